@@ -1,0 +1,154 @@
+"""The actions open to a player: sizes turned into legal amounts."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from solver.lines import format_chips, tidy_chips
+from solver.spot import Spot
+from solver.spot.sizes import STREETS, Size
+
+# Relative slack for comparisons, so that a value exactly on a boundary is not decided by rounding.
+_SLACK = 1e-12
+
+
+class State(NamedTuple):
+    """All that the actions at a decision depend on."""
+
+    street: int  # 0 is the flop
+    player: int
+    settled: float  # chips that each player put in on earlier streets
+    own: float = 0.0  # the player's total on this street
+    faced: float = 0.0  # the opponent's
+    wagers: int = 0  # bets and raises on this street
+    donk: bool = False  # OOP is first to act and called to close the previous street
+
+
+class Move(NamedTuple):
+    label: str
+    total: float  # the player's total on this street afterwards
+
+
+class Change(NamedTuple):
+    """A way in which the tree differs from the sizes as they were written."""
+
+    reason: str
+    size: str
+    outcome: str
+
+
+class Stakes:
+    """The amounts that bound a bet or raise at one decision."""
+
+    def __init__(self, spot: Spot, state: State) -> None:
+        self.spot, self.state = spot, state
+        self.pot = spot.pot + 2 * (state.settled + state.faced)  # after calling
+        self.most = tidy_chips(spot.stack - state.settled)
+        self.behind = self.most - state.faced  # after calling
+        self.least = tidy_chips(max(2 * state.faced - state.own, spot.chip or 0.0))
+
+    def wager(self, total: float) -> Move:
+        verb = "allin" if total == self.most else "raise" if self.state.wagers else "bet"
+        return Move(f"{verb} {format_chips(total)}", total)
+
+    def leaves_at_most(self, pots: float) -> bool:
+        return self.behind <= pots * self.pot * (1 + _SLACK)
+
+    def total_for(self, size: Size) -> float:
+        """What a size asks for, before any rule is applied."""
+        faced = self.state.faced
+        if size.unit == "a":
+            return self.most
+        if size.unit == "x":
+            total = faced * size.value
+        elif size.unit == "c":
+            total = faced + size.value
+        elif size.unit == "%":
+            total = faced + self.pot * size.value / 100
+        else:
+            bets = max(1, (size.value or 3 - self.state.street) - max(0, self.state.wagers - 1))
+            growth = ((1 + 2 * self.behind / self.pot) ** (1 / bets) - 1) / 2
+            if bets == 1 and 100 * growth <= size.limit:
+                return self.most
+            total = faced + self.pot * min(growth, size.limit / 100)
+        if chip := self.spot.chip:
+            total = math.floor(total / chip * (1 + _SLACK) + 0.5) * chip
+        return tidy_chips(total)
+
+    def legalise(self, asked: float) -> tuple[float | None, str]:
+        """The total that is really offered for a size, if any, and why it differs."""
+        rules, state = self.spot.rules, self.state
+        total, reason = asked, ""
+        if total < self.least and not (state.wagers and rules.short_raises == "drop"):
+            total, reason = self.least, "were lifted to the legal minimum"
+        if total >= self.most:
+            total = self.most
+            reason = "were above the stack and became all-in" if asked > total else reason
+        elif self._commits(total):
+            total, reason = self.most, "became all-in by allin_threshold"
+        elif self._leaves_little(total):
+            total, reason = self.most, "became all-in by force_allin"
+        if total < self.least and state.wagers and rules.short_raises == "drop":
+            return None, "were below the legal minimum and dropped"
+        return total, reason if total != asked else ""
+
+    def _commits(self, total: float) -> bool:
+        threshold = self.spot.rules.allin_threshold
+        spent = self.state.settled + total
+        return threshold is not None and spent > threshold * self.spot.stack * (1 + _SLACK)
+
+    def _leaves_little(self, total: float) -> bool:
+        threshold = self.spot.rules.force_allin
+        pot = self.pot + 2 * (total - self.state.faced)
+        return threshold is not None and self.most - total <= threshold * pot * (1 + _SLACK)
+
+
+def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
+    """Fold, check or call, then bets or raises from the smallest up."""
+    if state.wagers:
+        moves = [Move("fold", state.own), Move("call", state.faced)]
+    else:
+        moves = [Move("check", 0.0)]
+    stakes, rules = Stakes(spot, state), spot.rules
+    capped = rules.raise_cap is not None and state.wagers > rules.raise_cap
+    if stakes.behind <= 0 or capped:
+        return moves, []
+
+    name, sizes = _size_list(spot, state)
+    totals: set[float] = set()
+    changes = []
+    for size in sizes:
+        if size.unit == "a" and not stakes.leaves_at_most(size.limit / 100):
+            continue
+        asked = stakes.total_for(size)
+        total, reason = stakes.legalise(asked)
+        if not reason and total in totals and total != stakes.most:
+            reason = "merged with an equal size"
+        if reason:
+            outcome = "nothing" if total is None else stakes.wager(total).label
+            changes.append(
+                Change(
+                    f"sizes {reason}",
+                    f"{STREETS[state.street]} {name} {size}",
+                    f"{outcome} for {format_chips(asked)}",
+                )
+            )
+        if total is not None:
+            totals.add(total)
+    if rules.add_allin and stakes.most not in totals and stakes.leaves_at_most(rules.add_allin):
+        totals.add(stakes.most)
+        where = f"{STREETS[state.street]} {name}"
+        changes.append(Change("add_allin added all-in", where, stakes.wager(stakes.most).label))
+    return moves + [stakes.wager(total) for total in sorted(totals)], changes
+
+
+def _size_list(spot: Spot, state: State) -> tuple[str, tuple[Size, ...]]:
+    menu = spot.sizes.menus[state.street][state.player]
+    if state.wagers == 2 and menu.three_bet is not None:
+        return "3bet", menu.three_bet
+    if state.wagers:
+        return "raise", menu.raises
+    if state.donk and menu.donk is not None:
+        return "donk", menu.donk
+    return "bet", menu.bet

@@ -1,0 +1,152 @@
+"""Lines such as `check/bet 94/call/7s`: writing their labels, and following typed ones."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from solver.cards import card_name, parse_card, plain_text
+from solver.errors import InputError, in_field, quoted
+from solver.tree import CHANCE, DECISION, FOLD, PLAYER_NAMES, Tree
+
+_ACTION = re.compile(r"([a-z]+?)(?:to)?([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})?")
+_VERBS = {
+    **{verb: verb for verb in ("fold", "check", "call", "bet", "raise", "allin")},
+    **{"f": "fold", "x": "check", "c": "call", "b": "bet", "r": "raise"},
+    **dict.fromkeys(("a", "ai", "jam", "shove"), "allin"),
+}
+
+
+class Step(NamedTuple):
+    node: int  # the index in the tree that the step reaches
+    token: str  # the action's label, or the card's name
+    card: int | None
+
+
+class Action(NamedTuple):
+    verb: str
+    amount: float | None  # the player's total on the street, if it was written
+
+
+def tidy_chips(amount: float) -> float:
+    """`amount` to six decimals, or seven digits if that is finer, so that labels are exact."""
+    return round(amount, _decimals(amount))
+
+
+def format_chips(amount: float) -> str:
+    """An amount as labels show it, with no exponent and no trailing zeros."""
+    return f"{amount:.{_decimals(amount)}f}".rstrip("0").rstrip(".")
+
+
+def _decimals(amount: float) -> int:
+    if amount >= 1e9:
+        return 2
+    return 6 if amount >= 1 or amount <= 0 else 6 - math.floor(math.log10(amount))
+
+
+def split_line(line: str) -> list[str]:
+    return [token for part in line.split("/") if (token := part.strip())]
+
+
+def parse_action(text: str) -> Action | None:
+    """An action in any case and spacing (`Raise to 260`, `all-in`, `b94`), or None if it is not."""
+    match = _ACTION.fullmatch(re.sub(r"[\s_]|(?<=all)-", "", plain_text(text).lower()))
+    if match is None or match[1] not in _VERBS:
+        return None
+    return Action(_VERBS[match[1]], float(match[2]) if match[2] else None)
+
+
+def match_action(labels: Sequence[str], text: str) -> int | None:
+    """The position of the one label that `text` can mean, or None."""
+    if text in labels:
+        return labels.index(text)
+    action = parse_action(text)
+    if action is None:
+        return None
+    offered = [label.partition(" ")[::2] for label in labels]
+    if action.amount is None:
+        named = [place for place, (verb, _) in enumerate(offered) if verb == action.verb]
+        return named[0] if len(named) == 1 else None
+    verbs = (action.verb, "allin") if action.verb in ("bet", "raise") else (action.verb,)
+    amounts = {
+        place: float(amount)
+        for place, (verb, amount) in enumerate(offered)
+        if amount and verb in verbs
+    }
+    wanted = tidy_chips(action.amount)
+    # A long amount may be shortened to two or more decimals: 216.23 for 216.227766.
+    typed = max(2, len(text.partition(".")[2].strip()))
+    for decimals in (20, typed):
+        close = [place for place, amount in amounts.items() if round(amount, decimals) == wanted]
+        if len(close) == 1:
+            return close[0]
+    return None
+
+
+def find_action(tree: Tree, node_index: int, label: str) -> int:
+    """The position of a typed action among those of a decision."""
+    labels = tree.actions(node_index)
+    position = match_action(labels, label)
+    if position is None:
+        raise InputError(no_such_action(tree, node_index, label, labels))
+    return position
+
+
+def walk(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
+    """Follow a typed line from the root. The empty line has no steps."""
+    if not isinstance(line, str):
+        raise InputError(f"line: {quoted(line)} is not text; write one such as 'check/bet 94'")
+    steps: list[Step] = []
+    index, dealt = 0, list(board_cards)
+    with in_field(f"line {quoted(line, 200)}"):
+        for token in split_line(line):
+            node = tree.nodes[index]
+            if node.kind == DECISION:
+                index = node.children[find_action(tree, index, token)]
+                steps.append(Step(index, tree.nodes[index].action, None))
+            elif node.kind == CHANCE:
+                dealt.append(_dealt_card(token, dealt, describe_node(tree, index)))
+                index = node.children[0]
+                steps.append(Step(index, card_name(dealt[-1]), dealt[-1]))
+            else:
+                raise InputError(hand_is_over(tree, index, token))
+    return steps
+
+
+def _dealt_card(token: str, dealt: list[int], place: str) -> int:
+    choices = "any card but " + " ".join(map(card_name, dealt))
+    try:
+        card = parse_card(token)
+    except InputError:
+        raise InputError(f"a card is dealt {place}, not {quoted(token)}; give {choices}") from None
+    if card in dealt:
+        raise InputError(f"{card_name(card)} is already on the board; give {choices}")
+    return card
+
+
+def line_to(tree: Tree, index: int) -> str:
+    """The line that reaches a node, with `*` for each dealt card."""
+    tokens = []
+    while index > 0:
+        tokens.append(tree.nodes[index].action or "*")
+        index = tree.nodes[index].parent
+    return "/".join(reversed(tokens))
+
+
+def describe_node(tree: Tree, index: int) -> str:
+    return f"after {line_to(tree, index)}" if index else "at the root"
+
+
+def no_such_action(tree: Tree, index: int, token: str, labels: Sequence[str]) -> str:
+    player = PLAYER_NAMES[tree.nodes[index].player].upper()
+    return (
+        f"{player} has no action {quoted(token)} {describe_node(tree, index)}; "
+        f"choose from {', '.join(labels)}"
+    )
+
+
+def hand_is_over(tree: Tree, index: int, token: str) -> str:
+    ending = "a fold" if tree.nodes[index].kind == FOLD else "a showdown"
+    return f"the hand ends in {ending} {describe_node(tree, index)}; drop {quoted(token)}"

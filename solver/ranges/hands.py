@@ -1,0 +1,94 @@
+"""The combos that one unweighted token stands for: `QQ`, `AKs`, `AhKh`, `TT+`, `A5s-A2s`."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from solver.cards import COMBO_COUNT, RANKS, SUITS, combo_index
+from solver.errors import InputError
+
+_EVERY_HAND = frozenset({"random", "any", "all", "xx", "."})
+_HAND = re.compile(r"([2-9tjqka])(?:([2-9tjqka])([so]?)|([cdhs])([2-9tjqka])([cdhs]))")
+_ACE = len(RANKS) - 1
+
+
+class Hand(NamedTuple):
+    """A class of combos, or one exact combo."""
+
+    high: int
+    low: int
+    suits: str  # "" for any, "s" for suited, "o" for offsuit, or both cards' suits
+
+    def combos(self) -> tuple[int, ...]:
+        return _combos(self)
+
+
+class Expansion(NamedTuple):
+    combos: tuple[int, ...]
+    climbed: tuple[int, ...] = ()  # those that other tools leave out of a token such as T9s+
+
+
+@lru_cache(maxsize=4096)
+def expand(token: str) -> Expansion:
+    """The combos of a token in any letter case. Errors leave it to the caller to name the token."""
+    token = token.lower().replace("10", "t")
+    if token in _EVERY_HAND:
+        return Expansion(tuple(range(COMBO_COUNT)))
+    if "-" in token:
+        first, _, last = token.partition("-")
+        return Expansion(_union(_between(_parse_hand(first), _parse_hand(last))))
+    hand = _parse_hand(token.removesuffix("+"))
+    if not token.endswith("+"):
+        return Expansion(hand.combos())
+    gap = hand.high - hand.low
+    if gap > 1:
+        return Expansion(_union(_between(hand, hand._replace(low=hand.high - 1))))
+    hands = _between(hand, Hand(_ACE, _ACE - gap, hand.suits))
+    return Expansion(_union(hands), _union(hands[1:]) if gap else ())
+
+
+def _parse_hand(text: str) -> Hand:
+    match = _HAND.fullmatch(text)
+    if match is None:
+        raise InputError("not a hand; write hands such as QQ, AKs, AKo, AhKh, TT+ or A5s-A2s")
+    first = RANKS.index(match[1].upper())
+    second = RANKS.index((match[2] or match[5]).upper())
+    if match[2]:
+        if first == second and match[3]:
+            raise InputError(f"a pair is neither suited nor offsuit; drop the {match[3]!r}")
+        return Hand(max(first, second), min(first, second), match[3])
+    low, high = sorted([(first, match[4]), (second, match[6])])
+    if low == high:
+        raise InputError("duplicate card; a hand is two different cards")
+    return Hand(high[0], low[0], high[1] + low[1])
+
+
+def _between(first: Hand, last: Hand) -> list[Hand]:
+    """The hands of a dash, weakest first, whichever end was written first."""
+    bottom, top = sorted([first, last])
+    if bottom.suits != top.suits:
+        raise InputError("both ends of a dash need the same suits, as in A5s-A2s")
+    if top.high - top.low == bottom.high - bottom.low:
+        steps = range(top.high - bottom.high + 1)
+        return [Hand(bottom.high + step, bottom.low + step, top.suits) for step in steps]
+    if top.high == bottom.high and top.high != top.low:
+        return [top._replace(low=low) for low in range(bottom.low, top.low + 1)]
+    raise InputError("a dash joins pairs (QQ-88), kickers (A5s-A2s) or equal gaps (98s-65s)")
+
+
+def _union(hands: list[Hand]) -> tuple[int, ...]:
+    return tuple(combo for hand in hands for combo in hand.combos())
+
+
+@lru_cache(maxsize=2048)
+def _combos(hand: Hand) -> tuple[int, ...]:
+    found = {
+        combo_index(4 * hand.high + high, 4 * hand.low + low)
+        for high in range(4)
+        for low in range(4)
+        if hand.suits in ("", "s" if high == low else "o", SUITS[high] + SUITS[low])
+        and (hand.high, high) != (hand.low, low)
+    }
+    return tuple(sorted(found))

@@ -1,0 +1,97 @@
+"""From 1,326 weights to short range text that reads back exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.cards import COMBO_NAMES, RANKS
+from solver.ranges.hands import Hand
+
+
+def format_range(weights: ArrayLike, digits: int | None = None) -> str:
+    """PioSOLVER-style text for weights from 0 to 1; empty if they are all 0.
+
+    No two tokens overlap and no connector takes a `+`, the two things that tools read differently.
+    `digits` rounds the weights to that many significant digits; without it they are exact.
+
+    >>> from solver.ranges import parse_range
+    >>> format_range(parse_range("AA,KK,QQ,AKs,AKo,[50]A5s,A4s,A3s[/50]"))
+    'QQ+,AK,A5s-A3s:0.5'
+    """
+    values: list[float] = np.asarray(weights, dtype=np.float64).tolist()
+    if digits is not None:
+        values = [float(f"{value:.{digits}g}") for value in values]
+    tokens = _row(values, [Hand(rank, rank, "") for rank in reversed(range(13))])
+    for high in reversed(range(1, 13)):
+        tokens += _unpaired(values, high)
+    return ",".join(tokens)
+
+
+def _unpaired(values: list[float], high: int) -> list[str]:
+    """The shortest tokens for the hands under one top card.
+
+    Each stretch of kickers is written either as `AK` or as `AKs` and `AKo`; `best[n]` is the
+    shortest way to write the first n kickers.
+    """
+    rows = {
+        suits: [Hand(high, low, suits) for low in reversed(range(high))] for suits in ("", "s", "o")
+    }
+    merges = [_shared_weight(values, hand) is not None for hand in rows[""]]
+    if not any(merges):
+        return _row(values, rows["s"]) + _row(values, rows["o"])
+    best: list[list[str]] = [[]]
+    for end in range(1, high + 1):
+        options = []
+        for start in range(end):
+            if all(merges[start:end]):
+                options.append(best[start] + _row(values, rows[""][start:end]))
+            apart = _row(values, rows["s"][start:end]) + _row(values, rows["o"][start:end])
+            options.append(best[start] + apart)
+        best.append(min(options, key=_length))
+    return best[high]
+
+
+def _row(values: list[float], hands: list[Hand]) -> list[str]:
+    """Tokens for neighbouring classes, strongest first."""
+    tokens = []
+    for weight, group in groupby(hands, key=lambda hand: _shared_weight(values, hand)):
+        run = list(group)
+        if weight is None:
+            combos = [combo for hand in run for combo in reversed(hand.combos()) if values[combo]]
+            tokens += [COMBO_NAMES[combo] + _suffix(values[combo]) for combo in combos]
+        elif weight:
+            tokens.append(_run_name(run[0], run[-1]) + _suffix(weight))
+    return tokens
+
+
+def _shared_weight(values: list[float], hand: Hand) -> float | None:
+    weights = {values[combo] for combo in hand.combos()}
+    return weights.pop() if len(weights) == 1 else None
+
+
+def _run_name(top: Hand, bottom: Hand) -> str:
+    if top == bottom:
+        return _name(top)
+    if top.low == len(RANKS) - 1 or top.low == top.high - 1:
+        return _name(bottom) + "+"
+    return f"{_name(top)}-{_name(bottom)}"
+
+
+def _name(hand: Hand) -> str:
+    return RANKS[hand.high] + RANKS[hand.low] + hand.suits
+
+
+def _suffix(weight: float) -> str:
+    if weight == 1:
+        return ""
+    text = repr(weight)
+    # Other tools do not read exponents.
+    return ":" + (np.format_float_positional(weight) if "e" in text else text)
+
+
+def _length(tokens: Iterable[str]) -> int:
+    return sum(len(token) + 1 for token in tokens)

@@ -1,0 +1,261 @@
+"""The validated, immutable description of a subgame."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.cards import COMBOS, blocked_by, card_name, parse_board
+from solver.errors import InputError, in_field, quoted
+from solver.files import StrPath
+from solver.ranges import Range, format_range, load_range
+from solver.spot.locks import Lock, parse_locks
+from solver.spot.rake import Rake, parse_rake
+from solver.spot.rules import RULE_KEYS, TreeRules, parse_rules
+from solver.spot.sizes import FCPA, STREETS, Sizes, parse_sizes
+from solver.spot.values import chips, mapping, plain_number, whole_number
+from solver.tree import PLAYER_NAMES
+
+VERSION = 1
+KEYS = ("board", "pot", "stack", "chip", "oop", "ip", "sizes", "rake", "locks", *RULE_KEYS)
+
+# Past these, single precision cannot tell the pot, or the possible deals, from rounding error.
+MAX_STACK_IN_POTS = 100_000
+MIN_COMPATIBLE_SHARE = 1e-6
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Spot:
+    """A heads-up subgame. Arguments take the same plain values as the keys of a spot file.
+
+    A range may also be a path, a mapping from hands to weights, or 1,326 numbers.
+
+    >>> spot = Spot("As Kd 7c 2h 9s", oop="AA,AKs,A9s", pot=100)
+    >>> spot.board, spot.stack, spot.removed
+    ('AsKd7c2h9s', 400.0, (6, 245))
+    """
+
+    cards: tuple[int, ...]  # the board, in the order given
+    pot: float
+    stack: float  # effective chips behind
+    chip: float | None  # the unit that sizes are rounded to
+    weights: NDArray[np.float64]  # [player, combo], zero where the board holds a card
+    removed: tuple[int, int]  # combos that the board took out of each range
+    sizes: Sizes
+    rules: TreeRules
+    rake: Rake
+    locks: tuple[Lock, ...]
+    _ranges: tuple[Range, Range]  # before the board, so that the board can be replaced
+    _stack_given: bool
+    _file_notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        board: str | Sequence[str],
+        oop: object = None,
+        ip: object = None,
+        pot: float = 2,
+        stack: float | None = None,
+        chip: float | None = None,
+        sizes: Mapping[str, Any] | Sizes | None = None,
+        rake: Mapping[str, Any] | Rake | None = None,
+        locks: Sequence[Mapping[str, Any] | Lock] = (),
+        *,
+        raise_cap: int | None = None,
+        add_allin: float | str | None = None,
+        force_allin: float | str | None = None,
+        allin_threshold: float | str | None = None,
+        short_raises: str = "lift",
+        add_lines: Sequence[str] = (),
+        remove_lines: Sequence[str] = (),
+    ) -> None:
+        arguments = locals()
+        vars(self).update(_parse({key: arguments[key] for key in KEYS}, folder="."))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], folder: StrPath | None = None) -> Spot:
+        """The spot with these keys. A range may name a file only if `folder` says where to look."""
+        if isinstance(data, Mapping) and "version" in data:
+            with in_field("version"):
+                if (version := whole_number(data["version"], least=1)) > VERSION:
+                    raise InputError(f"{version} is newer than {VERSION}; upgrade metacfr")
+        spot = object.__new__(cls)
+        vars(spot).update(_parse(mapping(data, (*KEYS, "version")), folder))
+        return spot
+
+    @classmethod
+    def load(cls, path: StrPath, **changes: Any) -> Spot:
+        """Read a spot file of ours or of another tool. `changes` override its keys."""
+        from solver.formats import read_spot_file
+
+        file = read_spot_file(path, **changes)
+        return file.spot._with(_file_notes=file.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON-safe values that `from_dict` turns back into exactly this spot."""
+        optional = {
+            "chip": self.chip and plain_number(self.chip),
+            "oop": self.oop,
+            "ip": self.ip,
+            "sizes": self.sizes.to_plain(),
+            "rake": self.rake.rate and self.rake.to_plain(),
+            "locks": [lock.to_plain() for lock in self.locks],
+        }
+        return {
+            "version": VERSION,
+            "board": self.board,
+            "pot": plain_number(self.pot),
+            "stack": plain_number(self.stack),
+            **{key: value for key, value in optional.items() if value},
+            **self.rules.to_plain(),
+        }
+
+    def replace(self, **changes: Any) -> Spot:
+        """A spot with some keys changed. A stack that was never given stays at four pots."""
+        current = {
+            "board": self.board,
+            "pot": self.pot,
+            "stack": self.stack if self._stack_given else None,
+            "chip": self.chip,
+            "oop": self._ranges[0],
+            "ip": self._ranges[1],
+            "sizes": self.sizes,
+            "rake": self.rake,
+            "locks": self.locks,
+            **self.rules.to_plain(),
+        }
+        return self.from_dict(current | changes, ".")._with(_file_notes=self._file_notes)
+
+    def with_sizes(self, bet: object = None, raises: object = None) -> Spot:
+        """A spot with that list replaced for both players on every street; None keeps a list."""
+        return self._with(sizes=self.sizes.replace_lists(bet, raises))
+
+    @property
+    def board(self) -> str:
+        return "".join(map(card_name, self.cards))
+
+    @property
+    def oop(self) -> str:
+        """OOP's range as text, before the board removes anything."""
+        return format_range(self._ranges[0].weights)
+
+    @property
+    def ip(self) -> str:
+        """IP's range as text, before the board removes anything."""
+        return format_range(self._ranges[1].weights)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about how the input was read."""
+        notes = list(self._file_notes)
+        for player, given in zip(PLAYER_NAMES, self._ranges, strict=True):
+            notes += [f"{player}: {note}" for note in given.notes]
+        first = len(self.cards) - 3
+        custom = [menus != (FCPA, FCPA) for menus in self.sizes.menus]
+        if any(custom) and not any(custom[first:]):
+            notes.append(
+                f"sizes: those given are for streets before the {STREETS[first]}, "
+                "so the default 100%,a is used"
+            )
+        return tuple(notes)
+
+    def _with(self, **fields: Any) -> Spot:
+        spot = copy.copy(self)
+        vars(spot).update(fields)
+        return spot
+
+    def _identity(self) -> tuple[object, ...]:
+        stakes = (self.pot, self.stack, self.chip, self.rake)
+        return (self.cards, self.weights.tobytes(), stakes, self.sizes, self.rules, self.locks)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spot) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        values = (f"{key}={value!r}" for key, value in self.to_dict().items() if key != "version")
+        return f"Spot({', '.join(values)})"
+
+
+def _parse(given: Mapping[str, Any], folder: StrPath | None) -> dict[str, Any]:
+    """The fields of a Spot, from the plain values of its keys."""
+    cards = _parse_board(given.get("board"))
+    blocked = blocked_by(cards)
+    ranges = []
+    for player in PLAYER_NAMES:
+        with in_field(player):
+            ranges.append(load_range(given.get(player), folder))
+            _check_not_empty(ranges[-1].weights, blocked)
+    weights = np.where(blocked, 0.0, [each.weights for each in ranges])
+    weights.flags.writeable = False
+    _check_compatible(weights)
+    with in_field("sizes"):
+        sizes = parse_sizes(given.get("sizes"))
+    with in_field("rake"):
+        rake = parse_rake(given.get("rake"))
+    return {
+        **_parse_stakes(given),
+        "cards": cards,
+        "weights": weights,
+        "removed": tuple(int(np.count_nonzero(each.weights[blocked])) for each in ranges),
+        "sizes": sizes,
+        "rules": parse_rules(given),
+        "rake": rake,
+        "locks": parse_locks(given.get("locks"), folder),
+        "_ranges": tuple(ranges),
+        "_file_notes": (),
+    }
+
+
+def _parse_board(value: object) -> tuple[int, ...]:
+    if value is None:
+        raise InputError("board: it is missing; give 3, 4 or 5 cards, as in 'AsKd7c2h9s'")
+    if isinstance(value, list | tuple) and all(isinstance(card, str) for card in value):
+        value = " ".join(value)
+    if not isinstance(value, str):
+        raise InputError(f"board: {quoted(value)} is not cards; write them as in 'AsKd7c2h9s'")
+    return parse_board(value)
+
+
+def _parse_stakes(given: Mapping[str, Any]) -> dict[str, Any]:
+    with in_field("pot"):
+        pot = 2.0 if given.get("pot") is None else chips(given["pot"])
+    stack_given = given.get("stack") is not None
+    with in_field("stack"):
+        stack = chips(given["stack"] if stack_given else 4 * pot, zero=True)
+        if stack > MAX_STACK_IN_POTS * pot:
+            raise InputError(
+                f"{stack:g} is over the limit of {MAX_STACK_IN_POTS:,} pots; "
+                "lower it, or give the pot in the same unit"
+            )
+    with in_field("chip"):
+        chip = None if given.get("chip") is None else chips(given["chip"])
+    return {"pot": pot, "stack": stack, "chip": chip, "_stack_given": stack_given}
+
+
+def _check_not_empty(weights: NDArray[np.float64], blocked: NDArray[np.bool_]) -> None:
+    if not weights.any():
+        raise InputError("the range is empty, as every weight is 0; give some hand a weight")
+    if not weights[~blocked].any():
+        raise InputError(
+            f"the range is empty on this board, as every hand in {quoted(format_range(weights))} "
+            "holds a board card; add other hands"
+        )
+
+
+def _check_compatible(weights: NDArray[np.float64]) -> None:
+    """Refuse ranges that cannot be dealt together, counting clashes by inclusion and exclusion."""
+    oop, ip = weights / weights.sum(axis=1, keepdims=True)
+    oop_cards, ip_cards = (np.bincount(COMBOS.ravel(), np.repeat(w, 2), 52) for w in (oop, ip))
+    if 1 - oop_cards @ ip_cards + oop @ ip < MIN_COMPATIBLE_SHARE:
+        raise InputError(
+            "oop and ip: the ranges have no compatible pair of hands, as they share a card in "
+            "every deal (or in all but a millionth); widen one of them"
+        )
