@@ -1,5 +1,7 @@
 """Spot files: ours and other tools', told apart by their content."""
 
-from solver.formats.reading import SpotFile, read_spot_file
+from solver.formats.converting import convert
+from solver.formats.draft import SpotFile
+from solver.formats.reading import read_spot_file
 
-__all__ = ["SpotFile", "read_spot_file"]
+__all__ = ["SpotFile", "convert", "read_spot_file"]

@@ -1,22 +1,75 @@
-"""Recognising a spot file and reading it."""
+"""Recognising a spot file and handing it to its reader."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from solver.errors import InputError, in_field
 from solver.files import StrPath, read_text
-from solver.spot import Spot
+from solver.formats.draft import Draft, SpotFile
+from solver.formats.libratus import read_libratus
+from solver.formats.pio import read_pio
+from solver.formats.texassolver import read_texassolver
+from solver.ranges import load_range
 from solver.spot.document import parse_yaml
+from solver.tree import PLAYER_NAMES
 
-
-class SpotFile(NamedTuple):
-    spot: Spot
-    settings: dict[str, Any]
-    notes: tuple[str, ...]
+_OUR_KEY = r"(board|pot|stack|oop|ip|sizes)\"?[ \t]*:"
+# How a line of each format starts. Pio comes first, as it shares set_pot with TexasSolver.
+_READERS: tuple[tuple[str, Callable[[str, Draft], None]], ...] = (
+    (
+        r"#(Type|TreeBuilding|Range[01]|Board|Pot)#|(set_eff_stack|add_line|set_range)[ \t]",
+        read_pio,
+    ),
+    (r"set_[a-z_]+[ \t]", read_texassolver),
+    (r"-(round|board|pot|reach)[ \t]", read_libratus),
+)
 
 
 def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
-    changes = {key: value for key, value in changes.items() if value is not None}
-    given = parse_yaml(read_text(path))
-    return SpotFile(Spot.from_dict(given | changes, Path(path).parent), {}, ())
+    """Read our YAML, a TexasSolver command file, a PioSOLVER tree config or a Libratus endgame.
+
+    `changes` replace keys of the spot before it is checked, and None changes nothing. `bet` and
+    `raises` replace that list on every street.
+    """
+    draft = Draft({key: value for key, value in changes.items() if value is not None})
+    for player in PLAYER_NAMES:
+        if player in draft.changes:
+            with in_field(player):  # now, as a path given here is not relative to the spot file
+                draft.changes[player] = load_range(draft.changes[player])
+    text = read_text(path)
+    try:
+        _reader_for(text)(text, draft)
+        return draft.finish(Path(path).parent)
+    except InputError as error:
+        culprit = str(error).partition(":")[0]
+        if ("raises" if culprit == "raise" else culprit) in draft.changes:
+            raise
+        raise InputError(f"{path}: {error}") from None
+
+
+def _reader_for(text: str) -> Callable[[str, Draft], None]:
+    def has_line(start: str) -> bool:
+        return re.search(rf"^[ \t\"]*(?:{start})", text, re.MULTILINE | re.IGNORECASE) is not None
+
+    if has_line(_OUR_KEY):
+        return _read_yaml
+    return next((reader for start, reader in _READERS if has_line(start)), _read_yaml)
+
+
+def _read_yaml(text: str, draft: Draft) -> None:
+    keys = parse_yaml(text)
+    if keys is None:
+        raise InputError("the file is empty; a spot needs at least a line `board: AsKd7c2h9s`")
+    if not isinstance(keys, dict):
+        raise InputError(
+            "this is not a spot file; give YAML with a line such as `board: AsKd7c2h9s`, a "
+            "TexasSolver command file, a PioSOLVER tree config or a Libratus endgame "
+            "(a range file goes in `oop` or `ip`)"
+        )
+    if misplaced := {"bet", "raise", "raises", "donk"} & set(keys):
+        raise InputError(f"{min(misplaced)}: it belongs under `sizes`, as in sizes: {{bet: 50%}}")
+    draft.keys.update(keys)

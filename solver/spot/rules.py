@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -35,7 +35,7 @@ def _short_raises(value: object) -> str:
 
 
 def _lines(value: object) -> tuple[str, ...]:
-    lines = value if isinstance(value, list | tuple) else [value]
+    lines: Sequence[Any] = value if isinstance(value, list | tuple) else [value]
     if len(lines) > MAX_EDITED_LINES:
         raise InputError(f"{len(lines):,} lines is over the limit of {MAX_EDITED_LINES:,}")
     for line in lines:

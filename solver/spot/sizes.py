@@ -122,9 +122,7 @@ def parse_size_list(value: object, name: str) -> tuple[Size, ...]:
     text = " ".join(item if isinstance(item, str) else quoted(item) for item in items)
     text = re.sub(r"(?<=[0-9]) (?=[%xc](?![a-z0-9]))", "", plain_text(text).lower())
     text = re.sub(r"all[ -]?in", "a", text).replace("\xd7", "x")
-    if comma := re.search(
-        r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9][%x]|[0-9],[0-9]+x)", text
-    ):
+    if comma := re.search(r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9]%|[0-9],[0-9]+x)", text):
         raise InputError(
             f"{quoted(comma[0])} looks like a decimal comma; use a point, "
             "or put a space after the comma if these are two sizes"

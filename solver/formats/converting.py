@@ -1,0 +1,37 @@
+"""Writing any spot file as our YAML."""
+
+from __future__ import annotations
+
+import os
+import textwrap
+from typing import NamedTuple
+
+import yaml
+
+from solver.betting import build_tree
+from solver.errors import InputError
+from solver.files import StrPath, atomic_write
+from solver.formats.reading import read_spot_file
+
+
+class Converted(NamedTuple):
+    text: str
+    notes: tuple[str, ...]
+
+
+def convert(path: StrPath, out: StrPath | None = None) -> Converted:
+    """YAML with the same ranges and tree as the file at `path`, also written to `out` if given."""
+    spot, settings, notes = read_spot_file(path)
+    build_tree(spot)  # a tree that cannot be built is refused now, not at the first solve
+    notes += spot.notes
+    if settings:
+        asked = ", ".join(f"{name} {value}" for name, value in settings.items())
+        notes += (f"a spot file holds no solve options; give these when you solve: {asked}",)
+    comments = "".join(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 98))
+    text = comments + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
+    if out is not None:
+        if os.path.exists(out) and os.path.samefile(path, out):
+            raise InputError(f"cannot write {out}: it is the file being converted; choose another")
+        with atomic_write(out) as file:
+            file.write(text.encode())
+    return Converted(text, notes)

@@ -1,0 +1,180 @@
+"""The commands in a PioSOLVER file, which hold its exact ranges and tree.
+
+An `add_line` row lists each actor's total since the start of the solve, in turn. A check repeats
+their own total and a call matches the opponent's. Checks, calls and folds need no rows.
+"""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.betting import build_tree
+from solver.cards import parse_board
+from solver.errors import InputError, in_field, quoted
+from solver.formats.draft import Command, Draft, commands
+from solver.lines import format_chips
+from solver.ranges import read_range
+from solver.spot.rules import MAX_EDITED_LINES
+from solver.spot.values import chips, number, share, whole_number
+from solver.tree import DECISION, PLAYER_NAMES, Tree
+
+Totals = tuple[float, ...]
+
+_MAX_ROW = 200
+# Commands that only pace a session with the solver.
+_HARMLESS = ("build_tree", "is_ready", "set_end_string", "wait_for_solver", "free_tree", "exit")
+
+
+class _Row(NamedTuple):
+    totals: Totals
+    line: str  # the same actions in our words
+
+
+class Script:
+    """Runs a file's commands against a draft. They override the settings above them."""
+
+    def __init__(self, text: str, draft: Draft) -> None:
+        self.draft = draft
+        self.added: list[_Row] = []
+        self.removed: list[_Row] = []
+        self._accuracy_in_chips = 0.0
+        for command in commands(text):
+            with in_field(command.place):
+                self._run(command)
+        if self._accuracy_in_chips and draft.get("pot") is not None:
+            with in_field("pot"):
+                draft.settings["target"] = 100 * self._accuracy_in_chips / chips(draft.get("pot"))
+        if self.removed and not self.added:
+            draft.keys["remove_lines"] = [row.line for row in self.removed]
+
+    def is_outdated(self) -> bool:
+        """Whether the user changed something that the rows were worked out from."""
+        changes, keys = self.draft.changes, self.draft.keys
+        if "board" in keys and len(parse_board(keys["board"])) != len(self.draft.spot().cards):
+            return True
+        return bool(set(changes) - {"board", "oop", "ip", "rake", "locks"})
+
+    def impose_tree(self, has_sizes: bool) -> None:
+        """Make the draft's tree that of the rows, keeping its sizes if they give just that."""
+        draft = self.draft
+        wanted = {row.totals[:end] for row in self.added for end in _wager_ends(row.totals)}
+        if not has_sizes or _wager_paths(build_tree(draft.spot())) != wanted:
+            if has_sizes:
+                draft.notes.append(
+                    "the add_line rows differ from the tree of the settings; the rows are used"
+                )
+            draft.keys.pop("allin_threshold", None)
+            draft.keys.update(sizes={"bet": ""}, add_lines=[row.line for row in self.added])
+        draft.keys["remove_lines"] = [row.line for row in self.removed]
+
+    def _run(self, command: Command) -> None:
+        name, words = command.name, command.argument.replace('"', "").split()
+        if name in ("add_line", "remove_line"):
+            rows = self.added if name == "add_line" else self.removed
+            rows.append(_read_row(words))
+            if len(rows) > MAX_EDITED_LINES:
+                raise InputError(f"the file is over the limit of {MAX_EDITED_LINES:,} rows")
+        elif name == "clear_lines":
+            self.added, self.removed = [], []
+        elif name == "set_range":
+            self._set_range(words)
+        elif name == "set_board":
+            cards, earlier = parse_board(" ".join(words)), self.draft.keys.get("board")
+            self._set("board", " ".join(words), earlier and parse_board(earlier) != cards)
+        elif name in ("set_eff_stack", "set_pot"):
+            key = "pot" if name == "set_pot" else "stack"
+            amount = _starting_pot(words) if key == "pot" else chips(command.argument)
+            self._set(key, amount, self.draft.keys.get(key, amount) != amount)
+        elif name == "set_rake" and len(words) == 2:
+            self.draft.keys["rake"] = {"rate": share(words[0], most=1), "cap": number(words[1])}
+        elif not self._set_option(name, words) and name not in _HARMLESS:
+            self.draft.ignored.append(name if re.fullmatch(r"\w{1,40}", name) else quoted(name))
+
+    def _set_option(self, name: str, words: list[str]) -> bool:
+        settings = self.draft.settings
+        first, unit = [*words, "", ""][:2]
+        if name == "set_isomorphism":
+            settings["isomorphism"] = any(whole_number(word, least=0) for word in words)
+        elif name == "set_threads":
+            if threads := whole_number(first, least=0):
+                settings["threads"] = threads
+        elif name == "set_accuracy" and unit in ("", "chips"):
+            self._accuracy_in_chips = number(first)
+        elif name == "set_accuracy" and unit == "fraction":
+            if target := 100 * share(first, most=1):
+                settings["target"], self._accuracy_in_chips = target, 0.0
+        elif name == "go" and unit == "steps":
+            settings["iterations"] = whole_number(first, least=1)
+        elif name == "go" and first and unit in ("", "seconds"):
+            settings["time"] = number(first)
+        else:
+            return name == "go" and not words
+        return True
+
+    def _set_range(self, words: list[str]) -> None:
+        player = words[0].lower() if words else ""
+        if player not in PLAYER_NAMES:
+            raise InputError("give OOP or IP, and then 1,326 weights")
+        given, earlier = read_range(" ".join(words[1:])), self.draft.keys.get(player)
+        # The settings show weights rounded.
+        differs = earlier is not None and np.abs(earlier.weights - given.weights).max() > 0.01
+        self._set(player, given, differs)
+
+    def _set(self, key: str, value: Any, differs: object) -> None:
+        if differs and key not in self.draft.changes:
+            self.draft.notes.append(f"{key}: the script differs from the # setting, and is used")
+        self.draft.keys[key] = value
+
+
+def _starting_pot(words: list[str]) -> float:
+    if len(words) != 3 or number(words[0]) or number(words[1]):
+        raise InputError("a solve starts with no bet to call; write 0 0 and then the whole pot")
+    return chips(words[2])
+
+
+def _read_row(words: list[str]) -> _Row:
+    if not 0 < len(words) <= _MAX_ROW:
+        raise InputError(f"give from 1 to {_MAX_ROW} totals, as in 0 30 90")
+    totals = tuple(map(number, words))
+    spent, settled, player, actions = [0.0, 0.0], 0.0, 0, []
+    for total in totals:
+        own, faced = spent[player], spent[1 - player]
+        if total > faced:
+            verb = "raise" if faced > settled else "bet"
+            actions.append(f"{verb} {format_chips(total - settled)}")
+        elif total == faced:
+            actions.append("check" if own == faced else "call")
+        elif total == own:
+            actions.append("fold")
+        else:
+            raise InputError(f"{total:g} is less than a call of {faced:g}; give running totals")
+        spent[player] = total
+        if actions[-1] == "call" or (actions[-1] == "check" and player == 1):
+            settled, player = total, 0
+        else:
+            player = 1 - player
+    return _Row(totals, "/".join(actions))
+
+
+def _wager_ends(totals: Totals) -> list[int]:
+    """The length of each beginning of a row that ends in a bet or raise."""
+    steps = enumerate(pairwise((0.0, *totals)), 1)
+    return [end for end, (before, total) in steps if total > before]
+
+
+def _wager_paths(tree: Tree) -> set[Totals]:
+    """Every bet and raise of a tree, as the row that ends in it."""
+    paths: list[Totals] = [()]
+    wagers = set()
+    for node in tree.nodes[1:]:
+        parent, path = tree.nodes[node.parent], paths[node.parent]
+        if parent.kind == DECISION:
+            path += (node.spent[parent.player],)
+            if path[-1] > max(parent.spent):
+                wagers.add(path)
+        paths.append(path)
+    return wagers
