@@ -1,0 +1,1 @@
+"""Game arrays, update rules and the one traversal that runs them."""

@@ -1,0 +1,154 @@
+"""The boards of a game, one for each class of run-outs that suit symmetry makes equal."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.game import SAME_SUITS, Game, Suits, recolour
+from solver.engine.kernels.arrange import arrange, find_ties
+from solver.engine.kernels.records import BOARD, CARDS, HAND, LANES, TIE
+
+_BLOCKED = np.iinfo(np.int32).max  # sorts after every strength
+
+
+class Board(NamedTuple):
+    dealt: tuple[int, ...]
+    parent: int
+    chance: float  # of the cards that its last card stands for, given both hands
+    symmetries: tuple[Suits, ...]  # those of the game that fix each dealt card
+
+
+class Boards:
+    """Street by street, so the children of a board are consecutive.
+
+    Making one only counts hands, which is enough to size the tables; `arranged` does the work.
+    """
+
+    def __init__(self, game: Game, height: int | None = None) -> None:
+        self.game = game
+        self.all = [Board((), 0, 1.0, game.symmetries)]
+        self.streets = [range(1)]
+        self.children: list[range] = []
+        for _ in range(game.to_come):
+            self.children += [self._deal(parent) for parent in self.streets[-1]]
+            self.streets.append(range(self.streets[-1].stop, len(self.all)))
+        self.children += [range(0)] * len(self.streets[-1])
+
+        free = np.ones((len(self.all), CARDS), bool)
+        for street in self.streets[1:]:
+            free[np.array(street)[:, None], self._dealt(street)] = False
+        self.live = [free[:, hands[:, 0]] & free[:, hands[:, 1]] for hands in game.hands]
+        self.counts = np.stack([live.sum(axis=1) for live in self.live], axis=1)  # [board, player]
+        self.tiles = -(-self.counts // LANES)
+        self.height = height or int(self.tiles[0].max() + 1) * LANES
+
+    def _dealt(self, street: range) -> np.ndarray:
+        return np.array([self.all[board].dealt for board in street], np.uint8)
+
+    def _deal(self, parent: int) -> range:
+        dealt, _, _, symmetries = self.all[parent]
+        cards, first = [card for card in self.game.deck if card not in dealt], len(self.all)
+        chance = 1 / (len(cards) - 2 * self.game.hole_cards)
+        for card in cards:
+            orbit = {recolour(card, suits) for suits in symmetries}
+            if card == min(orbit):
+                kept = tuple(suits for suits in symmetries if recolour(card, suits) == card)
+                self.all.append(Board((*dealt, card), parent, len(orbit) * chance, kept))
+        return range(first, len(self.all))
+
+    def locate(self, dealt: tuple[int, ...]) -> tuple[int, Suits]:
+        """The board that stands for these cards, and the change of suits that leads to it."""
+        board, suits = 0, SAME_SUITS
+        for real in dealt:
+            card = recolour(real, suits)
+            further = min(self.all[board].symmetries, key=lambda each: recolour(card, each))
+            suits = tuple(further[suit] for suit in suits)
+            card = recolour(real, suits)
+            board = next(b for b in self.children[board] if self.all[b].dealt[-1] == card)
+        return board, suits
+
+    def finals(self, board: int) -> tuple[slice, np.ndarray]:
+        """The final boards that can follow one, and the chance of each."""
+        span, chances = range(board, board + 1), np.ones(1)
+        while self.children[span.start]:
+            chances = np.repeat(chances, [len(self.children[each]) for each in span])
+            span = range(self.children[span[0]].start, self.children[span[-1]].stop)
+            chances = chances * self.arranged[0]["chance"][span.start : span.stop]
+        return slice(span.start, span.stop), chances
+
+    def hands(self, board: int, player: int) -> np.ndarray:
+        """The HAND records of a board, in the order of its tables."""
+        records, hands, _ = self.arranged
+        first = records["hand"][board, player]
+        return hands[first : first + self.counts[board, player]]
+
+    @cached_property
+    def arranged(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The BOARD, HAND and TIE records."""
+        records = np.zeros(len(self.all), BOARD)
+        padded = self.tiles * LANES
+        records["hand"] = padded.cumsum().reshape(-1, 2) - padded
+        records["count"], records["tiles"] = self.counts, self.tiles
+        records["chance"] = [board.chance for board in self.all]
+        hands = np.zeros(padded.sum(), HAND)
+        *earlier, last = self.streets
+        above = [np.zeros((1, len(each)), np.uint16) for each in self.game.hands]
+        for street in earlier:
+            keys = [~live[street.start : street.stop] for live in self.live]
+            orders = [np.argsort(key, axis=1, kind="stable") for key in keys]
+            above = self._arrange(records, hands, street, orders, above)
+        orders, strengths = zip(*(self._rank(last, player) for player in range(2)), strict=True)
+        self._arrange(records, hands, last, list(orders), above)
+        ties = np.zeros(self.counts[last.start :].sum(), TIE)
+        find_ties(records[last.start :], ties, *strengths)
+        return records, hands, ties[: records["ties"].sum()].copy()
+
+    def _rank(self, street: range, player: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each final board's hands from weakest to strongest, and their strengths."""
+        game, hands = self.game, self.game.hands[player]
+        cards = np.array([game.board + self.all[board].dealt for board in street], np.uint8)
+        strengths = np.where(
+            self.live[player][street.start :], game.strengths(cards, hands), _BLOCKED
+        )
+        # Within a tie, scatter the hands: neighbours that share a card would wait for each other.
+        scattered = np.arange(len(hands)) * 1237 % 2048
+        keys = strengths.astype(np.int64) << 22 | scattered << 11 | np.arange(len(hands))
+        keys.sort(axis=1)
+        return keys & 2047, keys >> 22
+
+    def _arrange(
+        self,
+        records: np.ndarray,
+        hands: np.ndarray,
+        street: range,
+        orders: list[np.ndarray],
+        above: list[np.ndarray],
+    ) -> list[np.ndarray]:
+        """Write a street's HAND records, and return where each hand's twin is on each board."""
+        span, spare = slice(street.start, street.stop), self.height - LANES
+        boards, across = self.all[span], np.arange(len(street))[:, None]
+        parents = np.array([board.parent for board in boards]) - boards[0].parent
+        places = []
+        for order, live in zip(orders, self.live, strict=True):
+            place = np.full((len(street), order.shape[1] + 1), spare, np.uint16)
+            place[across, order] = np.arange(order.shape[1])
+            place[:, :-1][~live[span]] = spare
+            places.append(place)
+        twins = []
+        for player, order in enumerate(orders):
+            twin, orbit = places[player][:, :-1].copy(), np.ones(order.shape, np.uint8)
+            for symmetries in {board.symmetries for board in boards if len(board.symmetries) > 1}:
+                which = np.flatnonzero([board.symmetries == symmetries for board in boards])
+                images = np.array([self.game.images(player, suits) for suits in symmetries])
+                twin[which] = twin[which][:, images.min(axis=0)]
+                orbit[which] = len(symmetries) // (images == np.arange(order.shape[1])).sum(axis=0)
+            ranged = np.zeros(order.shape[1], HAND)
+            ranged["first"], ranged["second"] = self.game.hands[player].T
+            ranged["same"] = self.game.same[player]
+            by_hand = order, twin, orbit, places[1 - player], above[player]
+            arrange(records[span], hands, player, ranged, *by_hand, parents, spare)
+            twins.append(twin)
+        return twins

@@ -1,0 +1,92 @@
+"""A game as data for the traversal: a betting tree, who may hold what, and who wins."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.engine.kernels.records import CARDS
+from solver.tree import Tree
+
+Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]
+SAME_SUITS: Suits = (0, 1, 2, 3)
+ALL_SUITS: tuple[Suits, ...] = tuple(itertools.permutations(SAME_SUITS))
+
+
+def recolour(card: int, suits: Suits) -> int:
+    return card & ~3 | suits[card & 3]
+
+
+@dataclass(frozen=True, eq=False)
+class NodeLock:
+    node: int
+    dealt: tuple[int, ...]  # the cards dealt on the way to the node
+    hands: np.ndarray  # bool [hand] of the player to act
+    strategy: np.ndarray  # [action]
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """Hands are pairs of cards, the higher first. Arrays over hands are in *range order*."""
+
+    tree: Tree
+    board: tuple[int, ...]
+    deck: tuple[int, ...]  # cards that may still be dealt
+    to_come: int  # how many will be
+    hands: tuple[np.ndarray, np.ndarray]  # uint8 [hand, 2]
+    weights: tuple[np.ndarray, np.ndarray]  # [hand]
+    strengths: Callable[[np.ndarray, np.ndarray], np.ndarray]  # as `evaluator.strengths`
+    hole_cards: int = 2  # with 1, a hand's second card only marks it and is not in the deck
+    rake_rate: float = 0.0
+    rake_cap: float = math.inf
+    locks: tuple[NodeLock, ...] = ()
+    symmetries: tuple[Suits, ...] = (SAME_SUITS,)  # a group that leaves all of the above as it is
+
+    @cached_property
+    def reach(self) -> tuple[np.ndarray, ...]:
+        """The weights, summing to 1."""
+        return tuple(weights / (weights.sum() or 1) for weights in self.weights)
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        places = np.empty((2, CARDS, CARDS), np.intp)
+        for player, hands in enumerate(self.hands):
+            places[player] = len(hands)
+            places[player, hands[:, 0], hands[:, 1]] = np.arange(len(hands))
+        return places
+
+    @cached_property
+    def same(self) -> tuple[np.ndarray, ...]:
+        """Each hand's index in the opposing range, or that range's length."""
+        return tuple(self._places[1 - p, h[:, 0], h[:, 1]] for p, h in enumerate(self.hands))
+
+    def images(self, player: int, suits: Suits) -> np.ndarray:
+        """The index of the hand that each hand becomes, or the range's length."""
+        hands = self.hands[player]
+        moved = np.array([recolour(card, suits) for card in range(CARDS)])[hands]
+        return self._places[player, moved.max(axis=1), moved.min(axis=1)]
+
+    def live(self, player: int, dealt: tuple[int, ...]) -> np.ndarray:
+        """Which hands hold none of the cards."""
+        free = np.ones(CARDS, bool)
+        free[list(dealt)] = False
+        return free[self.hands[player][:, 0]] & free[self.hands[player][:, 1]]
+
+    def facing(self, player: int, opposing: np.ndarray) -> np.ndarray:
+        """For each hand, the sum of `opposing` over the hands that share no card with it."""
+        first, second = self.hands[1 - player].T
+        by_card = np.bincount(first, opposing, CARDS) + np.bincount(second, opposing, CARDS)
+        hands, total = self.hands[player], opposing.sum()
+        same = np.append(opposing, 0)[self.same[player]]
+        left = total - by_card[hands[:, 0]] - by_card[hands[:, 1]] + same
+        return np.where(left > 1e-14 * total, left, 0)  # less is what rounding leaves of nothing
+
+    @cached_property
+    def deals(self) -> float:
+        """The chance that hands drawn from the two ranges share no card."""
+        return float(self.reach[0] @ self.facing(0, self.reach[1]))

@@ -1,0 +1,81 @@
+"""Turns a `Spot` into a `Game`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.betting import build_tree
+from solver.cards import COMBOS
+from solver.engine.game import ALL_SUITS, Game, NodeLock, Suits, recolour
+from solver.engine.kernels.records import CARDS
+from solver.errors import InputError
+from solver.evaluator import strengths
+from solver.lines import find_action, walk
+from solver.ranges import format_range
+from solver.spot import Lock, Spot
+from solver.tree import DECISION, KIND_NAMES, PLAYER_NAMES
+
+
+def holdem(spot: Spot, isomorphism: bool = True) -> Game:
+    held = [np.flatnonzero(weights) for weights in spot.weights]
+    game = Game(
+        tree=build_tree(spot),
+        board=spot.cards,
+        deck=tuple(card for card in range(CARDS) if card not in spot.cards),
+        to_come=5 - len(spot.cards),
+        hands=(COMBOS[held[0]], COMBOS[held[1]]),
+        weights=(spot.weights[0, held[0]], spot.weights[1, held[1]]),
+        strengths=strengths,
+        rake_rate=spot.rake.rate,
+        rake_cap=spot.rake.cap,
+    )
+    game = replace(game, locks=tuple(_place(game, held, lock) for lock in spot.locks))
+    if isomorphism and game.to_come:
+        game = replace(game, symmetries=tuple(s for s in ALL_SUITS if _symmetric(game, s)))
+    return game
+
+
+def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
+    field = f"lock at {lock.line!r}" if lock.line else "lock at the root"
+    try:
+        steps = walk(game.tree, game.board, lock.line)
+        index = steps[-1].node if steps else 0
+        node = game.tree.nodes[index]
+        if node.kind != DECISION:
+            raise InputError(
+                f"nobody acts at this {KIND_NAMES[node.kind]} node; lock a line that ends at a "
+                "decision"
+            )
+        strategy = np.zeros(len(node.children))
+        for label, probability in lock.strategy.items():
+            strategy[find_action(game.tree, index, label)] += probability
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
+    dealt = tuple(step.card for step in steps if step.card is not None)
+    live = game.live(node.player, dealt)
+    hands = live if lock.hands is None else live & lock.hands[combos[node.player]]
+    if not hands.any():
+        there = np.zeros(len(COMBOS))
+        there[combos[node.player][live]] = 1
+        raise InputError(
+            f"{field}: {PLAYER_NAMES[node.player]} has none of these hands; "
+            f"the hands there are {format_range(there) or 'none'}"
+        )
+    return NodeLock(index, dealt, hands, strategy / strategy.sum())
+
+
+def _symmetric(game: Game, suits: Suits) -> bool:
+    """Whether changing the suits leaves the board, the ranges and every lock exactly as they are."""
+    if {recolour(card, suits) for card in game.board} != set(game.board):
+        return False
+    images = [game.images(player, suits) for player in range(2)]
+    for weights, image in zip(game.weights, images, strict=True):
+        if not np.array_equal(np.append(weights, -1)[image], weights):
+            return False
+    return all(
+        all(recolour(card, suits) == card for card in lock.dealt)
+        and np.array_equal(lock.hands[images[game.tree.nodes[lock.node].player]], lock.hands)
+        for lock in game.locks
+    )

@@ -1,0 +1,130 @@
+"""Numba decorators with a disk cache that is never stale and never fatal."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import pickle
+import re
+import time
+import uuid
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, serialize
+
+_KERNELS = Path(__file__).with_name("kernels")
+_KERNEL_IMPORT = re.compile(rb"^from solver\.engine\.kernels\.(\w+) import", re.MULTILINE)
+# Kernels allocate nothing, so they need no reference counts, which cost more than small loops.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_listeners: list[Callable[[], None]] = []
+_loading = 0.0
+
+
+def clock() -> float:
+    """Seconds on a clock that stands still while a kernel is compiled or loaded."""
+    return time.perf_counter() - _loading
+
+
+def on_compile(callback: Callable[[], None]) -> None:
+    """Call `callback` once, just before a kernel next has to be compiled."""
+    _listeners.append(callback)
+
+
+@functools.cache
+def _source_digest(path: Path) -> str:
+    """A hash of a file and of every kernel module that it imports, however indirectly."""
+    source = path.read_bytes()
+    imported = (_KERNELS / f"{name.decode()}.py" for name in _KERNEL_IMPORT.findall(source))
+    digests = "".join(map(_source_digest, imported))
+    return hashlib.sha256(source + digests.encode()).hexdigest()[:16]
+
+
+class _Cache(caching.FunctionCache):
+    """One checksummed file per signature, so that processes never race over an index."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._prefix = f"{function.__module__}.{function.__name__}-"
+        self._current = self._prefix + _source_digest(Path(inspect.getfile(function)))
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        key = (signature, codegen.magic_tuple(), numba.__version__, self._impl.filename_base)
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        return Path(self.cache_path) / f"{self._current}-{digest}.nbc"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba's own method first imports its whole library of overloads, which only compiling
+        # needs and which would double the start-up time.
+        with contextlib.suppress(Exception):
+            data = self._file(sig, target_context.codegen()).read_bytes()
+            if zlib.crc32(data[4:]).to_bytes(4) == data[:4]:
+                return self._impl.rebuild(target_context, pickle.loads(data[4:]))
+        _announce()
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        file = self._file(sig, data.codegen)
+        payload = serialize.dumps(self._impl.reduce(data))
+        with contextlib.suppress(OSError):
+            partial = file.with_suffix(f".{uuid.uuid4().hex}")
+            partial.write_bytes(zlib.crc32(payload).to_bytes(4) + payload)
+            partial.replace(file)
+            for old in file.parent.glob(f"{self._prefix}*"):
+                if not old.name.startswith(self._current):
+                    old.unlink()
+
+
+class _NoCache(caching.NullCache):
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _announce()
+
+
+def _announce() -> None:
+    while _listeners:
+        _listeners.pop()()
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """A function that Python calls: compiled on first use, cached, and run without the GIL."""
+    dispatcher: Any = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
+    try:
+        dispatcher._cache = _Cache(function)
+    except (RuntimeError, OSError):  # no writable folder, or no source to hash
+        dispatcher._cache = _NoCache()
+    dispatcher.compile = _off_the_clock(dispatcher.compile)
+    return dispatcher
+
+
+def _off_the_clock(function: Callable[..., Any]) -> Callable[..., Any]:
+    def untimed(*args: Any) -> Any:
+        global _loading
+        stopped = clock()
+        try:
+            return function(*args)
+        finally:
+            _loading = time.perf_counter() - stopped
+
+    return untimed
+
+
+def bind(dispatcher: Any, *args: Any) -> Callable[..., Any]:
+    """A kernel's machine code for arguments of exactly these types, which it does not check.
+
+    Numba types a tuple of record arrays in Python, which takes longer than a river iteration.
+    """
+    return dispatcher.compile(tuple(map(numba.typeof, args)))
+
+
+def _private(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)  # type: ignore[call-overload]
+
+
+routine = _private()  # a function that kernels call
+inline = _private(forceinline=True)  # one that LLVM always inlines
+macro = _private(inline="always")  # one that is never compiled on its own: for glue code

@@ -1,0 +1,249 @@
+"""The two halves of the traversal on one chunk and one board: reach goes down, values come up.
+
+Each half takes a tile of hands through the whole chunk before the next, so its slots stay in the
+first-level cache. A transpose turns hands-as-lanes into leaves-as-lanes and back.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from solver.engine.jit import inline, routine
+from solver.engine.kernels.decisions import (
+    best,
+    expected,
+    impose,
+    spread,
+    step_of,
+    update,
+    update_discounted,
+)
+from solver.engine.kernels.machine import records_of
+from solver.engine.kernels.records import (
+    BEST,
+    CARDS,
+    DISCOUNTED,
+    EXPECTED,
+    LANES,
+    PAYOFF_ROWS,
+    ROW_SLOT,
+    GameArrays,
+    Tables,
+)
+from solver.engine.kernels.simd import (
+    dithered,
+    filled,
+    new_block,
+    rows_of,
+    transpose,
+    where_above,
+)
+from solver.engine.kernels.terminals import price, sweep, tally
+
+_SUMS = CARDS + 1
+
+
+class Pointers(NamedTuple):
+    """`GameArrays` and `Tables` as bare pointers."""
+
+    chunks: Any
+    decisions: Any
+    leaves: Any
+    payoffs: Any
+    boards: Any
+    hands: Any
+    ties: Any
+    locks: Any
+    policy: Any
+    regret: Any
+    average: Any
+
+
+@inline
+def pointers_to(game: GameArrays, tables: Tables) -> Pointers:
+    return Pointers(
+        records_of(game.chunks),
+        records_of(game.decisions),
+        records_of(game.leaves),
+        rows_of(game.payoffs),
+        records_of(game.boards),
+        records_of(game.hands),
+        records_of(game.ties),
+        rows_of(game.locks),
+        rows_of(tables.policy),
+        rows_of(tables.regret),
+        rows_of(tables.average),
+    )
+
+
+@inline
+def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any) -> None:
+    for index in range(start, stop):
+        row, count = decisions[index].row, decisions[index].count
+        arriving, reach = slots[decisions[index].parent], slots + ROW_SLOT + row
+        # A constant count lets LLVM unroll the commonest decisions.
+        if count == 2:
+            spread(policy + row, reach, arriving, 2)
+        elif count == 3:
+            spread(policy + row, reach, arriving, 3)
+        else:
+            spread(policy + row, reach, arriving, count)
+
+
+@inline
+def slots_to_blocks(
+    slots: Any, leaves: Any, groups: int, player: int, out: Any, height: int
+) -> None:
+    """Write one tile of each group's block."""
+    block = new_block(slots)
+    for group in range(groups):
+        for lane in range(LANES):
+            block[lane] = slots[leaves[group * LANES + lane].slot[player]]
+        transpose(block)
+        for lane in range(LANES):
+            out[group * height + lane] = block[lane]
+
+
+@routine
+def descend(
+    at: Pointers, visit: Any, task: Any, player: int, arena: Any, own: Any, above: Any, reach: Any
+) -> None:
+    """Fill the blocks `reach` with the player's reach at each leaf, and blend it into the average.
+
+    `above` is the parent's block, or at level 0 the range. `own` is this thread's scratch.
+    """
+    chunk, board = at.chunks[visit.chunk], at.boards[visit.board]
+    rows, slots, block = chunk.rows[player], own + arena.reach_slots, new_block(own)
+    blend = filled(own, task.blend[player])
+    for tile in range(board.tiles[player]):
+        first = visit.table[player] + tile * rows
+        if visit.level == 0:
+            slots[0] = above[tile]
+        else:
+            hands = at.hands + (board.hand[player] + tile * LANES)
+            for lane in range(LANES):
+                block[lane] = above[hands[lane].parent]
+            transpose(block)
+            for lane in range(LANES):
+                slots[lane] = block[lane]
+        _spread_all(at.decisions, chunk.start[player], chunk.stop[player], at.policy + first, slots)
+        if task.blend[player] > 0:
+            average = dithered(at.average + first, task.blend_dither[player])
+            for row in range(rows):
+                average[row] += blend * (slots[ROW_SLOT + row] - average[row])
+            if visit.lock[player] >= 0:
+                impose(average, at.locks + (visit.lock[player] + tile * rows), rows)
+        leaves = at.leaves + chunk.group * LANES
+        slots_to_blocks(slots, leaves, chunk.groups, player, reach + tile * LANES, arena.height)
+
+
+@inline
+def _settle(at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: Any) -> None:
+    """Run through the opponent's reach once for each group of terminals."""
+    chunk, board = at.chunks[visit.chunk], at.boards[visit.board]
+    hands, opposing = at.hands + board.hand[player], at.hands + board.hand[1 - player]
+    for group in range(chunk.chance_groups, chunk.groups):
+        sums, block = own + (arena.sums + group * _SUMS), reach + group * arena.height
+        if group < chunk.showdown_groups:
+            swept = own + (arena.swept + group * arena.height)
+            sweep(sums, swept, block, hands, opposing, at.ties + board.tie, board.ties, player)
+        else:
+            tally(sums, block, opposing, board.count[1 - player])
+        price(sums, at.payoffs[(2 * (chunk.group + group) + player) * PAYOFF_ROWS + 1])
+
+
+@inline
+def _leaves_to_slots(
+    at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: Any, below: Any, tile: int
+) -> None:
+    """Add each leaf's value to the slot of the player's sequence that leads to it."""
+    chunk, height = at.chunks[visit.chunk], arena.height
+    hands = at.hands + at.boards[visit.board].hand[player]
+    slots, block, tiled = own + arena.value_slots, new_block(own), hands + tile * LANES
+    for group in range(chunk.groups):
+        payoffs = at.payoffs + (2 * (chunk.group + group) + player) * PAYOFF_ROWS
+        stake, tie = payoffs[0], payoffs[2]
+        sums, opposing = own + (arena.sums + group * _SUMS), reach + group * height
+        if group < chunk.chance_groups:
+            for lane in range(LANES):
+                block[lane] = below[group * height + tiled[lane].twin] / tiled[lane].orbit
+        else:
+            for lane in range(LANES):
+                hand = hands[tiled[lane].twin]
+                block[lane] = sums[hand.first] + sums[hand.second] + tie * opposing[hand.same]
+            if group < chunk.showdown_groups:
+                swept = own + (arena.swept + group * height)
+                for lane in range(LANES):
+                    block[lane] += stake * swept[tiled[lane].twin]
+        transpose(block)
+        leaves = at.leaves + (chunk.group + group) * LANES
+        for lane in range(LANES):
+            slots[leaves[lane].slot[player]] += block[lane]
+
+
+@inline
+def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile: int) -> None:
+    """Value the player's decisions, last first, and update them if the task says so."""
+    chunk, mode, step = at.chunks[visit.chunk], task.mode, step_of(task, slots)
+    rows, locked = chunk.rows[player], visit.lock[player] >= 0
+    first = visit.table[player] + tile * rows
+    policy = dithered(at.policy + first, task.dither)
+    regret = dithered(at.regret + first, task.dither)
+    lock = at.locks + (visit.lock[player] + tile * rows)
+    for index in range(chunk.stop[player] - 1, chunk.start[player] - 1, -1):
+        decision = at.decisions[index]
+        parent, row, count = decision.parent, decision.row, decision.count
+        value = slots + ROW_SLOT + row
+        if mode == DISCOUNTED and count == 2:
+            result = update_discounted(step, regret + row, value, 2)
+        elif mode == DISCOUNTED and count == 3:
+            result = update_discounted(step, regret + row, value, 3)
+        elif mode == BEST:
+            result = best(value, count)
+            if locked:
+                result = where_above(lock[row], -0.5, expected(policy + row, value, count), result)
+        elif mode == EXPECTED:
+            result = expected(policy + row, value, count)
+        else:
+            result = update(mode, step, policy + row, regret + row, value, count)
+        slots[parent] += result
+    if locked and mode >= DISCOUNTED:
+        impose(policy, lock, rows)
+
+
+@routine
+def ascend(
+    at: Pointers,
+    visit: Any,
+    task: Any,
+    player: int,
+    arena: Any,
+    own: Any,
+    reach: Any,
+    below: Any,
+    above: Any,
+) -> None:
+    """Add the player's counterfactual values at the chunk's roots to the parent's block `above`.
+
+    `reach` has the opponent's blocks and `below` the values that the next boards gave. At level
+    0, `above` instead receives the first `task.kept` slots of each tile.
+    """
+    board, rows = at.boards[visit.board], at.chunks[visit.chunk].rows[player]
+    slots, block, zero = own + arena.value_slots, new_block(own), filled(own, 0)
+    chance = filled(own, board.chance)
+    _settle(at, visit, player, arena, own, reach)
+    for tile in range(board.tiles[player]):
+        for slot in range(ROW_SLOT + rows):
+            slots[slot] = zero
+        _leaves_to_slots(at, visit, player, arena, own, reach, below, tile)
+        _back_up(at, visit, task, player, slots, tile)
+        if visit.level == 0:
+            for slot in range(task.kept):
+                above[tile * task.kept + slot] = slots[slot]
+        else:
+            hands = at.hands + (board.hand[player] + tile * LANES)
+            for lane in range(LANES):
+                block[lane] = slots[lane]
+            transpose(block)
+            for lane in range(LANES):
+                above[hands[lane].parent] += chance * block[lane]

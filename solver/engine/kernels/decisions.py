@@ -1,0 +1,138 @@
+"""What happens at one decision, for one tile of hands. Every argument starts at its first action."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from solver.engine.jit import inline
+from solver.engine.kernels.records import DISCOUNTED, PREDICTIVE
+from solver.engine.kernels.simd import filled, maximum, where_above
+
+TINY = 1e-30  # every action has this much weight, so that no positive regret means uniform play
+
+
+class Step(NamedTuple):
+    """One iteration's coefficients as vectors; `Rule` says what they mean."""
+
+    positive: Any
+    negative: Any
+    gain: Any
+    floor: Any
+    carry: Any
+
+
+@inline
+def step_of(task: Any, like: Any) -> Step:
+    return Step(
+        filled(like, task.positive),
+        filled(like, task.negative),
+        filled(like, task.gain),
+        filled(like, task.floor),
+        filled(like, task.carry),
+    )
+
+
+@inline
+def weight(policy: Any, action: int) -> Any:
+    return maximum(policy[action], TINY)
+
+
+@inline
+def total_weight(policy: Any, count: int) -> Any:
+    total = weight(policy, 0)
+    for action in range(1, count):
+        total += weight(policy, action)
+    return total
+
+
+@inline
+def spread(policy: Any, reach: Any, arriving: Any, count: int) -> None:
+    """Share the reach that arrives among the actions."""
+    scale = 1 / total_weight(policy, count)
+    for action in range(count):
+        reach[action] = weight(policy, action) * scale * arriving
+
+
+@inline
+def expected(policy: Any, value: Any, count: int) -> Any:
+    scale = 1 / total_weight(policy, count)
+    mean = weight(policy, 0) * scale * value[0]
+    for action in range(1, count):
+        mean += weight(policy, action) * scale * value[action]
+    return mean
+
+
+@inline
+def best(value: Any, count: int) -> Any:
+    highest = value[0]
+    for action in range(1, count):
+        highest = maximum(highest, value[action])
+    return highest
+
+
+@inline
+def _discounted(step: Step, regret: Any, gained: Any) -> Any:
+    kept = regret * where_above(regret, 0, step.positive, step.negative)
+    return maximum(kept + step.gain * gained, step.floor)
+
+
+@inline
+def update_discounted(step: Step, regret: Any, value: Any, count: int) -> Any:
+    """Regret matching with discounts and a floor. Like each update, returns the hand's value."""
+    mean = expected(regret, value, count)
+    for action in range(count):
+        regret[action] = _discounted(step, regret[action], value[action] - mean)
+    return mean
+
+
+@inline
+def _update_predictive(step: Step, policy: Any, regret: Any, value: Any, count: int) -> Any:
+    mean = expected(policy, value, count)
+    for action in range(count):
+        gained = value[action] - mean
+        updated = _discounted(step, regret[action], gained)
+        regret[action] = updated
+        policy[action] = step.carry * updated + gained
+    return mean
+
+
+@inline
+def _project(out: Any, regret: Any, value: Any, mean: Any, gain: Any, count: int) -> None:
+    """`out` is the projection of `regret + gain * (value - mean)` onto {x >= 0, sum(x) >= 1}.
+
+    That is the positive part after the least lift that makes it sum to 1. Newton's method finds
+    the lift from above, and each step that is not the last drops at least one action.
+    """
+    for action in range(count):
+        out[action] = regret[action] + gain * (value[action] - mean)
+    lift = 1 - best(out, count)
+    for _ in range(count):
+        total = active = filled(out, 0)
+        for action in range(count):
+            lifted = out[action] + lift
+            total += maximum(lifted, 0)
+            active += where_above(lifted, 0, 1, 0)
+        lift -= (total - 1) / maximum(active, 1)
+    lift = maximum(lift, 0)
+    for action in range(count):
+        out[action] = maximum(out[action] + lift, 0)
+
+
+@inline
+def update(mode: int, step: Step, policy: Any, regret: Any, value: Any, count: int) -> Any:
+    """Any classic rule."""
+    if mode == DISCOUNTED:
+        return update_discounted(step, regret, value, count)
+    if mode == PREDICTIVE:
+        return _update_predictive(step, policy, regret, value, count)
+    mean = expected(policy, value, count)
+    for out in (regret, policy):
+        _project(out, regret, value, mean, step.gain, count)
+    return mean
+
+
+@inline
+def impose(table: Any, lock: Any, rows: int) -> None:
+    """Overwrite the locked hands' entries with their probabilities."""
+    for row in range(rows):
+        table[row] = where_above(lock[row], -0.5, lock[row], table[row])

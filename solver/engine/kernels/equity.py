@@ -1,0 +1,42 @@
+"""Showdown equity of many ranges at once, in float64, for reports."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from solver.engine.jit import kernel
+from solver.engine.kernels.machine import records_of
+from solver.engine.kernels.simd import rows_of
+from solver.engine.kernels.terminals import sweep
+
+
+@kernel
+def add_wins(
+    boards: Any,
+    hands: Any,
+    ties: Any,
+    chances: np.ndarray,
+    player: int,
+    ranges: np.ndarray,
+    wins: np.ndarray,
+    scratch: np.ndarray,
+) -> None:
+    """Add to `wins` the opposing reach that each hand beats, and half of what it ties.
+
+    `ranges` and `wins` are `[hand, LANES]` in range order, and `boards` are final ones.
+    `scratch` is `[3, height, LANES]` zeros, no lower than CARDS + 1.
+    """
+    given, out, reach = rows_of(ranges), rows_of(wins), rows_of(scratch)
+    swept = reach + scratch.shape[1]
+    sums = swept + scratch.shape[1]
+    for index in range(len(boards)):
+        board = boards[index]
+        own = records_of(hands) + board.hand[player]
+        opposing = records_of(hands) + board.hand[1 - player]
+        for place in range(board.count[1 - player]):
+            reach[place] = given[opposing[place].index]
+        sweep(sums, swept, reach, own, opposing, records_of(ties) + board.tie, board.ties, player)
+        for place in range(board.count[player]):
+            out[own[place].index] += (swept[place] + reach[own[place].same]) * (chances[index] / 2)

@@ -1,0 +1,63 @@
+"""Values of LANES terminals at once, in time linear in the hands.
+
+The reach of the opposing hands that share no card with ours is the total, less the sum over each
+of our two cards, plus the hand that holds both. `sums` has a row for each card and then the total.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from solver.engine.jit import inline
+from solver.engine.kernels.records import CARDS
+from solver.engine.kernels.simd import filled
+
+
+@inline
+def _clear(sums: Any) -> Any:
+    zero = filled(sums, 0)
+    for card in range(CARDS):
+        sums[card] = zero
+    return zero
+
+
+@inline
+def _add(sums: Any, total: Any, reach: Any, hands: Any, start: int, stop: int) -> Any:
+    for index in range(start, stop):
+        first, second, weight = hands[index].first, hands[index].second, reach[index]
+        total += weight
+        sums[first] += weight
+        sums[second] += weight
+    return total
+
+
+@inline
+def tally(sums: Any, reach: Any, opposing: Any, count: int) -> None:
+    """Fill `sums` from a block of the opponent's reach."""
+    sums[CARDS] = _add(sums, _clear(sums), reach, opposing, 0, count)
+
+
+@inline
+def sweep(
+    sums: Any, swept: Any, reach: Any, own: Any, opposing: Any, ties: Any, count: int, player: int
+) -> None:
+    """As `tally`, and fill `swept` with twice the reach that each hand beats plus what it ties."""
+    total = _clear(sums)
+    own_start = opposing_start = 0
+    for tie in range(count):
+        own_stop, opposing_stop = ties[tie].end[player], ties[tie].end[1 - player]
+        for index in range(own_start, own_stop):
+            swept[index] = total - sums[own[index].first] - sums[own[index].second]
+        total = _add(sums, total, reach, opposing, opposing_start, opposing_stop)
+        for index in range(own_start, own_stop):
+            swept[index] += total - sums[own[index].first] - sums[own[index].second]
+        own_start, opposing_start = own_stop, opposing_stop
+    sums[CARDS] = total
+
+
+@inline
+def price(sums: Any, lose: Any) -> None:
+    """Rewrite `sums` so that a hand's two cards add up to its value if it lost to every hand."""
+    half = sums[CARDS] * 0.5
+    for card in range(CARDS):
+        sums[card] = (half - sums[card]) * lose

@@ -1,0 +1,135 @@
+"""The one traversal: a list of visits, shared among threads.
+
+Thread 0 works on the first board and opens the parts below it, which any thread may claim. Each
+part adds into a result of its own and those are summed in order, so who ran what changes no bit.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from solver.engine.jit import kernel, macro
+from solver.engine.kernels.chunk import Pointers, ascend, descend, pointers_to
+from solver.engine.kernels.machine import (
+    atomic_add,
+    atomic_advance,
+    atomic_read,
+    call_address,
+    flush_denormals,
+    records_of,
+    restore_float_mode,
+)
+from solver.engine.kernels.records import GameArrays, Route, Tables
+from solver.engine.kernels.simd import filled, rows_of
+
+# Counters of parts, a cache line apart, and the address of the C function that yields the core.
+OPENED, CLAIMED, FINISHED, ENDED, YIELD, SIGNALS = range(0, 48, 8)
+
+
+@macro
+def _side(task: Any, player: int) -> int:
+    """Which set of reach blocks is the player's: a lone player uses the first, to spare the cache."""
+    return player if task.reach[0] and task.reach[1] else 0
+
+
+@macro
+def _run_part(
+    at: Pointers, route: Route, part: int, task: Any, arena: Any, shared: Any, own: Any
+) -> None:
+    visits, height, zero = records_of(route.visits), arena.height, filled(own, 0)
+    result = shared + (arena.parts + part * arena.part)
+    _clear(result, at.chunks[visits[0].chunk].chance_groups * height, task, zero)
+    for index in range(route.parts[part], route.parts[part + 1]):
+        visit = visits[index]
+        chunk, level = at.chunks[visit.chunk], visit.level
+        parent = at.chunks[chunk.parent]
+        reach, below = own + arena.reach[level], own + arena.value[level]
+        reach_above = (shared if level == 1 else own) + arena.reach[level - 1]
+        value_above = result if level == 1 else own + arena.value[level - 1]
+        if visit.down:
+            _clear(below, chunk.chance_groups * height, task, zero)
+            for player in range(2):
+                if task.reach[player]:
+                    side = _side(task, player)
+                    source = reach_above + (side * parent.groups + visit.group) * height
+                    blocks = reach + side * chunk.groups * height
+                    descend(at, visit, task, player, arena, own, source, blocks)
+        for player in range(2):
+            if visit.up and task.value[player]:
+                blocks = reach + _side(task, 1 - player) * chunk.groups * height
+                values = below + player * chunk.chance_groups * height
+                target = value_above + (player * parent.chance_groups + visit.group) * height
+                ascend(at, visit, task, player, arena, own, blocks, values, target)
+
+
+@macro
+def _clear(values: Any, size: int, task: Any, zero: Any) -> None:
+    for row in range(0 if task.value[0] else size, 2 * size if task.value[1] else size):
+        values[row] = zero
+
+
+@macro
+def _begin(at: Pointers, route: Route, task: Any, arena: Any, own: Any) -> None:
+    visit = records_of(route.visits)[0]
+    size = at.chunks[visit.chunk].groups * arena.height
+    for player in range(2):
+        if visit.down and task.reach[player]:
+            source = rows_of(route.ranges) + player * route.ranges.shape[1]
+            blocks = own + (arena.reach[0] + _side(task, player) * size)
+            descend(at, visit, task, player, arena, own, source, blocks)
+
+
+@macro
+def _end(at: Pointers, route: Route, task: Any, arena: Any, own: Any) -> None:
+    visit = records_of(route.visits)[0]
+    chunk = at.chunks[visit.chunk]
+    size = chunk.chance_groups * arena.height
+    for player in range(2):
+        if task.value[player]:
+            values = own + (arena.parts + player * size)
+            for part in range(1, len(route.parts) - 1):
+                for row in range(size):
+                    values[row] += values[part * arena.part + row]
+            if visit.up:
+                side = _side(task, 1 - player)
+                blocks = own + (arena.reach[0] + side * chunk.groups * arena.height)
+                target = rows_of(route.values) + player * route.values.shape[1] * task.kept
+                ascend(at, visit, task, player, arena, own, blocks, values, target)
+
+
+@kernel
+def traverse(
+    game: GameArrays,
+    tables: Tables,
+    route: Route,
+    tasks: np.ndarray,
+    arenas: np.ndarray,
+    scratch: np.ndarray,
+    signals: np.ndarray,
+    thread: int,
+) -> None:
+    """Run each task over the route. Thread 0 does it all if no other thread calls."""
+    mode = flush_denormals()
+    at, arena, shared = pointers_to(game, tables), records_of(arenas)[0], rows_of(scratch)
+    own, parts, begun = shared + thread * arena.size, len(route.parts) - 1, 0
+    while not atomic_read(signals, ENDED):
+        ticket = atomic_read(signals, CLAIMED)
+        if ticket < atomic_read(signals, OPENED):
+            if atomic_advance(signals, CLAIMED, ticket):
+                task = records_of(tasks)[ticket // parts]
+                _run_part(at, route, ticket % parts, task, arena, shared, own)
+                atomic_add(signals, FINISHED, 1)
+        elif thread == 0 and atomic_read(signals, FINISHED) == begun * parts:
+            if begun > 0:
+                _end(at, route, records_of(tasks)[begun - 1], arena, own)
+            if begun == len(tasks):
+                atomic_add(signals, ENDED, 1)
+            else:
+                _begin(at, route, records_of(tasks)[begun], arena, own)
+                begun += 1
+                atomic_add(signals, OPENED, parts)
+        else:
+            call_address(signals[YIELD])
+    restore_float_mode(mode)

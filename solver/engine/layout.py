@@ -1,0 +1,204 @@
+"""Where everything of a game lives in memory, and in which order a traversal visits it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from solver.engine.boards import Boards
+from solver.engine.game import Game
+from solver.engine.kernels.records import (
+    ARENA,
+    CARDS,
+    HAND,
+    LANES,
+    ROW_SLOT,
+    SHORT_MASK,
+    SHORT_SCALE,
+    SHORT_SHIFT,
+    VISIT,
+    GameArrays,
+)
+from solver.engine.program import Program
+
+# Rivers below a turn are cheap, so they are shared out in this many parts, not one by one.
+_RIVER_PARTS = 16
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def decode(stored: np.ndarray) -> np.ndarray:
+    """Table entries of any width as float64."""
+    if stored.dtype != np.int16:
+        return stored.astype(np.float64)
+    bits = stored.astype(np.int32) << SHORT_SHIFT & SHORT_MASK
+    return bits.view(np.float32).astype(np.float64) * SHORT_SCALE
+
+
+def encode(numbers: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    """Probabilities as table entries."""
+    if dtype != np.int16:
+        return numbers.astype(dtype)
+    bits = (numbers / SHORT_SCALE).astype(np.float32).view(np.int32)
+    return ((bits + (1 << SHORT_SHIFT - 1)) >> SHORT_SHIFT).astype(np.int16)
+
+
+def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple[np.ndarray, int]:
+    """The ARENA record, and how many rows of scratch it takes in all."""
+    chunks = program.chunks
+    # Below the first board a traversal may begin on any street, so a level must hold any of them.
+    later = np.array(program.streets)[None] >= np.arange(3)[:, None]
+    first = np.maximum(later[0] & (chunks["chance_groups"] > 0), np.arange(len(chunks)) == 0)
+    reach = [int(chunks["groups"][which].max(initial=0)) for which in (first, *later[1:])]
+    value = [int(chunks["chance_groups"][which].max(initial=0)) for which in later]
+    groups, slots = int(chunks["groups"].max()), ROW_SLOT + int(chunks["rows"].max())
+    sizes = [2 * height * blocks for blocks in (*reach, 0, *value[1:])]
+    sizes += [height * int(chunks["showdown_groups"].max()), groups * (CARDS + 1), slots, slots]
+    *at, size = np.cumsum([0, *sizes]).tolist()
+    part = 2 * height * value[0]
+    record = (height, at[:3], at[3:6], *at[6:], size, part, threads * size)
+    return np.array([record], ARENA), threads * size + parts * part
+
+
+class Layout:
+    """Making one is cheap and says how large the game is; `arrays` builds it."""
+
+    def __init__(self, game: Game, real: DTypeLike) -> None:
+        self.game, self.real = game, np.dtype(real)
+        self.program = Program(game.tree, game.rake_rate, game.rake_cap)
+        self.boards = Boards(game)
+        streets = [len(board.dealt) for board in self.boards.all]
+        sizes = self.boards.tiles * self.program.street_rows[streets]
+        self.first_row = sizes.cumsum().reshape(-1, 2) - sizes  # [board, player]
+        self.rows = int(sizes.sum())  # of LANES entries, in each table
+        self.early_rows = int(self.first_row[self.boards.streets[-1].start, 0])  # before the river
+        self.parts = max(len(self.boards.children[0]), 1)
+        if game.to_come == 1:
+            self.parts = min(self.parts, _RIVER_PARTS)
+
+    def overhead_bytes(self, threads: int) -> int:
+        """Memory beside the tables: scratch, hand records, the route, and the work to sort hands."""
+        _, scratch = plan_arena(self.program, self.boards.height, threads, self.parts)
+        visits = sum(2 * len(self.boards.streets[street]) for street in self.program.streets)
+        hands = int(self.boards.tiles.sum()) * LANES
+        return (
+            scratch * LANES * self.real.itemsize
+            + hands * (HAND.itemsize + 8)
+            + visits * VISIT.itemsize
+        )
+
+    def span(self, table: np.ndarray, board: int, chunk: int, player: int) -> np.ndarray:
+        """A view `[tile, row, LANES]` of one player's part of a table."""
+        tiles, rows = self.boards.tiles[board, player], self.program.chunks["rows"][chunk, player]
+        first = self.first_row[board, player] + tiles * self.program.first_row[chunk, player]
+        return table[first : first + tiles * rows].reshape(tiles, rows, LANES)
+
+    def read(
+        self, table: np.ndarray, board: int, chunk: int, player: int, rows: slice = slice(None)
+    ) -> np.ndarray:
+        """That part as float64 `[row, hand]` in range order, with zeros for blocked hands."""
+        span = self.span(table, board, chunk, player)[:, rows]
+        order = self.boards.hands(board, player)["index"]
+        out = np.zeros((span.shape[1], len(self.game.hands[player])))
+        flat = decode(span).transpose(1, 0, 2).reshape(len(out), len(span) * LANES)
+        out[:, order] = flat[:, : len(order)]
+        return out
+
+    def read_node(self, table: np.ndarray, board: int, node: int) -> np.ndarray:
+        """`[action, hand]` of one decision."""
+        row, decision = self.program.row_of[node], self.game.tree.nodes[node]
+        rows = slice(row, row + len(decision.children))
+        return self.read(table, board, self.program.chunk_of[node], decision.player, rows)
+
+    def fill_uniform(self, table: np.ndarray) -> None:
+        """Write the uniform strategy everywhere."""
+        for chunk, record in enumerate(self.program.chunks):
+            for player in range(2):
+                decisions = self.program.decisions[record["start"][player] : record["stop"][player]]
+                uniform = np.repeat(1 / decisions["count"], decisions["count"])[:, None]
+                for board in self.boards.streets[self.program.streets[chunk]]:
+                    self.span(table, board, chunk, player)[:] = encode(uniform, table.dtype)
+
+    def tiled(self, numbers: np.ndarray, board: int, player: int) -> np.ndarray:
+        """`[row, hand]` in range order as `[tile, row, LANES]`, padded with zeros."""
+        order, tiles = self.boards.hands(board, player)["index"], self.boards.tiles[board, player]
+        padded = np.zeros((len(numbers), tiles * LANES))
+        padded[:, : len(order)] = numbers[:, order]
+        return padded.reshape(len(numbers), tiles, LANES).transpose(1, 0, 2)
+
+    def write(
+        self, table: np.ndarray, board: int, chunk: int, player: int, numbers: np.ndarray
+    ) -> None:
+        """The inverse of `read`, for probabilities."""
+        tiled = self.tiled(numbers, board, player)
+        self.span(table, board, chunk, player)[:] = encode(tiled, table.dtype)
+
+    @cached_property
+    def locked(self) -> dict[tuple[int, int, int], np.ndarray]:
+        """`[row, hand]` by (board, chunk, player): locked probabilities, and -1 where free."""
+        found: dict[tuple[int, int, int], np.ndarray] = {}
+        for lock in reversed(self.game.locks):  # so that the first mention of a hand wins
+            chunk, row = self.program.chunk_of[lock.node], self.program.row_of[lock.node]
+            player = self.game.tree.nodes[lock.node].player
+            if row >= 0:
+                key = self.boards.locate(lock.dealt)[0], chunk, player
+                shape = self.program.chunks["rows"][chunk, player], len(lock.hands)
+                rows = found.setdefault(key, np.full(shape, -1.0))
+                rows[row : row + len(lock.strategy), lock.hands] = lock.strategy[:, None]
+        return found
+
+    @cached_property
+    def _locks(self) -> tuple[np.ndarray, dict[tuple[int, int, int], int]]:
+        pieces, starts = [np.zeros((0, LANES))], {}
+        for (board, chunk, player), rows in self.locked.items():
+            starts[board, chunk, player] = sum(map(len, pieces))
+            pieces.append(self.tiled(rows, board, player).reshape(-1, LANES))
+        return np.concatenate(pieces).astype(self.real), starts
+
+    @cached_property
+    def arrays(self) -> GameArrays:
+        program = self.program
+        tree = program.chunks, program.decisions, program.leaves, program.payoffs.astype(self.real)
+        boards, hands, ties = self.boards.arranged
+        return GameArrays(*tree, boards, hands, ties, self._locks[0])
+
+    def _below(self, board: int, chunk: int, level: int) -> Iterator[tuple[int, ...]]:
+        """The visits on one board to the chunks that follow `chunk`."""
+        for group, child in enumerate(self.program.below[chunk]):
+            if not self.program.below[child]:
+                yield child, board, level, group, True, True
+                continue
+            yield child, board, level, group, True, False
+            for following in self.boards.children[board]:
+                yield from self._below(following, child, level + 1)
+            yield child, board, level, group, False, True
+
+    def route(self, board: int, chunk: int, first_too: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The visits and parts of a `Route` from a chunk, or only of what follows it."""
+        listed: list[tuple[int, ...]] = [(chunk, board, 0, 0, first_too, first_too)]
+        children, bounds = self.boards.children[board], [1]
+        parts = min(self.parts, len(children)) if self.program.below[chunk] else 0
+        for part in range(parts):
+            start, stop = (len(children) * end // parts for end in (part, part + 1))
+            for child in children[start:stop]:
+                listed += self._below(child, chunk, 1)
+            bounds.append(len(listed))
+        visits, columns = np.zeros(len(listed), VISIT), np.array(listed).T
+        for name, column in zip(VISIT.names or (), columns, strict=False):
+            visits[name] = column
+        chunks, boards = columns[:2]
+        tiles = self.boards.tiles[boards]
+        visits["table"] = self.first_row[boards] + tiles * self.program.first_row[chunks]
+        visits["lock"] = -1
+        for (locked_board, locked_chunk, player), start in self._locks[1].items():
+            visits["lock"][(boards == locked_board) & (chunks == locked_chunk), player] = start
+        return visits, np.array(bounds)

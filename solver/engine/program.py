@@ -1,0 +1,122 @@
+"""Cuts a betting tree into chunks and writes them in sequence form; see `kernels.records`."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solver.engine.kernels.records import (
+    CHUNK,
+    DECISION,
+    IDLE_SLOT,
+    LANES,
+    LEAF,
+    PAYOFF_ROWS,
+    ROW_SLOT,
+)
+from solver.tree import CHANCE, FOLD, SHOWDOWN, Tree
+from solver.tree import DECISION as DECISION_NODE
+
+_IDLE = [(IDLE_SLOT + lane,) * 2 for lane in range(LANES)]
+_NO_PAYOFF = (0.0,) * (2 * PAYOFF_ROWS)
+
+Payoffs = tuple[tuple[float, ...], ...]
+
+
+def terminal_payoffs(tree: Tree, index: int, rake_rate: float, rake_cap: float) -> Payoffs:
+    """Each player's (win - lose) / 2, lose and tie, in pots, each having paid half the pot."""
+    node = tree.nodes[index]
+    stake = 0.5 + min(node.spent) / tree.pot
+    rake = min(2 * stake * rake_rate, rake_cap / tree.pot)
+    if node.kind == SHOWDOWN:
+        return ((stake - rake / 2, -stake, -rake / 2),) * 2
+    folder, winner = (0.0, -stake, -stake), (0.0, stake - rake, stake - rake)
+    return (winner, folder) if node.player else (folder, winner)
+
+
+class Program:
+    """The same on every board of a street. A decision with one action needs no row."""
+
+    def __init__(self, tree: Tree, rake_rate: float = 0.0, rake_cap: float = math.inf) -> None:
+        self.tree = tree
+        self._rake = rake_rate, rake_cap
+        self.chunk_of = [0] * len(tree.nodes)  # by node
+        self.row_of = [-1] * len(tree.nodes)  # a decision's first row in its chunk
+        self.members: list[list[int]] = []  # by chunk: its nodes, parents first
+        self.deals: list[list[int]] = []  # by chunk: its chance nodes, in the order of their lanes
+        self.below: list[range] = []  # by chunk: the chunk that each chance group leads to
+        self.street_rows = np.zeros((3, 2), np.int64)  # [street, player]
+        self._queue = [([0], 0)]  # roots and parent of each chunk
+        self._chunks: list[tuple[object, ...]] = []
+        self._decisions: list[tuple[int, int, int]] = []
+        self._leaves: list[tuple[int, ...]] = []
+        self._payoffs: list[tuple[float, ...]] = []
+        for roots, parent in self._queue:  # grows as chunks are added
+            self._add_chunk(roots, parent)
+        self.chunks = np.array(self._chunks, CHUNK)
+        self.decisions = np.array(self._decisions, DECISION)
+        self.leaves = np.array(self._leaves, np.uint32).view(LEAF).reshape(-1, LANES)
+        by_lane = np.array(self._payoffs).reshape(-1, LANES, 2, PAYOFF_ROWS)
+        self.payoffs = np.ascontiguousarray(by_lane.transpose(0, 2, 3, 1))
+        self.streets = [tree.nodes[members[0]].street for members in self.members]
+        self.first_row = np.empty((len(self.chunks), 2), np.int64)  # within the street
+        for chunk, street in enumerate(self.streets):
+            self.first_row[chunk] = self.street_rows[street]
+            self.street_rows[street] += self.chunks["rows"][chunk]
+
+    def _add_chunk(self, roots: list[int], parent: int) -> None:
+        nodes, chunk = self.tree.nodes, len(self._chunks)
+        rows, members = [0, 0], []
+        decisions: tuple[list[tuple[int, int, int]], ...] = ([], [])
+        leaves: dict[int, list[tuple[int, tuple[int, int]]]] = {CHANCE: [], SHOWDOWN: [], FOLD: []}
+        pending = [(root, (lane, lane)) for lane, root in enumerate(roots)][::-1]
+        while pending:
+            index, slots = pending.pop()
+            node = nodes[index]
+            members.append(index)
+            self.chunk_of[index] = chunk
+            if node.kind != DECISION_NODE:
+                leaves[node.kind].append((index, slots))
+            elif len(node.children) == 1:
+                pending.append((node.children[0], slots))
+            else:
+                player, count = node.player, len(node.children)
+                self.row_of[index] = row = rows[player]
+                decisions[player].append((slots[player], row, count))
+                rows[player] += count
+                for action in reversed(range(count)):
+                    slot = ROW_SLOT + row + action
+                    after = (slots[0], slot) if player else (slot, slots[1])
+                    pending.append((node.children[action], after))
+
+        start, group = len(self._decisions), len(self._leaves) // LANES
+        self._decisions += decisions[0] + decisions[1]
+        middle = start + len(decisions[0])
+        chance_groups = self._add_leaves(leaves[CHANCE])
+        groups = chance_groups + self._add_leaves(leaves[SHOWDOWN] + leaves[FOLD])
+        showdown_groups = chance_groups - (-len(leaves[SHOWDOWN]) // LANES)
+        spans = (start, middle), (middle, len(self._decisions))
+        self._chunks.append((*spans, rows, parent, group, chance_groups, showdown_groups, groups))
+
+        deals = [index for index, _ in leaves[CHANCE]]
+        self.members.append(members)
+        self.deals.append(deals)
+        self.below.append(range(len(self._queue), len(self._queue) + chance_groups))
+        for first in range(0, len(deals), LANES):
+            following = [nodes[index].children[0] for index in deals[first : first + LANES]]
+            self._queue.append((following, chunk))
+
+    def _add_leaves(self, leaves: list[tuple[int, tuple[int, int]]]) -> int:
+        """Add whole groups for these leaves, and say how many."""
+        for index, slots in leaves:
+            self._leaves.append(slots)
+            if self.tree.nodes[index].kind == CHANCE:
+                self._payoffs.append(_NO_PAYOFF)
+            else:
+                oop, ip = terminal_payoffs(self.tree, index, *self._rake)
+                self._payoffs.append(oop + ip)
+        idle = -len(leaves) % LANES
+        self._leaves += _IDLE[:idle]
+        self._payoffs += [_NO_PAYOFF] * idle
+        return (len(leaves) + idle) // LANES

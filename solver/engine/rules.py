@@ -1,0 +1,154 @@
+"""The classic update rules, each a few coefficients for the one traversal."""
+
+from __future__ import annotations
+
+import difflib
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.engine.kernels.records import (
+    DISCOUNTED,
+    PREDICTIVE,
+    SHORT_SHIFT,
+    SMOOTH,
+    TASK,
+)
+from solver.errors import InputError
+
+UPDATES = ("alternating", "simultaneous")
+SMOOTH_STEP = 100.0  # eta of SPCFR+, for regrets in pots against a range that sums to 1
+_BLOCK = 256  # iterations whose tasks are written at once
+_BERNOULLI = (1, 1 / 2, 1 / 6, 0, -1 / 30, 0)
+
+Schedule = float | Callable[[np.ndarray], np.ndarray]  # a constant or a function of t = 1, 2, ...
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """With r the instantaneous regret of iteration t,
+
+        regret <- max(regret * (positive if regret > 0 else negative) + gain * r, floor).
+
+    The next strategy is proportional to the positive part of the regret or, for a predictive rule,
+    of `carry * regret + r`. Iterate t enters the average with weight t ** power.
+    """
+
+    name: str
+    power: int
+    mode: int = DISCOUNTED
+    updates: str = "alternating"
+    positive: Schedule = 1.0
+    negative: Schedule = 1.0
+    gain: Schedule = 1.0
+    floor: Schedule = -math.inf
+    carry: Schedule = 1.0
+
+    @property
+    def tables(self) -> int:
+        """How many numbers it stores for each action of each hand."""
+        return 2 if self.mode == DISCOUNTED else 3
+
+    def blend(self, t: np.ndarray) -> np.ndarray:
+        """Iterate t's share of the first t weights, by Faulhaber's formula."""
+        n = self.power + 1
+        return n / sum(math.comb(n, k) * _BERNOULLI[k] * t ** (1.0 - k) for k in range(n))
+
+    def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
+        """Write the coefficients of iterations `t` into their tasks."""
+        for name in ("positive", "negative", "gain", "floor", "carry"):
+            schedule = getattr(self, name)
+            tasks[name] = schedule(t) if callable(schedule) else schedule
+
+
+def _discount(exponent: float, offset: float = 1.0, lag: int = 1) -> Schedule:
+    return lambda t: (t - lag) ** exponent / ((t - lag) ** exponent + offset)
+
+
+RULES = {
+    rule.name: rule
+    for rule in (
+        # Zinkevich, Johanson, Bowling and Piccione, 2007
+        Rule("cfr", power=0, updates="simultaneous"),
+        # Tammelin, 2014
+        Rule("cfr+", power=1, floor=0.0),
+        # Brown and Sandholm, 2019
+        Rule("lcfr", power=1, gain=lambda t: t),
+        Rule("dcfr", power=2, positive=_discount(1.5), negative=0.5),
+        # Xu, Li, Fu, Fu and Xing, 2022
+        Rule("dcfr+", power=4, positive=_discount(1.5, offset=1.5), floor=0.0),
+        # Farina, Kroer and Sandholm, 2021, with the linear average of the paper that we implement
+        Rule("pcfr", power=0, mode=PREDICTIVE, updates="simultaneous"),
+        Rule("pcfr+", power=1, mode=PREDICTIVE, floor=0.0),
+        # Xu, Li, Liu, Fu, Fu, Xing and Cheng, 2024
+        Rule(
+            "pdcfr+",
+            power=5,
+            mode=PREDICTIVE,
+            positive=_discount(2.3),
+            floor=0.0,
+            carry=_discount(2.3, lag=0),
+        ),
+        # Farina, Grand-Clement, Kroer, Lee and Luo, 2023: regret <- project(regret + gain * r),
+        # and the strategy projects the same step again
+        Rule("spcfr+", power=1, mode=SMOOTH, gain=SMOOTH_STEP),
+    )
+}
+
+
+def classic_rule(name: str, others: tuple[str, ...] = ()) -> Rule:
+    """The rule of that name. `others` are further names to offer if there is none."""
+    if isinstance(name, str) and name.lower() in RULES:
+        return RULES[name.lower()]
+    names = [*RULES, *others]
+    near = difflib.get_close_matches(str(name).lower(), names, 1)
+    hint = f" (did you mean {near[0]}?)" if near else ""
+    raise InputError(f"algorithm: {name!r} is not known{hint}; choose from {', '.join(names)}")
+
+
+def check_updates(updates: str | None, default: str) -> str:
+    if updates is not None and updates not in UPDATES:
+        raise InputError(f"updates: {updates!r} is not known; choose from {', '.join(UPDATES)}")
+    return updates or default
+
+
+def _dither(t: np.ndarray, stride: float) -> np.ndarray:
+    """Evenly spread rounding offsets, so that small steps are not lost in the 16-bit store."""
+    return (t * stride % 1 * (1 << SHORT_SHIFT)).astype(np.int32)
+
+
+@functools.lru_cache(maxsize=32)
+def _block(rule: Rule, alternating: bool, block: int) -> np.ndarray:
+    """`[iteration, task]`. A player's strategy is averaged when its reach goes down the tree.
+
+    With alternating updates OOP's reach goes down in IP's turn, when it is already the next
+    iterate; `schedule` makes up for that at both ends.
+    """
+    t = np.arange(block * _BLOCK + 1.0, (block + 1) * _BLOCK + 1)
+    tasks = np.zeros((_BLOCK, 2 if alternating else 1), TASK)
+    rule.fill(tasks, t[:, None])
+    tasks["mode"], tasks["dither"] = rule.mode, _dither(t, math.sqrt(2))[:, None]
+    tasks["blend"] = rule.blend(t)[:, None, None]
+    tasks["blend_dither"] = _dither(t, (1 + math.sqrt(5)) / 2)[:, None, None]
+    tasks["value"] = np.eye(2) if alternating else True
+    tasks["reach"] = tasks["value"][..., ::-1]
+    return tasks
+
+
+def schedule(rule: Rule, alternating: bool, done: int, count: int) -> np.ndarray:
+    """The tasks of the `count` iterations after the first `done`."""
+    pieces = [
+        _block(rule, alternating, block).view(np.uint8)
+        for block in range(done // _BLOCK, (done + count - 1) // _BLOCK + 1)
+    ]
+    start = done % _BLOCK
+    tasks = np.concatenate(pieces)[start : start + count].view(TASK)
+    if alternating:
+        for name in ("blend", "blend_dither"):
+            tasks[name][:-1, 1, 0] = tasks[name][1:, 0, 0]
+        tasks["blend"][-1, 1, 0] = 0
+        tasks["reach"][0, 0, 0] = True
+    return tasks.reshape(-1)

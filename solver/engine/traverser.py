@@ -1,0 +1,113 @@
+"""Runs the traversal kernel on a layout, with as many threads as pay."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import sys
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.engine.jit import bind
+from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, Route, Tables
+from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
+from solver.engine.layout import Layout, aligned_zeros, plan_arena
+
+_ROWS_PER_THREAD = 2000  # with less work than this, a thread costs more to start than it saves
+_BOUND: dict[np.dtype, Callable[..., None]] = {}  # the tables' type settles every other
+
+
+@functools.cache
+def _yield_address() -> int:
+    if sys.platform == "win32":
+        function = ctypes.windll.kernel32.SwitchToThread
+    else:
+        function = ctypes.CDLL(None).sched_yield
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+def useful_threads(layout: Layout, threads: int) -> int:
+    return max(1, min(threads, layout.parts, layout.rows // _ROWS_PER_THREAD))
+
+
+def _valuing(mode: int) -> np.ndarray:
+    task = np.zeros(1, TASK)
+    task["reach"], task["value"], task["mode"], task["kept"] = True, True, mode, 1
+    return task
+
+
+_VALUING = {mode: _valuing(mode) for mode in (EXPECTED, BEST)}
+
+
+class Traverser:
+    def __init__(self, layout: Layout, threads: int) -> None:
+        self.layout, self.threads = layout, useful_threads(layout, threads)
+        self._arena, rows = plan_arena(
+            layout.program, layout.boards.height, self.threads, layout.parts
+        )
+        self._scratch = aligned_zeros((rows, LANES), layout.real)
+        self._busy = threading.RLock()
+        self._ranges = np.zeros((2, layout.boards.tiles[0].max(), LANES))
+        for player, reach in enumerate(layout.game.reach):
+            tiled = layout.tiled(reach[None], 0, player)[:, 0]
+            self._ranges[player, : len(tiled)] = tiled
+        ranges = self._ranges.astype(layout.real)
+        self._route = Route(*layout.route(0, 0, first_too=True), ranges, np.zeros_like(ranges))
+
+    def run(self, tables: Tables, tasks: np.ndarray, route: Route | None = None) -> None:
+        signals = np.zeros(SIGNALS, np.int64)
+        signals[YIELD] = _yield_address()
+        route = route or self._route
+        args = self.layout.arrays, tables, route, tasks, self._arena, self._scratch, signals
+        if tables.average.dtype not in _BOUND:
+            _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
+        work = _BOUND[tables.average.dtype]
+        helpers = [threading.Thread(target=work, args=(*args, n)) for n in range(1, self.threads)]
+        with self._busy:
+            try:
+                for helper in helpers:
+                    helper.start()
+                work(*args, 0)
+            finally:
+                signals[ENDED] = 1
+                for helper in helpers:
+                    if helper.ident is not None:
+                        helper.join()
+
+    def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
+        """Both players' EXPECTED or BEST-response value in chips, given a table of strategies."""
+        with self._busy:
+            self.run(Tables(strategy, strategy, strategy), _VALUING[mode])
+            totals = (self._route.values * self._ranges).sum(axis=(1, 2))
+        return (totals / self.layout.game.deals + 0.5) * self.layout.game.tree.pot
+
+    def continuations(
+        self, strategy: np.ndarray, board: int, chunk: int, ranges: list[np.ndarray]
+    ) -> list[np.ndarray]:
+        """Counterfactual values in pots at a chunk's chance nodes, given the ranges there.
+
+        Both are `[chance node, hand]` for each player, in range order.
+        """
+        arena, record = self._arena[0], self.layout.program.chunks[chunk]
+        height, groups, nodes = arena["height"], record["chance_groups"], len(ranges[0])
+        hands = [self.layout.boards.hands(board, player) for player in range(2)]
+        visits, parts = self.layout.route(board, chunk, first_too=False)
+        results = []
+        with self._busy:
+            for player, given in enumerate(ranges):
+                lanes = np.zeros((groups * LANES, height))
+                lanes[:nodes, : len(hands[player])] = given[:, hands[player]["index"]]
+                first = arena["reach"][0] + player * record["groups"] * height
+                blocks = lanes.reshape(groups, LANES, height).transpose(0, 2, 1)
+                self._scratch[first : first + groups * height] = blocks.reshape(-1, LANES)
+            route = self._route._replace(visits=visits, parts=parts)
+            self.run(Tables(strategy, strategy, strategy), _VALUING[EXPECTED], route)
+            summed = self._scratch[arena["parts"] :][: 2 * groups * height]
+            lanes = summed.reshape(2, groups, height, LANES).transpose(0, 1, 3, 2)
+            for own, given, values in zip(hands, ranges, lanes.reshape(2, -1, height), strict=True):
+                result = np.zeros(given.shape, self.layout.real)
+                result[:, own["index"]] = values[:nodes, own["twin"]] / own["orbit"]
+                results.append(result)
+        return results

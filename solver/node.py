@@ -1,0 +1,250 @@
+"""What a solve says at one node: the strategy, and both ranges with their EV and equity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from solver.cards import COMBO_NAMES, COMBOS, card_name, parse_combo
+from solver.engine.analysis import Analysis
+from solver.engine.game import Game
+from solver.errors import InputError
+from solver.lines import walk
+from solver.ranges import format_range
+from solver.tree import CHANCE, DECISION, KIND_NAMES, PLAYER_NAMES
+
+LOW_REACH = 1e-3
+
+T = TypeVar("T")
+
+
+class Pair(NamedTuple, Generic[T]):
+    oop: T
+    ip: T
+
+
+class ByHand(Mapping[str, Any]):
+    """An array over hands that is also a mapping from their names, such as `AhKh`."""
+
+    def __init__(self, hands: tuple[str, ...], combos: np.ndarray, array: np.ndarray) -> None:
+        self.hands, self.combos, self.array = hands, combos, array
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.hands)}
+
+    def __getitem__(self, hand: str) -> Any:
+        try:
+            name = hand if hand in self._places else COMBO_NAMES[parse_combo(hand)]
+            found = self.array[self._places[name]]
+        except (InputError, KeyError, TypeError, AttributeError):
+            raise KeyError(f"{hand!r} is not a hand of this range on this board") from None
+        return found if found.ndim else float(found)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.hands)
+
+    def __len__(self) -> int:
+        return len(self.hands)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.array, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<ByHand of shape {self.array.shape}>"
+
+
+def _ratio(values: np.ndarray, facing: np.ndarray) -> np.ndarray:
+    return np.divide(values, facing, out=np.zeros(values.shape), where=facing > 0)
+
+
+def _deals(game: Game, oop: np.ndarray, ip: np.ndarray) -> float:
+    return float(oop @ game.facing(0, ip))
+
+
+class Side:
+    """One player's range at a node. It lists every hand of the starting range that the board leaves.
+
+    A hand that no opposing hand is compatible with has 0 for its share, EV and equity.
+    """
+
+    def __init__(self, node: Node, player: int) -> None:
+        self._node, self._player = node, player
+        game = node._analysis.game
+        live = np.flatnonzero(game.live(player, node._dealt))
+        self._stored = game.images(player, node._suits)[live]
+        high, low = game.hands[player][live].astype(np.intp).T
+        self._combos = high * (high - 1) // 2 + low
+        names = map(COMBO_NAMES.__getitem__, self._combos.tolist())
+        self._names = tuple(names if game.hole_cards == 2 else map(card_name, high.tolist()))
+
+    def _by_hand(self, stored: np.ndarray) -> ByHand:
+        return ByHand(self._names, self._combos, stored.T[self._stored])
+
+    @cached_property
+    def _beliefs(self) -> list[np.ndarray]:
+        return self._node._analysis.beliefs(self._node._board, self._node.index)
+
+    @cached_property
+    def _facing(self) -> np.ndarray:
+        return self._node._analysis.game.facing(self._player, self._beliefs[1 - self._player])
+
+    def _chips(self, values: np.ndarray) -> ByHand:
+        """Counterfactual values as the share of the pot less later losses."""
+        node, tree = self._node, self._node._analysis.game.tree
+        paid = tree.pot / 2 + tree.nodes[node.index].spent[self._player]
+        chips = _ratio(values, self._facing) * tree.pot + paid * (self._facing > 0)
+        # Folding is exactly 0, and a hand that faces almost nothing stays within what is possible.
+        chips[abs(chips) < 1e-12 * paid] = 0
+        limits = -node.stacks[self._player], node.pot + node.stacks[1 - self._player]
+        return self._by_hand(np.clip(chips, *limits))
+
+    @cached_property
+    def weight(self) -> ByHand:
+        """The starting weight times the chance that the hand takes the player's actions so far."""
+        return self._by_hand(self._node._weights[self._player])
+
+    @cached_property
+    def share(self) -> ByHand:
+        """The chance of holding each hand here, with card removal."""
+        joint = self._beliefs[self._player] * self._facing
+        return self._by_hand(joint / (joint.sum() or 1))
+
+    @cached_property
+    def ev(self) -> ByHand:
+        node = self._node
+        return self._chips(node._analysis.values(node._board, node.index)[self._player])
+
+    @cached_property
+    def equity(self) -> ByHand:
+        """The share of showdowns won against the opposing range here, ties counting half."""
+        opposing = self._beliefs[1 - self._player][None]
+        wins = self._node._analysis.wins(self._node._board, self._player, opposing)[0]
+        return self._by_hand(np.clip(_ratio(wins, self._facing), 0, 1))
+
+    @property
+    def mean_ev(self) -> float:
+        return float(self.share.array @ self.ev.array)
+
+    @property
+    def mean_equity(self) -> float:
+        return float(self.share.array @ self.equity.array)
+
+    @property
+    def range_text(self) -> str:
+        """The weights to six decimals, as text that a spot accepts."""
+        if self._node._analysis.game.hole_cards == 1:
+            return ",".join(f"{hand}:{weight:g}" for hand, weight in self.weight.items())
+        weights = np.zeros(len(COMBOS))
+        weights[self._combos] = self.weight.array
+        # A range that hardly ever arrives keeps its proportions.
+        places = 6 - int(np.log10(weights.max() or 1))
+        return format_range(weights.round(min(places, 300)))
+
+
+class Node:
+    """Values are worked out when first read. Amounts are in chips."""
+
+    def __init__(self, analysis: Analysis, line: str) -> None:
+        game, tree = analysis.game, analysis.game.tree
+        self._analysis, self._steps = analysis, walk(tree, game.board, line)
+        self._dealt = tuple(step.card for step in self._steps if step.card is not None)
+        if missing := [card_name(card) for card in self._dealt if card not in game.deck]:
+            deck = " ".join(map(card_name, game.deck))
+            raise InputError(f"line {line!r}: {missing[0]} is not in the deck; choose from {deck}")
+        self._board, self._suits = analysis.layout.boards.locate(self._dealt)
+        self.index = self._steps[-1].node if self._steps else 0
+        node = tree.nodes[self.index]
+        self.line = "/".join(step.token for step in self._steps)
+        self.board = tuple(map(card_name, game.board + self._dealt))
+        self.kind = KIND_NAMES[node.kind]
+        self.player = PLAYER_NAMES[node.player] if node.kind == DECISION else None
+        self.actions = tree.actions(self.index)
+        dealable = game.deck if node.kind == CHANCE else ()
+        self.cards = tuple(card_name(card) for card in dealable if card not in self._dealt)
+        self.pot = tree.pot + sum(node.spent)
+        self.stacks = Pair(*(tree.stack - spent for spent in node.spent))
+
+    def __repr__(self) -> str:
+        return f"<Node {self.line or 'root'}: {self.player or self.kind} {list(self.actions)}>"
+
+    @cached_property
+    def oop(self) -> Side:
+        return Side(self, 0)
+
+    @cached_property
+    def ip(self) -> Side:
+        return Side(self, 1)
+
+    @cached_property
+    def _starting(self) -> list[np.ndarray]:
+        live = self._analysis.layout.boards.live
+        return [w * live[p][self._board] for p, w in enumerate(self._analysis.game.weights)]
+
+    @cached_property
+    def _weights(self) -> list[np.ndarray]:
+        analysis, weights = self._analysis, list(self._starting)
+        index, board = self.index, self._board
+        while (above := analysis.nodes[index].parent) >= 0:
+            parent = analysis.nodes[above]
+            if parent.kind == CHANCE:
+                board = analysis.layout.boards.all[board].parent
+            else:
+                chosen = analysis.strategy(board, above)[parent.children.index(index)]
+                weights[parent.player] = weights[parent.player] * chosen
+            index = above
+        return weights
+
+    @cached_property
+    def probability(self) -> float:
+        """The chance that play follows this line, given its cards."""
+        game = self._analysis.game
+        scales = [weights.sum() for weights in game.weights]
+        here, start = (
+            _deals(game, ranges[0] / scales[0], ranges[1] / scales[1])
+            for ranges in (self._weights, self._starting)
+        )
+        return min(here / start, 1.0) if start else 0.0
+
+    @property
+    def low_reach(self) -> bool:
+        """Whether play comes here so rarely that the solve says little about it."""
+        return self.probability < LOW_REACH
+
+    @property
+    def _actor(self) -> Side:
+        if self.player is None:
+            raise InputError(
+                f"line {self.line!r}: nobody acts at this {self.kind} node; read its oop and ip"
+            )
+        return getattr(self, self.player)
+
+    @cached_property
+    def strategy(self) -> ByHand:
+        """`[hand, action]` probabilities of the player to act."""
+        return self._actor._by_hand(self._analysis.strategy(self._board, self.index))
+
+    @cached_property
+    def action_ev(self) -> ByHand:
+        """`[hand, action]`: the EV of taking each action now and the strategy afterwards."""
+        actor, children = self._actor, self._analysis.nodes[self.index].children
+        values = [self._analysis.values(self._board, child)[actor._player] for child in children]
+        return actor._chips(np.array(values))
+
+    @property
+    def ev(self) -> ByHand:
+        return self._actor.ev
+
+    @property
+    def equity(self) -> ByHand:
+        return self._actor.equity
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """How often the whole range takes each action."""
+        if not self.actions:
+            return np.zeros(0)
+        return self._actor.share.array @ self.strategy.array

@@ -1,0 +1,111 @@
+"""A solve as plain facts and arrays, for the file format in `solver.storage`.
+
+The arrays are the engine's own, not copies. Their layout is part of that format: a change to
+`solver.engine.layout` or to the order of hands needs a new version and a migration.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from solver.engine.analysis import Analysis
+from solver.engine.kernels.records import LANES
+from solver.engine.layout import aligned_zeros
+from solver.engine.minimizer import Minimizer
+from solver.engine.riverless import RiverlessAnalysis
+from solver.engine.traverser import Traverser
+from solver.node import Pair
+from solver.options import STORES, set_up
+from solver.resources import measure, require_memory
+from solver.solution import Check, Seconds, Solution
+from solver.solving import Solver
+from solver.spot import Spot
+
+Facts = dict[str, Any]  # JSON-safe
+Arrays = dict[str, np.ndarray]
+
+_COPIED = ("algorithm", "updates", "iterations", "exploitability", "trace", "stopped")
+
+
+def _strategy_arrays(analysis: Analysis) -> Arrays:
+    arrays = {"average": analysis.average}
+    if isinstance(analysis, RiverlessAnalysis):
+        arrays["oop_values"], arrays["ip_values"] = analysis.stored
+    return arrays
+
+
+def _regret_arrays(minimizer: Minimizer) -> Arrays:
+    policy, regret = minimizer.tables.policy, minimizer.tables.regret
+    return {"regret": regret} if policy is regret else {"regret": regret, "policy": policy}
+
+
+def snapshot(source: Solver | Solution, small: bool = False) -> tuple[Facts, Arrays]:
+    """What to store. Only a whole snapshot of a `Solver` can be resumed.
+
+    `small` leaves out the regrets and, unless the spot is itself a river, the rivers.
+    """
+    solution = source.solution() if isinstance(source, Solver) else source
+    analysis = solution._analysis
+    if small and analysis.game.to_come and not isinstance(analysis, RiverlessAnalysis):
+        analysis = RiverlessAnalysis.of(analysis)
+    arrays = _strategy_arrays(analysis)
+    if isinstance(source, Solver) and isinstance(source._minimizer, Minimizer) and not small:
+        arrays |= _regret_arrays(source._minimizer)
+    facts = {name: getattr(solution, name) for name in _COPIED} | {
+        "ev": list(solution.ev),
+        "best_response": list(solution.best_response),
+        "seconds": list(solution.seconds),
+        "checks": [list(check) for check in solution.checks],
+        "notes": list(solution.notes),
+        "bits": analysis.average.itemsize * 8,
+        "isomorphism": len(analysis.game.symmetries) > 1,
+        "rivers": not isinstance(analysis, RiverlessAnalysis),
+        "resumable": "regret" in arrays,
+    }
+    return facts, arrays
+
+
+def blank_solution(spot: Spot, facts: Facts, threads: int | None = None) -> tuple[Solution, Arrays]:
+    """The solution that `facts` describe, and the arrays to fill before it is used."""
+    bits = facts["bits"]
+    setup = set_up(spot, "dcfr+", threads=threads, bits=bits, isomorphism=facts["isomorphism"])
+    layout, rivers = setup.layout, facts["rivers"]
+    require_memory(measure(layout, int(rivers), bits, setup.threads), 16, None)
+    average = aligned_zeros((layout.rows if rivers else layout.early_rows, LANES), STORES[bits])
+    analysis = (Analysis if rivers else RiverlessAnalysis)(
+        Traverser(layout, setup.threads), average
+    )
+    solution = Solution(
+        **{name: facts[name] for name in _COPIED},
+        ev=Pair(*facts["ev"]),
+        best_response=Pair(*facts["best_response"]),
+        seconds=Seconds(*facts["seconds"]),
+        checks=[Check(*check) for check in facts["checks"]],
+        notes=tuple(facts["notes"]),
+        _spot=spot,
+        _analysis=analysis,
+    )
+    return solution, _strategy_arrays(analysis)
+
+
+def blank_solver(
+    spot: Spot, facts: Facts, threads: int | None = None, max_memory: float | None = None
+) -> tuple[Solver, Arrays]:
+    """The same for going on with a solve whose facts say `resumable`."""
+    solver = Solver(
+        spot,
+        facts["algorithm"],
+        updates=facts["updates"],
+        threads=threads,
+        bits=facts["bits"],
+        isomorphism=facts["isomorphism"],
+        max_memory=max_memory,
+    )
+    solver.iteration, solver._trace = facts["iterations"], facts["trace"]
+    solver._iterating, solver._spent = facts["seconds"]
+    solver._checks = [Check(*check) for check in facts["checks"]]
+    minimizer = solver._minimizer
+    assert isinstance(minimizer, Minimizer)
+    return solver, {"average": minimizer.tables.average} | _regret_arrays(minimizer)
