@@ -1,0 +1,285 @@
+"""The `metacfr` command: declarations only. Each command imports its package when it runs."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from solver.errors import InputError
+
+CLASSIC = ("cfr", "cfr+", "lcfr", "dcfr", "dcfr+", "pcfr", "pcfr+", "pdcfr+", "spcfr+")
+NETWORKS = ("noa", "noa+", "npcfr", "npcfr+", "snpcfr", "snpcfr+")
+GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
+INTERRUPTED = 130
+
+Command = Callable[..., Any]
+
+
+class Program(click.Group):
+    """Turns bad input into exit code 2 and Ctrl-C into 130, with no traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except MemoryError:
+            click.echo("Error: memory: it ran out; see what is needed with --dry-run", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+class Finite(click.FloatRange):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+
+def memory_size(text: str) -> int:
+    """Bytes, from 500MB, 8G or 1.5GiB. A bare number is in gigabytes."""
+    match = re.fullmatch(r"(\d{1,15}\.?\d*|\.\d+) *(?:([kmgt])(i?)b?)?", str(text).strip().lower())
+    if not match or float(match[1]) == 0:
+        raise ValueError(f"{text!r} is not a size; write it like 500MB or 8GB.")
+    return int(
+        float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2] or "g") + 1)
+    )
+
+
+def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
+
+
+option = click.option
+PATH = click.Path(readable=False)
+COUNT = click.IntRange(min=1)
+SEED = click.IntRange(min=0, max=2**32 - 1)
+POSITIVE = Finite(min=0, min_open=True)
+
+spot_options = options(
+    option("--oop", metavar="RANGE", help="First player's range, or its file. Default: all hands."),
+    option("--ip", metavar="RANGE", help="Second player's range, likewise."),
+    option("--pot", metavar="CHIPS", help="Chips in the middle. Default: 2."),
+    option("--stack", metavar="CHIPS", help="Effective chips behind. Default: 4 pots."),
+    option("--bet", metavar="SIZES", help="Bets on every street, as in 33%,e. Default: 100%,a."),
+    option("--raise", "raises", metavar="SIZES", help="Raises likewise, as in 2.5x,a."),
+    option("--chip", metavar="CHIPS", help="Round sizes to this unit. Default: no rounding."),
+)
+solver_options = options(
+    option(
+        "--algorithm",
+        type=click.Choice(("meta", *CLASSIC, *NETWORKS), case_sensitive=False),
+        metavar="NAME",
+        help=f"One of meta, {', '.join(CLASSIC + NETWORKS)}. Default: the fastest for the spot.",
+    ),
+    option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
+    option(
+        "--updates",
+        type=click.Choice(("alternating", "simultaneous")),
+        metavar="HOW",
+        help="alternating or simultaneous. Default: the algorithm's usual way.",
+    ),
+    option(
+        "--iterations",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Run exactly N iterations; with --target or --time, at most N.",
+    ),
+    option(
+        "--target",
+        type=POSITIVE,
+        metavar="PCT",
+        help="Stop at this exploitability, in percent of the pot. Default: 0.1.",
+    ),
+    option("--time", type=POSITIVE, metavar="SECONDS", help="Stop after this long."),
+    option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result."),
+    option("--bits", type=click.Choice((16, 32, 64)), help="Width of the tables. Default: 32."),
+    option("--no-isomorphism", is_flag=True, help="Do not merge interchangeable suits."),
+    option(
+        "--max-memory",
+        type=memory_size,
+        metavar="SIZE",
+        help="Refuse a solve that needs more, as in 8GB. Default: what is free.",
+    ),
+)
+report_options = options(
+    option("--line", metavar="LINE", help='Look at this node, as in "check/bet 94/call/7s".'),
+    option("--hands", metavar="RANGE", help="List these combos with their strategy and EVs."),
+    option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+    option("--export", type=PATH, metavar="FILE", help="Write the strategy as .json or .csv."),
+    option(
+        "--export-format",
+        type=click.Choice(("json", "csv", "texassolver")),
+        metavar="NAME",
+        help="json, csv or texassolver. Default: by the file's name.",
+    ),
+    option(
+        "--export-streets",
+        type=click.IntRange(1, 3),
+        metavar="N",
+        help="How many streets to export. Default: 1.",
+    ),
+    option(
+        "--decimals",
+        type=click.IntRange(0, 15),
+        default=7,
+        metavar="N",
+        help="Round the per-hand numbers of JSON and CSV. Default: 7.",
+    ),
+)
+game_option = option("--game", type=click.Choice(GAMES), help="Default: river_poker.")
+
+
+def stepper_for(flags: dict[str, Any]) -> Callable[..., Any] | None:
+    """What makes one of the paper's networks for a spot. Only these algorithms need torch."""
+    if flags["algorithm"] not in NETWORKS:
+        return None
+    from metalearn.commands import stepper
+
+    return functools.partial(stepper, flags["algorithm"], flags["model"], flags["updates"])
+
+
+@click.group(cls=Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="metacfr", prog_name="metacfr")
+def main() -> None:
+    """Solve heads-up no-limit hold'em subgames, with exact exploitability.
+
+    Start with: metacfr solve --board AsKd7c2h9s
+    """
+
+
+@main.command()
+@click.argument("spot", type=PATH, required=False)
+@option("--board", metavar="CARDS", help="3, 4 or 5 cards, as in AsKd7c2h9s.")
+@spot_options
+@solver_options
+@option("--dry-run", is_flag=True, help="Print the tree's size and the memory needed, and stop.")
+@option("--trace", is_flag=True, help="Measure exploitability after every iteration.")
+@report_options
+@option("--save", type=PATH, metavar="FILE", help="Keep the solve, also on Ctrl-C.")
+@option("--small", is_flag=True, help="Leave the rivers and regrets out of the finished save.")
+@option("--save-every", type=POSITIVE, metavar="SECONDS", help="Time between saves. Default: 300.")
+@option("--resume", type=PATH, metavar="FILE", help="Go on with a saved solve.")
+def solve(spot: str | None, **flags: Any) -> None:
+    """Solve a spot and show its strategy.
+
+    SPOT is a YAML spot file, a TexasSolver command file, a PioSOLVER tree config or a Libratus
+    endgame. Flags override it; without one, --board is enough.
+    """
+    from solver import commands
+
+    if commands.solve(spot, flags, stepper_for(flags)) == "interrupt":
+        sys.exit(INTERRUPTED)
+
+
+@main.command()
+@click.argument("file", type=PATH)
+@report_options
+def show(file: str, **flags: Any) -> None:
+    """Look at any node of a saved solve."""
+    from solver import commands
+
+    commands.show(file, flags)
+
+
+@main.command()
+@click.argument("file", type=PATH)
+@option("--out", type=PATH, metavar="PAGE.html", help="Default: FILE's name, ending in .html.")
+@option("--max-size", type=POSITIVE, metavar="MB", help="Leave out streets past this. Default: 20.")
+def view(file: str, out: str | None, max_size: float | None) -> None:
+    """Write a solve as one web page that needs no network.
+
+    FILE is a saved solve, or a spot to solve first.
+    """
+    from solver import commands
+
+    commands.view(file, out, max_size)
+
+
+@main.command()
+@click.argument("file", type=PATH)
+@option("--out", type=PATH, metavar="SPOT.yaml", help="Default: standard output.")
+def convert(file: str, out: str | None) -> None:
+    """Write another tool's file as a YAML spot."""
+    from solver import commands
+
+    commands.convert(file, out)
+
+
+@main.command()
+@click.argument("spot", type=PATH)
+@option("--boards", type=PATH, required=True, metavar="FILE", help="One board a line, or `flops`.")
+@option("--out", type=PATH, required=True, metavar="DIR", help="Folder for the results.")
+@option("--sample", type=COUNT, metavar="N", help="Solve only N of the boards, drawn at random.")
+@option("--seed", type=SEED, metavar="N", help="Seed of the sample. Default: 0.")
+@option("--jobs", type=COUNT, metavar="N", help="Processes. Default: what cores and memory allow.")
+@option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+@option("--save", is_flag=True, help="Keep a small save of each board.")
+@spot_options
+@solver_options
+def batch(spot: str, **flags: Any) -> None:
+    """Solve one spot on many boards.
+
+    Run again, it skips the boards that are finished. It exits with 1 if a board failed.
+    """
+    from solver import commands
+
+    sys.exit(1 if commands.batch(spot, flags, stepper_for(flags)) else 0)
+
+
+@main.command()
+@game_option
+@option(
+    "--algorithm",
+    type=click.Choice(("meta", *NETWORKS), case_sensitive=False),
+    metavar="NAME",
+    help=f"One of meta, {', '.join(NETWORKS)}.",
+)
+@option("--config", type=PATH, metavar="FILE", help="YAML settings, or the name of a preset.")
+@option("--epochs", type=COUNT, metavar="N", help="How many updates to make.")
+@option("--seed", type=SEED, metavar="N", help="Seed of the weights and the training games.")
+@option("--out", type=PATH, metavar="FILE", help="Where to write the model.")
+@option("--resume", type=PATH, metavar="FILE", help="Go on from this checkpoint.")
+@option("--device", metavar="NAME", help="Where the network runs, as in cpu or cuda.")
+@option("--grid", is_flag=True, help="Search the paper's grid of width, batch size and alpha.")
+@option("--spots", type=PATH, metavar="DIR", help="Train meta on this folder of spot files.")
+def train(**flags: Any) -> None:
+    """Train a learned minimizer.
+
+    For data-parallel training run it as: torchrun --nproc-per-node N -m cli train
+    """
+    from metalearn import commands
+
+    commands.train(**flags)
+
+
+@main.command()
+@game_option
+@option("--algorithms", metavar="A,B", help="The algorithms to compare.")
+@option("--games", type=COUNT, metavar="N", help="How many unseen games to average over.")
+@option("--iterations", type=COUNT, metavar="N", help="How long to run each algorithm.")
+@option("--seed", type=SEED, metavar="N", help="Seed of the games.")
+@option("--model", "models", type=PATH, multiple=True, metavar="FILE", help="Use these weights.")
+@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@option("--out", type=PATH, metavar="DIR", help="Write the paper's figures and their data here.")
+def evaluate(**flags: Any) -> None:
+    """Compare algorithms on unseen games, as the paper does."""
+    from metalearn import commands
+
+    commands.evaluate(**flags)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,245 @@
+"""What the commands of `metacfr` do with their flags. A flag that was not given is None.
+
+Input is read and checked before Numba is imported, so that a mistake is reported at once.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver import formats
+from solver.betting import build_tree
+from solver.errors import InputError
+from solver.files import check_writable
+from solver.formats import SpotFile
+from solver.formats.draft import Draft
+from solver.report.progress import ProgressBar, say, say_compiling, say_notes
+from solver.report.records import dumps
+from solver.report.request import Request
+from solver.spot import Spot
+from solver.storage.container import has_signature
+from solver.storage.keeper import Keeper
+from solver.storage.saves import load, read_header, resume, save
+
+if TYPE_CHECKING:
+    from solver.solution import Solution
+    from solver.solving import Progress, Solver
+
+Flags = Mapping[str, Any]
+MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
+
+_SPOT_FLAGS = ("board", "oop", "ip", "pot", "stack", "chip", "bet", "raises")
+_LIMITS = ("iterations", "target", "time")
+_SOLVER_FLAGS = ("algorithm", "model", "updates", "threads", "bits", "isomorphism", "max_memory")
+
+
+def _given(flags: Flags, *names: str) -> dict[str, Any]:
+    return {name: flags[name] for name in names if flags.get(name) is not None}
+
+
+def _read_spot(path: str | None, flags: Flags) -> SpotFile:
+    changes = _given(flags, *_SPOT_FLAGS)
+    if path is not None:
+        if has_signature(path):
+            raise InputError(f"{path} is a saved solve, not a spot; give it to show or --resume")
+        return formats.read_spot_file(path, **changes)
+    if flags.get("resume") is not None:
+        return Draft(changes, keys=read_header(flags["resume"])[0].to_dict()).finish(".")
+    if "board" not in changes:
+        raise InputError("board: give a spot file, or cards as in --board AsKd7c2h9s")
+    return Draft(changes).finish(".")
+
+
+def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:
+    """The arguments of `solve`: the file's under the flags'. Any limit replaces all the file's."""
+    options = dict(file.settings)
+    if _given(flags, *_LIMITS):
+        options = {name: value for name, value in options.items() if name not in _LIMITS}
+    if "threads" in options:
+        options["threads"] = min(options["threads"], os.cpu_count() or 1)
+    if flags.get("no_isomorphism"):
+        options["isomorphism"] = False
+    return options | _given(flags, *_LIMITS, *_SOLVER_FLAGS)
+
+
+def _check_output(flag: str, path: str | None, *others: str | None) -> None:
+    if path is None:
+        return
+    if any(os.path.realpath(path) == os.path.realpath(other) for other in others if other):
+        raise InputError(f"{flag}: this command already uses {path}; choose another name")
+    check_writable(path)
+
+
+def _announce_compiling() -> None:
+    from solver.engine.jit import on_compile
+
+    on_compile(say_compiling)
+
+
+def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Solver:
+    from solver.solving import Solver
+
+    arguments = _given(options, *_SOLVER_FLAGS)
+    if stepper is not None:
+        arguments |= {"algorithm": stepper(spot), "model": None, "updates": None}
+    return Solver(spot, **arguments)
+
+
+def _resume(path: str, spot: Spot, options: Flags) -> Solver:
+    _, facts = read_header(path)
+    for name, asked in _given(options, "algorithm", "updates", "bits").items():
+        if asked != facts[name]:
+            raise InputError(f"{name}: {path} was solved with {facts[name]}; drop --{name}")
+    if facts["isomorphism"] and options.get("isomorphism") is False:
+        raise InputError(f"isomorphism: {path} was solved with it; drop --no-isomorphism")
+    if "model" in options:
+        raise InputError("model: a resumed solve keeps the weights it began with; drop --model")
+    return resume(path, spot, **_given(options, "threads", "max_memory"))
+
+
+def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
+    from solver.solving import DEFAULT_TARGET
+
+    goal = limits.get("target", None if limits else DEFAULT_TARGET)
+    bar = ProgressBar(limits.get("iterations"), goal, limits.get("time"))
+
+    def report(progress: Progress) -> None:
+        bar.update(progress)
+        if keeper is not None:
+            keeper.tick()
+
+    with bar, keeper or contextlib.nullcontext():
+        return solver.run(**limits, trace=trace, progress=report)
+
+
+def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
+    from solver.report.terminal import print_estimate
+    from solver.resources import require_memory
+    from solver.solving import estimate
+
+    algorithm = stepper(spot) if stepper else options.get("algorithm")
+    needed = estimate(spot, algorithm, **_given(options, "threads", "bits", "isomorphism"))
+    fits = True
+    try:
+        require_memory(needed, options.get("bits", 32), options.get("max_memory"))
+    except InputError as error:
+        fits = False
+        say(f"Warning: {error}")
+    if as_json:
+        print(dumps({**needed._asdict(), "fits": fits}))
+    else:
+        print_estimate(spot, needed)
+
+
+def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | None:
+    """Solve, save, export and show. Returns why the solve stopped."""
+    save_path, resume_path = flags["save"], flags["resume"]
+    file = _read_spot(path, flags)
+    spot, tree, options = file.spot, build_tree(file.spot), _options(file, flags)
+    request = Request.from_flags(flags)
+    request.check(spot, tree)
+    if save_path is None and (flags["small"] or flags["save_every"]):
+        raise InputError("save: --small and --save-every need --save FILE")
+    _check_output("save", save_path, path, flags["model"])
+    _check_output("export", request.export, path, flags["model"], save_path, resume_path)
+    said = (*file.notes, *spot.notes, *tree.notes)
+    say_notes(said)
+    _announce_compiling()
+    if flags["dry_run"]:
+        _dry_run(spot, options, stepper, request.as_json)
+        return None
+
+    from solver.engine.jit import clock
+
+    began = clock()
+    solver = (
+        _start(spot, options, stepper)
+        if resume_path is None
+        else _resume(resume_path, spot, options)
+    )
+    limits = _given(options, *_LIMITS)
+    if "time" in limits:  # building the game counts
+        limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
+    keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"])
+    solution = _run(solver, limits, flags["trace"], keeper)
+    solution = dataclasses.replace(
+        solution,
+        notes=(*file.notes, *solution.notes),
+        trace=solution.trace if flags["trace"] else None,
+    )
+    say_notes(note for note in solution.notes if note not in said)
+
+    # Each of the three is tried even if another fails, and files come before a pipe can break.
+    with contextlib.ExitStack() as outputs:
+        outputs.callback(request.show, solution, flags["trace"])
+        outputs.callback(request.write, solution)
+        if save_path is not None:
+            unfinished = solution.stopped == "interrupt"
+            save(solver, save_path, small=flags["small"] and not unfinished)
+            if unfinished:
+                say(f"Saved. Go on with: metacfr solve --resume {save_path} --save {save_path}")
+    return solution.stopped
+
+
+def _load(path: str) -> Solution:
+    _announce_compiling()
+    return load(path)
+
+
+def show(path: str, flags: Flags) -> None:
+    request = Request.from_flags(flags)
+    if request.as_json:
+        request = dataclasses.replace(request, line=request.line or "")
+    _check_output("export", request.export, path)
+    solution = _load(path)
+    request.check(solution.spot, solution.tree)
+    say_notes(solution.notes)
+    request.write(solution)
+    request.show(solution)
+
+
+def view(path: str, out: str | None, max_megabytes: float | None) -> None:
+    from solver.view import write_page
+
+    out = out or os.path.splitext(path)[0] + ".html"
+    _check_output("out", out, path)
+    if has_signature(path):
+        solution = _load(path)
+    else:
+        file = _read_spot(path, {})
+        options = _options(file, {})
+        say_notes(file.notes)
+        _announce_compiling()
+        solution = _run(_start(file.spot, options, None), _given(options, *_LIMITS), False, None)
+    say_notes(solution.notes)
+    say_notes(write_page(solution, Path(out), max_megabytes and int(max_megabytes * 1e6)))
+    print(out)
+
+
+def convert(path: str, out: str | None) -> None:
+    text, notes = formats.convert(path, out)
+    say_notes(notes)
+    if out is None:
+        print(text, end="")
+
+
+def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
+    """Returns how many boards failed."""
+    from solver.batch import first_board, run_batch
+
+    file = _read_spot(path, {**flags, "board": first_board(flags["boards"])})
+    say_notes(file.notes)
+    _announce_compiling()
+    return run_batch(
+        file.spot,
+        flags["boards"],
+        flags["out"],
+        options=_options(file, flags),
+        stepper=stepper,
+        **_given(flags, "sample", "seed", "jobs", "scheduler", "save"),
+    )

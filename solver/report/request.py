@@ -1,0 +1,72 @@
+"""What the user asked to see of a solve: checked before the work, and shown after it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.errors import InputError, in_field
+from solver.lines import walk
+from solver.ranges import load_range
+from solver.report.export import write_export
+from solver.report.records import dumps, node_record, summary_record
+
+if TYPE_CHECKING:
+    from solver.solution import Solution
+    from solver.spot import Spot
+    from solver.tree import Tree
+
+
+@dataclass(frozen=True)
+class Request:
+    line: str | None
+    hands: str | None
+    as_json: bool
+    export: str | None
+    export_format: str | None
+    export_streets: int | None
+    decimals: int
+
+    @classmethod
+    def from_flags(cls, flags: Mapping[str, Any]) -> Request:
+        return cls(**{field.name: flags[field.name] for field in fields(cls)})
+
+    @cached_property
+    def _combos(self) -> NDArray[np.float64] | None:
+        with in_field("hands"):
+            return None if self.hands is None else load_range(self.hands).weights
+
+    def check(self, spot: Spot, tree: Tree) -> None:
+        """Raise now whatever a mistyped flag would raise after the solve."""
+        walk(tree, spot.cards, self.line or "")
+        if self._combos is not None and self.as_json:
+            raise InputError("hands: the JSON of a --line lists every hand; drop --hands")
+        if self.export is None and (self.export_format or self.export_streets):
+            raise InputError("export: --export-format and --export-streets need --export FILE")
+
+    def show(self, solution: Solution, trace: bool = False) -> None:
+        """Print the answer. Its JSON holds a node only if a line was given."""
+        node = solution.at(self.line or "")
+        if self.as_json:
+            record = summary_record(solution)
+            if self.line is not None:
+                record["node"] = node_record(node, self.decimals)
+            print(dumps(record), flush=True)
+            return
+
+        from solver.report import terminal
+
+        terminal.print_summary(solution)
+        if trace:
+            terminal.print_trace(solution)
+        terminal.print_node(solution, node, self._combos, ranges=self.line is not None)
+
+    def write(self, solution: Solution) -> None:
+        if self.export is not None:
+            streets = self.export_streets or 1
+            write_export(solution, self.export, self.export_format, streets, self.decimals)

@@ -1,0 +1,225 @@
+"""The readable answer: the spot, its values, and one node with its grid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from solver.cards import card_name
+from solver.lines import format_chips
+from solver.report.grid import Legend, class_mixes, grid, legends
+from solver.resources import Estimate, format_bytes
+
+if TYPE_CHECKING:
+    from solver.node import Node
+    from solver.solution import Solution
+    from solver.spot import Spot
+    from solver.tree import Tree
+
+_LISTED_HANDS = 24  # a range of up to this many combos is listed without being asked for
+_SUIT_STYLES = {"c": "bold green", "d": "bold blue", "h": "bold red", "s": "bold"}
+_STOPS = {
+    "target": "reached the target",
+    "time": "out of time",
+    "interrupt": "interrupted",
+}
+
+
+def _console() -> Console:
+    return Console(highlight=False, markup=False, emoji=False)
+
+
+def _value(chips: float, pot: float) -> str:
+    """An EV, with the decimals that make four or five digits of the pot."""
+    decimals = max(0, 4 - int(np.floor(np.log10(pot))))
+    return f"{round(float(chips), decimals) + 0.0:.{decimals}f}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f}%"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _table(*headers: str, left: int = 1) -> Table:
+    """The first `left` columns hold text and the others numbers."""
+    columns = [
+        Column(header, justify="left" if position < left else "right", overflow="fold")
+        for position, header in enumerate(headers)
+    ]
+    return Table(*columns, box=None, pad_edge=False, show_header=any(headers))
+
+
+def _board(cards: list[str]) -> Text:
+    return Text(" ").join(Text(card, style=_SUIT_STYLES[card[1]]) for card in cards)
+
+
+def _spot_table(spot: Spot) -> Table:
+    table = _table("", "", left=2)
+    table.columns[0].style = "bold"
+    table.add_row("Board", _board([card_name(card) for card in spot.cards]))
+    money = f"{format_chips(spot.pot)}, with {format_chips(spot.stack)} behind"
+    if spot.rake.rate:
+        money += f"; rake {100 * spot.rake.rate:g}%"
+        money += f" capped at {format_chips(spot.rake.cap)}" if np.isfinite(spot.rake.cap) else ""
+    table.add_row("Pot", money)
+    for name, weights, removed in zip(("OOP", "IP"), spot.weights, spot.removed, strict=True):
+        combos = _count(np.count_nonzero(weights), "combo")
+        table.add_row(name, combos + (f" (the board removes {removed:,})" if removed else ""))
+    if spot.locks:
+        table.add_row("Locked", ", ".join(lock.line or "the root" for lock in spot.locks))
+    return table
+
+
+def print_estimate(spot: Spot, estimate: Estimate) -> None:
+    table = _spot_table(spot)
+    table.add_row(
+        "Tree",
+        f"{_count(estimate.nodes, 'node')}, {_count(estimate.decisions, 'decision')}, "
+        f"{_count(estimate.boards, 'final board')}",
+    )
+    total, tables = format_bytes(estimate.total_bytes), format_bytes(estimate.table_bytes)
+    table.add_row("Memory", f"{total}, of which the tables take {tables}")
+    _console().print(table)
+
+
+def print_summary(solution: Solution) -> None:
+    pot = solution.spot.pot
+    table = _spot_table(solution.spot)
+    solved = f"{solution.algorithm}, {_count(solution.iterations, 'iteration')}"
+    solved += f" in {solution.seconds.solve:.3g} s"
+    solved += f" ({_STOPS[solution.stopped]})" if solution.stopped in _STOPS else ""
+    table.add_row("Solved by", solved)
+    table.add_row(
+        "Exploitability",
+        f"{solution.exploitability:.3g} chips, {solution.exploitability_pct:.3g}% of the pot",
+    )
+    ev, equity = solution.ev, solution.equity
+    table.add_row("EV", f"OOP {_value(ev.oop, pot)}, IP {_value(ev.ip, pot)}")
+    table.add_row("Equity", f"OOP {equity.oop:.2%}, IP {equity.ip:.2%}")
+    _console().print(table)
+
+
+def print_trace(solution: Solution) -> None:
+    trace, pot = solution.trace or [], solution.spot.pot
+    table = _table("Iteration", "Exploitability", "% of the pot", left=0)
+    for iteration, chips in enumerate(trace, solution.iterations - len(trace) + 1):
+        table.add_row(str(iteration), f"{chips:.4g}", f"{100 * chips / pot:.4g}")
+    _console().print("", table)
+
+
+def _heading(node: Node) -> Text:
+    what = {
+        "decision": f"{(node.player or '').upper()} to act",
+        "chance": "a card is dealt",
+        "fold": "the hand is over",
+        "showdown": "showdown",
+    }[node.kind]
+    heading = Text.assemble((f"{node.line or 'Root'}: {what}", "bold"))
+    if node.line:
+        heading.append("\n").append(_board(list(node.board)))
+        heading.append(
+            f", pot {format_chips(node.pot)}, reached {100 * node.probability:.3g}% of the time"
+        )
+    if node.low_reach:
+        heading.append(
+            "\nLow reach: play almost never gets here, so this strategy may be far from settled.",
+            style="yellow",
+        )
+    return heading
+
+
+def _sides_table(node: Node, pot: float) -> Table:
+    table = _table("", "Behind", "Weighted combos", "EV", "Equity")
+    for name, side, stack in zip(("OOP", "IP"), (node.oop, node.ip), node.stacks, strict=True):
+        table.add_row(
+            Text(name, style="bold"),
+            format_chips(stack),
+            f"{side.weight.array.sum():.4g}",
+            _value(side.mean_ev, pot),
+            f"{side.mean_equity:.2%}",
+        )
+    return table
+
+
+def _size(tree: Tree, index: int, child: int) -> str:
+    """What a bet or raise adds, as a share of the pot after calling."""
+    faced = max(tree.nodes[index].spent)
+    added = max(tree.nodes[child].spent) - faced
+    return f"{100 * added / (tree.pot + 2 * faced):.0f}% of the pot" if added > 0 else ""
+
+
+def _actions_table(node: Node, tree: Tree, keys: list[Legend]) -> Table:
+    table = _table("", "Action", "Size", "Frequency", "", left=3)
+    table.columns[-1].justify = "left"
+    children = tree.nodes[node.index].children
+    for action, child, key, share in zip(
+        node.actions, children, keys, node.frequencies, strict=True
+    ):
+        table.add_row(
+            Text.assemble((f" {key.key} ".ljust(4), key.style)),
+            action.replace("raise", "raise to"),
+            _size(tree, node.index, child),
+            _percent(share),
+            Text.assemble((" " * round(24 * share), key.style)),
+        )
+    return table
+
+
+def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float) -> Table:
+    table = _table("Hand", "Weight", "Equity", "EV", *(f"{key} (EV)" for key, _ in keys))
+    weight = getattr(node, str(node.player)).weight
+    for hand in hands:
+        table.add_row(
+            hand,
+            f"{weight[hand]:.3g}",
+            _percent(node.equity[hand]),
+            _value(node.ev[hand], pot),
+            *(
+                f"{_percent(share)} ({_value(ev, pot)})"
+                for share, ev in zip(node.strategy[hand], node.action_ev[hand], strict=True)
+            ),
+        )
+    return table
+
+
+def print_node(
+    solution: Solution, node: Node, hands: NDArray[np.float64] | None, ranges: bool
+) -> None:
+    """`hands` picks combos to list, as weights [1326]; `ranges` prints both as range text."""
+    console, pot = _console(), solution.spot.pot
+    console.print("", _heading(node), sep="\n")
+    if node.line:
+        console.print("", _sides_table(node, pot))
+    if ranges:
+        console.print()
+        for name, side in (("OOP", node.oop), ("IP", node.ip)):
+            text = Text.assemble((f"{name} range: ", "bold"), side.range_text or "(empty)")
+            console.print(text, soft_wrap=True)
+    if node.kind == "chance":
+        console.print(f"\nAdd one of these cards to the line: {' '.join(node.cards)}")
+    if node.kind != "decision":
+        return
+
+    keys, strategy = legends(node.actions), node.strategy
+    weights = getattr(node, str(node.player)).weight.array
+    mixes = class_mixes(strategy.combos, weights if weights.any() else weights + 1, strategy.array)
+    console.print("", _actions_table(node, solution.tree, keys))
+    console.print("", grid(mixes, keys, console.width), sep="\n", no_wrap=True, overflow="crop")
+
+    if hands is None and len(strategy) > _LISTED_HANDS:
+        return
+    listed = [
+        hand
+        for combo, hand in sorted(zip(strategy.combos, strategy.hands, strict=True), reverse=True)
+        if hands is None or hands[combo] > 0
+    ]
+    missing = "None of the hands asked for is in the range of the player to act."
+    console.print("", _hands_table(node, listed, keys, pot) if listed else missing, sep="\n")
