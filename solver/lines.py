@@ -32,11 +32,13 @@ class Action(NamedTuple):
 
 def tidy_chips(amount: float) -> float:
     """`amount` to six decimals, or seven digits if that is finer, so that labels are exact."""
-    return round(amount, _decimals(amount))
+    return amount if amount % 1 == 0 else round(amount, _decimals(amount))
 
 
 def format_chips(amount: float) -> str:
     """An amount as labels show it, with no exponent and no trailing zeros."""
+    if amount % 1 == 0:
+        return str(int(amount))
     return f"{amount:.{_decimals(amount)}f}".rstrip("0").rstrip(".")
 
 

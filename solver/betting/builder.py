@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from solver.betting.edits import Edit, apply_edits, read_edits
 from solver.betting.moves import Change, Move, Stakes, State, legal_moves
@@ -14,16 +16,27 @@ from solver.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
 
 MAX_NODES = 250_000
 MAX_WAGERS = 60  # bets and raises on one street, which also bounds the recursion
+_COUNT_AT = 2_000  # a tree that grows to this size is counted before any more is built
 _RIVER = 2
 _ADVICE = "use fewer or larger sizes, a smaller stack, or set raise_cap"
+_TOO_LARGE = f"sizes: the tree is over the limit of {MAX_NODES:,} nodes; {_ADVICE}"
 
 
 def build_tree(spot: Spot) -> Tree:
     """The betting tree of a spot, with a note for each way in which a size was replaced."""
     builder = _Builder(spot)
-    builder.decide(State(builder.first_street, 0, 0.0), -1, "", read_edits(spot.rules))
+    builder.decide(builder.root, -1, "", (0.0, 0.0), read_edits(spot.rules))
     notes = tuple(tally.note(reason) for reason, tally in builder.tallies.items())
     return Tree(builder.tree.nodes, spot.pot, spot.stack, notes)
+
+
+class _Branch(NamedTuple):
+    """Where a move leads: through some dealt cards, to a decision or the end of the hand."""
+
+    move: Move
+    spent: tuple[float, float]
+    deals: int
+    following: State | None
 
 
 @dataclass
@@ -44,52 +57,68 @@ class _Tally:
 class _Builder:
     def __init__(self, spot: Spot) -> None:
         self.spot = spot
-        self.first_street = len(spot.cards) - 3
+        self.root = State(street=len(spot.cards) - 3, player=0, settled=0.0)
         self.tree = Tree([], spot.pot, spot.stack)
         self.tallies: dict[str, _Tally] = {}
-        self._known: dict[State, tuple[list[Move], list[Change]]] = {}
+        self._known: dict[State, tuple[list[_Branch], list[Change]]] = {}
 
-    def decide(self, state: State, parent: int, label: str, edits: Sequence[Edit]) -> None:
+    def decide(
+        self,
+        state: State,
+        parent: int,
+        label: str,
+        spent: tuple[float, float],
+        edits: Sequence[Edit],
+    ) -> None:
         """Add a decision and everything below it."""
-        if state.wagers > MAX_WAGERS:
-            raise InputError(
-                f"sizes: a street is over the limit of {MAX_WAGERS} bets and raises; {_ADVICE}"
-            )
-        street, player, settled, own, faced, wagers, _ = state
-        mine, theirs = self._spent(settled, own), self._spent(settled, faced)
-        spent = (theirs, mine) if player else (mine, theirs)
-        index = self._add(DECISION, player, street, parent, label, spent)
-
-        if state not in self._known:
-            self._known[state] = legal_moves(self.spot, state)
-        moves, changes = self._known[state]
+        street = state.street - self.root.street
+        index = self._add(TreeNode(DECISION, state.player, street, parent, label, spent))
+        branches, changes = self._branches(state)
         for change in changes:
             self._record(change, index)
         below: dict[str, list[Edit]] = {}
         if edits:
+            moves = [branch.move for branch in branches]
             moves, below = apply_edits(self.tree, index, Stakes(self.spot, state), moves, edits)
+            branches = [self._follow(state, move) for move in moves]
 
-        for action, total in moves:
-            rest = below.get(action, ())
-            if action == "fold":
-                self._end(self._add(FOLD, player, street, index, action, spent), rest)
-            elif action == "call" or (action == "check" and player == 1):
-                self._close_street(street, theirs, index, action, player == 0, rest)
-            else:
-                reply = State(street, 1 - player, settled, faced, total, wagers + (total > 0))
-                self.decide(reply, index, action, rest)
+        for (label, _), spent, deals, following in branches:
+            parent, rest = index, below.get(label, ())
+            for deal in range(deals):
+                parent = self._add(TreeNode(CHANCE, -1, street + deal, parent, label, spent))
+                label = ""
+            if following is not None:
+                self.decide(following, parent, label, spent, rest)
+                continue
+            kind, player = (FOLD, state.player) if label == "fold" else (SHOWDOWN, -1)
+            end = self._add(TreeNode(kind, player, street + deals, parent, label, spent))
+            if rest:
+                rest[0].refuse(hand_is_over(self.tree, end, rest[0].ahead[0]))
 
-    def _close_street(
-        self, street: int, each: float, parent: int, label: str, donk: bool, edits: Sequence[Edit]
-    ) -> None:
-        """Deal on: to the next decision, or to the showdown if there is nothing left to bet."""
-        while street < _RIVER:
-            parent, label = self._add(CHANCE, -1, street, parent, label, (each, each)), ""
-            street += 1
-            if each < self.spot.stack:
-                self.decide(State(street, 0, each, donk=donk), parent, label, edits)
-                return
-        self._end(self._add(SHOWDOWN, -1, street, parent, label, (each, each)), edits)
+    def _branches(self, state: State) -> tuple[list[_Branch], list[Change]]:
+        known = self._known.get(state)
+        if known is None:
+            if state.wagers > MAX_WAGERS:
+                raise InputError(
+                    f"sizes: a street is over the limit of {MAX_WAGERS} bets and raises; {_ADVICE}"
+                )
+            moves, changes = legal_moves(self.spot, state)
+            known = self._known[state] = [self._follow(state, move) for move in moves], changes
+        return known
+
+    def _follow(self, state: State, move: Move) -> _Branch:
+        street, player, settled, _, faced, wagers, _ = state
+        mine, theirs = self._spent(settled, move.total), self._spent(settled, faced)
+        spent = (theirs, mine) if player else (mine, theirs)
+        if move.label == "fold":
+            return _Branch(move, spent, 0, None)
+        if move.total > faced or (move.label == "check" and player == 0):
+            wagers += move.total > faced
+            reply = State(street, 1 - player, settled, faced, move.total, wagers)
+            return _Branch(move, spent, 0, reply)
+        if street == _RIVER or mine == self.spot.stack:
+            return _Branch(move, spent, _RIVER - street, None)
+        return _Branch(move, spent, 1, State(street + 1, 0, mine, donk=player == 0))
 
     def _spent(self, settled: float, total: float) -> float:
         """Chips in since the root. An all-in is exactly the stack, however its label is rounded."""
@@ -99,32 +128,39 @@ class _Builder:
             return self.spot.stack
         return tidy_chips(settled + total) if settled else total
 
-    def _add(
-        self,
-        kind: int,
-        player: int,
-        street: int,
-        parent: int,
-        label: str,
-        spent: tuple[float, float],
-    ) -> int:
+    def _add(self, node: TreeNode) -> int:
         nodes = self.tree.nodes
         index = len(nodes)
-        if index >= MAX_NODES:
-            raise InputError(f"sizes: the tree is over the limit of {MAX_NODES:,} nodes; {_ADVICE}")
-        nodes.append(TreeNode(kind, player, street - self.first_street, parent, label, spent))
-        if parent >= 0:
-            nodes[parent].children.append(index)
+        if index == _COUNT_AT and not self.spot.rules.remove_lines:
+            self._refuse_if_huge()
+        elif index == MAX_NODES:
+            raise InputError(_TOO_LARGE)
+        nodes.append(node)
+        if index:
+            nodes[node.parent].children.append(index)
         return index
 
-    def _end(self, index: int, edits: Sequence[Edit]) -> None:
-        if edits:
-            edits[0].refuse(hand_is_over(self.tree, index, edits[0].ahead[0]))
+    def _refuse_if_huge(self) -> None:
+        """Count the tree a level at a time, which passes the limit after few distinct states."""
+        level, count = Counter([self.root]), 1
+        while level:
+            deeper: Counter[State] = Counter()
+            for state, copies in level.items():
+                for _, _, deals, following in self._branches(state)[0]:
+                    # A bet is counted at once with the fold and call that are sure to follow.
+                    if not state.wagers or (following and following.street == state.street):
+                        count += copies * (3 if following and following.wagers else 1)
+                    count += copies * deals
+                    if following is not None:
+                        deeper[following] += copies
+                if count > MAX_NODES:
+                    raise InputError(_TOO_LARGE)
+            level = deeper
 
     def _record(self, change: Change, index: int) -> None:
-        if change.reason not in self.tallies:
-            example = f"{change.outcome} {describe_node(self.tree, index)}"
-            self.tallies[change.reason] = _Tally(example)
-        tally = self.tallies[change.reason]
+        tally = self.tallies.get(change.reason)
+        if tally is None:
+            example = f"{change.outcome()} {describe_node(self.tree, index)}"
+            tally = self.tallies[change.reason] = _Tally(example)
         tally.count += 1
         tally.sizes[change.size] = None

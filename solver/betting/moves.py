@@ -35,7 +35,12 @@ class Change(NamedTuple):
 
     reason: str
     size: str
-    outcome: str
+    move: Move | None
+    asked: float | None
+
+    def outcome(self) -> str:
+        offered = self.move.label if self.move else "nothing"
+        return offered if self.asked is None else f"{offered} for {format_chips(self.asked)}"
 
 
 class Stakes:
@@ -81,16 +86,16 @@ class Stakes:
         rules, state = self.spot.rules, self.state
         total, reason = asked, ""
         if total < self.least and not (state.wagers and rules.short_raises == "drop"):
-            total, reason = self.least, "were lifted to the legal minimum"
+            total, reason = self.least, "sizes were lifted to the legal minimum"
         if total >= self.most:
             total = self.most
-            reason = "were above the stack and became all-in" if asked > total else reason
+            reason = "sizes above the stack became all-in" if asked > total else reason
         elif self._commits(total):
-            total, reason = self.most, "became all-in by allin_threshold"
+            total, reason = self.most, "sizes became all-in by allin_threshold"
         elif self._leaves_little(total):
-            total, reason = self.most, "became all-in by force_allin"
+            total, reason = self.most, "sizes became all-in by force_allin"
         if total < self.least and state.wagers and rules.short_raises == "drop":
-            return None, "were below the legal minimum and dropped"
+            return None, "raises below the legal minimum were dropped"
         return total, reason if total != asked else ""
 
     def _commits(self, total: float) -> bool:
@@ -116,6 +121,7 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
         return moves, []
 
     name, sizes = _size_list(spot, state)
+    where = f"{STREETS[state.street]} {name}"
     totals: set[float] = set()
     changes = []
     for size in sizes:
@@ -124,22 +130,15 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
         asked = stakes.total_for(size)
         total, reason = stakes.legalise(asked)
         if not reason and total in totals and total != stakes.most:
-            reason = "merged with an equal size"
+            reason = "equal sizes were merged"
         if reason:
-            outcome = "nothing" if total is None else stakes.wager(total).label
-            changes.append(
-                Change(
-                    f"sizes {reason}",
-                    f"{STREETS[state.street]} {name} {size}",
-                    f"{outcome} for {format_chips(asked)}",
-                )
-            )
+            move = None if total is None else stakes.wager(total)
+            changes.append(Change(reason, f"{where} {size}", move, asked))
         if total is not None:
             totals.add(total)
     if rules.add_allin and stakes.most not in totals and stakes.leaves_at_most(rules.add_allin):
         totals.add(stakes.most)
-        where = f"{STREETS[state.street]} {name}"
-        changes.append(Change("add_allin added all-in", where, stakes.wager(stakes.most).label))
+        changes.append(Change("add_allin added all-in", where, stakes.wager(stakes.most), None))
     return moves + [stakes.wager(total) for total in sorted(totals)], changes
 
 

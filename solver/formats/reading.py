@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,12 @@ from solver.ranges import load_range
 from solver.spot.document import parse_yaml
 from solver.tree import PLAYER_NAMES
 
+MAX_LINES = 100_000
+
+# A range pasted without quotes in a form that YAML would trip over: `[50]AA[/50]`, `2d2c: 1`.
+_PASTED_RANGE = re.compile(
+    r"^(oop|ip):[ \t]+(\[[0-9.]+\].*\[/.*|[0-9TJQKA][^#\n]*:[ \t].*)$", re.MULTILINE | re.IGNORECASE
+)
 _OUR_KEY = r"(board|pot|stack|oop|ip|sizes)\"?[ \t]*:"
 # How a line of each format starts. Pio comes first, as it shares set_pot with TexasSolver.
 _READERS: tuple[tuple[str, Callable[[str, Draft], None]], ...] = (
@@ -41,6 +48,8 @@ def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
             with in_field(player):  # now, as a path given here is not relative to the spot file
                 draft.changes[player] = load_range(draft.changes[player])
     text = read_text(path)
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path} is over the limit of {MAX_LINES:,} lines; is it the right file?")
     try:
         _reader_for(text)(text, draft)
         return draft.finish(Path(path).parent)
@@ -61,9 +70,11 @@ def _reader_for(text: str) -> Callable[[str, Draft], None]:
 
 
 def _read_yaml(text: str, draft: Draft) -> None:
-    keys = parse_yaml(text)
+    keys = parse_yaml(_PASTED_RANGE.sub(lambda line: f"{line[1]}: {json.dumps(line[2])}", text))
     if keys is None:
         raise InputError("the file is empty; a spot needs at least a line `board: AsKd7c2h9s`")
+    if isinstance(keys, str) and (cramped := re.search(rf"{_OUR_KEY}(?=\S)", keys)):
+        raise InputError(f"{cramped[1]}: put a space after each key's colon")
     if not isinstance(keys, dict):
         raise InputError(
             "this is not a spot file; give YAML with a line such as `board: AsKd7c2h9s`, a "

@@ -36,6 +36,8 @@ def expand(token: str) -> Expansion:
     token = token.lower().replace("10", "t")
     if token in _EVERY_HAND:
         return Expansion(tuple(range(COMBO_COUNT)))
+    if re.fullmatch(r"[0-9t.]+%", token):
+        raise InputError("tools rank the top hands differently; list the hands, or write 'random'")
     if "-" in token:
         first, _, last = token.partition("-")
         return Expansion(_union(_between(_parse_hand(first), _parse_hand(last))))

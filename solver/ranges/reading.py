@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from solver.cards import COMBO_COUNT, COMBO_NAMES, plain_text
 from solver.errors import InputError
 from solver.ranges.hands import expand
-from solver.ranges.syntax import NUMBER, OVERSHOOT, Entry, Token, entries, refuse
+from solver.ranges.syntax import DECIMAL_COMMA, NUMBER, OVERSHOOT, Entry, Token, entries, refuse
 from solver.ranges.writing import format_range
 
 MAX_RANGE_CHARACTERS = 500_000
 MAX_RANGE_ENTRIES = 5_000
+
+_NUMBER_WORD = re.compile(r"[^\s,;\[\]]+")
 
 
 class Range(NamedTuple):
@@ -68,22 +70,25 @@ def range_from_numbers(numbers: NDArray[np.float64]) -> Range:
 
 
 def _is_number_list(text: str) -> bool:
-    """Hands such as 22 and 75 are numbers too, but no hand has a 0, a 1 or a point alone in it."""
-    words = re.findall(r"[^\s,;\[\]]+", text)
-    numbers = sum(re.fullmatch(r"[01]|[0-9]*\.[0-9][0-9eE+-]*", word) is not None for word in words)
+    """22 and 75 are hands as well as numbers, so go by the count and by 0, 1 and fractions."""
     if ":" in text or "/" in text:
         return False
-    return (numbers > 10 and 2 * numbers > len(words)) or (
+    words = _NUMBER_WORD.findall(text)[: 2 * COMBO_COUNT]
+    weights = sum(bool(re.fullmatch(r"[01]|[0-9]*\.[0-9][0-9eE+-]*", word)) for word in words)
+    return (weights > 10 and 3 * weights > len(words)) or (
         len(words) == COMBO_COUNT and all(re.fullmatch(NUMBER, word) for word in words)
     )
 
 
 def _numbers(text: str) -> NDArray[np.float64]:
     numbers = []
-    for match in re.finditer(r"[^\s,;\[\]]+", text):
+    for match in _NUMBER_WORD.finditer(text):
         if not re.fullmatch(NUMBER, match[0]):
             refuse(text, Token(match[0], match.start()), "not a number; give 1,326 weights")
         numbers.append(float(match[0]))
+    comma = re.search(r"(?<![^\s;])[0-9]+,[0-9]+(?![^\s;])", text)
+    if comma and len(numbers) != COMBO_COUNT:
+        refuse(text, Token(comma[0], comma.start()), DECIMAL_COMMA)
     return np.array(numbers)
 
 

@@ -66,7 +66,7 @@ def _from_file(path: Path) -> Range:
 def _mapping_text(mapping: Mapping[object, object]) -> str:
     """Hands with weights, or an unquoted `{100:AA,50:KK}`, which YAML reads as keys."""
     parts = (
-        str(key) if weight is None or weight == "" else f"{key}:{weight}"
+        str(key) if weight is None or not str(weight) else f"{key}:{weight}"
         for key, weight in mapping.items()
     )
     return "{" + ",".join(parts) + "}"

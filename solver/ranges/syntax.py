@@ -16,6 +16,7 @@ from solver.errors import InputError, quoted
 # Some tools round weights to slightly above 1.
 OVERSHOOT = 1.02
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
+DECIMAL_COMMA = "this looks like a decimal comma; write the weight with a point"
 
 _WORD = r"[^\s,;:=@\[\]{}-]"
 _PIECE = re.compile(
@@ -23,6 +24,8 @@ _PIECE = re.compile(
 )
 _PREFIX_BEFORE_HAND = re.compile(r"(?<![\w.+-])[0-9.]{1,12} ?: ?[0-9]{0,2}[tjqkasochd+]", re.I)
 _PREFIX_IN_BRACES = re.compile(r"(?<![\w.+-])[0-9.]{1,12} ?: ?[2-9]{2}")
+# A whole number that is no hand, before a comma and a prefix: `12,5:KK`, but not `22,5:KK`.
+_COMMA_IN_PREFIX = re.compile(r"(?![2-9]{2},)[0-9]{1,3},[0-9]+:")
 _COMMA_DIGITS = re.compile(r",([0-9]+%?)(?![\w+:.-])")
 
 
@@ -65,8 +68,8 @@ def entries(text: str) -> Iterator[Entry]:
             if groups.tag or prefixed:
                 refuse(text, token, "it has its own weight and its group's; keep one kind")
             weight = _weight(text, token, written, percent=mark == "@")
-        elif prefixed and re.fullmatch(r"[0-9]+,[0-9]:", text[match.start() : match.end() + 3]):
-            refuse(text, token, "this looks like a decimal comma; write the weight with a point")
+        elif prefixed and (comma := _COMMA_IN_PREFIX.match(text, match.start())):
+            refuse(text, Token(comma[0], match.start()), DECIMAL_COMMA)
         yield Entry(hands, weight, token)
     groups.finish()
 
@@ -136,7 +139,7 @@ def _check_decimal_comma(text: str, token: Token, written: str, end: int) -> Non
 def _weight(text: str, token: Token, written: str, *, percent: bool) -> float:
     number = written.removesuffix("%")
     if re.fullmatch(r"[0-9]+,[0-9]+", number):
-        refuse(text, token, "this looks like a decimal comma; write the weight with a point")
+        refuse(text, token, DECIMAL_COMMA)
     if not re.fullmatch(NUMBER, number):
         refuse(text, token, "the weight is not a number; write it as in KK:0.5 or [50]KK[/50]")
     percent = percent or number != written

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.cards import COMBO_NAMES, RANKS
 from solver.ranges.hands import Hand
+
+# Neighbouring classes, strongest first, each with the weight that its combos share, if they do.
+_Row = list[tuple[Hand, float | None]]
 
 
 def format_range(weights: ArrayLike, digits: int | None = None) -> str:
@@ -25,7 +29,7 @@ def format_range(weights: ArrayLike, digits: int | None = None) -> str:
     values: list[float] = np.asarray(weights, dtype=np.float64).tolist()
     if digits is not None:
         values = [float(f"{value:.{digits}g}") for value in values]
-    tokens = _row(values, [Hand(rank, rank, "") for rank in reversed(range(13))])
+    tokens = _tokens(values, _row(values, [Hand(rank, rank, "") for rank in reversed(range(13))]))
     for high in reversed(range(1, 13)):
         tokens += _unpaired(values, high)
     return ",".join(tokens)
@@ -37,40 +41,44 @@ def _unpaired(values: list[float], high: int) -> list[str]:
     Each stretch of kickers is written either as `AK` or as `AKs` and `AKo`; `best[n]` is the
     shortest way to write the first n kickers.
     """
-    rows = {
-        suits: [Hand(high, low, suits) for low in reversed(range(high))] for suits in ("", "s", "o")
-    }
-    merges = [_shared_weight(values, hand) is not None for hand in rows[""]]
-    if not any(merges):
-        return _row(values, rows["s"]) + _row(values, rows["o"])
-    best: list[list[str]] = [[]]
+    both, suited, offsuit = (
+        _row(values, [Hand(high, low, suits) for low in reversed(range(high))])
+        for suits in ("", "s", "o")
+    )
+    if not any(weight for _, weight in both):
+        return _tokens(values, suited) + _tokens(values, offsuit)
+    best: dict[int, list[str]] = {0: []}
     for end in range(1, high + 1):
+        if end < high and all(row[end][1] == row[end - 1][1] for row in (suited, offsuit)):
+            continue
         options = []
-        for start in range(end):
-            if all(merges[start:end]):
-                options.append(best[start] + _row(values, rows[""][start:end]))
-            apart = _row(values, rows["s"][start:end]) + _row(values, rows["o"][start:end])
-            options.append(best[start] + apart)
-        best.append(min(options, key=_length))
+        for start, before in best.items():
+            if all(weight is not None for _, weight in both[start:end]):
+                options.append(before + _tokens(values, both[start:end]))
+            apart = _tokens(values, suited[start:end]) + _tokens(values, offsuit[start:end])
+            options.append(before + apart)
+        best[end] = min(options, key=_length)
     return best[high]
 
 
-def _row(values: list[float], hands: list[Hand]) -> list[str]:
-    """Tokens for neighbouring classes, strongest first."""
+def _row(values: list[float], hands: list[Hand]) -> _Row:
+    weights = ({values[combo] for combo in hand.combos()} for hand in hands)
+    return [
+        (hand, found.pop() if len(found) == 1 else None)
+        for hand, found in zip(hands, weights, strict=True)
+    ]
+
+
+def _tokens(values: list[float], row: _Row) -> list[str]:
     tokens = []
-    for weight, group in groupby(hands, key=lambda hand: _shared_weight(values, hand)):
-        run = list(group)
+    for weight, group in groupby(row, key=itemgetter(1)):
+        run = [hand for hand, _ in group]
         if weight is None:
             combos = [combo for hand in run for combo in reversed(hand.combos()) if values[combo]]
             tokens += [COMBO_NAMES[combo] + _suffix(values[combo]) for combo in combos]
         elif weight:
             tokens.append(_run_name(run[0], run[-1]) + _suffix(weight))
     return tokens
-
-
-def _shared_weight(values: list[float], hand: Hand) -> float | None:
-    weights = {values[combo] for combo in hand.combos()}
-    return weights.pop() if len(weights) == 1 else None
 
 
 def _run_name(top: Hand, bottom: Hand) -> str:

@@ -29,7 +29,7 @@ class TreeRules:
 
 
 def _short_raises(value: object) -> str:
-    if value not in ("lift", "drop"):
+    if str(value) not in ("lift", "drop"):
         raise InputError(f"unknown choice {quoted(value)}; {suggest(value, ('lift', 'drop'))}")
     return str(value)
 

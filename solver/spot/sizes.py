@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from solver.cards import plain_text
@@ -163,5 +164,6 @@ def _amount(word: str, digits: str) -> float:
     return amount
 
 
+@lru_cache(maxsize=256)
 def _digits(value: float) -> str:
     return f"{Decimal(repr(value)).normalize():f}"
