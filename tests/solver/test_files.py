@@ -1,0 +1,92 @@
+import errno
+import os
+
+import pytest
+
+from solver.errors import InputError
+from solver.files import atomic_write, check_writable, read_text
+
+TEXT = "board: AsKd7c # café\npot: 5\n"
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
+    path = tmp_path / "spot"
+    path.write_bytes(TEXT.replace("\n", newline).encode(encoding))
+    assert read_text(path) == TEXT
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"x" * 101, "limit of 100 bytes"), (b"PK\3\4\0abcdef", "binary"), (b"\xff\xfea", "UTF-8")],
+)
+def test_a_file_that_is_not_small_text_is_refused(tmp_path, content, message):
+    (tmp_path / "spot").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        read_text(tmp_path / "spot", 100)
+
+
+@pytest.mark.parametrize("name", ["absent", "."])
+def test_an_unreadable_path_is_named(tmp_path, name):
+    with pytest.raises(InputError, match=f"cannot read {tmp_path}"):
+        read_text(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("failure", "seen"),
+    [
+        (OSError(errno.ENOSPC, "No space left on device"), InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure, seen):
+    path = tmp_path / "out"
+    path.write_bytes(b"old")
+    with pytest.raises(seen), atomic_write(path) as file:
+        file.write(b"half")
+        raise failure
+    assert path.read_bytes() == b"old"
+    assert os.listdir(tmp_path) == ["out"]
+
+
+def test_a_write_keeps_links_and_permissions(tmp_path):
+    real, link = tmp_path / "real", tmp_path / "link"
+    real.write_bytes(b"old")
+    real.chmod(0o600)
+    link.symlink_to(real)
+    with atomic_write(link) as file:
+        file.write(b"new")
+        file.flush()
+        assert real.read_bytes() == b"old"
+    assert link.is_symlink()
+    assert real.read_bytes() == b"new"
+    assert real.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    with atomic_write(pipe) as file:
+        file.write(b"through")
+    assert os.read(reader, 100) == b"through"
+    os.close(reader)
+    assert pipe.is_fifo()
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("absent/out", "no folder"), (".", "is a folder"), ("x" * 300, "too long")],
+    ids=["no folder", "folder", "long name"],
+)
+def test_an_unwritable_path_is_reported_beforehand(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        check_writable(tmp_path / name)
+
+
+def test_checking_a_path_leaves_nothing_behind(tmp_path):
+    check_writable(tmp_path / "out")
+    assert os.listdir(tmp_path) == []
