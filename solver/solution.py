@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solver.engine.analysis import Analysis
+from solver.engine.riverless import RiverlessAnalysis
 from solver.node import Node, Pair
 from solver.spot import Spot
 from solver.tree import Tree
@@ -65,6 +66,12 @@ class Solution:
     @property
     def exploitability_pct(self) -> float:
         return 100 * self.exploitability / self.tree.pot
+
+    @property
+    def stored_streets(self) -> int | None:
+        """How many streets a small save holds; None when the solve is whole."""
+        small = isinstance(self._analysis, RiverlessAnalysis)
+        return self._analysis.game.to_come if small else None
 
     @property
     def hands(self) -> Pair[int]:

@@ -44,7 +44,7 @@ def next_check(checks: list[Check], goal: float) -> int:
 
     A check costs most of an iteration, so follow the power law of the last two to the goal.
     """
-    if not checks or checks[-1].iteration < _FIRST_CHECK:
+    if checks[-1].iteration < _FIRST_CHECK:
         return _FIRST_CHECK
     t, _, gap = checks[-1]
     earlier = [check for check in checks if 0 < check.iteration <= t / 1.5]
@@ -57,7 +57,7 @@ def next_check(checks: list[Check], goal: float) -> int:
 
 
 @contextlib.contextmanager
-def _interruptible() -> Iterator[threading.Event]:
+def interruptible() -> Iterator[threading.Event]:
     """Turn Ctrl-C into a flag, so that the tables are never left half updated."""
     flag = threading.Event()
     on_main = threading.current_thread() is threading.main_thread()
@@ -110,6 +110,7 @@ class Solver:
         else:
             self._minimizer = ForeignMinimizer(self._traverser, setup.algorithm, STORES[self.bits])
         self._notes = tuple(getattr(setup.algorithm, "notes", ()))
+        self._most = getattr(setup.algorithm, "most_iterations", MOST_ITERATIONS)
         self._checks: list[Check] = []
         self._trace: list[float] | None = None
         self._measured: dict[int, Pair[float]] = {}  # by mode, for this iteration
@@ -127,7 +128,8 @@ class Solver:
     def step(self, count: int = 1) -> None:
         """Run exactly `count` more iterations."""
         end = self.iteration + whole_number("count", count, 0)
-        with _interruptible() as interrupted:
+        self._trace = None
+        with interruptible() as interrupted:
             while self.iteration < end and not interrupted.is_set():
                 self._burst(end - self.iteration)
         if interrupted.is_set():
@@ -162,14 +164,13 @@ class Solver:
         second. Ctrl-C returns the result so far.
         """
         if iterations is None and time is None:
-            target, iterations = DEFAULT_TARGET if target is None else target, MOST_ITERATIONS
+            target, iterations = DEFAULT_TARGET if target is None else target, self._most
         end = math.inf if iterations is None else whole_number("iterations", iterations, 0)
         pot = self._game.tree.pot
         goal = None if target is None else positive_number("target", target) / 100 * pot
         deadline = math.inf if time is None else clock() + positive_number("time", time)
-        if trace and self._trace is None:
-            self._trace = []
-        with _interruptible() as interrupted:
+        self._trace = (self._trace or []) if trace else None
+        with interruptible() as interrupted:
             try:
                 self._stopped = self._run(end, goal, deadline, trace, progress, interrupted)
             except KeyboardInterrupt:  # raised by `progress`
@@ -186,11 +187,13 @@ class Solver:
         interrupted: threading.Event,
     ) -> str:
         due = math.inf if goal is None else self.iteration or _FIRST_CHECK
+        own_checks = []  # what `progress` may measure must not move the stopping point
         while True:
-            if goal is not None and (self.iteration >= min(due, end) or trace and self.iteration):
+            if goal is not None and (self.iteration >= min(due, end) or (trace and self.iteration)):
                 if self.exploitability() <= goal:
                     return "target"
-                due = next_check(self._checks, goal)
+                own_checks.append(self._checks[-1])
+                due = next_check(own_checks, goal)
             if self.iteration >= end:
                 return "iterations"
             if interrupted.is_set():

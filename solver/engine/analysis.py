@@ -107,8 +107,7 @@ class Analysis:
         if self.layout.program.row_of[node] < 0:
             return np.ones((1, len(self.game.hands[self.nodes[node].player])))
         weights = self.weights(board, node)
-        weights[weights <= TINY] = 0
-        weights[:, ~weights.any(axis=0)] = 1
+        weights[:, weights.sum(axis=0) <= TINY] = 1
         return weights / weights.sum(axis=0)
 
     def _unit(self, node: int) -> int:

@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.engine.jit import inline, kernel, routine
 from solver.engine.kernels.chunk import ascend, descend, pointers_to, slots_to_blocks
-from solver.engine.kernels.decisions import expected, spread, total_weight
+from solver.engine.kernels.decisions import expected, matching, spread
 from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
 from solver.engine.kernels.records import LANES, ROW_SLOT, GameArrays, Tables
 from solver.engine.kernels.simd import filled, rows_of
@@ -80,7 +80,7 @@ def _pull(decision: Any, policy: Any, slots: Any, value: Any, gradient: Any) -> 
     row, count, arriving = decision.row, decision.count, slots[decision.parent]
     spread(policy + row, slots + ROW_SLOT + row, arriving, count)
     mean = expected(policy + row, value + row, count)
-    scale = arriving / total_weight(policy + row, count)
+    scale = arriving * matching(policy + row, count)[1]
     for action in range(row, row + count):
         gradient[action] = scale * (value[action] - mean)
 

@@ -38,6 +38,8 @@ def arrange(
             hand, given = hands[board.hand[player] + place], ranged[source]
             hand.first, hand.second, hand.index = given.first, given.second, source
             hand.twin, hand.orbit = twin[index, source], orbit[index, source]
+            given = ranged[order[index, hand.twin]]
+            hand.twin_first, hand.twin_second = given.first, given.second
             hand.same = opposing[index, given.same]
             hand.parent = above[parents[index], source] if real else spare + place % LANES
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from solver.engine.jit import inline, routine
 from solver.engine.kernels.decisions import (
     best,
@@ -34,6 +36,7 @@ from solver.engine.kernels.simd import (
     dithered,
     filled,
     new_block,
+    prefetch,
     rows_of,
     transpose,
     where_above,
@@ -41,6 +44,7 @@ from solver.engine.kernels.simd import (
 from solver.engine.kernels.terminals import price, sweep, tally
 
 _SUMS = CARDS + 1
+_AHEAD = 128  # rows between a prefetch and its use
 
 
 class Pointers(NamedTuple):
@@ -77,15 +81,23 @@ def pointers_to(game: GameArrays, tables: Tables) -> Pointers:
 
 
 @inline
+def _fetch_ahead(table: Any, row: int) -> None:
+    """Prefetch as many rows as a usual decision has."""
+    for action in range(3):
+        prefetch(table, row + action)
+
+
+@inline
 def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any) -> None:
     for index in range(start, stop):
         row, count = decisions[index].row, decisions[index].count
         arriving, reach = slots[decisions[index].parent], slots + ROW_SLOT + row
+        _fetch_ahead(policy, row + _AHEAD)
         # A constant count lets LLVM unroll the commonest decisions.
         if count == 2:
-            spread(policy + row, reach, arriving, 2)
+            spread(policy + row, reach, arriving, np.int64(2))
         elif count == 3:
-            spread(policy + row, reach, arriving, 3)
+            spread(policy + row, reach, arriving, np.int64(3))
         else:
             spread(policy + row, reach, arriving, count)
 
@@ -130,6 +142,7 @@ def descend(
         if task.blend[player] > 0:
             average = dithered(at.average + first, task.blend_dither[player])
             for row in range(rows):
+                prefetch(average, row + _AHEAD)
                 average[row] += blend * (slots[ROW_SLOT + row] - average[row])
             if visit.lock[player] >= 0:
                 impose(average, at.locks + (visit.lock[player] + tile * rows), rows)
@@ -158,8 +171,8 @@ def _leaves_to_slots(
 ) -> None:
     """Add each leaf's value to the slot of the player's sequence that leads to it."""
     chunk, height = at.chunks[visit.chunk], arena.height
-    hands = at.hands + at.boards[visit.board].hand[player]
-    slots, block, tiled = own + arena.value_slots, new_block(own), hands + tile * LANES
+    tiled = at.hands + (at.boards[visit.board].hand[player] + tile * LANES)
+    slots, block = own + arena.value_slots, new_block(own)
     for group in range(chunk.groups):
         payoffs = at.payoffs + (2 * (chunk.group + group) + player) * PAYOFF_ROWS
         stake, tie = payoffs[0], payoffs[2]
@@ -169,8 +182,10 @@ def _leaves_to_slots(
                 block[lane] = below[group * height + tiled[lane].twin] / tiled[lane].orbit
         else:
             for lane in range(LANES):
-                hand = hands[tiled[lane].twin]
-                block[lane] = sums[hand.first] + sums[hand.second] + tie * opposing[hand.same]
+                hand = tiled[lane]
+                block[lane] = (
+                    sums[hand.twin_first] + sums[hand.twin_second] + tie * opposing[hand.same]
+                )
             if group < chunk.showdown_groups:
                 swept = own + (arena.swept + group * height)
                 for lane in range(LANES):
@@ -194,10 +209,14 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
         decision = at.decisions[index]
         parent, row, count = decision.parent, decision.row, decision.count
         value = slots + ROW_SLOT + row
+        ahead = 3 * rows - row - count  # two tiles on, and forwards
+        _fetch_ahead(policy, ahead)
+        if mode > DISCOUNTED:
+            _fetch_ahead(regret, ahead)
         if mode == DISCOUNTED and count == 2:
-            result = update_discounted(step, regret + row, value, 2)
+            result = update_discounted(step, regret + row, value, np.int64(2))
         elif mode == DISCOUNTED and count == 3:
-            result = update_discounted(step, regret + row, value, 3)
+            result = update_discounted(step, regret + row, value, np.int64(3))
         elif mode == BEST:
             result = best(value, count)
             if locked:

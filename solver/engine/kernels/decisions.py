@@ -8,7 +8,7 @@ from solver.engine.jit import inline
 from solver.engine.kernels.records import DISCOUNTED, PREDICTIVE
 from solver.engine.kernels.simd import filled, maximum, where_above
 
-TINY = 1e-30  # every action has this much weight, so that no positive regret means uniform play
+TINY = 1e-30  # a sum below this counts as zero, so that its reciprocal is finite
 
 
 class Step(NamedTuple):
@@ -33,32 +33,31 @@ def step_of(task: Any, like: Any) -> Step:
 
 
 @inline
-def weight(policy: Any, action: int) -> Any:
-    return maximum(policy[action], TINY)
+def matching(policy: Any, count: int) -> tuple[Any, Any]:
+    """(least, scale) such that an action's probability is `maximum(policy, least) * scale`.
 
-
-@inline
-def total_weight(policy: Any, count: int) -> Any:
-    total = weight(policy, 0)
+    That is regret matching, and uniform play where no entry is positive.
+    """
+    total = maximum(policy[0], 0)
     for action in range(1, count):
-        total += weight(policy, action)
-    return total
+        total += maximum(policy[action], 0)
+    return where_above(total, TINY, 0, 1), 1 / where_above(total, TINY, total, count)
 
 
 @inline
 def spread(policy: Any, reach: Any, arriving: Any, count: int) -> None:
     """Share the reach that arrives among the actions."""
-    scale = 1 / total_weight(policy, count)
+    least, scale = matching(policy, count)
     for action in range(count):
-        reach[action] = weight(policy, action) * scale * arriving
+        reach[action] = maximum(policy[action], least) * scale * arriving
 
 
 @inline
 def expected(policy: Any, value: Any, count: int) -> Any:
-    scale = 1 / total_weight(policy, count)
-    mean = weight(policy, 0) * scale * value[0]
+    least, scale = matching(policy, count)
+    mean = maximum(policy[0], least) * scale * value[0]
     for action in range(1, count):
-        mean += weight(policy, action) * scale * value[action]
+        mean += maximum(policy[action], least) * scale * value[action]
     return mean
 
 

@@ -34,9 +34,11 @@ def _record(**fields: str) -> np.dtype:
 HAND = _record(
     first="u1",
     second="u1",
-    orbit="u1",  # how many hands the board's suit symmetries make of this one
-    twin="u2",  # the one of those whose values they all share
-    same="u2",  # where the opponent has these two cards, or a row of zeros
+    twin_first="u1",
+    twin_second="u1",
+    orbit="u2",  # how many hands the board's suit symmetries make of this one
+    twin="u2",  # the one of those whose values they all share, so that they stay exactly equal
+    same="u2",  # where the opponent has the twin's two cards, or a row of zeros
     parent="u2",  # this hand's twin on the board before
     index="u2",  # in the player's range
 )
@@ -49,7 +51,7 @@ BOARD = _record(
     ties="i8",
     chance="f8",  # of this card and those that it stands for, given both hands
 )
-DECISION = _record(parent="u4", row="u4", count="u4")
+DECISION = _record(parent="i8", row="i8", count="i8")
 LEAF = _record(slot="2u4")
 CHUNK = _record(
     start="2i4",  # each player's DECISIONs, parents first
