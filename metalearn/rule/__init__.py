@@ -1,0 +1,1 @@
+"""Training for `meta`, the learned rule that runs inside the solver's kernels."""
