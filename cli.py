@@ -13,6 +13,8 @@ import click
 
 from solver.errors import InputError
 
+__version__ = "0.1.0"
+
 CLASSIC = ("cfr", "cfr+", "lcfr", "dcfr", "dcfr+", "pcfr", "pcfr+", "pdcfr+", "spcfr+")
 NETWORKS = ("noa", "noa+", "npcfr", "npcfr+", "snpcfr", "snpcfr+")
 GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
@@ -152,7 +154,7 @@ def stepper_for(flags: dict[str, Any]) -> Callable[..., Any] | None:
 
 
 @click.group(cls=Program, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="metacfr", prog_name="metacfr")
+@click.version_option(__version__, prog_name="metacfr")
 def main() -> None:
     """Solve heads-up no-limit hold'em subgames, with exact exploitability.
 

@@ -193,7 +193,7 @@ def _load(path: str) -> Solution:
 
 def show(path: str, flags: Flags) -> None:
     request = Request.from_flags(flags)
-    if request.as_json:
+    if request.as_json:  # a script that opens a save wants a node
         request = dataclasses.replace(request, line=request.line or "")
     _check_output("export", request.export, path)
     solution = _load(path)

@@ -82,7 +82,7 @@ def _main_action(mix: NDArray[np.float64], keys: Sequence[Legend]) -> str:
     return keys[action].key if percent == 100 else f"{keys[action].key} {percent}"
 
 
-def grid(mixes: NDArray[np.float64], keys: Sequence[Legend], width: int) -> Text:
+def grid(mixes: NDArray[np.float64], keys: Sequence[Legend], width: int, colour: bool) -> Text:
     """Two lines a cell: the class, then its most frequent action and, if it mixes, how often."""
     cell = max(min((width + 1) // 13 - 1, 10), 3 + max(2, *(len(key) for key, _ in keys)))
     lines = []
@@ -94,9 +94,9 @@ def grid(mixes: NDArray[np.float64], keys: Sequence[Legend], width: int) -> Text
                 names.append(_shaded(name, mix, keys, "bold"))
                 actions.append(_shaded(_main_action(mix, keys).ljust(cell), mix, keys, "underline"))
             else:
-                names.append(Text(name, style="dim"))
-                actions.append(Text("-".ljust(cell), style="dim"))
+                names.append(Text(name if colour else ".".ljust(cell), style="dim"))
+                actions.append(Text(" " * cell))
         lines.append(Text(" ").join(names))
         if row_mixes.any():
             lines.append(Text(" ").join(actions))
-    return Text("\n", no_wrap=True, overflow="crop").join(lines)
+    return Text("\n").join(lines)

@@ -14,7 +14,7 @@ from solver.errors import InputError, in_field
 from solver.lines import walk
 from solver.ranges import load_range
 from solver.report.export import write_export
-from solver.report.records import dumps, node_record, summary_record
+from solver.report.records import dumps, node_record, solved_again, summary_record
 
 if TYPE_CHECKING:
     from solver.solution import Solution
@@ -56,6 +56,7 @@ class Request:
             record = summary_record(solution)
             if self.line is not None:
                 record["node"] = node_record(node, self.decimals)
+                record["node"]["solved_again"] = solved_again(solution, node)
             print(dumps(record), flush=True)
             return
 

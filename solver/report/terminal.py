@@ -13,6 +13,7 @@ from rich.text import Text
 from solver.cards import card_name
 from solver.lines import format_chips
 from solver.report.grid import Legend, class_mixes, grid, legends
+from solver.report.records import solved_again
 from solver.resources import Estimate, format_bytes
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from solver.tree import Tree
 
 _LISTED_HANDS = 24  # a range of up to this many combos is listed without being asked for
+_RARE_ARRIVAL = 0.005  # relative to the hand that arrives most often
 _SUIT_STYLES = {"c": "bold green", "d": "bold blue", "h": "bold red", "s": "bold"}
 _STOPS = {
     "target": "reached the target",
@@ -173,6 +175,16 @@ def _actions_table(node: Node, tree: Tree, keys: list[Legend]) -> Table:
     return table
 
 
+def _grid_weights(spot: Spot, node: Node) -> NDArray[np.float64]:
+    """The acting range, without the hands that hardly ever take this line."""
+    weight = getattr(node, str(node.player)).weight
+    start = spot.weights[int(node.player == "ip"), weight.combos]
+    arrival = weight.array / start
+    if not arrival.any():
+        return start
+    return np.where(arrival >= _RARE_ARRIVAL * arrival.max(), weight.array, 0)
+
+
 def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float) -> Table:
     table = _table("Hand", "Weight", "Equity", "EV", *(f"{key} (EV)" for key, _ in keys))
     weight = getattr(node, str(node.player)).weight
@@ -195,24 +207,29 @@ def print_node(
 ) -> None:
     """`hands` picks combos to list, as weights [1326]; `ranges` prints both as range text."""
     console, pot = _console(), solution.spot.pot
-    console.print("", _heading(node), sep="\n")
-    if node.line:
-        console.print("", _sides_table(node, pot))
-    if ranges:
+    if ranges:  # first, as they can fill a screen
         console.print()
         for name, side in (("OOP", node.oop), ("IP", node.ip)):
             text = Text.assemble((f"{name} range: ", "bold"), side.range_text or "(empty)")
             console.print(text, soft_wrap=True)
+    console.print("", _heading(node), sep="\n")
+    if solved_again(solution, node):
+        console.print("Solved again just now: the save leaves out the rivers.", style="yellow")
+    if node.line:
+        console.print("", _sides_table(node, pot))
     if node.kind == "chance":
         console.print(f"\nAdd one of these cards to the line: {' '.join(node.cards)}")
     if node.kind != "decision":
         return
 
     keys, strategy = legends(node.actions), node.strategy
-    weights = getattr(node, str(node.player)).weight.array
-    mixes = class_mixes(strategy.combos, weights if weights.any() else weights + 1, strategy.array)
+    mixes = class_mixes(strategy.combos, _grid_weights(solution.spot, node), strategy.array)
+    cells = grid(
+        mixes, keys, console.width, console.color_system is not None and not console.no_color
+    )
     console.print("", _actions_table(node, solution.tree, keys))
-    console.print("", grid(mixes, keys, console.width), sep="\n", no_wrap=True, overflow="crop")
+    console.print("", cells, sep="\n", no_wrap=True, overflow="crop")
+    console.print("Under each hand: its main action and, if it mixes, the percentage.", style="dim")
 
     if hands is None and len(strategy) > _LISTED_HANDS:
         return
