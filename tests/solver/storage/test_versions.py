@@ -16,32 +16,36 @@ SIZES = {"turn": {"bet": "50%"}, "river": {"bet": "a"}}
 SPOTS = {
     "river": Spot("2c2d2h3c3d", oop="AA,QQ,65s", ip="KK,JJ:0.5", pot=100, stack=400),
     "turn": Spot("JhTh4h2h", oop="AJs,88", ip="KQs,AKs", pot=20, stack=40, sizes=SIZES),
-    "small": Spot("JhTh4h2h", oop="AJs,88", ip="KQs,AKs", pot=20, stack=40, sizes=SIZES),
 }
-ITERATIONS = 8
+ITERATIONS = 100
+
+every_version = pytest.mark.parametrize("version", range(1, VERSION + 1))
 
 
-def solved(name):
-    solver = Solver(SPOTS[name], "dcfr+")
-    solver.step(ITERATIONS)
-    return solver
-
-
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
+@every_version
 @pytest.mark.parametrize("name", SPOTS)
 def test_an_old_save_opens_and_resumes(name, version):
-    path, fresh = FOLDER / f"{name}-v{version}.mcfr", solved(name)
-    old, new = load(path), fresh.solution()
-    assert old.spot == SPOTS[name] and old.iterations == ITERATIONS
-    for line in ("", "check", "check/check/5d/check")[: 3 if name == "turn" else 2]:
-        assert np.allclose(old.at(line).strategy, new.at(line).strategy, atol=1e-3)
-        assert np.allclose(old.at(line).action_ev, new.at(line).action_ev, atol=0.05)
-    if name != "small":
-        resumed, straight = (solver.run(iterations=12) for solver in (resume(path), fresh))
-        assert resumed.exploitability == pytest.approx(straight.exploitability, rel=1e-2)
+    path = FOLDER / f"{name}-v{version}.mcfr"
+    old, solver = load(path), resume(path)
+    assert old.spot == SPOTS[name] and old.iterations == solver.iteration == ITERATIONS
+    # The header's figures were measured when it was written; these come from the tables.
+    assert old.at().oop.mean_ev == pytest.approx(old.ev.oop, abs=1e-3)
+    assert solver.exploitability() == pytest.approx(old.exploitability, abs=1e-3)
+    assert solver.run(iterations=ITERATIONS + 5).exploitability < 1.5 * old.exploitability
+
+
+@every_version
+def test_an_old_small_save_opens(version):
+    small, whole = (load(FOLDER / f"{name}-v{version}.mcfr") for name in ("small", "turn"))
+    assert small.stored_streets == 1
+    for line in ("", "check", "bet 10"):
+        assert np.array_equal(small.at(line).strategy, whole.at(line).strategy)
+        assert np.allclose(small.at(line).action_ev, whole.at(line).action_ev, atol=1e-3)
 
 
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    for name in SPOTS:
-        save(solved(name), FOLDER / f"{name}-v{VERSION}.mcfr", small=name == "small")
+    for name, spot in SPOTS.items():
+        solver = Solver(spot, "dcfr+")
+        solver.step(ITERATIONS)
+        save(solver, FOLDER / f"{name}-v{VERSION}.mcfr")
+    save(solver, FOLDER / f"small-v{VERSION}.mcfr", small=True)
