@@ -29,9 +29,10 @@ class TreeRules:
 
 
 def _short_raises(value: object) -> str:
-    if str(value) not in ("lift", "drop"):
+    choice = str(value).strip().lower()
+    if choice not in ("lift", "drop"):
         raise InputError(f"unknown choice {quoted(value)}; {suggest(value, ('lift', 'drop'))}")
-    return str(value)
+    return choice
 
 
 def _lines(value: object) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ def load(tmp_path):
         ("oop: |\n  AA\n  KK", {"oop": "KK+"}),
         ("oop: &both QQ+\nip: *both", {"oop": "QQ+", "ip": "QQ+"}),
         ("pot: 010\nstack: 1e3", {"pot": 10, "stack": 1000}),
+        ("short_raises: DROP", {"short_raises": "drop"}),
         ("stack: null\nrake:\nlocks:", {}),
         ("sizes:\n\tturn:\n\t\tbet: 50\n\t\tdonk:", {"sizes": {"turn": {"bet": 50, "donk": ""}}}),
         (
