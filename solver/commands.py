@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import os
+import shlex
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -102,6 +103,13 @@ def _resume(path: str, spot: Spot, options: Flags) -> Solver:
     return resume(path, spot, **_given(options, "threads", "max_memory"))
 
 
+def _resume_command(path: str, options: Flags, small: bool) -> str:
+    words = ["metacfr", "solve", "--resume", path, "--save", path, *["--small"] * small]
+    for name, value in _given(options, *_LIMITS).items():
+        words += [f"--{name}", str(value)]
+    return shlex.join(words)
+
+
 def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
     from solver.solving import DEFAULT_TARGET
 
@@ -167,11 +175,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
         limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
     keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"])
     solution = _run(solver, limits, flags["trace"], keeper)
-    solution = dataclasses.replace(
-        solution,
-        notes=(*file.notes, *solution.notes),
-        trace=solution.trace if flags["trace"] else None,
-    )
+    solution = dataclasses.replace(solution, notes=(*file.notes, *solution.notes))
     say_notes(note for note in solution.notes if note not in said)
 
     # Each of the three is tried even if another fails, and files come before a pipe can break.
@@ -182,7 +186,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
             unfinished = solution.stopped == "interrupt"
             save(solver, save_path, small=flags["small"] and not unfinished)
             if unfinished:
-                say(f"Saved. Go on with: metacfr solve --resume {save_path} --save {save_path}")
+                say(f"Saved. Go on with: {_resume_command(save_path, options, flags['small'])}")
     return solution.stopped
 
 

@@ -59,7 +59,10 @@ def test_an_interrupted_solve_answers_and_can_be_resumed(start, metacfr, tmp_pat
     out, err = process.communicate(timeout=120)
     result = json.loads(out)
     assert (process.returncode, result["stopped"]) == (130, "interrupt")
-    assert "--resume" in err and "Traceback" not in err
+    assert (
+        f"--resume {path} --save {path} --small --iterations {10**9}" in err
+        and "Traceback" not in err
+    )
     assert load(path).iterations == result["iterations"] > 0
 
     total = ("--iterations", result["iterations"] + 3, "--json")

@@ -228,7 +228,7 @@ def print_node(
         mixes, keys, console.width, console.color_system is not None and not console.no_color
     )
     console.print("", _actions_table(node, solution.tree, keys))
-    console.print("", cells, sep="\n", no_wrap=True, overflow="crop")
+    console.print("", cells, sep="\n", soft_wrap=True)
     console.print("Under each hand: its main action and, if it mixes, the percentage.", style="dim")
 
     if hands is None and len(strategy) > _LISTED_HANDS:
