@@ -1,0 +1,225 @@
+"""What the `train`, `evaluate` and `solve` commands do with their flags."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from metalearn import contenders, evaluation, runs
+from metalearn import models as model_files
+from metalearn.config import KEYS, configure, read_settings
+from metalearn.games.distributions import GAMES, RIVER
+from metalearn.models import Model
+from metalearn.progress import progress_bar
+from metalearn.stepper import NetworkStepper
+from solver.engine.jit import on_compile
+from solver.errors import InputError, in_field
+from solver.files import atomic_write, check_writable
+from solver.report.progress import say, say_compiling
+from solver.spot import Spot
+
+DATA_VERSION = 1
+_RIVER_LEVELS, _MATRIX_LEVELS = (1, 0.5, 0.1, 0.05), (0.1, 0.05, 0.01, 0.005)
+_RIVER_GAMES, _MATRIX_GAMES = 128, 1024
+_CLASSIC_ITERATIONS = 256  # they are cheap, and CFR needs this many to fill its row of Table 1
+
+
+def stepper(algorithm: str, model: str | None, updates: str | None, spot: Spot) -> NetworkStepper:
+    return NetworkStepper.load(algorithm, model, updates)
+
+
+def train(
+    game: str | None,
+    algorithm: str | None,
+    config: str | None,
+    epochs: int | None,
+    seed: int | None,
+    out: str | None,
+    resume: str | None,
+    device: str | None,
+    grid: bool,
+    spots: str | None,
+) -> None:
+    on_compile(say_compiling)
+    if algorithm == "meta":
+        if grid or game not in (None, RIVER) or device not in (None, "cpu"):
+            raise InputError("algorithm: meta takes no --game, --grid or --device; leave them out")
+        from metalearn.rule.training import train_command
+
+        train_command(config, epochs, seed, out, resume, spots)
+        return
+    if spots is not None:
+        raise InputError("spots: only meta trains on a folder of spots; add --algorithm meta")
+    if grid and resume:
+        raise InputError("resume: a grid search goes on by itself; run it again without --resume")
+    flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}
+    settings = _settings(config) | {key: value for key, value in flags.items() if value is not None}
+    axes = settings.pop("grid", None)
+    with in_field("config"):
+        model = None if resume else Model.untrained(configure(settings))
+    model = model or _resumed(str(resume), settings)
+    where = runs.choose_device(device)
+    path = Path(out or resume or _free_name(model, grid))
+    with runs.process_group(where):
+        if grid:
+            trained = runs.search(runs.grid_configs(model.config, axes), path, where)
+        else:
+            runs.run(model, path, where, Path(resume) if resume else None)
+            trained = [model]
+        if runs.is_leader():
+            _report_training(trained, path)
+
+
+def _settings(config: str | None) -> dict[str, Any]:
+    if config is None:
+        return {}
+    if config.endswith(".safetensors"):
+        trained = model_files.load(config).config
+        return {key: getattr(trained, key) for key in KEYS}
+    return read_settings(config)
+
+
+def _resumed(path: str, settings: dict[str, Any]) -> Model:
+    """Only the last epoch may change, so that the run is the one that was never stopped."""
+    model = model_files.load(path)
+    with in_field("config"):
+        wanted = replace(model.config, **settings)
+    for key in KEYS:
+        if key != "epochs" and getattr(wanted, key) != (saved := getattr(model.config, key)):
+            raise InputError(
+                f"resume: {path} has {key} {saved}, not {getattr(wanted, key)}; "
+                "drop that setting, or start a new run"
+            )
+    if wanted.epochs < model.history.epoch:
+        raise InputError(
+            f"epochs: {path} is already at epoch {model.history.epoch}; the number is the total"
+        )
+    model.config = wanted
+    return model
+
+
+def _free_name(model: Model, grid: bool) -> str:
+    """A name in the working folder that overwrites no earlier model."""
+    stem = model_files.file_stem(model.config.game, model.config.algorithm) + "-grid" * grid
+    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(name for s in stems if not Path(name := f"{s}.safetensors").exists())
+
+
+def _report_training(trained: Sequence[Model], path: Path) -> None:
+    if len(trained) > 1:
+        for model in trained:
+            config, gap = model.config, model.history.validation[-1][1]
+            print(f"width {config.width}, batch {config.batch}, alpha {config.alpha:g}: {gap:.4g}")
+    config, history = trained[0].config, trained[0].history
+    print(
+        f"Wrote {path}: {config.algorithm} after {history.epoch:,} epochs ({history.skipped:,} "
+        f"skipped), held-out exploitability {history.validation[-1][1]:.4g} at iteration "
+        f"{config.horizon}."
+    )
+
+
+def evaluate(
+    game: str | None,
+    algorithms: str | None,
+    games: int | None,
+    iterations: int | None,
+    seed: int | None,
+    as_json: bool,
+    out: str | None,
+    models: Sequence[str],
+) -> None:
+    """With `out` and no game or model it runs all three games; the JSON printed is the river's."""
+    on_compile(say_compiling)
+    if game is None and models:
+        game = model_files.load(models[0]).config.game
+    names = GAMES if game is None and out is not None else (game or RIVER,)
+    entries = {name: contenders.choose(name, algorithms, models) for name in names}
+    folder = None if out is None else _prepared(Path(out))
+    for name, entered in entries.items():
+        count = games or (_RIVER_GAMES if name == RIVER else _MATRIX_GAMES)
+        results = _compare(name, entered, count, iterations, seed or 0, folder is not None)
+        levels = _RIVER_LEVELS if name == RIVER else _MATRIX_LEVELS
+        data = {
+            "version": DATA_VERSION,
+            "game": name,
+            "games": count,
+            "seed": seed or 0,
+            "algorithms": {result.contender.label: result.to_dict(levels) for result in results},
+        }
+        if not as_json:
+            _print_table(f"{name}, mean of {count:,} unseen games", results, levels)
+        elif name == names[0]:
+            print(json.dumps(data))
+        if folder is not None:
+            from metalearn.figures import plot_evaluation
+
+            with atomic_write(folder / f"{name}.json") as file:
+                file.write(json.dumps(data).encode())
+            plot_evaluation(name, results, seed or 0, folder)
+    if folder is not None:
+        say(f"Wrote the figures and their data to {folder}")
+
+
+def _prepared(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"out: cannot make {folder} ({error.strerror}); give a folder") from None
+    check_writable(folder / f"{RIVER}.json")
+    return folder
+
+
+def _compare(
+    game: str,
+    entered: Sequence[contenders.Contender],
+    count: int,
+    iterations: int | None,
+    seed: int,
+    detailed: bool,
+) -> list[evaluation.Result]:
+    results: list[evaluation.Result] = []
+    with progress_bar(count * len(entered)) as show:
+
+        def tick(done: int) -> None:
+            show(len(results) * count + done, f"{game}: {entered[len(results)].label}")
+
+        for contender in entered:
+            usual = evaluation.PLOTTED if contender.model else _CLASSIC_ITERATIONS
+            result = evaluation.evaluate(
+                game,
+                contender,
+                games=count,
+                iterations=iterations or usual,
+                seed=seed,
+                detailed=detailed,
+                tick=tick,
+            )
+            results.append(result)
+    return results
+
+
+def _print_table(title: str, results: Sequence[evaluation.Result], levels: Sequence[float]) -> None:
+    shortest = min(len(result.mean) for result in results)
+    marks = sorted({min(32, shortest), min(evaluation.PLOTTED, shortest), shortest})
+    table = Table(box=None, pad_edge=False, collapse_padding=True)
+    table.add_column("algorithm", overflow="fold")
+    table.add_column("updates")
+    for header in (*(f"to {level:g}" for level in levels), *(f"at {mark}" for mark in marks)):
+        table.add_column(header, justify="right", no_wrap=True)
+    for result in results:
+        steps = [str(result.iterations_to(level) or f">{len(result.mean)}") for level in levels]
+        gaps = [f"{result.mean[mark - 1]:#.3g}" for mark in marks]
+        table.add_row(Text(result.contender.label), result.contender.updates, *steps, *gaps)
+    console = Console(highlight=False)
+    console.print(title, style="bold")
+    console.print("Iterations to each exploitability, and exploitability at each iteration")
+    console.print(table)
+    console.print()

@@ -1,0 +1,138 @@
+"""Training settings: their defaults, their limits, and reading them from YAML."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from metalearn.games.deals import RIVER_HANDS
+from metalearn.games.distributions import GAMES, RIVER, ROCK_PAPER_SCISSORS
+from metalearn.games.features import FEATURES
+from metalearn.minimizers import VARIANTS, Variant
+from solver.errors import InputError, in_field, quoted, suggest
+from solver.files import StrPath, read_text
+from solver.spot.document import parse_yaml
+from solver.spot.values import mapping, number, whole_number
+
+PRESETS = Path(__file__).with_name("presets")
+
+_CHOICES = {
+    "game": GAMES,
+    "algorithm": tuple(VARIANTS),
+    "encoding": tuple(FEATURES),
+    "loss": ("self_play", "cumulative", "oblivious"),
+}
+_LIMITS = {
+    "seed": (0, 2**32 - 1),
+    "width": (1, 1024),
+    "alpha": (1e-6, 1e6),
+    "eta": (1e-3, 1e3),
+    "horizon": (1, 1024),
+    "warmup": (0, 10**9),
+    "warmup_horizon": (1, 1024),
+    "decay": (0, 10**9),
+    "batch": (1, 4096),
+    "hands": (8, RIVER_HANDS),
+    "learning_rate": (1e-9, 10),
+    "entropy": (0, 1e6),
+    "clip": (1e-9, 1e9),
+    "validation_games": (1, 4096),
+}
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_RAMP = 10  # epochs over which the learning rate rises, while Adam learns the gradient's scale
+_FLOOR = 0.02  # of the learning rate, after the decay
+
+
+@dataclass(frozen=True)
+class Config:
+    """Everything that decides a model. An epoch is one update on a batch of new games."""
+
+    game: str = RIVER
+    algorithm: str = "npcfr"
+    seed: int = 0
+    # The network and the minimizer
+    width: int = 24
+    encoding: str = "strength"
+    pooling: bool = True
+    layer_norm: bool = False
+    alpha: float = 4.0
+    eta: float = 1.0
+    # The loss
+    loss: str = "self_play"
+    horizon: int = 32
+    entropy: float = 0.1
+    # The schedule. It does not depend on `epochs`, so a longer run continues a shorter one exactly.
+    epochs: int = 2000
+    warmup: int = 1200
+    warmup_horizon: int = 6
+    decay: int = 800
+    batch: int = 4
+    hands: int = 32
+    learning_rate: float = 0.01
+    clip: float = 1.0
+    # Reporting
+    checkpoint_every: int = 50
+    validate_every: int = 200
+    validation_games: int = 4
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            with in_field(field.name):
+                value = _checked(field.name, str(field.type), getattr(self, field.name))
+            object.__setattr__(self, field.name, value)
+
+    @property
+    def variant(self) -> Variant:
+        return VARIANTS[self.algorithm]
+
+    def horizon_at(self, epoch: int) -> int:
+        """Epochs count from 1. Those of the warm-up are short, and so several times cheaper."""
+        return min(self.warmup_horizon, self.horizon) if epoch <= self.warmup else self.horizon
+
+    def learning_rate_at(self, epoch: int) -> float:
+        """Constant through the warm-up, then a cosine over `decay` epochs."""
+        done = min(max(epoch - self.warmup, 0) / self.decay, 1) if self.decay else 0
+        cosine = _FLOOR + (1 - _FLOOR) * (1 + math.cos(math.pi * done)) / 2
+        return self.learning_rate * min(epoch / _RAMP, 1) * cosine
+
+    def entropy_at(self, epoch: int) -> float:
+        return self.entropy / epoch
+
+
+KEYS = tuple(field.name for field in fields(Config))
+
+
+def _checked(name: str, kind: str, value: Any) -> Any:
+    text = str(value).lower()
+    if kind == "str":
+        if text not in _CHOICES[name]:
+            raise InputError(f"{quoted(value)} is not known; {suggest(value, _CHOICES[name])}")
+        return text
+    if kind == "bool":
+        if text not in _FLAGS:
+            raise InputError(f"{quoted(value)} is neither true nor false; give one of those")
+        return _FLAGS[text]
+    least, most = _LIMITS.get(name, (1, 10**9))
+    amount = whole_number(value, int(least)) if kind == "int" else number(value)
+    if not least <= amount <= most:
+        raise InputError(f"{amount:g} is out of range; give a number from {least:g} to {most:,}")
+    return amount
+
+
+def read_settings(source: StrPath) -> dict[str, Any]:
+    """The keys of a YAML file or a preset: those of `Config`, and `grid`."""
+    path = PRESETS / "paper.yaml" if source == "paper" else source
+    text = read_text(path)
+    with in_field(str(source)):
+        return mapping(parse_yaml(text) or {}, (*KEYS, "grid"))
+
+
+def configure(settings: Mapping[str, Any]) -> Config:
+    """The recipe of the shipped model for that game and algorithm, with `settings` laid over it."""
+    given = Config(**mapping(settings, KEYS))
+    recipes = parse_yaml(read_text(PRESETS / "shipped.yaml"))
+    recipe = recipes[RIVER if given.game == RIVER else ROCK_PAPER_SCISSORS][given.algorithm]
+    return Config(**{**recipe, **settings})

@@ -1,0 +1,207 @@
+"""Runs algorithms on unseen games and measures what the paper plots.
+
+Classic rules run in the solver. On a river the solver's best response also measures the networks.
+"""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from metalearn.contenders import Contender
+from metalearn.games.batch import Games, normalise
+from metalearn.games.deals import Deal, draw_river
+from metalearn.games.distributions import MATRICES, Stream, generator
+from metalearn.games.matrix import MatrixGames
+from metalearn.games.river import RiverGames
+from metalearn.selfplay import Iterate, SelfPlay
+from metalearn.stepper import NetworkStepper
+from solver import Solver, solve_matrix
+from solver.engine.kernels.records import PREDICTIVE, SMOOTH
+from solver.engine.layout import Layout
+from solver.engine.minimizer import Minimizer
+from solver.engine.rules import RULES
+from solver.engine.traverser import Traverser
+
+PLOTTED = 64  # iterations: twice the paper's training horizon
+DIAGNOSED = 16  # rivers on which regret and predictions are followed, which is slow
+
+
+@dataclass
+class Result:
+    contender: Contender
+    exploitability: np.ndarray  # [game, iteration], of the average strategy
+    seconds: float  # an iteration of one game
+    details: dict[str, np.ndarray] = field(default_factory=dict)  # what only the figures need
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.exploitability.mean(0)
+
+    @property
+    def standard_error(self) -> np.ndarray:
+        count = len(self.exploitability)
+        return self.exploitability.std(0, ddof=min(1, count - 1)) / np.sqrt(count)
+
+    def iterations_to(self, level: float) -> int | None:
+        """The first iteration at which the mean over games is at or below the level."""
+        reached = np.flatnonzero(self.mean <= level)
+        return int(reached[0]) + 1 if len(reached) else None
+
+    def to_dict(self, levels: Iterable[float]) -> dict[str, Any]:
+        return {
+            "algorithm": self.contender.algorithm,
+            "updates": self.contender.updates,
+            "iterations_to": {f"{level:g}": self.iterations_to(level) for level in levels},
+            "seconds_per_iteration": self.seconds,
+            "exploitability": self.mean.tolist(),
+            "standard_error": self.standard_error.tolist(),
+            **{name: values.tolist() for name, values in self.details.items()},
+        }
+
+
+def diagnose(games: Games, iterates: Iterable[Iterate], predictive: bool) -> dict[str, np.ndarray]:
+    """By iteration, the mean bound on external regret and the mean prediction error."""
+    total, bounds, errors = torch.zeros(()), [], []
+    for strategy, regret, prediction in iterates:
+        total = total + games.regrets(strategy)
+        bounds.append(games.expectation(total.amax(0).relu()).mean().item())
+        errors.append(games.expectation((prediction - regret).square().sum(0).sqrt()).mean().item())
+    found = {"regret_bound": np.array(bounds)}
+    return found | {"prediction_error": np.array(errors)} if predictive else found
+
+
+def _is_predictive(contender: Contender) -> bool:
+    if contender.model is not None:
+        return contender.model.config.variant.predictive
+    return RULES[contender.algorithm].mode in (PREDICTIVE, SMOOTH)
+
+
+def _replay(games: Games, strategies: Iterable[Tensor], contender: Contender) -> Iterator[Iterate]:
+    """What a classic rule observed while it played these. Its prediction is the last regret."""
+    prediction = torch.zeros(())
+    for strategy, following in itertools.pairwise(strategies):
+        regret = games.regrets(strategy)
+        if contender.updates == "alternating":
+            faced = torch.cat([following[:, :, : games.split], strategy[:, :, games.split :]], 2)
+            regret[:, :, games.split :] = games.regrets(faced, 1)
+        yield Iterate(strategy, regret, prediction)
+        prediction = regret
+
+
+def _classic_strategies(games: RiverGames, contender: Contender) -> Iterator[Tensor]:
+    """The solver's current strategy before each iteration."""
+    layout = Layout(games.deals[0].game, np.float32)
+    rule, alternating = RULES[contender.algorithm], contender.updates == "alternating"
+    minimizer = Minimizer(Traverser(layout, 1), rule, alternating, np.float32)
+    for done in itertools.count():
+        table = torch.zeros(len(games.legal), *games.weight.shape)
+        for player in range(2):
+            rows = layout.read(minimizer.tables.policy, 0, 0, player)
+            games.bridge.add_rows(table.numpy(), player, rows[None])
+        yield normalise(table.relu(), games.legal)
+        minimizer.advance(done, 1)
+
+
+def _on_river(deal: Deal, contender: Contender, iterations: int, detailed: bool) -> Result:
+    stepper = NetworkStepper(contender.model, contender.updates) if contender.model else None
+    solver = Solver(deal.game, stepper or contender.algorithm, updates=contender.updates, threads=1)
+    trace, iterates = [], []
+    for _ in range(iterations):
+        solver.step()
+        trace.append(solver.exploitability())
+        if detailed and stepper and stepper.last and solver.iteration <= PLOTTED:
+            iterates.append(stepper.last)
+    result = Result(contender, np.array([trace]), solver.solution().seconds.iterate / iterations)
+    if detailed:
+        games = RiverGames([deal])
+        if stepper is None:
+            replayed = _replay(games, _classic_strategies(games, contender), contender)
+            iterates = list(itertools.islice(replayed, min(iterations, PLOTTED)))
+        result.details = diagnose(games, iterates, _is_predictive(contender))
+    return result
+
+
+def _on_rivers(
+    contender: Contender,
+    generators: list[np.random.Generator],
+    iterations: int,
+    detailed: bool,
+    tick: Callable[[int], None],
+) -> Result:
+    results = []
+    for index, rng in enumerate(generators):
+        followed = detailed and index < DIAGNOSED
+        results.append(_on_river(draw_river(rng), contender, iterations, followed))
+        tick(index + 1)
+    details = {
+        name: np.mean([result.details[name] for result in results[:DIAGNOSED]], 0)
+        for name in results[0].details
+    }
+    traces = np.concatenate([result.exploitability for result in results])
+    # The fastest game has met the least interference, and no loading of kernels.
+    return Result(contender, traces, min(result.seconds for result in results), details)
+
+
+def _on_matrices(
+    contender: Contender, payoffs: np.ndarray, iterations: int, detailed: bool
+) -> Result:
+    games, plotted = MatrixGames(torch.tensor(payoffs)), min(iterations, PLOTTED)
+    began = time.perf_counter()
+    if contender.model is None:
+        solution = solve_matrix(
+            payoffs, contender.algorithm, iterations=iterations + 1, updates=contender.updates
+        )
+        seconds, trace = time.perf_counter() - began, solution.trace[:, :iterations]
+        played, averages = (
+            list(torch.tensor(np.stack(pair, -1)[:, : plotted + 1]).permute(1, 2, 0, 3)[..., None])
+            for pair in (solution.played, solution.averages)
+        )
+        iterates = list(_replay(games, played, contender))
+    else:
+        play = SelfPlay(contender.model, MatrixGames(games.payoffs.float()), contender.updates)
+        iterates, averages, gaps = [], [], []
+        for _ in range(iterations):
+            iterate, average = play.step(), play.average()
+            gaps.append(games.exploitability(normalise(average.double(), games.legal)))
+            if play.iteration <= plotted:
+                iterates.append(iterate)
+                averages.append(average)
+        seconds, trace = time.perf_counter() - began, torch.stack(gaps, 1).numpy()
+    result = Result(contender, trace, seconds / trace.size)
+    if detailed:
+        result.details = diagnose(games, iterates, _is_predictive(contender))
+        current = [iterate.strategy for iterate in iterates]
+        for name, tables in (("current_strategy", current), ("average_strategy", averages)):
+            # [iteration, player, action] in the first game
+            result.details[name] = np.array([t[:, 0, :, 0].T.numpy() for t in tables[:plotted]])
+    return result
+
+
+def evaluation_payoffs(game: str, seed: int, count: int) -> np.ndarray:
+    return np.array([MATRICES[game](generator(Stream.EVALUATION, seed, i)) for i in range(count)])
+
+
+@torch.no_grad()
+def evaluate(
+    game: str,
+    contender: Contender,
+    *,
+    games: int,
+    iterations: int,
+    seed: int = 0,
+    detailed: bool = False,
+    tick: Callable[[int], None] = lambda done: None,
+) -> Result:
+    """Every contender gets the same games. `tick` hears how many are done."""
+    if game in MATRICES:
+        return _on_matrices(contender, evaluation_payoffs(game, seed, games), iterations, detailed)
+    generators = [generator(Stream.EVALUATION, seed, index) for index in range(games)]
+    return _on_rivers(contender, generators, iterations, detailed, tick)

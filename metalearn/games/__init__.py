@@ -1,0 +1,1 @@
+"""Batches of games in the padded form that the learned minimizers read."""

@@ -1,0 +1,49 @@
+"""The meta-losses. Each is a mean over iterations, for each game."""
+
+from __future__ import annotations
+
+import torch
+from torch import Tensor
+
+from metalearn.games.batch import Games
+from metalearn.models import Model
+from metalearn.selfplay import SelfPlay
+
+
+def unroll(model: Model, games: Games, horizon: int) -> tuple[Tensor, Tensor]:
+    """Strategies and their regrets against each other, `[iteration, action, game, decision, hand]`.
+
+    When alternating, the second player observes regret against the first's *next* strategy. A loss
+    on that is lowest when each plays into the other's hands, so here it is measured again.
+    """
+    play = SelfPlay(model, games)
+    strategies, regrets = [], []
+    for _ in range(horizon):
+        strategy, regret, _ = play.step()
+        if play.alternating:
+            second = games.regrets(strategy, 1, oblivious=model.config.loss == "oblivious")
+            regret = torch.cat([regret[:, :, games.decisions(0)], second], 2)
+        strategies.append(strategy)
+        regrets.append(regret)
+    return torch.stack(strategies), torch.stack(regrets)
+
+
+def self_play_loss(games: Games, regrets: Tensor) -> Tensor:
+    """The largest instantaneous regret, summed over infostates."""
+    return games.expectation((regrets + games.legal.log()).amax(1)).mean(0)
+
+
+def cumulative_loss(games: Games, regrets: Tensor) -> Tensor:
+    """The largest cumulative regret, summed over infostates."""
+    return self_play_loss(games, regrets.cumsum(0))
+
+
+def entropy(games: Games, strategies: Tensor) -> Tensor:
+    return -games.expectation((strategies * (strategies + 1e-6).log()).sum(1)).mean(0)
+
+
+def meta_loss(model: Model, games: Games, horizon: int, entropy_weight: float) -> Tensor:
+    """The configured loss. The oblivious one is the self-play loss with the rewards detached."""
+    strategies, regrets = unroll(model, games, horizon)
+    measure = cumulative_loss if model.config.loss == "cumulative" else self_play_loss
+    return measure(games, regrets) - entropy_weight * entropy(games, strategies)

@@ -1,0 +1,94 @@
+"""Lets the solver run a network as its algorithm."""
+
+from __future__ import annotations
+
+import numpy as np
+import torch
+
+from metalearn.games.deals import Deal, paper_tree
+from metalearn.games.distributions import RIVER
+from metalearn.games.river import RiverGames
+from metalearn.minimizers import VARIANTS
+from metalearn.models import Model, load_for
+from metalearn.selfplay import Iterate, SelfPlay
+from solver.engine.game import Game
+from solver.engine.rules import check_updates
+from solver.errors import InputError, quoted, suggest
+from solver.files import StrPath
+from solver.resources import available_memory, format_bytes
+from solver.tree import DECISION, Tree
+
+_LIVE_PER_CHANNEL = 32  # floats in use at once for an infostate and channel
+
+
+def _shape(tree: Tree) -> list[tuple[int, int, list[float]]]:
+    """The tree with the chip unit taken out."""
+    return [
+        (node.kind, node.player, [round(chips / tree.pot, 2) for chips in node.spent])
+        for node in tree.nodes
+    ]
+
+
+class NetworkStepper:
+    """A `solver.engine.minimizer.Stepper`."""
+
+    most_iterations = 1024  # without a limit from the user: noa never reaches a tight target
+
+    def __init__(self, model: Model, updates: str | None = None) -> None:
+        self.model = model
+        self.name = model.config.algorithm
+        self.updates = check_updates(updates, model.config.variant.updates)
+        self.notes: tuple[str, ...] = ()
+        self.last: Iterate | None = None
+        self._play: SelfPlay | None = None
+
+    @classmethod
+    def load(cls, algorithm: str, path: StrPath | None, updates: str | None) -> NetworkStepper:
+        name = str(algorithm).lower()
+        if name not in VARIANTS:
+            raise InputError(
+                f"algorithm: {quoted(algorithm)} is not a network; {suggest(name, VARIANTS)}"
+            )
+        return cls(load_for(RIVER, name, path), updates)
+
+    @torch.no_grad()
+    def start(self, game: Game) -> None:
+        self._require_memory(game)
+        self.notes = tuple(self._warnings(game))
+        self._games = RiverGames([Deal.of(game)])
+        self._hands = [len(hands) for hands in game.hands]
+        self._play = SelfPlay(self.model, self._games, self.updates) if self._games.nodes else None
+
+    @torch.no_grad()
+    def step(self) -> None:
+        if self._play is not None:
+            self.last = self._play.step()
+
+    def average(self, player: int) -> np.ndarray:
+        if self._play is None:
+            return np.zeros((0, self._hands[player]))
+        rows = self._games.bridge.to_rows(self._play.average().numpy(), player)
+        return rows[0, :, : self._hands[player]]
+
+    def _warnings(self, game: Game) -> list[str]:
+        notes = []
+        if _shape(game.tree) != _shape(paper_tree()) or (game.rake_rate and game.rake_cap):
+            notes.append(
+                f"The {self.name} model does not know this tree: it was trained with pot and "
+                "all-in bets, a stack of 4 pots and no rake. It may converge slowly."
+            )
+        if self.updates != (usual := self.model.config.variant.updates):
+            notes.append(f"The {self.name} model was trained with {usual} updates.")
+        if not self.model.config.variant.predictive:
+            notes.append(f"{self.name} is not guaranteed to converge, as npcfr is.")
+        return notes
+
+    def _require_memory(self, game: Game) -> None:
+        decisions = sum(node.kind == DECISION for node in game.tree.nodes)
+        infostates = decisions * max(map(len, game.hands))
+        needed = 4 * _LIVE_PER_CHANNEL * self.model.config.width * infostates
+        if needed > (free := available_memory()):
+            raise InputError(
+                f"memory: {self.name} needs about {format_bytes(needed)} for this tree and "
+                f"{format_bytes(free)} is free; use fewer sizes, or the default algorithm"
+            )

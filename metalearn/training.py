@@ -1,0 +1,154 @@
+"""Meta-training: Adam on the meta-loss, in one process or data-parallel over several."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import torch
+from torch import distributed
+
+from metalearn.config import Config
+from metalearn.games.deals import RIVER_HANDS
+from metalearn.games.distributions import RIVER, Stream, draw
+from metalearn.losses import meta_loss
+from metalearn.models import Model
+from metalearn.selfplay import SelfPlay
+from solver.errors import InputError
+from solver.resources import available_memory, format_bytes
+
+_CHUNK = 4096  # infostates unrolled at once; a larger batch accumulates its gradient in pieces
+_KEPT_PER_CHANNEL = 24  # floats that autograd keeps for an infostate, iteration and channel
+
+
+class Update(NamedTuple):
+    loss: float
+    gradient_norm: float
+    skipped: bool
+
+
+def _infostates(config: Config, hands: int) -> int:
+    return 8 * hands if config.game == RIVER else 2
+
+
+def _chunks(indices: range, infostates: int) -> Iterator[range]:
+    size = max(1, _CHUNK // infostates)
+    return (indices[start : start + size] for start in range(0, len(indices), size))
+
+
+def _require_memory(config: Config) -> None:
+    each = _infostates(config, config.hands)
+    at_once = each * len(next(_chunks(range(config.batch), each)))
+    needed = 4 * _KEPT_PER_CHANNEL * config.width * config.horizon * at_once
+    if needed > (free := available_memory()):
+        raise InputError(
+            f"config: an update needs about {format_bytes(needed)} and {format_bytes(free)} is "
+            "free; lower hands, width or horizon"
+        )
+
+
+@contextlib.contextmanager
+def tuned_cpu(config: Config) -> Iterator[None]:
+    """Denormals slow an LSTM several times over, and a second thread slows small tensors."""
+    threads = torch.get_num_threads()
+    if _infostates(config, config.hands) < _CHUNK:
+        torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(threads)
+
+
+class Trainer:
+    """Advances a model one epoch at a time, from wherever its history says that it stands.
+
+    Inside a process group each process takes its share of the same batch, so the number of
+    processes changes the result only by rounding.
+    """
+
+    def __init__(self, model: Model, device: torch.device | str = "cpu") -> None:
+        self.model, self.device = model, device
+        grouped = distributed.is_initialized()
+        self.rank = distributed.get_rank() if grouped else 0
+        self.processes = distributed.get_world_size() if grouped else 1
+        if model.config.batch < self.processes:
+            raise InputError(
+                f"batch: {model.config.batch} games cannot occupy {self.processes} processes; "
+                "raise it in the config"
+            )
+        _require_memory(model.config)
+        self._parameters = dict(model.network.to(device).named_parameters())
+        self._adam = torch.optim.Adam(self._parameters.values(), betas=(0.9, 0.99))
+        for key, value in model.moments.items():
+            name, _, moment = key.rpartition(".")
+            state = self._adam.state[self._parameters[name]]
+            state[moment] = value if moment == "step" else value.to(device)
+
+    def step(self) -> Update:
+        """One epoch. A gradient that is not finite changes nothing and is counted."""
+        config, history = self.model.config, self.model.history
+        epoch = history.epoch + 1
+        loss = self._differentiate(epoch)
+        norm = float(torch.nn.utils.clip_grad_norm_(self._parameters.values(), config.clip))
+        finite = math.isfinite(norm) and math.isfinite(loss)
+        if finite:
+            self._adam.param_groups[0]["lr"] = config.learning_rate_at(epoch)
+            self._adam.step()
+            self.model.moments = {
+                f"{name}.{moment}": value
+                for name, parameter in self._parameters.items()
+                for moment, value in self._adam.state[parameter].items()
+            }
+        history.epoch, history.skipped = epoch, history.skipped + (not finite)
+        return Update(loss, norm, not finite)
+
+    @torch.no_grad()
+    def validate(self) -> float:
+        """Mean exploitability at the horizon, on full games that no seed trains on."""
+        config, total = self.model.config, 0.0
+        indices = range(self.rank, config.validation_games, self.processes)
+        for chunk in _chunks(indices, _infostates(config, RIVER_HANDS)):
+            games = draw(config.game, Stream.VALIDATION, 0, chunk, device=self.device)
+            play = SelfPlay(self.model, games)
+            for _ in range(config.horizon):
+                play.step()
+            total += float(games.exploitability(play.average()).sum())
+        return self.total(total) / config.validation_games
+
+    def total(self, value: float) -> float:
+        """The sum of a number over all processes."""
+        if self.processes == 1:
+            return value
+        tensor = torch.tensor(float(value), device=self.device)
+        distributed.all_reduce(tensor)
+        return float(tensor)
+
+    def _differentiate(self, epoch: int) -> float:
+        config, total = self.model.config, 0.0
+        self._adam.zero_grad()
+        indices = range((epoch - 1) * config.batch, epoch * config.batch)[
+            self.rank :: self.processes
+        ]
+        for chunk in _chunks(indices, _infostates(config, config.hands)):
+            games = draw(
+                config.game,
+                Stream.TRAINING,
+                config.seed,
+                chunk,
+                hands=config.hands,
+                device=self.device,
+            )
+            losses = meta_loss(
+                self.model, games, config.horizon_at(epoch), config.entropy_at(epoch)
+            )
+            loss = losses.sum() / config.batch
+            loss.backward()
+            total += loss.item()
+        if self.processes > 1:
+            for parameter in self._parameters.values():
+                distributed.all_reduce(parameter.grad)
+        return self.total(total)
