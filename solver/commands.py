@@ -170,6 +170,8 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
         if resume_path is None
         else _resume(resume_path, spot, options)
     )
+    if resume_path is not None and save_path is None:
+        say_notes([f"further iterations are not kept unless you add --save {resume_path}"])
     limits = _given(options, *_LIMITS)
     if "time" in limits:  # building the game counts
         limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
@@ -234,9 +236,9 @@ def convert(path: str, out: str | None) -> None:
 
 def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     """Returns how many boards failed."""
-    from solver.batch import first_board, run_batch
+    from solver.batch import on_any_board, run_batch
 
-    file = _read_spot(path, {**flags, "board": first_board(flags["boards"])})
+    file = on_any_board(flags["boards"], lambda board: _read_spot(path, {**flags, "board": board}))
     say_notes(file.notes)
     _announce_compiling()
     return run_batch(
