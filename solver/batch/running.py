@@ -1,0 +1,155 @@
+"""Run a batch: find the boards still to solve, hand them to a pool, and write the tables."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, Executor, as_completed
+from typing import Any
+
+from solver.batch.boards import ALL_FLOPS, Board, read_boards, sample_boards, tells_suits_apart
+from solver.batch.pools import LocalPool, cluster_pool
+from solver.batch.reports import PAGE, print_summary, write_batch_page
+from solver.batch.sizing import rehearse, require_one_playable, share_machine
+from solver.batch.store import Store, fingerprint
+from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
+from solver.batch.task import Task, solve_board
+from solver.batch.worker import WorkerDied
+from solver.errors import InputError
+from solver.files import StrPath, check_writable
+from solver.options import whole_number
+from solver.report.progress import say, say_notes
+from solver.report.records import Record
+from solver.spot import Spot
+from solver.view.tally import tally
+
+
+def _choose_boards(
+    spot: Spot, source: StrPath, sample: int | None, seed: int
+) -> tuple[list[Board], list[str]]:
+    boards, notes = read_boards(source)
+    if source == ALL_FLOPS and tells_suits_apart(spot):
+        notes.append(
+            "The spot treats suits unequally, so a flop does not stand for those that differ "
+            "from it only by suits, and the average is approximate."
+        )
+    return (boards if sample is None else sample_boards(boards, sample, seed)), notes
+
+
+@contextlib.contextmanager
+def _pool(
+    tasks: Sequence[Task], jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Executor, dict[str, Any]]]:
+    """A pool, and the options that suit its workers."""
+    if scheduler is not None:
+        if jobs is not None:
+            say_notes(["--jobs has no effect with --scheduler: each worker thread takes a board."])
+        with cluster_pool(scheduler) as pool:
+            yield pool, {"threads": 1}
+    else:
+        jobs, threads = share_machine(tasks, jobs)
+        with contextlib.closing(LocalPool(jobs)) as pool:
+            yield pool, {"threads": threads}
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, CancelledError):
+        return "the cluster dropped it; check that the scheduler is running"
+    explained = isinstance(error, InputError | WorkerDied)
+    return str(error) if explained else f"{type(error).__name__}: {error}"
+
+
+def _solve_all(
+    tasks: Sequence[Task], jobs: int | None, scheduler: str | None, keep: Callable[..., None]
+) -> None:
+    with _pool(tasks, jobs, scheduler) as (pool, defaults), tally("Boards", len(tasks)) as advance:
+        boards = {
+            pool.submit(
+                solve_board, task._replace(options=defaults | task.options)
+            ): task.spot.board
+            for task in tasks
+        }
+        for future in as_completed(boards):
+            board = boards.pop(future)  # a future holds on to its result
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = {"error": _reason(error)}, None
+            keep(board, *outcome)
+            advance()
+
+
+def run_batch(
+    spot: Spot,
+    boards: StrPath,
+    out: StrPath,
+    *,
+    sample: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    save: bool = False,
+    stepper: Callable[[Spot], Any] | None = None,
+) -> int:
+    """Solve `spot` on each board, into the folder `out`, and return how many boards failed.
+
+    `boards` is a file or "flops", and `options` are those of `solve`. Boards that `out` already
+    holds for this spot and these options are skipped. `stepper(spot)` makes the algorithm, for one
+    from outside `solver`.
+    """
+    options = {key: value for key, value in (options or {}).items() if value is not None}
+    chosen, notes = _choose_boards(spot, boards, sample, seed or 0)
+    notes += spot.notes
+    jobs = None if jobs is None else whole_number("jobs", jobs, 1)
+    rehearse(Task(spot, options, stepper, save))
+    store = Store(out, fingerprint(spot, options), save)
+    for name in (*FILES, PAGE):
+        check_writable(store.folder / name)
+
+    results = {name: result for name, _ in chosen if (result := store.finished(name))}
+    say_notes(notes)
+    if results:
+        say(f"{len(results):,} of {len(chosen):,} boards are already solved.")
+    if store.outdated:
+        say(f"The spot or the options changed: solving {store.outdated:,} of the boards again.")
+
+    def keep(board: str, result: Record, saved: bytes | None = None) -> None:
+        results[board] = store.put(board, result, saved)
+        if "error" in result:
+            say(f"{board} failed: {result['error']}")
+
+    try:
+        tasks = []
+        for name in [board.name for board in chosen if board.name not in results]:
+            try:
+                tasks.append(Task(spot.replace(board=name), options, stepper, save))
+            except InputError as error:
+                keep(name, {"error": str(error)})
+        if not results:
+            require_one_playable(tasks)
+        if tasks:
+            _solve_all(tasks, jobs, scheduler, keep)
+    except KeyboardInterrupt:
+        _report(store, spot, chosen, results, notes)
+        raise
+    return _report(store, spot, chosen, results, notes)
+
+
+def _report(
+    store: Store, spot: Spot, boards: list[Board], results: dict[str, Record], said: list[str]
+) -> int:
+    """Write the tables and the page, print the summary, and count the boards not solved."""
+    of_solves = (note for name, _ in boards for note in results.get(name, {}).get("notes", ()))
+    notes = [note for note in dict.fromkeys(of_solves) if note not in said]
+    rows = node_rows(boards, results)
+    write_tables(store.folder, rows)
+    write_batch_page(store.folder, spot, rows, said + notes)
+    say_notes(notes)
+    print_summary(rows)
+    missing = sum("error" in row for row in rows)
+    print(f"\nSolved {len(boards) - missing:,} of {len(boards):,} boards.", end=" ")
+    print(f"See {store.folder / PAGE} or {store.folder / SUMMARY}.")
+    if missing:
+        say("The same command tries the other boards again.")
+    return missing

@@ -1,0 +1,100 @@
+"""The results of a batch as rows, and the rows as CSV files."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from solver.batch.boards import Board
+from solver.files import atomic_write
+from solver.report.records import Record
+from solver.tree import PLAYER_NAMES
+
+FILES = SUMMARY, LINES, MADE_HANDS = "summary.csv", "lines.csv", "made-hands.csv"
+
+_VALUES = [f"{player}_{name}" for name in ("equity", "ev", "eqr") for player in PLAYER_NAMES]
+
+
+def _realisation(ev: float, equity: float, pot: float) -> float | None:
+    return ev / (equity * pot) if equity > 1e-6 else None
+
+
+def node_rows(boards: Sequence[Board], results: Mapping[str, Record]) -> list[Record]:
+    """A row for each board and first-street line; one with an `error` for a board without any.
+
+    `reach` is the probability of the board and the line together, given the ranges and that the
+    board is one of those solved.
+    """
+    chances = {name: weight * results.get(name, {}).get("deals", 0) for name, weight in boards}
+    total = sum(chances.values())
+    rows: list[Record] = []
+    for name, weight in boards:
+        result = results.get(name, {"error": "not solved yet"})
+        if "error" in result:
+            rows.append({"board": name, "weight": weight, "line": "", "error": result["error"]})
+            continue
+        for line, node in result["nodes"].items():
+            row = {"board": name, "weight": weight, "line": line}
+            row["reach"] = chances[name] / total * node["probability"]
+            row |= {key: node[key] for key in ("player", "pot", "actions", "made_hands")}
+            row |= {key: result[key] for key in ("exploitability_pct", "iterations")}
+            for player in PLAYER_NAMES:
+                equity, ev = node["equity"][player], node["ev"][player]
+                row |= {f"{player}_equity": equity, f"{player}_ev": ev}
+                row[f"{player}_eqr"] = _realisation(ev, equity, node["pot"])
+            rows.append(row | dict(zip(node["actions"], node["frequencies"], strict=True)))
+    return rows
+
+
+def actions_of(rows: Iterable[Record]) -> list[str]:
+    return list(dict.fromkeys(action for row in rows for action in row.get("actions", ())))
+
+
+def mean_row(rows: Sequence[Record]) -> Record:
+    """The average of solved rows of one line, by reach."""
+    reach = sum(row["reach"] for row in rows)
+    keys = [key for key in _VALUES if not key.endswith("eqr")] + actions_of(rows)
+    mean = {key: sum(row["reach"] * row.get(key, 0) for row in rows) / reach for key in keys}
+    for player in PLAYER_NAMES:
+        ev, equity = mean[f"{player}_ev"], mean[f"{player}_equity"]
+        mean[f"{player}_eqr"] = _realisation(ev, equity, rows[0]["pot"])
+    return mean | {"reach": reach}
+
+
+def _made_hand_rows(rows: Iterable[Record]) -> Iterator[Record]:
+    for row in rows:
+        for name, part in row.get("made_hands", {}).items():
+            place = {key: row[key] for key in ("board", "line", "player")} | {"made_hand": name}
+            yield place | part | dict(zip(row["actions"], part["frequencies"], strict=True))
+
+
+def _cell(value: object) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return "" if value is None else f"{value:.7g}"
+
+
+def _write_csv(path: Path, columns: Sequence[str], rows: Iterable[Record]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    with atomic_write(path) as file:
+        file.write(text.getvalue().encode(errors="replace"))
+
+
+def write_tables(folder: Path, rows: Sequence[Record]) -> None:
+    """Times are left out, so that the same batch always gives the same bytes."""
+    roots = [row for row in rows if not row["line"]]
+    solved = [row for row in rows if "error" not in row]
+    ending = ["exploitability_pct", "iterations", "error"]
+    columns = ["board", "weight", "reach", *_VALUES, *actions_of(roots), *ending]
+    _write_csv(folder / SUMMARY, columns, roots)
+    columns = ["board", "line", "player", "pot", "reach", *_VALUES, *actions_of(solved)]
+    _write_csv(folder / LINES, columns, solved)
+    columns = ["board", "line", "player", "made_hand", "share", "equity", "ev", *actions_of(solved)]
+    _write_csv(folder / MADE_HANDS, columns, _made_hand_rows(solved))

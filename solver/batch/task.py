@@ -1,0 +1,105 @@
+"""One board's work, as a worker does it. A worker needs no files: all travels in the task."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from solver.cards import COMBOS, parse_board
+from solver.report.records import Record, by_hand, by_player, summary_record
+from solver.solving import Solver
+from solver.spot import Spot
+from solver.view.hand_types import MADE_HANDS, made_hands
+from solver.view.rounds import join
+
+if TYPE_CHECKING:
+    from solver.node import Node
+    from solver.solution import Solution
+
+_STOP_OPTIONS = ("iterations", "target", "time", "trace")
+
+
+class Task(NamedTuple):
+    spot: Spot
+    options: dict[str, Any]  # those of `solve`
+    stepper: Callable[[Spot], Any] | None  # makes the algorithm, for one from outside `solver`
+    save: bool
+
+    def solve(self) -> tuple[Solver, Solution]:
+        options = {key: value for key, value in self.options.items() if key not in _STOP_OPTIONS}
+        if self.stepper is not None:
+            options |= {"algorithm": self.stepper(self.spot), "model": None, "updates": None}
+        solver = Solver(self.spot, **options)
+        limits = {key: value for key, value in self.options.items() if key in _STOP_OPTIONS}
+        solution = solver.run(**limits)
+        if solution.stopped == "interrupt":  # a half-solved board must never count as finished
+            raise KeyboardInterrupt
+        return solver, solution
+
+
+def _deals(spot: Spot) -> float:
+    """The total weight of the pairs of hands that can be dealt on the board."""
+    oop, ip = spot.weights
+    oop_cards, ip_cards = (np.bincount(COMBOS.ravel(), np.repeat(w, 2), 52) for w in (oop, ip))
+    return float(oop.sum() * ip.sum() - oop_cards @ ip_cards + oop @ ip)
+
+
+def _split_by_made_hand(node: Node) -> Record:
+    """The acting player's share, values and play for each made hand in the range."""
+    side = node.oop if node.player == "oop" else node.ip
+    made = made_hands(parse_board("".join(node.board)), COMBOS[side.share.combos])
+    split = {}
+    for index, name in enumerate(MADE_HANDS):
+        shares = side.share.array * (made == index)
+        if (share := float(shares.sum())) > 0:
+            split[name] = {
+                "share": share,
+                "equity": float(shares @ side.equity.array) / share,
+                "ev": float(shares @ side.ev.array) / share,
+                "frequencies": (shares @ node.strategy.array / share).tolist(),
+            }
+    return split
+
+
+def _first_street(solution: Solution, line: str = "") -> dict[str, Record]:
+    """The root and every decision before the next card, by line."""
+    node = solution.at(line)
+    if line and node.kind != "decision":
+        return {}
+    acts = node.kind == "decision"
+    records = {
+        line: {
+            "player": node.player,
+            "pot": node.pot,
+            "probability": float(node.probability),
+            "ev": by_player((node.oop.mean_ev, node.ip.mean_ev)),
+            "equity": by_player((node.oop.mean_equity, node.ip.mean_equity)),
+            "actions": list(node.actions),
+            "frequencies": node.frequencies.tolist() if acts else [],
+            "made_hands": _split_by_made_hand(node) if acts else {},
+            "strategy": by_hand(node.strategy, 4) if acts else {},
+        }
+    }
+    for action in node.actions:
+        records |= _first_street(solution, join(line, action))
+    return records
+
+
+def solve_board(task: Task) -> tuple[Record, bytes | None]:
+    """The board's result, and its small save if the task asks for one."""
+    solver, solution = task.solve()
+    result = summary_record(solution) | {"deals": _deals(task.spot)}
+    result["nodes"] = _first_street(solution)
+    if not task.save:
+        return result, None
+
+    from solver.storage import save
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "solve")
+        save(solver, path, small=True)
+        return result, path.read_bytes()

@@ -1,0 +1,81 @@
+"""A local worker process: pickled calls in on standard input, their outcomes out.
+
+`multiprocessing` would import the caller's script again in each worker, which runs the whole batch
+again unless the script guards against it, and would leave workers behind when a batch is killed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any, cast
+
+# Ctrl-C is for the batch, which then ends its workers.
+_PROGRAM = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "from solver.batch.worker import serve; serve()"
+)
+
+
+class WorkerDied(Exception):
+    pass
+
+
+class Worker:
+    def __init__(self) -> None:
+        # Idle BLAS threads spin, on cores that the other workers need.
+        quiet = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=quiet | dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path)),
+        )
+        self._calls = cast(IO[bytes], self.process.stdin)
+        self._outcomes = cast(IO[bytes], self.process.stdout)
+
+    def call(self, function: Callable[[], Any]) -> Any:
+        try:
+            _send(pickle.dumps(function), self._calls)
+            error, result = pickle.load(self._outcomes)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise WorkerDied from None
+        if error is not None:
+            raise error
+        return result
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError), self.process:
+            self.process.kill()
+
+
+def _send(message: object, pipe: IO[bytes]) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+    """The pipe closes when the batch ends, however it ends, and this process ends with it."""
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def serve() -> None:
+    outcomes = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that nothing printed is taken for an outcome
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    while True:
+        try:
+            _send((None, pickle.loads(calls.get())()), outcomes)
+        except Exception as error:
+            _send((error, None), outcomes)

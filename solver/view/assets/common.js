@@ -1,0 +1,131 @@
+"use strict";
+// What the solve page and the batch page share: elements, numbers, colours and packed data.
+
+const RANKS = "23456789TJQKA";
+const SUITS = "cdhs";
+const SUIT_SYMBOLS = { c: "♣", d: "♦", h: "♥", s: "♠" };
+const PLAYERS = ["OOP", "IP"];
+
+const byId = (id) => document.getElementById(id);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const DATA = JSON.parse(byId("data").textContent);
+
+/** Strings among the children become text nodes, so no data is ever read as markup. */
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value === undefined || value === null) continue;
+    if (name === "style") Object.assign(element.style, value);
+    else if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+function el(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/** Replace a container's content; the keyboard focus stays on the control with the same key. */
+function show(container, ...children) {
+  const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
+  container.replaceChildren();
+  fill(container, {}, children);
+  if (key) container.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+}
+
+function fixed(value, digits) {
+  return Number.isFinite(value) ? value.toFixed(digits).replace(/^-(?=[0.]+$)/, "") : "–";
+}
+
+const percent = (share) => (Number.isFinite(share) ? `${fixed(100 * share, 1)}%` : "–");
+const HAND_DECIMALS = Math.max(DATA.decimals - 1, 0);
+const chips = (value) => fixed(value, HAND_DECIMALS);
+const rangeChips = (value) => fixed(value, DATA.decimals);
+const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
+const realisation = ({ ev, equity }, pot) => (equity > 0.0005 ? ev / (equity * pot) : NaN);
+const splitCards = (text) => text.match(/../g);
+const cardText = (card) => el("span", { class: `suit-${card[1]}` }, card[0] + SUIT_SYMBOLS[card[1]]);
+
+function cardFace(card) {
+  const face = [card[0], el("small", {}, SUIT_SYMBOLS[card[1]])];
+  return el("span", { class: `card suit-${card[1]}` }, face);
+}
+
+function actionName(action) {
+  return action.replace("allin", "all-in").replace(/^./, (letter) => letter.toUpperCase());
+}
+
+/** The colour at `position`, from 0 to 1, along a list of [red, green, blue] stops. */
+function blend(stops, position) {
+  const scaled = Math.min(Math.max(position, 0), 1) * (stops.length - 1);
+  const low = Math.min(Math.floor(scaled), stops.length - 2);
+  const mix = (channel, i) => Math.round(channel + (stops[low + 1][i] - channel) * (scaled - low));
+  return `rgb(${stops[low].map(mix).join(", ")})`;
+}
+
+// Wagers darken as they grow, so their order survives any colour blindness.
+const WAGER_STOPS = [[240, 176, 66], [224, 112, 48], [186, 54, 54], [122, 32, 72]];
+
+function actionColours(actions) {
+  const sized = actions.filter((action) => /^(bet|raise)/.test(action));
+  return actions.map((action) => {
+    if (action === "fold") return "rgb(58, 104, 200)";
+    if (action === "check" || action === "call") return "rgb(52, 178, 160)";
+    if (!sized.includes(action)) return blend(WAGER_STOPS, 1);
+    if (sized.length === 1) return blend(WAGER_STOPS, 1 / 3);
+    return blend(WAGER_STOPS, (0.7 * sized.indexOf(action)) / (sized.length - 1));
+  });
+}
+
+const swatch = (colour) => el("i", { class: "swatch", style: { background: colour } });
+
+/** Shares side by side, the most aggressive action first. */
+function stackedBar(shares, colours) {
+  const part = (share, i) => el("i", { style: { flexGrow: 1000 * share, background: colours[i] } });
+  return el("span", { class: "bar" }, shares.map(part).reverse());
+}
+
+/** A row of buttons of which one is pressed. `options` maps each value to its label. */
+function choice(name, options, current, choose) {
+  const button = ([value, label]) =>
+    el("button", {
+      "data-key": `${name} ${value}`,
+      "aria-pressed": value === String(current),
+      onclick: () => choose(value),
+    }, label);
+  const attributes = { class: "choice", role: "group", "aria-label": name };
+  return el("div", attributes, Object.entries(options).map(button));
+}
+
+function facts(pairs, layout = "facts") {
+  const item = ([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
+  return el("dl", { class: layout }, pairs.map(item));
+}
+
+const factList = (pairs) => facts(pairs, "fact-list");
+const noteList = (notes) => el("ul", { class: "notes" }, notes.map((note) => el("li", {}, note)));
+
+/** Undo `pack` in document.py: the block's JSON header, with its integer rows as `rows`. */
+async function unpack(text) {
+  const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const end = bytes.indexOf(0);
+  const { header, lengths } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
+  const planes = bytes.subarray(end + 1);
+  const total = sum(lengths);
+  let at = 0;
+  const nextStep = () => {
+    let folded = 0;
+    for (let byte = at++; byte < planes.length; byte += total) folded = 256 * folded + planes[byte];
+    return folded % 2 ? -(folded + 1) / 2 : folded / 2;
+  };
+  let value = 0;
+  const rows = lengths.map((length) => Array.from({ length }, () => (value += nextStep())));
+  return { ...header, rows };
+}

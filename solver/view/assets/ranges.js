@@ -1,0 +1,78 @@
+"use strict";
+// The ranges tab, with both players side by side, and the tab that describes the solve.
+
+async function copyRange(node, player, hands) {
+  const text = rangeText(hands, node.board);
+  try {
+    await navigator.clipboard.writeText(text);
+    announce(`Copied ${PLAYERS[player]}’s range: ${hands.length} combos`);
+  } catch {
+    // Browsers withhold the clipboard from pages served over plain HTTP.
+    byId("copy-text").value = text;
+    byId("copy").showModal();
+    byId("copy-text").select();
+  }
+}
+
+function rangePanel(node, player, hands) {
+  const whole = wholeRange(node, player, hands);
+  const inspect = (cell) => node.kind === "decision" && update({ tab: "strategy", player, filter: { cell } });
+  const measure = state.measure === "strategy" ? "weight" : state.measure;
+  const copy = { class: "button", "data-key": `copy ${player}`, onclick: () => copyRange(node, player, hands) };
+  return el(
+    "section",
+    { class: "range", "data-player": PLAYERS[player] },
+    el(
+      "div",
+      { class: "panel summary" },
+      el("h2", {}, swatch(RANGE_COLOURS[player]), PLAYERS[player]),
+      facts([
+        ["Combos", fixed(whole.weight, 1)],
+        ["Equity", percent(whole.equity)],
+        ["EV", rangeChips(whole.ev)],
+        ["EQR", percent(realisation(whole, node.pot))],
+      ]),
+      el("button", copy, "Copy"),
+    ),
+    handGrid({ node, player, hands, measure, fullHeight: state.fullHeight, onPick: inspect }),
+  );
+}
+
+function comparison(title, key, names, ranges) {
+  const shares = ranges.map((hands) => groupBy(hands, key, names.length).map((group) => average(group).share));
+  const largest = Math.max(...shares.flat());
+  const half = (player, i) => {
+    const style = { flex: `0 0 ${(62 * shares[player][i]) / largest}%`, background: RANGE_COLOURS[player] };
+    return el("span", { class: "meter" }, el("i", { style }), percent(shares[player][i]));
+  };
+  const row = (name, i) =>
+    shares[0][i] + shares[1][i] > 0 && el("div", { class: "versus" }, half(0, i), el("span", {}, name), half(1, i));
+  const head = el("div", { class: "versus heading" }, ["OOP", title, "IP"].map((name) => el("span", {}, name)));
+  return [head, names.map(row)];
+}
+
+function rangesTab(node, ranges) {
+  const middle = el(
+    "div",
+    { class: "middle" },
+    el("section", { class: "panel" }, el("h2", {}, "Equity distribution"), equityChart(ranges)),
+    el(
+      "section",
+      { class: "panel compare" },
+      comparison("Made hand", "made", DATA.madeHands, ranges),
+      node.board.length < 5 && comparison("Draw", "draw", DATA.draws, ranges),
+    ),
+  );
+  return el("div", { class: "ranges" }, rangePanel(node, 0, ranges[0]), middle, rangePanel(node, 1, ranges[1]));
+}
+
+function solveTab() {
+  const hint = `in percent of the pot${DATA.curve.length < Math.min(DATA.curve.at(-1)[0], 100) ? "; solve with --trace for a point at every iteration" : ""}`;
+  const notes = DATA.notes.length > 0 && [el("h2", {}, "Notes"), noteList(DATA.notes)];
+  return el(
+    "div",
+    { class: "solve" },
+    el("section", { class: "panel" }, el("h2", {}, "Exploitability", el("small", {}, hint)), convergenceChart(DATA.curve)),
+    el("section", { class: "panel" }, el("h2", {}, "Spot and solve"), factList(DATA.about), notes),
+  );
+}

@@ -1,0 +1,55 @@
+"use strict";
+// A sortable table that draws more rows as it is scrolled.
+
+const ROWS_AT_A_TIME = 80;
+
+function numberColumn(name, value, format, more) {
+  return { name, value, cell: (row) => format(value(row)), ...more };
+}
+
+/**
+ * A column is {name, cell(row), value(row), colour, class}; one without `value` does not sort.
+ * `order` is {name, sign}, kept by the caller so that it outlasts the table. `total` stays on top.
+ */
+function sortableTable({ columns, rows, total, order }) {
+  const container = el("div", { class: "scroll", tabindex: 0 });
+  const tableRow = (row) =>
+    el("tr", { class: row.faint ? "faint" : null }, columns.map((column) => el("td", { class: column.class }, column.cell(row))));
+
+  function heading(column) {
+    const title = [column.colour && swatch(column.colour), column.name];
+    if (!column.value) return el("th", { class: column.class }, title);
+    const active = order.name === column.name;
+    const onclick = () => {
+      Object.assign(order, { name: column.name, sign: active ? -order.sign : -1 });
+      draw();
+    };
+    const direction = order.sign < 0 ? "descending" : "ascending";
+    const attributes = { class: column.class, title: column.hint, "aria-sort": active ? direction : null };
+    return el("th", attributes, el("button", { "data-key": column.name, onclick }, title));
+  }
+
+  function sorted() {
+    const value = columns.find((column) => column.name === order.name)?.value;
+    if (!value) return [...rows];
+    const known = rows.filter((row) => Number.isFinite(value(row)));
+    const unknown = rows.filter((row) => !Number.isFinite(value(row)));
+    return [...known.sort((a, b) => order.sign * (value(a) - value(b))), ...unknown];
+  }
+
+  function draw() {
+    const waiting = sorted();
+    const body = el("tbody");
+    const extend = () => body.append(...waiting.splice(0, ROWS_AT_A_TIME).map(tableRow));
+    const head = el("thead", {}, el("tr", {}, columns.map(heading)), total && tableRow(total));
+    extend();
+    show(container, el("table", {}, head, body));
+    container.scrollTop = 0;
+    container.onscroll = () => {
+      if (container.scrollTop + 2 * container.clientHeight > container.scrollHeight) extend();
+    };
+  }
+
+  draw();
+  return container;
+}

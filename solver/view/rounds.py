@@ -1,0 +1,120 @@
+"""Every node of one betting round at once.
+
+The values are those of `Node`, which works out one node at a time. A page holds thousands, so here
+they are arrays over the nodes of a round. The tests hold the two to each other.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.cards import COMBOS, parse_board
+from solver.engine.kernels.records import LANES
+from solver.evaluator import strengths
+from solver.tree import DECISION
+
+if TYPE_CHECKING:
+    from solver.solution import Solution
+
+Floats = NDArray[np.float64]
+
+
+class Ranges(NamedTuple):
+    """One player's `[node, hand]` arrays, with hands from the weakest to the strongest."""
+
+    combos: NDArray[np.intp]  # [hand]
+    weight: Floats
+    share: Floats
+    ev: Floats
+    equity: Floats
+    faced: NDArray[np.bool_]  # whether any opposing hand is compatible; if not, the values are 0
+
+
+def join(line: str, step: str) -> str:
+    return f"{line}/{step}" if line else step
+
+
+def _ratio(values: Floats, divisors: Floats) -> Floats:
+    return np.divide(values, divisors, out=np.zeros(values.shape), where=divisors > 0)
+
+
+class Round:
+    """The nodes from `line` up to the next card or the end of the hand, parents first."""
+
+    def __init__(self, solution: Solution, line: str) -> None:
+        self._analysis, self.tree = solution._analysis, solution.tree
+        self.first = solution.at(line)
+        self.cards = parse_board("".join(self.first.board))
+        self._dealt = self.cards[len(solution.spot.cards) :]
+        self._board, self._suits = self._analysis.layout.boards.locate(self._dealt)
+        self.lines = {self.first.index: self.first.line}  # by index in the tree
+        self.indices = [self.first.index]
+        for index in self.indices:
+            children = self.tree.nodes[index].children
+            for child, action in zip(children, self.tree.actions(index), strict=False):
+                self.indices.append(child)
+                self.lines[child] = join(self.lines[index], action)
+        self.places = {index: place for place, index in enumerate(self.indices)}
+        self.strategies: dict[int, Floats] = {}  # [action, hand], by index in the tree
+        self.sides = [self._ranges(player) for player in range(2)]
+
+    def _ranges(self, player: int) -> Ranges:
+        analysis, board, tree, game = self._analysis, self._board, self.tree, self._analysis.game
+        start = (self.first.oop, self.first.ip)[player].weight
+        order = np.argsort(strengths(self.cards, COMBOS[start.combos]), kind="stable")
+        stored = game.images(player, self._suits)[game.live(player, self._dealt)][order]
+
+        weight = np.tile(start.array[order], (len(self.indices), 1))
+        for place, index in enumerate(self.indices):
+            node = tree.nodes[index]
+            if node.kind == DECISION:
+                children = [self.places[child] for child in node.children]
+                weight[children] = weight[place]
+                if node.player == player:
+                    self.strategies[index] = analysis.strategy(board, index)[:, stored]
+                    weight[children] *= self.strategies[index]
+
+        beliefs = [analysis.beliefs(board, index) for index in self.indices]
+        # The player's own actions leave the opposing belief alone, so half of these repeat.
+        distinct = {id(both[1 - player]): both[1 - player] for both in beliefs}
+        places = {key: place for place, key in enumerate(distinct)}
+        which = np.ix_([places[id(both[1 - player])] for both in beliefs], stored)
+        opposing = np.array(list(distinct.values()))
+        facing = np.array([game.facing(player, belief) for belief in opposing])[which]
+        batches = np.split(opposing, range(LANES, len(opposing), LANES))
+        wins = np.concatenate([analysis.wins(board, player, batch) for batch in batches])[which]
+
+        joint = np.array([both[player] for both in beliefs])[:, stored] * facing
+        values = np.array([analysis.values(board, index)[player] for index in self.indices])
+        spent = np.array([[tree.nodes[index].spent[player]] for index in self.indices])
+        ev = _ratio(values[:, stored], facing) * tree.pot + (tree.pot / 2 + spent) * (facing > 0)
+        return Ranges(
+            start.combos[order],
+            weight,
+            _ratio(joint, joint.sum(axis=1, keepdims=True)),
+            np.clip(ev, spent - tree.stack, tree.pot + tree.stack + spent),
+            np.clip(_ratio(wins, facing), 0, 1),
+            facing > 0,
+        )
+
+    def action_ev(self, index: int) -> Floats:
+        """`[action, hand]`: the EV after each action, less what the action costs."""
+        node = self.tree.nodes[index]
+        side, children = self.sides[node.player], [self.places[child] for child in node.children]
+        spent = np.array([[self.tree.nodes[child].spent[node.player]] for child in node.children])
+        return side.ev[children] - (spent - node.spent[node.player]) * side.faced[children]
+
+    def frequencies(self, index: int) -> Floats:
+        shares = self.sides[self.tree.nodes[index].player].share
+        return self.strategies[index] @ shares[self.places[index]]
+
+    def probabilities(self) -> dict[int, float]:
+        """The chance that play follows each line, given its cards."""
+        chances = {self.first.index: self.first.probability}
+        for index in sorted(self.strategies):
+            shares = chances[index] * self.frequencies(index)
+            chances |= zip(self.tree.nodes[index].children, shares.tolist(), strict=True)
+        return chances

@@ -1,0 +1,69 @@
+"""Real headless Chromium, offline, for the tests of the HTML pages."""
+
+import contextlib
+import shutil
+
+from playwright.sync_api import sync_playwright
+
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+
+@contextlib.contextmanager
+def chromium():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+    assert path, "the page tests need chromium on PATH"
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=FLAGS) as browser,
+    ):
+        yield browser
+
+
+@contextlib.contextmanager
+def visit(browser, path, line=""):
+    """Open a page. On leaving, check that it logged no error and asked for no other file."""
+    problems, requests = [], []
+    with browser.new_context(
+        viewport={"width": 1440, "height": 900},
+        offline=True,
+        permissions=["clipboard-read", "clipboard-write"],
+    ) as context:
+        page = context.new_page()
+        page.set_default_timeout(20_000)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url.split("#")[0]))
+        page.goto(f"{path.as_uri()}#{line}")
+        try:
+            page.wait_for_selector("body[data-line]")
+            yield page
+        finally:
+            assert problems == []
+    assert set(requests) == {path.as_uri()}
+
+
+def arrive(page, line):
+    page.wait_for_selector(f'body[data-line="{line}"]')
+
+
+def table(page, selector):
+    """The text of every cell, row by row, after scrolling to the end."""
+    return page.locator(f"{selector} .scroll").evaluate(
+        """(box) => {
+            for (let rows; rows !== (rows = box.querySelectorAll("tr").length); ) {
+                box.scrollTop = box.scrollHeight;
+                box.onscroll();
+            }
+            const words = (cell) => [...cell.childNodes].map((part) => part.textContent).join(" ");
+            return [...box.querySelectorAll("tr")].map((row) => [...row.cells].map(words));
+        }"""
+    )
+
+
+def number(text):
+    """A figure on the page; a percentage as a share."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def plain_cards(text):
+    return text.translate(str.maketrans("♣♦♥♠", "cdhs", " \n"))

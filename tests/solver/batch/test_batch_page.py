@@ -1,0 +1,55 @@
+import csv
+import functools
+
+import pytest
+
+from solver import Spot
+from solver.batch import run_batch
+from tests.browser import arrive, chromium, number, plain_cards, table, visit
+from tests.solver.batch import faults
+
+MARKUP = "</script><img src=x onerror=alert(1)>"
+
+
+def test_the_page_sorts_filters_and_averages(toy, tmp_path, scheduler):
+    boards = ["2c2d2h3c3d", "2c2d2h3cKd", "As7h4d3c2c", "9s7h4d3c2c"]
+    (tmp_path / "boards.txt").write_text("\n".join(boards))
+    fault = functools.partial(faults.refuse, boards[3], MARKUP)
+    arguments = {"options": {"target": 0.01}, "stepper": fault, "scheduler": scheduler}
+    assert run_batch(Spot.load(toy), tmp_path / "boards.txt", tmp_path, **arguments) == 1
+    with open(tmp_path / "summary.csv", newline="") as file:
+        written = {row["board"]: row for row in csv.DictReader(file)}
+
+    def listed():
+        headings, *rows = table(page, "#boards")
+        names = [heading.strip() for heading in headings]
+        return {plain_cards(row[0]): dict(zip(names, row, strict=True)) for row in rows}
+
+    with chromium() as browser, visit(browser, tmp_path / "summary.html") as page:
+        assert list(listed()) == ["Average", *boards[:3]]
+        for board in boards[:3]:
+            for heading, column in ("OOP EV", "oop_ev"), ("All-in 100", "allin 100"):
+                expected = pytest.approx(float(written[board][column]), abs=0.005)
+                assert number(listed()[board][heading]) == expected
+        # EVs 75, 0 and 50 on boards that leave 72, 36 and 54 pairs of hands.
+        assert number(listed()["Average"]["OOP EV"]) == pytest.approx(50, abs=0.05)
+        assert MARKUP in page.inner_text("#about")
+        assert page.locator("img").count() == 0
+
+        page.click('#boards [data-key="OOP EV"]')
+        assert list(listed())[1:] == [boards[0], boards[2], boards[1]]
+        page.click('#boards [data-key="OOP EV"]')
+        assert list(listed())[1:] == [boards[1], boards[2], boards[0]]
+        assert [row[:2] for row in table(page, "#split")[1:]] == [
+            ["Full house", "66.7%"],
+            ["Set", "11.1%"],
+            ["Underpair", "22.2%"],
+        ]
+
+        page.click('[data-key="Pairs 3"]')
+        page.wait_for_selector("#count:text('2 of 3')")
+        page.fill("#search", "3 3")
+        page.wait_for_selector("#count:text('1 of 3')")
+        page.select_option("#line", "allin 100")
+        arrive(page, "allin 100")
+        assert number(listed()["Average"]["Call"]) == pytest.approx(0.5, abs=0.005)

@@ -1,0 +1,107 @@
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solver.batch.boards import distinct_flops, read_boards, sample_boards, tells_suits_apart
+from solver.errors import InputError
+from solver.spot import Spot
+
+
+def read(folder, text, encoding="utf-8"):
+    path = folder / "boards.txt"
+    path.write_bytes(text.encode(encoding))
+    return read_boards(path)
+
+
+def test_distinct_flops_stand_for_all_flops():
+    flops = distinct_flops()
+    # Counted by hand: 13 trips and 286 monotone; 156 pairs twice and 286 two-tone thrice; rainbow.
+    assert Counter(flop.weight for flop in flops) == {4: 13 + 286, 12: 312 + 858, 24: 286}
+    assert len(flops) == 1755
+    assert sum(flop.weight for flop in flops) == 22_100
+    assert (flops[0].name, flops[-1].name) == ("AsAhAd", "2s2h2d")
+
+
+def test_a_sample_is_seeded_and_grows_around_itself():
+    flops = list(distinct_flops())
+    small, large = sample_boards(flops, 10, 1), sample_boards(flops, 40, 1)
+    assert (len(small), len(large)) == (10, 40)
+    assert set(small) < set(large) < set(flops)
+    assert small == sample_boards(flops, 10, 1) != sample_boards(flops, 10, 2)
+    with pytest.raises(InputError, match="sample: give a number from 1 to 1,755"):
+        sample_boards(flops, 1756, 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AsKd7c:2.5\nTh9h2c",
+        "# my flops\r\n\r\nas kd 7c 2.5  # common\r\n10h,9h,2c,\r\n",
+        "A♠️K♦️7♣️\t2.5\t\n[Th 9h 2c]\t\t\n",
+        "board,weight\nAsKd7c,2.5\nTh9h2c,\n,\n",
+        'sep=;\n"Flop";"Weight"\n"As Kd 7c";"2,5"\n"Th 9h 2c";"1"\n',
+        'weight,note,board\n2.5,"dry, high","As,Kd,7c"\n1,#2,Th9h2c\n',
+        "Board Weight\nAsKd7c 2.5\nTh9h2c 1\n",
+        "AsKd7c;2,5;\nTh9h2c;1;\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_every_spelling_gives_the_same_boards(tmp_path, text, encoding):
+    assert read(tmp_path, text, encoding) == ([("AsKd7c", 2.5), ("Th9h2c", 1)], [])
+
+
+def test_repeats_add_up_and_mixed_streets_are_noted(tmp_path):
+    boards, notes = read(tmp_path, "AsKd7c:2\n7cAsKd:3\nAsKd7c2h")
+    assert boards == [("AsKd7c", 5), ("AsKd7c2h", 1)]
+    assert "added up" in notes[0]
+    assert "different streets" in notes[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("AsKd7c\nAsAs7c", "line 2: board: duplicate card As"),
+        ("AsKd7x", "line 1: board: unknown card '7x'"),
+        ("AsKd7c2x", "line 1: board: unknown card '2x'"),
+        ("AsKd7c2", "line 1: board: unknown card '2'"),
+        ("AsKd", "line 1: board: 'AsKd' has 2 cards"),
+        ("AsKd7c:-1", "line 1: '-1' is not a weight"),
+        ("AsKd7c:0", "line 1: '0' is not a weight"),
+        ("AsKd7c:nan", "line 1: 'nan' is not a weight"),
+        ("AsKd7c;1,250", "line 1: the weight '1,250' is ambiguous"),
+        ("board,weight\nAsKd7c,2,5", "line 2: it has more cells"),
+        ("# nothing\n", "has no boards"),
+        ("AsKd7c\n" * 300_000, "over the limit"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_file_is_refused_with_its_line(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+PIECES = ["As", "Kd", "7c", "10h", "board", "weight", "1", ".5", "e9", *'",;:#\t \n-x']
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from([*PIECES, "AsKd7c"]), max_size=12))
+def test_any_text_gives_boards_or_a_clear_error(tmp_path_factory, pieces):
+    try:
+        boards, _ = read(tmp_path_factory.getbasetemp(), "".join(pieces))
+    except InputError as error:
+        assert "boards.txt" in str(error)
+    else:
+        assert all(len(name) in (6, 8, 10) and weight > 0 for name, weight in boards)
+
+
+def test_unequal_suits_are_noticed():
+    def lock(**keys):
+        return Spot("AsKd7c", locks=[{"strategy": {"check": 1}, **keys}])
+
+    assert not tells_suits_apart(Spot("AsKd7c", oop="AA,AKs:0.5,QJo"))
+    assert not tells_suits_apart(lock(line="check/bet 2/fold", hands="AA"))
+    assert tells_suits_apart(Spot("AsKd7c", ip="AA,QhJh,QsJs"))
+    assert tells_suits_apart(lock(hands="AhAd"))
+    assert tells_suits_apart(lock(line="check/check/2h"))
