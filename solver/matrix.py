@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.engine.kernels.matrix import play_matrices
-from solver.engine.kernels.records import LANES, SMOOTH
+from solver.engine.kernels.records import LANES, SMOOTH, TINY
 from solver.engine.rules import check_updates, classic_rule, schedule
 from solver.errors import InputError
 from solver.options import whole_number
@@ -56,6 +56,8 @@ def solve_matrix(
     alternating = check_updates(updates, rule.updates) == "alternating"
     tasks = schedule(rule, alternating, 0, whole_number("iterations", iterations, 1))
     games = array.reshape(-1, *array.shape[-2:])
+    tasks["noise"] *= np.abs(games).max(axis=(1, 2)).min()  # payoffs here are not in pots
+    tasks["noise"] += TINY
     rows, columns = games.shape[1:]
     played = np.empty((len(games), iterations, rows + columns))
     for first in range(0, len(games), LANES):

@@ -25,7 +25,7 @@ Model = str | PathLike[str] | None
 STORES = {16: np.int16, 32: np.float32, 64: np.float64}
 NEURAL = ("noa", "noa+", "npcfr", "npcfr+", "snpcfr", "snpcfr+")
 # Card removal subtracts; where it leaves less than this share of the deals, float32 is too coarse.
-_FEW_DEALS = 1e-2
+FEW_DEALS = 1e-2
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -77,7 +77,7 @@ def set_up(
         game = replace(game, symmetries=(SAME_SUITS,))
     chosen = _choose(algorithm, model, game)
     if bits is None:
-        bits = 64 if game.hole_cards == 1 or game.deals < _FEW_DEALS else 32
+        bits = 64 if game.hole_cards == 1 or game.deals < FEW_DEALS else 32
     layout = Layout(game, np.float64 if bits == 64 else np.float32)
     return Setup(layout, chosen, check_updates(updates, chosen.updates), int(bits), threads)
 

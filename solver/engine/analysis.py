@@ -14,9 +14,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.engine.kernels.decisions import TINY
 from solver.engine.kernels.equity import add_wins
-from solver.engine.kernels.records import CARDS, LANES
+from solver.engine.kernels.records import CARDS, LANES, TINY
 from solver.engine.layout import Layout
 from solver.engine.program import terminal_payoffs
 from solver.engine.traverser import Traverser

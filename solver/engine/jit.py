@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy.ma  # noqa: F401  (Numba imports it in its first call, which is on the clock)
 from numba.core import caching, serialize
 
 _KERNELS = Path(__file__).with_name("kernels")

@@ -18,7 +18,7 @@ from solver.engine.boards import Boards
 from solver.engine.game import Game
 from solver.engine.jit import bind
 from solver.engine.kernels.adjoint import Batch, rewards_backward, rewards_forward
-from solver.engine.kernels.records import EXPECTED, LANES, ROW_SLOT, TASK, VISIT, GameArrays
+from solver.engine.kernels.records import EXPECTED, LANES, ROW_SLOT, TASK, TINY, VISIT, GameArrays
 from solver.engine.layout import aligned_zeros, plan_arena
 from solver.engine.program import Program
 
@@ -65,7 +65,7 @@ class RiverBatch:
         )
         visits, task = np.zeros(len(games), VISIT), np.zeros(1, TASK)
         visits["board"], visits["table"], visits["lock"] = np.arange(len(games)), (0, split), -1
-        task["mode"], task["kept"] = EXPECTED, ROW_SLOT + max(self.rows)
+        task["mode"], task["kept"], task["noise"] = EXPECTED, ROW_SLOT + max(self.rows), TINY
         arena, size = plan_arena(program, (tiles + 1) * LANES, threads=1, parts=0)
         scratch = aligned_zeros((size, LANES), dtype)
         kept = aligned_zeros((3, tiles, task["kept"][0], LANES), dtype)

@@ -20,7 +20,9 @@ from solver.engine.kernels.records import (
 from solver.errors import InputError
 
 UPDATES = ("alternating", "simultaneous")
-SMOOTH_STEP = 100.0  # eta of SPCFR+, for regrets in pots against a range that sums to 1
+# Where a regret is exactly zero, card removal leaves about 1e-16, which must not pick an action.
+_NOISE = 1e-13
+SMOOTH_STEP = 2.0  # eta of SPCFR+, for regrets in pots against a range that sums to 1
 _BLOCK = 256  # iterations whose tasks are written at once
 _BERNOULLI = (1, 1 / 2, 1 / 6, 0, -1 / 30, 0)
 
@@ -133,6 +135,7 @@ def _block(rule: Rule, alternating: bool, block: int) -> np.ndarray:
     tasks["mode"], tasks["dither"] = rule.mode, _dither(t, math.sqrt(2))[:, None]
     tasks["blend"] = rule.blend(t)[:, None, None]
     tasks["blend_dither"] = _dither(t, (1 + math.sqrt(5)) / 2)[:, None, None]
+    tasks["noise"] = _NOISE
     tasks["value"] = np.eye(2) if alternating else True
     tasks["reach"] = tasks["value"][..., ::-1]
     return tasks

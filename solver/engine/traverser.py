@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.engine.jit import bind
-from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, Route, Tables
+from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
 from solver.engine.layout import Layout, aligned_zeros, plan_arena
 
@@ -35,6 +35,7 @@ def useful_threads(layout: Layout, threads: int) -> int:
 def _valuing(mode: int) -> np.ndarray:
     task = np.zeros(1, TASK)
     task["reach"], task["value"], task["mode"], task["kept"] = True, True, mode, 1
+    task["noise"] = TINY
     return task
 
 

@@ -16,7 +16,7 @@ from solver.engine.jit import inline, kernel, routine
 from solver.engine.kernels.chunk import ascend, descend, pointers_to, slots_to_blocks
 from solver.engine.kernels.decisions import expected, matching, spread
 from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
-from solver.engine.kernels.records import LANES, ROW_SLOT, GameArrays, Tables
+from solver.engine.kernels.records import LANES, ROW_SLOT, TINY, GameArrays, Tables
 from solver.engine.kernels.simd import filled, rows_of
 
 
@@ -78,9 +78,9 @@ def rewards_forward(
 def _pull(decision: Any, policy: Any, slots: Any, value: Any, gradient: Any) -> None:
     """Spread what arrives at a decision, and write the gradient of `arriving * expected value`."""
     row, count, arriving = decision.row, decision.count, slots[decision.parent]
-    spread(policy + row, slots + ROW_SLOT + row, arriving, count)
-    mean = expected(policy + row, value + row, count)
-    scale = arriving * matching(policy + row, count)[1]
+    spread(policy + row, slots + ROW_SLOT + row, arriving, count, TINY)
+    mean = expected(policy + row, value + row, count, TINY)
+    scale = arriving * matching(policy + row, count, TINY)[1]
     for action in range(row, row + count):
         gradient[action] = scale * (value[action] - mean)
 

@@ -88,18 +88,18 @@ def _fetch_ahead(table: Any, row: int) -> None:
 
 
 @inline
-def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any) -> None:
+def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any, noise: Any) -> None:
     for index in range(start, stop):
         row, count = decisions[index].row, decisions[index].count
         arriving, reach = slots[decisions[index].parent], slots + ROW_SLOT + row
         _fetch_ahead(policy, row + _AHEAD)
         # A constant count lets LLVM unroll the commonest decisions.
         if count == 2:
-            spread(policy + row, reach, arriving, np.int64(2))
+            spread(policy + row, reach, arriving, np.int64(2), noise)
         elif count == 3:
-            spread(policy + row, reach, arriving, np.int64(3))
+            spread(policy + row, reach, arriving, np.int64(3), noise)
         else:
-            spread(policy + row, reach, arriving, count)
+            spread(policy + row, reach, arriving, count, noise)
 
 
 @inline
@@ -126,7 +126,8 @@ def descend(
     """
     chunk, board = at.chunks[visit.chunk], at.boards[visit.board]
     rows, slots, block = chunk.rows[player], own + arena.reach_slots, new_block(own)
-    blend = filled(own, task.blend[player])
+    blend, noise = filled(own, task.blend[player]), filled(own, task.noise)
+    start, stop = chunk.start[player], chunk.stop[player]
     for tile in range(board.tiles[player]):
         first = visit.table[player] + tile * rows
         if visit.level == 0:
@@ -138,7 +139,7 @@ def descend(
             transpose(block)
             for lane in range(LANES):
                 slots[lane] = block[lane]
-        _spread_all(at.decisions, chunk.start[player], chunk.stop[player], at.policy + first, slots)
+        _spread_all(at.decisions, start, stop, at.policy + first, slots, noise)
         if task.blend[player] > 0:
             average = dithered(at.average + first, task.blend_dither[player])
             for row in range(rows):
@@ -220,9 +221,11 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
         elif mode == BEST:
             result = best(value, count)
             if locked:
-                result = where_above(lock[row], -0.5, expected(policy + row, value, count), result)
+                result = where_above(
+                    lock[row], -0.5, expected(policy + row, value, count, step.noise), result
+                )
         elif mode == EXPECTED:
-            result = expected(policy + row, value, count)
+            result = expected(policy + row, value, count, step.noise)
         else:
             result = update(mode, step, policy + row, regret + row, value, count)
         slots[parent] += result

@@ -1,4 +1,4 @@
-"""What happens at one decision, for one tile of hands. Every argument starts at its first action."""
+"""One decision, for one tile of hands. Every argument starts at the decision's first action."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 from solver.engine.jit import inline
 from solver.engine.kernels.records import DISCOUNTED, PREDICTIVE
 from solver.engine.kernels.simd import filled, maximum, where_above
-
-TINY = 1e-30  # a sum below this counts as zero, so that its reciprocal is finite
 
 
 class Step(NamedTuple):
@@ -19,6 +17,7 @@ class Step(NamedTuple):
     gain: Any
     floor: Any
     carry: Any
+    noise: Any
 
 
 @inline
@@ -29,32 +28,33 @@ def step_of(task: Any, like: Any) -> Step:
         filled(like, task.gain),
         filled(like, task.floor),
         filled(like, task.carry),
+        filled(like, task.noise),
     )
 
 
 @inline
-def matching(policy: Any, count: int) -> tuple[Any, Any]:
+def matching(policy: Any, count: int, noise: Any) -> tuple[Any, Any]:
     """(least, scale) such that an action's probability is `maximum(policy, least) * scale`.
 
-    That is regret matching, and uniform play where no entry is positive.
+    That is regret matching, and uniform play where the positive part sums to no more than `noise`.
     """
     total = maximum(policy[0], 0)
     for action in range(1, count):
         total += maximum(policy[action], 0)
-    return where_above(total, TINY, 0, 1), 1 / where_above(total, TINY, total, count)
+    return where_above(total, noise, 0, 1), 1 / where_above(total, noise, total, count)
 
 
 @inline
-def spread(policy: Any, reach: Any, arriving: Any, count: int) -> None:
+def spread(policy: Any, reach: Any, arriving: Any, count: int, noise: Any) -> None:
     """Share the reach that arrives among the actions."""
-    least, scale = matching(policy, count)
+    least, scale = matching(policy, count, noise)
     for action in range(count):
         reach[action] = maximum(policy[action], least) * scale * arriving
 
 
 @inline
-def expected(policy: Any, value: Any, count: int) -> Any:
-    least, scale = matching(policy, count)
+def expected(policy: Any, value: Any, count: int, noise: Any) -> Any:
+    least, scale = matching(policy, count, noise)
     mean = maximum(policy[0], least) * scale * value[0]
     for action in range(1, count):
         mean += maximum(policy[action], least) * scale * value[action]
@@ -78,7 +78,7 @@ def _discounted(step: Step, regret: Any, gained: Any) -> Any:
 @inline
 def update_discounted(step: Step, regret: Any, value: Any, count: int) -> Any:
     """Regret matching with discounts and a floor. Like each update, returns the hand's value."""
-    mean = expected(regret, value, count)
+    mean = expected(regret, value, count, step.noise)
     for action in range(count):
         regret[action] = _discounted(step, regret[action], value[action] - mean)
     return mean
@@ -86,7 +86,7 @@ def update_discounted(step: Step, regret: Any, value: Any, count: int) -> Any:
 
 @inline
 def _update_predictive(step: Step, policy: Any, regret: Any, value: Any, count: int) -> Any:
-    mean = expected(policy, value, count)
+    mean = expected(policy, value, count, step.noise)
     for action in range(count):
         gained = value[action] - mean
         updated = _discounted(step, regret[action], gained)
@@ -124,7 +124,7 @@ def update(mode: int, step: Step, policy: Any, regret: Any, value: Any, count: i
         return update_discounted(step, regret, value, count)
     if mode == PREDICTIVE:
         return _update_predictive(step, policy, regret, value, count)
-    mean = expected(policy, value, count)
+    mean = expected(policy, value, count, step.noise)
     for out in (regret, policy):
         _project(out, regret, value, mean, step.gain, count)
     return mean

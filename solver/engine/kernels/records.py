@@ -24,6 +24,8 @@ SHORT_SHIFT = 14
 SHORT_MASK = -(1 << 31) | 0x7FFF << SHORT_SHIFT
 SHORT_SCALE = 2.0**87
 
+TINY = 1e-30  # the least `noise`: its reciprocal is finite in float32
+
 EXPECTED, BEST, DISCOUNTED, PREDICTIVE, SMOOTH = range(5)  # what a task does at a decision
 
 
@@ -82,6 +84,7 @@ TASK = _record(
     dither="i4",
     blend="2f8",  # this strategy's share in each player's average
     blend_dither="2i4",
+    noise="f8",  # a smaller sum of weights counts as zero
     positive="f8",  # see `Rule`
     negative="f8",
     gain="f8",
