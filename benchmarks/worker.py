@@ -1,0 +1,41 @@
+"""metacfr as an external solver: one solve in a fresh process, with its peak memory."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import resource
+from pathlib import Path
+from typing import Any
+
+import click
+
+from benchmarks.contenders import Job, run_engine
+from solver import Spot, estimate
+
+
+def peak_bytes() -> int:
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent's peak too
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+@click.command(help=__doc__)
+@click.argument("spot", type=click.Path(exists=True, path_type=Path))
+@click.option("--algorithm")
+@click.option("--threads", default=1)
+@click.option("--iterations", type=int)
+@click.option("--target", type=float)
+@click.option("--bits", default=32)
+def main(algorithm: str | None, **options: Any) -> None:
+    job = Job(**options)
+    run = run_engine(job, algorithm)
+    peak = peak_bytes()
+    tables = estimate(Spot.load(job.spot), run.name, bits=job.bits).table_bytes
+    run = dataclasses.replace(run, peak_bytes=peak, table_bytes=tables)
+    click.echo(json.dumps(dataclasses.asdict(run)))
+
+
+if __name__ == "__main__":
+    main()
