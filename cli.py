@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import functools
 import math
 import re
@@ -35,6 +36,11 @@ class Program(click.Group):
         except MemoryError:
             click.echo("Error: memory: it ran out; see what is needed with --dry-run", err=True)
             ctx.exit(2)
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            click.echo("Error: the disk is full, so the output is not whole", err=True)
+            ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("\nInterrupted.", err=True)
             ctx.exit(INTERRUPTED)
@@ -48,6 +54,11 @@ class Finite(click.FloatRange):
         if not math.isfinite(number):
             self.fail(f"{value} is not a finite number.", param, ctx)
         return number
+
+
+class Percent(Finite):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(str(value).removesuffix("%"), param, ctx)
 
 
 def memory_size(text: str) -> int:
@@ -101,7 +112,7 @@ solver_options = options(
     ),
     option(
         "--target",
-        type=POSITIVE,
+        type=Percent(min=0, min_open=True),
         metavar="PCT",
         help="Stop at this exploitability, in percent of the pot. Default: 0.1.",
     ),

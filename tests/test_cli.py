@@ -73,7 +73,7 @@ def test_flags_override_the_file(solved, toy):
 
 def test_iterations_alone_are_exact_and_cap_a_target(solved, toy):
     assert solved(toy, "--iterations", 3000)["iterations"] == 3000
-    assert solved(toy, "--iterations", 3000, "--target", 5)["iterations"] < 100
+    assert solved(toy, "--iterations", 3000, "--target", "5%")["iterations"] < 100
     capped = solved(toy, "--iterations", 4, "--target", 0.001)
     assert (capped["iterations"], capped["stopped"]) == (4, "iterations")
 

@@ -26,7 +26,7 @@ def say_notes(notes: Iterable[str]) -> None:
 
 
 def say_compiling() -> None:
-    say("Compiling the kernels. They are cached, so later runs start at once.")
+    say("Compiling the kernels. Later runs skip this if a cache can be written.")
 
 
 class ProgressBar:

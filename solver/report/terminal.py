@@ -32,8 +32,8 @@ _STOPS = {
 }
 
 
-def _console() -> Console:
-    return Console(highlight=False, markup=False, emoji=False)
+def _console(width: int | None = None) -> Console:
+    return Console(width=width, highlight=False, markup=False, emoji=False)
 
 
 def _value(chips: float, pot: float) -> str:
@@ -111,10 +111,9 @@ def print_summary(solution: Solution) -> None:
 
 def print_trace(solution: Solution) -> None:
     trace, pot = solution.trace or [], solution.spot.pot
-    table = _table("Iteration", "Exploitability", "% of the pot", left=0)
+    print("\nIteration  Exploitability  % of the pot")  # rich is too slow for this many rows
     for iteration, chips in enumerate(trace, solution.iterations - len(trace) + 1):
-        table.add_row(str(iteration), f"{chips:.4g}", f"{100 * chips / pot:.4g}")
-    _console().print("", table)
+        print(f"{iteration:9}  {chips:14.4g}  {100 * chips / pot:12.4g}")
 
 
 def _heading(node: Node) -> Text:
@@ -185,8 +184,9 @@ def _grid_weights(spot: Spot, node: Node) -> NDArray[np.float64]:
     return np.where(arrival >= _RARE_ARRIVAL * arrival.max(), weight.array, 0)
 
 
-def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float) -> Table:
-    table = _table("Hand", "Weight", "Equity", "EV", *(f"{key} (EV)" for key, _ in keys))
+def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float, gap: str) -> Table:
+    """`gap` stands between an action's frequency and its EV."""
+    table = _table("Hand", "Weight", "Equity", "EV", *(f"{key}{gap}(EV)" for key, _ in keys))
     weight = getattr(node, str(node.player)).weight
     for hand in hands:
         table.add_row(
@@ -195,7 +195,7 @@ def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float) -
             _percent(node.equity[hand]),
             _value(node.ev[hand], pot),
             *(
-                f"{_percent(share)} ({_value(ev, pot)})"
+                f"{_percent(share)}{gap}({_value(ev, pot)})"
                 for share, ev in zip(node.strategy[hand], node.action_ev[hand], strict=True)
             ),
         )
@@ -238,5 +238,12 @@ def print_node(
         for combo, hand in sorted(zip(strategy.combos, strategy.hands, strict=True), reverse=True)
         if hands is None or hands[combo] > 0
     ]
-    missing = "None of the hands asked for is in the range of the player to act."
-    console.print("", _hands_table(node, listed, keys, pot) if listed else missing, sep="\n")
+    if not listed:
+        console.print("\nNone of the hands asked for is in the range of the player to act.")
+        return
+    unlimited = _console(width=10_000)  # long lines read better than numbers cut in two
+    for gap in " \n":
+        table = _hands_table(node, listed, keys, pot, gap)
+        if unlimited.measure(table).maximum <= console.width:
+            break
+    unlimited.print("", table)

@@ -60,6 +60,12 @@ def test_hands_are_listed_with_the_ev_of_each_action(shown, toy):
     assert "None of the hands" in shown(toy, "--hands", "KK")
 
 
+def test_many_actions_put_each_ev_under_its_frequency(shown, toy):
+    text = shown(toy, "--bet", "20,40,60,80,a", "--hands", "AsAh", "--iterations", 0)
+    assert "AsAh 1 100.0% " in text and " 16.7%" * 6 in text
+    assert "(110.00) (120.00) (130.00) (140.00) (150.00)" in text
+
+
 def test_a_line_shows_both_ranges_as_text(shown, toy):
     text = shown(toy, "--line", "allin", "--target", 0.01)
     oop, ip = (parse_range(line) for line in re.findall(r"range: (.*)", text))
