@@ -17,7 +17,7 @@ def _phevaluator(hands: list[list[int]]) -> list[int]:
 
 
 @harness.benchmark
-@harness.count_option("--hands", 200_000, "Random hands of each size.")
+@harness.count_option("--hands", 50_000, "Random hands of each size.")
 @harness.rounds_option(3)
 def main(hands: int, rounds: int) -> list[harness.Row]:
     """Millions of hands a second with one thread, each evaluator through its Python interface."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from benchmarks import harness
-from benchmarks.contenders import Job, check_same_game, run_engine, run_external
+from benchmarks.contenders import Job, Run, check_same_game, run_engine, run_external
 from solver import Spot
 from solver.betting import build_tree
 
@@ -34,7 +35,7 @@ def main(
     """Microseconds per iteration and node on ever larger river trees, with one thread."""
     with tempfile.TemporaryDirectory() as folder:
         spots = [Path(folder, f"menu-{index}.yaml") for index in range(len(MENUS))]
-        calls = {}
+        calls: dict[tuple[Path, str | None], Callable[[], Run]] = {}
         for spot, (bets, raises) in zip(spots, MENUS, strict=True):
             sizes = {"river": {"bet": bets, "raise": raises}}
             stakes = {"pot": 200, "stack": 800, "chip": 1}

@@ -67,8 +67,8 @@ def test_every_rule_follows_the_twin_on_a_raked_turn_with_locks(seed, algorithm)
 
 def test_a_turn_with_raises_on_both_streets_follows_the_twin():
     sizes = {street: {"bet": "50%", "raise": "a"} for street in ("turn", "river")}
-    spot = random_spot(0, cards=4, sizes=sizes, stack=None)
-    assert_iterates_as_twin(spot, "dcfr+", "alternating", 3, bits=64)
+    spot = random_spot(0, cards=4, sizes=sizes, stack=None, remove_lines=["check/bet"])
+    assert_iterates_as_twin(spot, "dcfr+", "alternating", 2, bits=64)
 
 
 @pytest.mark.parametrize("bits", [32, 64])

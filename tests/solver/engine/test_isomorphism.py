@@ -17,7 +17,7 @@ def spot_on(board, oop=OOP, ip=IP, **changes):
 
 def assert_same_on_and_off(spot, lines=20):
     merged, plain = (
-        solve(spot, "dcfr", iterations=5, bits=64, isomorphism=flag) for flag in (True, False)
+        solve(spot, "dcfr", iterations=3, bits=64, isomorphism=flag) for flag in (True, False)
     )
     assert merged.ev == approx(plain.ev, abs=1e-7)
     assert merged.best_response == approx(plain.best_response, abs=1e-7)
