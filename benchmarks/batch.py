@@ -38,9 +38,9 @@ def batch_seconds(spot: Path, boards: list[str], jobs: int, target: float) -> fl
 
 @benchmark
 @spots_argument("turn-wide")
-@count_option("--boards", 24, "Random boards, on the spot's own street.")
+@count_option("--boards", 32, "Random boards, on the spot's own street.")
 @count_option("--jobs", 2, "Jobs to compare with one.")
-@target_option(0.1)
+@target_option(0.3)
 @rounds_option(1)
 def main(spots: list[Path], boards: int, jobs: int, target: float, rounds: int) -> list[Row]:
     """Boards per minute of `metacfr batch`, with one single-threaded job and with more."""

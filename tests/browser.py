@@ -1,8 +1,10 @@
 """Real headless Chromium, offline, for the tests of the HTML pages."""
 
 import contextlib
+import os
 import shutil
 
+import pytest
 from playwright.sync_api import sync_playwright
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
@@ -11,6 +13,8 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 @contextlib.contextmanager
 def chromium():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+    if not path and not os.environ.get("CI"):
+        pytest.skip("needs chromium on PATH")
     assert path, "the page tests need chromium on PATH"
     with (
         sync_playwright() as playwright,

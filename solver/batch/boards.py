@@ -71,9 +71,11 @@ def tells_suits_apart(spot: Spot) -> bool:
     return any(parse_action(step) is None for step in steps)  # a lock on one dealt card
 
 
-def _weight(text: str) -> float:
+def _weight(text: str, marks: set[str]) -> float:
+    """`marks` collects the file's decimal marks: beside `2,5`, `1.200` may mean 1200."""
     if not text:
         return 1.0
+    marks.update(set(text) & set(",."))
     if "," in text:
         if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
             raise InputError(f"the weight {quoted(text)} is ambiguous; write it without a comma")
@@ -84,6 +86,8 @@ def _weight(text: str) -> float:
         weight = math.nan
     if not 0 < weight < 1e15:
         raise InputError(f"{quoted(text)} is not a weight; write a positive number, as in AsKd7c:4")
+    if len(marks) > 1:
+        raise InputError("the weights have both decimal commas and points; use points only")
     return weight
 
 
@@ -99,9 +103,10 @@ def _table_entry(line: str, headings: list[str], delimiter: str) -> tuple[str, s
     return next(row[name] for name in headings if name in _BOARD_HEADINGS), row.get("weight", "")
 
 
-def _entries(text: str) -> Iterator[tuple[tuple[int, ...], float]]:
+def _entries(text: str, notes: list[str]) -> Iterator[tuple[tuple[int, ...], float]]:
     """Each line's cards and weight. A heading row makes the rest a table with any other columns."""
     headings: list[str] = []
+    marks: set[str] = set()
     delimiter = ","
     for number, line in enumerate(plain_text(text).split("\n"), 1):
         bare = line.partition("#")[0].replace('"', "").strip(_SEPARATORS)
@@ -115,13 +120,15 @@ def _entries(text: str) -> Iterator[tuple[tuple[int, ...], float]]:
                 delimiter = max(",;\t", key=line.count)
                 headings = _cells(line.lower(), delimiter)
                 headings = headings if _BOARD_HEADINGS & set(headings) and any(headings[1:]) else []
+                if headings and "weight" not in headings:
+                    notes.append("The boards have no column headed `weight`, so each weighs 1.")
                 continue
             if headings:
                 cards, weight = _table_entry(line, headings, delimiter)
             else:
                 match = _BOARD_THEN_WEIGHT.fullmatch(bare)
                 cards, weight = (match[1], match[2]) if match else (bare, "")
-            yield parse_board(cards), _weight(weight)
+            yield parse_board(cards), _weight(weight, marks)
 
 
 def read_boards(source: StrPath) -> tuple[list[Board], list[str]]:
@@ -130,8 +137,9 @@ def read_boards(source: StrPath) -> tuple[list[Board], list[str]]:
         return list(distinct_flops()), []
     with in_field("boards"):
         text = read_text(source, _MAX_FILE_BYTES)
+    notes: list[str] = []
     with in_field(str(source)):
-        entries = list(_entries(text))
+        entries = list(_entries(text, notes))
     if not entries:
         raise InputError(f"boards: {source} has no boards; write one a line, such as AsKd7c")
 
@@ -139,9 +147,10 @@ def read_boards(source: StrPath) -> tuple[list[Board], list[str]]:
     for cards, weight in entries:
         earlier = boards.get(frozenset(cards), Board(_name(cards), 0.0))
         boards[frozenset(cards)] = Board(earlier.name, earlier.weight + weight)
-    notes = []
     if repeats := len(entries) - len(boards):
-        notes.append(f"{source} repeats boards ({repeats} lines); their weights were added up.")
+        notes.append(
+            f"{source} repeats a board on {repeats:,} of its lines; weights were added up."
+        )
     if len({len(cards) for cards in boards}) > 1:
         notes.append(f"{source} mixes boards of different streets, which the average mixes too.")
     return list(boards.values()), notes
@@ -165,8 +174,3 @@ def on_any_board(source: StrPath, read: Callable[[str], T]) -> T:
         except InputError as error:
             errors.append(error)
     raise errors[0]
-
-
-def first_board(source: StrPath) -> str:
-    """A board to stand in while reading a spot file that has none."""
-    return read_boards(source)[0][0].name

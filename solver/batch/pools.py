@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -65,6 +66,8 @@ def cluster_pool(address: str) -> Iterator[Executor]:
         raise InputError(
             "scheduler: Dask is not installed; add it with: pip install 'dask[distributed]'"
         ) from None
+    # A lost scheduler is reported with the boards that it dropped; Dask would add a traceback.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

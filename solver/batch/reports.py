@@ -60,7 +60,7 @@ def write_batch_page(folder: Path, spot: Spot, rows: Sequence[Record], notes: li
     for line, group in by_line.items():
         actions = actions_of(group)
         lines[line] = {
-            "player": (group[0]["player"] or "").upper(),
+            "player": group[0]["player"].upper(),
             "pot": group[0]["pot"],
             "actions": actions,
             "block": pack({"boards": [_page_row(row, actions) for row in group]}),

@@ -66,11 +66,10 @@ def _split_by_made_hand(node: Node) -> Record:
 
 
 def _first_street(solution: Solution, line: str = "") -> dict[str, Record]:
-    """The root and every decision before the next card, by line."""
+    """Every decision before the next card, by line."""
     node = solution.at(line)
-    if line and node.kind != "decision":
+    if node.kind != "decision":
         return {}
-    acts = node.kind == "decision"
     records = {
         line: {
             "player": node.player,
@@ -79,9 +78,9 @@ def _first_street(solution: Solution, line: str = "") -> dict[str, Record]:
             "ev": by_player((node.oop.mean_ev, node.ip.mean_ev)),
             "equity": by_player((node.oop.mean_equity, node.ip.mean_equity)),
             "actions": list(node.actions),
-            "frequencies": node.frequencies.tolist() if acts else [],
-            "made_hands": _split_by_made_hand(node) if acts else {},
-            "strategy": by_hand(node.strategy, 4) if acts else {},
+            "frequencies": node.frequencies.tolist(),
+            "made_hands": _split_by_made_hand(node),
+            "strategy": by_hand(node.strategy, 4),
         }
     }
     for action in node.actions:

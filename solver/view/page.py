@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 20_000_000
 
-_SCRIPTS = ("model", "grid", "charts", "line", "strategy", "ranges", "main")
-_ASSETS = [ASSETS / "page.html", ASSETS / "page.css", *(ASSETS / f"{s}.js" for s in _SCRIPTS)]
+_SCRIPTS = ("model.js", "grid.js", "charts.js", "line.js", "strategy.js", "ranges.js", "main.js")
+_ASSETS = [ASSETS / name for name in ("page.html", "page.css", "tabs.css", *_SCRIPTS)]
 _SAMPLE = 48  # betting rounds to pack before their mean size may rule a street out
 _MAX_CURVE_POINTS = 1000
 _ROOM_FOR_NOTE = 300

@@ -1,45 +1,60 @@
 "use strict";
 // The batch page: one row a board at the chosen line, filtered by texture, with their average.
 
+// After the first, an option's index is the size of the board's largest group of one suit or rank.
 const TEXTURES = {
-  Suits: { any: "Any suits", 1: "Rainbow", 2: "Two of a suit", 3: "Three or more" },
-  Pairs: { any: "Any ranks", 1: "Unpaired", 2: "Paired", 3: "Trips" },
+  Suits: ["Any suits", "Rainbow", "Two of a suit", "Three or more"],
+  Pairs: ["Any ranks", "Unpaired", "Paired", "Trips"],
 };
 
-const state = { Suits: "any", Pairs: "any", picked: null };
+const state = { Suits: 0, Pairs: 0, picked: null };
 const boardOrder = { name: null, sign: -1 };
 const splitOrder = { name: null, sign: -1 };
 const blocks = new Map();
 
 /** The size of the largest group of equal letters, counted up to 3. */
 function largestGroup(letters) {
-  return Math.min(3, Math.max(...letters.map((one) => letters.filter((other) => other === one).length)));
+  return Math.min(
+    3,
+    Math.max(...letters.map((one) => letters.filter((other) => other === one).length)),
+  );
 }
 
 /** Each rank or card typed must be on the board, as often as it is typed. */
 function holds(cards, typed) {
   const wanted = typed.replaceAll("10", "T").match(/[2-9TJQKA][cdhs]?/gi) ?? [];
   const left = cards.map((card) => card.toLowerCase());
-  return wanted.sort((a, b) => b.length - a.length).every((part) => {
-    const place = left.findIndex((card) => card.startsWith(part.toLowerCase()));
-    return place >= 0 && left.splice(place, 1);
-  });
+  return wanted
+    .sort((a, b) => b.length - a.length)
+    .every((part) => {
+      const place = left.findIndex((card) => card.startsWith(part.toLowerCase()));
+      return place >= 0 && left.splice(place, 1);
+    });
 }
 
 function passes({ board }) {
   const cards = splitCards(board);
   const fits = (name, position) =>
-    state[name] === "any" || Number(state[name]) === largestGroup(cards.map((card) => card[position]));
+    !state[name] || state[name] === largestGroup(cards.map((card) => card[position]));
   return fits("Suits", 1) && fits("Pairs", 0) && holds(cards, byId("search").value);
 }
 
 function meanVector(items, weight, vector, length) {
   const total = sum(items.map(weight));
-  return Array.from({ length }, (_, i) => sum(items.map((item) => weight(item) * vector(item)[i])) / total);
+  return Array.from(
+    { length },
+    (_, i) => sum(items.map((item) => weight(item) * vector(item)[i])) / total,
+  );
 }
 
 function meanBoard(rows, node) {
-  const mean = (key, length) => meanVector(rows, (row) => row.reach, (row) => row[key], length);
+  const mean = (key, length) =>
+    meanVector(
+      rows,
+      (row) => row.reach,
+      (row) => row[key],
+      length,
+    );
   return {
     reach: sum(rows.map((row) => row.reach)),
     equity: mean("equity", 2),
@@ -62,13 +77,19 @@ function boardCell({ board }) {
     button.setAttribute("aria-pressed", state.picked === board);
     draw({ keepBoards: true });
   };
-  const attributes = { class: "cards", "aria-label": board, "aria-pressed": board === state.picked, onclick };
+  const attributes = {
+    class: "cards",
+    "aria-label": board,
+    "aria-pressed": board === state.picked,
+    onclick,
+  };
   return el("button", attributes, splitCards(board).map(cardFace));
 }
 
 function boardColumns(node) {
   const colours = actionColours(node.actions);
-  const byRanks = ({ board }) => sum(splitCards(board).map((card, i) => RANKS.indexOf(card[0]) / 13 ** i));
+  const byRanks = ({ board }) =>
+    sum(splitCards(board).map((card, i) => RANKS.indexOf(card[0]) / 13 ** i));
   const both = (name, value, format) =>
     PLAYERS.map((player, i) => numberColumn(`${player} ${name}`, (row) => value(row, i), format));
   const byAction = (action, i) =>
@@ -79,8 +100,16 @@ function boardColumns(node) {
     ...node.actions.map(byAction).reverse(),
     ...both("equity", (row, i) => row.equity[i], percent),
     ...both("EV", (row, i) => row.ev[i], rangeChips),
-    ...both("EQR", (row, i) => realisation({ ev: row.ev[i], equity: row.equity[i] }, node.pot), percent),
-    numberColumn("Reach", (row) => row.reach, (reach) => `${short(100 * reach, 3)}%`),
+    ...both(
+      "EQR",
+      (row, i) => realisation({ ev: row.ev[i], equity: row.equity[i] }, node.pot),
+      percent,
+    ),
+    numberColumn(
+      "Reach",
+      (row) => row.reach,
+      (reach) => `${short(100 * reach, 3)}%`,
+    ),
   ];
 }
 
@@ -89,8 +118,15 @@ function splitTable(rows, node) {
   const parts = DATA.madeHands.flatMap((name) => {
     const holding = rows.filter((row) => row.made[name]);
     const weight = (row) => row.reach * row.made[name][0];
-    const [, equity, ev, ...strategy] = meanVector(holding, weight, (row) => row.made[name], 3 + node.actions.length);
-    return holding.length ? [{ name, share: sum(holding.map(weight)) / reach, equity, ev, strategy }] : [];
+    const [, equity, ev, ...strategy] = meanVector(
+      holding,
+      weight,
+      (row) => row.made[name],
+      3 + node.actions.length,
+    );
+    return holding.length
+      ? [{ name, share: sum(holding.map(weight)) / reach, equity, ev, strategy }]
+      : [];
   });
   const columns = [
     { name: "Made hand", class: "name", cell: (part) => part.name },
@@ -114,19 +150,39 @@ async function draw({ keepBoards } = {}) {
 
   const filter = ([name, options]) =>
     choice(name, options, state[name], (value) => {
-      state[name] = value;
+      state[name] = Number(value);
       draw();
     });
   show(byId("filters"), Object.entries(TEXTURES).map(filter));
   const counted = `${boards.length.toLocaleString("en")} board${boards.length === 1 ? "" : "s"}`;
-  show(byId("count"), rows.length < boards.length && `${rows.length.toLocaleString("en")} of `, counted);
+  show(
+    byId("count"),
+    rows.length < boards.length && `${rows.length.toLocaleString("en")} of `,
+    counted,
+  );
   const worst = boards.reduce((most, row) => Math.max(most, row.exploitability), 0);
-  show(byId("headline"), facts([["Pot", short(node.pot)], ["Worst exploitability", `${short(worst, 3)}%`]]));
+  show(
+    byId("headline"),
+    facts([
+      ["Pot", short(node.pot)],
+      ["Worst exploitability", `${short(worst, 3)}%`],
+    ]),
+  );
   if (!keepBoards) {
-    const table = { columns: boardColumns(node), rows, total: meanBoard(rows, node), order: boardOrder };
-    show(byId("boards"), rows.length ? sortableTable(table) : el("p", { class: "message" }, "No board matches."));
+    const table = {
+      columns: boardColumns(node),
+      rows,
+      total: meanBoard(rows, node),
+      order: boardOrder,
+    };
+    show(
+      byId("boards"),
+      rows.length ? sortableTable(table) : el("p", { class: "message" }, "No board matches."),
+    );
   }
-  const scope = picked.length ? splitCards(state.picked).map(cardText) : "on the boards listed; click one for its own";
+  const scope = picked.length
+    ? splitCards(state.picked).map(cardText)
+    : "on the boards listed; click one for its own";
   const title = el("h2", {}, `${node.player} by made hand`, el("small", {}, scope));
   show(byId("split"), title, splitTable(picked.length ? picked : rows, node));
   document.body.dataset.line = line;
@@ -134,7 +190,7 @@ async function draw({ keepBoards } = {}) {
 
 function lineOption([line, { player }]) {
   const name = line ? line.split("/").map(actionName).join(" › ") : "Root";
-  return el("option", { value: line }, player ? `${name}: ${player} to act` : name);
+  return el("option", { value: line }, `${name}: ${player} to act`);
 }
 
 const section = (title, items, content) => items.length > 0 && [el("h2", {}, title), content];

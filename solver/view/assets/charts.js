@@ -6,9 +6,13 @@ function lineChart({ width, height, x, y, series }) {
   const [left, right, top, bottom] = [54, width - 18, 12, height - 42];
   const across = (value) => left + ((right - left) * (value - x.low)) / (x.high - x.low);
   const up = (value) => bottom - ((bottom - top) * (value - y.low)) / (y.high - y.low);
-  const text = (at, anchor, words) => svg("text", { x: at[0], y: at[1], "text-anchor": anchor }, words);
+  const text = (at, anchor, words) =>
+    svg("text", { x: at[0], y: at[1], "text-anchor": anchor }, words);
   const draw = ({ points, colour, dots }) => [
-    svg("polyline", { points: points.map(([a, b]) => `${across(a)},${up(b)}`).join(" "), stroke: colour }),
+    svg("polyline", {
+      points: points.map(([a, b]) => `${across(a)},${up(b)}`).join(" "),
+      stroke: colour,
+    }),
     (dots ?? []).map((words, i) => {
       const place = { cx: across(points[i][0]), cy: up(points[i][1]), r: 3.5, fill: colour };
       return svg("circle", place, svg("title", {}, words));
@@ -16,7 +20,12 @@ function lineChart({ width, height, x, y, series }) {
   ];
   return svg(
     "svg",
-    { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${y.title} by ${x.title}` },
+    {
+      class: "chart",
+      viewBox: `0 0 ${width} ${height}`,
+      role: "img",
+      "aria-label": `${y.title} by ${x.title}`,
+    },
     y.ticks.map((tick) => [
       svg("line", { x1: left, x2: right, y1: up(tick), y2: up(tick) }),
       text([left - 8, up(tick) + 4], "end", y.label(tick)),
@@ -48,8 +57,16 @@ function convergenceChart(curve) {
     width: 760,
     height: 560,
     x: { low: 0, high: end, ticks: ticks(0, end, step), label: String, title: "Iteration" },
-    y: { low, high, ticks: ticks(low, high, 1), label: (power) => `${short(10 ** power)}%`, title: "Exploitability" },
-    series: [{ points, colour: RANGE_COLOURS[0], dots: curve.length <= 60 ? curve.map(words) : null }],
+    y: {
+      low,
+      high,
+      ticks: ticks(low, high, 1),
+      label: (power) => `${short(10 ** power)}%`,
+      title: "Exploitability",
+    },
+    series: [
+      { points, colour: RANGE_COLOURS[0], dots: curve.length <= 60 ? curve.map(words) : null },
+    ],
   });
 }
 
@@ -57,10 +74,16 @@ function equityChart(ranges) {
   const series = ranges.map((hands, player) => {
     let below = 0;
     const rising = hands.filter((hand) => hand.share).sort((a, b) => a.equity - b.equity);
-    const points = rising.flatMap((hand) => [[below, hand.equity], [(below += hand.share), hand.equity]]);
+    const points = rising.flatMap((hand) => [
+      [below, hand.equity],
+      [(below += hand.share), hand.equity],
+    ]);
     return { points, colour: RANGE_COLOURS[player] };
   });
   const axis = { low: 0, high: 1, ticks: ticks(0, 1, 0.25), label: (share) => `${100 * share}%` };
-  const [x, y] = [{ ...axis, title: "Share of the range" }, { ...axis, title: "Equity" }];
+  const [x, y] = [
+    { ...axis, title: "Share of the range" },
+    { ...axis, title: "Equity" },
+  ];
   return lineChart({ width: 400, height: 270, x, y, series });
 }

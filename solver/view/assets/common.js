@@ -35,7 +35,8 @@ function show(container, ...children) {
   const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
   container.replaceChildren();
   fill(container, {}, children);
-  if (key) container.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+  if (key)
+    container.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
 function fixed(value, digits) {
@@ -49,7 +50,8 @@ const rangeChips = (value) => fixed(value, DATA.decimals);
 const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
 const realisation = ({ ev, equity }, pot) => (equity > 0.0005 ? ev / (equity * pot) : NaN);
 const splitCards = (text) => text.match(/../g);
-const cardText = (card) => el("span", { class: `suit-${card[1]}` }, card[0] + SUIT_SYMBOLS[card[1]]);
+const cardText = (card) =>
+  el("span", { class: `suit-${card[1]}` }, card[0] + SUIT_SYMBOLS[card[1]]);
 
 function cardFace(card) {
   const face = [card[0], el("small", {}, SUIT_SYMBOLS[card[1]])];
@@ -69,7 +71,12 @@ function blend(stops, position) {
 }
 
 // Wagers darken as they grow, so their order survives any colour blindness.
-const WAGER_STOPS = [[240, 176, 66], [224, 112, 48], [186, 54, 54], [122, 32, 72]];
+const WAGER_STOPS = [
+  [240, 176, 66],
+  [224, 112, 48],
+  [186, 54, 54],
+  [122, 32, 72],
+];
 
 function actionColours(actions) {
   const sized = actions.filter((action) => /^(bet|raise)/.test(action));
@@ -93,11 +100,15 @@ function stackedBar(shares, colours) {
 /** A row of buttons of which one is pressed. `options` maps each value to its label. */
 function choice(name, options, current, choose) {
   const button = ([value, label]) =>
-    el("button", {
-      "data-key": `${name} ${value}`,
-      "aria-pressed": value === String(current),
-      onclick: () => choose(value),
-    }, label);
+    el(
+      "button",
+      {
+        "data-key": `${name} ${value}`,
+        "aria-pressed": value === String(current),
+        onclick: () => choose(value),
+      },
+      label,
+    );
   const attributes = { class: "choice", role: "group", "aria-label": name };
   return el("div", attributes, Object.entries(options).map(button));
 }
@@ -108,7 +119,12 @@ function facts(pairs, layout = "facts") {
 }
 
 const factList = (pairs) => facts(pairs, "fact-list");
-const noteList = (notes) => el("ul", { class: "notes" }, notes.map((note) => el("li", {}, note)));
+const noteList = (notes) =>
+  el(
+    "ul",
+    { class: "notes" },
+    notes.map((note) => el("li", {}, note)),
+  );
 
 /** Undo `pack` in document.py: the block's JSON header, with its integer rows as `rows`. */
 async function unpack(text) {

@@ -2,7 +2,13 @@
 // The 13 by 13 grid of starting hands.
 
 // Viridis, less its brightest end, on which white labels would be lost.
-const HEAT_STOPS = [[72, 36, 117], [59, 82, 139], [38, 130, 142], [53, 170, 118], [150, 196, 60]];
+const HEAT_STOPS = [
+  [72, 36, 117],
+  [59, 82, 139],
+  [38, 130, 142],
+  [53, 170, 118],
+  [150, 196, 60],
+];
 const RANGE_COLOURS = ["#3583c8", "#cf8021"];
 const MEASURES = { strategy: "Strategy", weight: "Weight", equity: "Equity", ev: "EV", eqr: "EQR" };
 const ARROW_STEPS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -13, ArrowDown: 13 };
@@ -34,29 +40,56 @@ function moveInGrid(event, cell) {
  * A cell is filled as high as its weight, beside the heaviest hand of the range.
  * `onPoint(cell)` follows the pointer and the focus, with null on leaving; `onPick(cell)` is a click.
  */
-function handGrid({ node, player, hands, shown = hands, measure, fullHeight, picked, onPoint, onPick }) {
+function handGrid({
+  node,
+  player,
+  hands,
+  shown = hands,
+  measure,
+  fullHeight,
+  picked,
+  onPoint,
+  onPick,
+}) {
   const live = liveCombos(node.board);
   const heaviest = heaviestOf(hands);
   const cells = groupBy(shown, "cell", 169).map((group, cell) => {
     const mean = average(group);
     const [bar, figure] = group.length ? cellPaint(measure, mean, node, player, live[cell]) : [];
     const faint = !fullHeight && group.every((hand) => hand.faint);
-    if (bar) bar.style.height = fullHeight ? "100%" : `${(100 * mean.weight) / (live[cell] * heaviest)}%`;
+    if (bar)
+      bar.style.height = fullHeight ? "100%" : `${(100 * mean.weight) / (live[cell] * heaviest)}%`;
     const mix = mean.strategy.map((share, i) => `${actionName(node.actions[i])} ${percent(share)}`);
-    const about = [`${short(mean.weight, 3)} combos`, `equity ${percent(mean.equity)}`, `EV ${chips(mean.ev)}`];
-    return el("button", {
-      class: `cell ${group.length ? (faint ? "faint" : "") : "empty"}`,
-      title: [cellName(cell), ...(group.length ? [...about, ...mix] : ["not in the range"])].join("\n"),
-      tabindex: cell === (picked ?? 0) ? 0 : -1,
-      "data-key": `${PLAYERS[player]} ${cellName(cell)}`,
-      "aria-pressed": cell === picked,
-      onclick: () => onPick(cell),
-      onmouseenter: () => onPoint?.(cell),
-      onfocus: (event) => event.target.matches(":focus-visible") && onPoint?.(cell),
-      onkeydown: (event) => moveInGrid(event, cell),
-    }, bar, el("b", {}, cellName(cell)), el("small", {}, !faint && figure));
+    const about = [
+      `${short(mean.weight, 3)} combos`,
+      `equity ${percent(mean.equity)}`,
+      `EV ${chips(mean.ev)}`,
+    ];
+    return el(
+      "button",
+      {
+        class: `cell ${group.length ? (faint ? "faint" : "") : "empty"}`,
+        title: [cellName(cell), ...(group.length ? [...about, ...mix] : ["not in the range"])].join(
+          "\n",
+        ),
+        tabindex: cell === (picked ?? 0) ? 0 : -1,
+        "data-key": `${PLAYERS[player]} ${cellName(cell)}`,
+        "aria-pressed": cell === picked,
+        onclick: () => onPick(cell),
+        onmouseenter: () => onPoint?.(cell),
+        onfocus: (event) => event.target.matches(":focus-visible") && onPoint?.(cell),
+        onkeydown: (event) => moveInGrid(event, cell),
+      },
+      bar,
+      el("b", {}, cellName(cell)),
+      el("small", {}, !faint && figure),
+    );
   });
   const leave = () => onPoint?.(null);
   const label = `${PLAYERS[player]} hands`;
-  return el("div", { class: "grid", role: "group", "aria-label": label, onmouseleave: leave, onfocusout: leave }, cells);
+  return el(
+    "div",
+    { class: "grid", role: "group", "aria-label": label, onmouseleave: leave, onfocusout: leave },
+    cells,
+  );
 }

@@ -29,7 +29,11 @@ const play = (depth, step) => enqueue(() => take(depth, step));
 /** Take an action or deal a card. Another card keeps the rest of the line, for comparing run-outs. */
 function take(depth, step) {
   const keep = isCard(step) || step === state.steps[depth];
-  const steps = [...state.steps.slice(0, depth), step, ...(keep ? state.steps.slice(depth + 1) : [])];
+  const steps = [
+    ...state.steps.slice(0, depth),
+    step,
+    ...(keep ? state.steps.slice(depth + 1) : []),
+  ];
   return moveTo(steps, depth + 1);
 }
 
@@ -62,15 +66,25 @@ function toolbar(node, ranges) {
   const player = state.player ?? node.player;
   const { strategy, ...others } = MEASURES;
   const measure = single || state.measure !== "strategy" ? state.measure : "weight";
-  const button = (label, onclick, more) => el("button", { class: "button", "data-key": label, onclick, ...more }, label);
+  const button = (label, onclick, more) =>
+    el("button", { class: "button", "data-key": label, onclick, ...more }, label);
   const filtered = Object.values(state.filter).some((value) => value !== undefined);
   return [
     choice("View", TABS, state.tab, (tab) => update({ tab })),
-    single && choice("Player", PLAYERS, player, (index) => update({ player: Number(index), filter: {} })),
-    grids && choice("Grid", single ? { strategy, ...others } : others, measure, (name) => update({ measure: name })),
-    grids && button("Full height", () => update({ fullHeight: !state.fullHeight }), { "aria-pressed": state.fullHeight }),
+    single &&
+      choice("Player", PLAYERS, player, (index) => update({ player: Number(index), filter: {} })),
+    grids &&
+      choice("Grid", single ? { strategy, ...others } : others, measure, (name) =>
+        update({ measure: name }),
+      ),
+    grids &&
+      button("Full height", () => update({ fullHeight: !state.fullHeight }), {
+        "aria-pressed": state.fullHeight,
+      }),
     single && button("Copy range", () => copyRange(node, player, ranges[player])),
-    single && filtered && button("Clear filter", () => update({ filter: {} }), { "aria-pressed": true }),
+    single &&
+      filtered &&
+      button("Clear filter", () => update({ filter: {} }), { "aria-pressed": true }),
     node.lowReach && el("span", { class: "warning" }, node.probability ? RARELY : NEVER),
     facts([
       ...node.sides.map((side, i) => [`${PLAYERS[i]} EV`, rangeChips(side.meanEv)]),
@@ -86,8 +100,10 @@ async function draw(changes) {
   const ranges = await loadRanges(path.slice(0, depth + 1));
   let content;
   if (tab === "solve") content = solveTab();
-  else if (tab === "strategy" && node.kind === "decision") content = strategyTab(node, depth, ranges);
-  else if (tab === "strategy" && node.kind === "chance") content = await cardPicker(node, depth, steps[depth]);
+  else if (tab === "strategy" && node.kind === "decision")
+    content = strategyTab(node, depth, ranges);
+  else if (tab === "strategy" && node.kind === "chance")
+    content = await cardPicker(node, depth, steps[depth]);
   else content = rangesTab(node, ranges);
   show(byId("board"), node.board.map(cardFace));
   show(byId("line"), lineStrip(path, steps, depth));
@@ -125,11 +141,13 @@ async function press(key) {
   if (node.kind !== "decision") return;
   const player = state.player ?? node.player;
   if (key === "p") return draw({ player: 1 - player, filter: {} });
-  if (key === "c") return copyRange(node, player, (await loadRanges(state.path.slice(0, depth + 1)))[player]);
+  if (key === "c")
+    return copyRange(node, player, (await loadRanges(state.path.slice(0, depth + 1)))[player]);
 }
 
 addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]"))
+    return;
   if (event.key !== "Shift") enqueue(() => press(event.key));
 });
 addEventListener("popstate", () => enqueue(followAddress));

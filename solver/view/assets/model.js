@@ -90,7 +90,8 @@ async function loadRanges(path) {
   for (const [player, hands] of ranges.entries()) {
     if (hands.some((hand) => hand.weight)) continue;
     const before = (await loadRanges(path.slice(0, -1)))[player];
-    for (const hand of hands) hand.weight = before.find(({ name }) => name === hand.name)?.weight ?? 0;
+    for (const hand of hands)
+      hand.weight = before.find(({ name }) => name === hand.name)?.weight ?? 0;
   }
   const held = ranges.map((hands) => hands.filter((hand) => hand.weight));
   for (const [player, hands] of held.entries()) {
@@ -108,7 +109,8 @@ function setShares(hands, opposing) {
   const byName = new Map(opposing.map((hand) => [hand.name, hand.weight]));
   for (const hand of opposing) for (const card of hand.cards) byCard[card] += hand.weight;
   for (const hand of hands) {
-    const free = total - byCard[hand.cards[0]] - byCard[hand.cards[1]] + (byName.get(hand.name) ?? 0);
+    const free =
+      total - byCard[hand.cards[0]] - byCard[hand.cards[1]] + (byName.get(hand.name) ?? 0);
     hand.share = free > 1e-12 * total ? hand.weight * free : 0;
   }
   const mass = sum(hands.map((hand) => hand.share));
@@ -153,7 +155,8 @@ function rangeText(hands, board) {
   const least = 1e-6 * heaviestOf(hands);
   const kept = hands.filter((hand) => hand.weight >= least);
   const tokens = groupBy(kept, "cell", 169).flatMap((group, cell) => {
-    const even = group.length === live[cell] && group.every((hand) => hand.weight === group[0].weight);
+    const even =
+      group.length === live[cell] && group.every((hand) => hand.weight === group[0].weight);
     if (group.length && even) return [token(cellName(cell), group[0].weight)];
     return group.map((hand) => token(hand.name, hand.weight));
   });

@@ -16,9 +16,14 @@ async function copyRange(node, player, hands) {
 
 function rangePanel(node, player, hands) {
   const whole = wholeRange(node, player, hands);
-  const inspect = (cell) => node.kind === "decision" && update({ tab: "strategy", player, filter: { cell } });
+  const inspect = (cell) =>
+    node.kind === "decision" && update({ tab: "strategy", player, filter: { cell } });
   const measure = state.measure === "strategy" ? "weight" : state.measure;
-  const copy = { class: "button", "data-key": `copy ${player}`, onclick: () => copyRange(node, player, hands) };
+  const copy = {
+    class: "button",
+    "data-key": `copy ${player}`,
+    onclick: () => copyRange(node, player, hands),
+  };
   return el(
     "section",
     { class: "range", "data-player": PLAYERS[player] },
@@ -39,15 +44,25 @@ function rangePanel(node, player, hands) {
 }
 
 function comparison(title, key, names, ranges) {
-  const shares = ranges.map((hands) => groupBy(hands, key, names.length).map((group) => average(group).share));
+  const shares = ranges.map((hands) =>
+    groupBy(hands, key, names.length).map((group) => average(group).share),
+  );
   const largest = Math.max(...shares.flat());
   const half = (player, i) => {
-    const style = { flex: `0 0 ${(62 * shares[player][i]) / largest}%`, background: RANGE_COLOURS[player] };
+    const style = {
+      flex: `0 0 ${(62 * shares[player][i]) / largest}%`,
+      background: RANGE_COLOURS[player],
+    };
     return el("span", { class: "meter" }, el("i", { style }), percent(shares[player][i]));
   };
   const row = (name, i) =>
-    shares[0][i] + shares[1][i] > 0 && el("div", { class: "versus" }, half(0, i), el("span", {}, name), half(1, i));
-  const head = el("div", { class: "versus heading" }, ["OOP", title, "IP"].map((name) => el("span", {}, name)));
+    shares[0][i] + shares[1][i] > 0 &&
+    el("div", { class: "versus" }, half(0, i), el("span", {}, name), half(1, i));
+  const head = el(
+    "div",
+    { class: "versus heading" },
+    ["OOP", title, "IP"].map((name) => el("span", {}, name)),
+  );
   return [head, names.map(row)];
 }
 
@@ -63,7 +78,13 @@ function rangesTab(node, ranges) {
       node.board.length < 5 && comparison("Draw", "draw", DATA.draws, ranges),
     ),
   );
-  return el("div", { class: "ranges" }, rangePanel(node, 0, ranges[0]), middle, rangePanel(node, 1, ranges[1]));
+  return el(
+    "div",
+    { class: "ranges" },
+    rangePanel(node, 0, ranges[0]),
+    middle,
+    rangePanel(node, 1, ranges[1]),
+  );
 }
 
 function solveTab() {
@@ -72,7 +93,12 @@ function solveTab() {
   return el(
     "div",
     { class: "solve" },
-    el("section", { class: "panel" }, el("h2", {}, "Exploitability", el("small", {}, hint)), convergenceChart(DATA.curve)),
+    el(
+      "section",
+      { class: "panel" },
+      el("h2", {}, "Exploitability", el("small", {}, hint)),
+      convergenceChart(DATA.curve),
+    ),
     el("section", { class: "panel" }, el("h2", {}, "Spot and solve"), factList(DATA.about), notes),
   );
 }

@@ -13,17 +13,20 @@ function actionTiles(node, depth, hands) {
   const tile = (action, i) => {
     const combos = sum(hands.map((hand) => hand.weight * hand.strategy[i]));
     const size = node.potShares[i] ? `${fixed(100 * node.potShares[i], 0)}% pot` : "";
-    return el("button", {
-      class: "tile",
-      style: { borderColor: colours[i] },
-      title: `Key ${i + 1}`,
-      "data-key": `tile ${action}`,
-      onclick: () => play(depth, action),
-    },
-    el("b", {}, actionName(action)),
-    el("small", {}, size),
-    el("strong", {}, percent(node.frequencies[i])),
-    el("small", {}, `${fixed(combos, 1)} combos`));
+    return el(
+      "button",
+      {
+        class: "tile",
+        style: { borderColor: colours[i] },
+        title: `Key ${i + 1}`,
+        "data-key": `tile ${action}`,
+        onclick: () => play(depth, action),
+      },
+      el("b", {}, actionName(action)),
+      el("small", {}, size),
+      el("strong", {}, percent(node.frequencies[i])),
+      el("small", {}, `${fixed(combos, 1)} combos`),
+    );
   };
   const tiles = el("div", { class: "tiles" }, node.actions.map(tile).reverse());
   return el("section", { class: "actions" }, tiles, stackedBar(node.frequencies, colours));
@@ -37,17 +40,32 @@ function comboColumns(node, player) {
     hint: "Frequency, then EV",
     colour: colours[i],
     value: (row) => row.strategy[i],
-    cell: (row) => [el("span", {}, percent(row.strategy[i])), el("small", {}, chips(row.actionEv[i]))],
+    cell: (row) => [
+      el("span", {}, percent(row.strategy[i])),
+      el("small", {}, chips(row.actionEv[i])),
+    ],
     class: "action",
   });
   const label = (row) => row.label ?? splitCards(row.name).map(cardText);
   return [
-    { name: "Hand", hint: "Sorts by strength", class: "name", value: (row) => row.strength, cell: label },
-    actions.length && { name: "Strategy", class: "wide", cell: (row) => stackedBar(row.strategy, colours) },
+    {
+      name: "Hand",
+      hint: "Sorts by strength",
+      class: "name",
+      value: (row) => row.strength,
+      cell: label,
+    },
+    actions.length && {
+      name: "Strategy",
+      class: "wide",
+      cell: (row) => stackedBar(row.strategy, colours),
+    },
     numberColumn("Weight", (row) => row.weight, weightText),
     numberColumn("Equity", (row) => row.equity, percent),
     numberColumn("EV", (row) => row.ev, chips),
-    numberColumn("EQR", (row) => realisation(row, node.pot), percent, { hint: "EV over equity times the pot" }),
+    numberColumn("EQR", (row) => realisation(row, node.pot), percent, {
+      hint: "EV over equity times the pot",
+    }),
     ...actions.map(byAction).reverse(),
   ].filter(Boolean);
 }
@@ -59,19 +77,28 @@ function breakdown(title, key, names, node, hands, onPick) {
     if (!group.length) return null;
     const mean = average(group);
     const mix = mean.strategy.map((share, i) => `${actionName(node.actions[i])} ${percent(share)}`);
-    return el("button", {
-      class: "kind",
-      title: [`${short(mean.weight, 3)} combos`, ...mix].join("\n"),
-      "data-key": `${key} ${names[index]}`,
-      "aria-pressed": state.filter[key] === index,
-      onclick: () => onPick(key, index),
-    },
-    el("span", {}, names[index]),
-    [percent(mean.share), percent(mean.equity), chips(mean.ev)].map((figure) => el("span", {}, figure)),
-    mix.length > 0 && stackedBar(mean.strategy, colours));
+    return el(
+      "button",
+      {
+        class: "kind",
+        title: [`${short(mean.weight, 3)} combos`, ...mix].join("\n"),
+        "data-key": `${key} ${names[index]}`,
+        "aria-pressed": state.filter[key] === index,
+        onclick: () => onPick(key, index),
+      },
+      el("span", {}, names[index]),
+      [percent(mean.share), percent(mean.equity), chips(mean.ev)].map((figure) =>
+        el("span", {}, figure),
+      ),
+      mix.length > 0 && stackedBar(mean.strategy, colours),
+    );
   };
   const headings = [title, "Range", "Equity", "EV", hands[0]?.strategy.length ? "Strategy" : ""];
-  const head = el("div", { class: "kind heading" }, headings.map((name) => el("span", {}, name)));
+  const head = el(
+    "div",
+    { class: "kind heading" },
+    headings.map((name) => el("span", {}, name)),
+  );
   return el("section", { class: "panel kinds" }, head, groups.map(row));
 }
 
@@ -79,7 +106,8 @@ function strategyTab(node, depth, ranges) {
   const player = state.player ?? node.player;
   const hands = ranges[player];
   const { filter } = state;
-  const passes = (hand, keys) => keys.every((key) => filter[key] === undefined || filter[key] === hand[key]);
+  const passes = (hand, keys) =>
+    keys.every((key) => filter[key] === undefined || filter[key] === hand[key]);
   const shown = hands.filter((hand) => passes(hand, ["made", "draw"]));
   const combos = el("section", { class: "panel combos" });
   const columns = comboColumns(node, player);
@@ -90,7 +118,8 @@ function strategyTab(node, depth, ranges) {
     const mean = rows.length === hands.length ? wholeRange(node, player, hands) : average(rows);
     const total = { ...mean, label: cell === undefined ? "All" : cellName(cell) };
     show(combos, sortableTable({ columns, rows, total, order: comboOrder }));
-    if (!rows.length) combos.append(el("p", { class: "message" }, "No such hand is in the range here."));
+    if (!rows.length)
+      combos.append(el("p", { class: "message" }, "No such hand is in the range here."));
   }
 
   function toggle(key, value) {
@@ -100,11 +129,30 @@ function strategyTab(node, depth, ranges) {
   listCombos(null);
   const { measure, fullHeight } = state;
   const onPick = (cell) => toggle("cell", cell);
-  const grid = handGrid({ node, player, hands, shown, measure, fullHeight, picked: filter.cell, onPoint: listCombos, onPick });
+  const grid = handGrid({
+    node,
+    player,
+    hands,
+    shown,
+    measure,
+    fullHeight,
+    picked: filter.cell,
+    onPoint: listCombos,
+    onPick,
+  });
   const splits = [
     breakdown("Made hand", "made", DATA.madeHands, node, hands, toggle),
     node.board.length < 5 && breakdown("Draw", "draw", DATA.draws, node, hands, toggle),
   ];
-  const side = [actionTiles(node, depth, ranges[node.player]), combos, el("div", { class: "splits" }, splits)];
-  return el("div", { class: "strategy" }, grid, el("div", { class: "side" }, side));
+  const side = [
+    actionTiles(node, depth, ranges[node.player]),
+    combos,
+    el("div", { class: "splits" }, splits),
+  ];
+  return el(
+    "div",
+    { class: "strategy" },
+    grid,
+    el("div", { class: node.actions.length > 4 ? "side crowded" : "side" }, side),
+  );
 }

@@ -14,7 +14,11 @@ function numberColumn(name, value, format, more) {
 function sortableTable({ columns, rows, total, order }) {
   const container = el("div", { class: "scroll", tabindex: 0 });
   const tableRow = (row) =>
-    el("tr", { class: row.faint ? "faint" : null }, columns.map((column) => el("td", { class: column.class }, column.cell(row))));
+    el(
+      "tr",
+      { class: row.faint ? "faint" : null },
+      columns.map((column) => el("td", { class: column.class }, column.cell(row))),
+    );
 
   function heading(column) {
     const title = [column.colour && swatch(column.colour), column.name];
@@ -25,7 +29,11 @@ function sortableTable({ columns, rows, total, order }) {
       draw();
     };
     const direction = order.sign < 0 ? "descending" : "ascending";
-    const attributes = { class: column.class, title: column.hint, "aria-sort": active ? direction : null };
+    const attributes = {
+      class: column.class,
+      title: column.hint,
+      "aria-sort": active ? direction : null,
+    };
     return el("th", attributes, el("button", { "data-key": column.name, onclick }, title));
   }
 

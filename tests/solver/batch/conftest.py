@@ -6,10 +6,11 @@ from distributed import LocalCluster
 
 @pytest.fixture(scope="session")
 def start_cluster():
-    """A scheduler and one worker on 127.0.0.1, with no dashboard."""
+    """A cluster in this process, on 127.0.0.1 and with no dashboard."""
     return functools.partial(
         LocalCluster,
-        n_workers=1,
+        processes=False,
+        protocol="tcp",
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
@@ -20,6 +21,5 @@ def start_cluster():
 
 @pytest.fixture(scope="module")
 def scheduler(start_cluster):
-    """The address of a cluster inside this process, which starts at once."""
-    with start_cluster(processes=False, protocol="tcp") as cluster:
+    with start_cluster(n_workers=1) as cluster:
         yield cluster.scheduler_address

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import functools
 import json
@@ -8,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -21,6 +23,9 @@ from tests.solver.batch import faults
 BOARDS = ["2c2d2h3c3d", "2c2d2h3cKd", "Qs7h4d3c2c", "As7h4d3c2c"]
 TABLES = ["summary.csv", "lines.csv", "made-hands.csv", "summary.html"]
 OPTIONS = {"algorithm": faults.ALGORITHM, "target": 0.01}
+ENVIRONMENT = dict(os.environ, PYTHONPATH=str(Path(__file__).parents[3]))
+WORKER_FLAGS = ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
+WORKER_FLAGS += ["--dashboard-address=127.0.0.1:0"]
 
 
 def rows(folder, name="summary.csv"):
@@ -153,23 +158,28 @@ def test_a_lost_local_worker_changes_nothing(undisturbed, spot, boards, tmp_path
 
 def test_a_lost_dask_worker_changes_nothing(undisturbed, spot, boards, tmp_path, start_cluster):
     fault = functools.partial(faults.die_once, BOARDS[1], tmp_path / "died")
-    with start_cluster() as cluster:
+    with start_cluster(n_workers=0) as cluster, ThreadPoolExecutor() as background:
         address = cluster.scheduler_address
-        assert not run_batch(
-            spot, boards, tmp_path, options=OPTIONS, stepper=fault, scheduler=address
-        )
-    assert (tmp_path / "died").exists()
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *WORKER_FLAGS]
+        arguments = {"options": OPTIONS, "stepper": fault, "scheduler": address}
+        batch = background.submit(run_batch, spot, boards, tmp_path, **arguments)
+        try:
+            subprocess.run(command, env=ENVIRONMENT, timeout=100)
+        finally:
+            died = (tmp_path / "died").exists()
+            (tmp_path / "died").touch()  # the next worker is in this process, and must live
+            cluster.scale(1)
+        assert batch.result() == 0
+    assert died
     assert tables(tmp_path) == tables(undisturbed)
 
 
-def test_a_board_that_kills_every_worker_fails_alone(monkeypatch):
+def test_a_local_pool_passes_on_errors_and_gives_up_on_a_deadly_board(monkeypatch):
     monkeypatch.setattr(pools, "_ATTEMPTS", 1)
-    pool = pools.LocalPool(1)
-    deadly, wrong, fine = pool.submit(os._exit, 1), pool.submit(int, "x"), pool.submit(abs, -3)
-    assert "its worker died" in str(deadly.exception())
-    assert isinstance(wrong.exception(), ValueError)
-    assert fine.result() == 3
-    pool.close()
+    with contextlib.closing(pools.LocalPool(1)) as pool:
+        assert isinstance(pool.submit(int, "x").exception(), ValueError)
+        assert pool.submit(print, "not an outcome", flush=True).result() is None
+        assert "its worker died" in str(pool.submit(os._exit, 1).exception())
 
 
 def wait_until(condition):
@@ -200,8 +210,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 fault = functools.partial(faults.hang, {BOARDS[2]!r}, pathlib.Path({str(marker)!r}))
 run_batch(Spot.load({str(toy)!r}), {str(boards)!r}, {str(out)!r}, options={OPTIONS}, stepper=fault, jobs=1)
 """)  # noqa: E501
-    environment = dict(os.environ, PYTHONPATH=str(Path(__file__).parents[3]))
-    with subprocess.Popen([sys.executable, script], env=environment) as batch:
+    with subprocess.Popen([sys.executable, script], env=ENVIRONMENT) as batch:
         try:
             wait_until(lambda: marker.exists() and marker.read_text())
             wait_until(lambda: (out / "boards" / f"{BOARDS[1]}.json").exists())

@@ -59,6 +59,12 @@ def test_repeats_add_up_and_mixed_streets_are_noted(tmp_path):
     assert "different streets" in notes[1]
 
 
+def test_a_column_that_might_be_weights_is_not_ignored_silently(tmp_path):
+    boards, notes = read(tmp_path, "board,frequency\nAsKd7c,4")
+    assert boards == [("AsKd7c", 1)]
+    assert "no column headed `weight`" in notes[0]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -71,6 +77,7 @@ def test_repeats_add_up_and_mixed_streets_are_noted(tmp_path):
         ("AsKd7c:0", "line 1: '0' is not a weight"),
         ("AsKd7c:nan", "line 1: 'nan' is not a weight"),
         ("AsKd7c;1,250", "line 1: the weight '1,250' is ambiguous"),
+        ("AsKd7c;2,5\nTh9h2c;1.200", "line 2: the weights have both decimal commas and points"),
         ("board,weight\nAsKd7c,2,5", "line 2: it has more cells"),
         ("# nothing\n", "has no boards"),
         ("AsKd7c\n" * 300_000, "over the limit"),

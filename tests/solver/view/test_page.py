@@ -8,7 +8,6 @@ import pytest
 
 from solver import InputError, Spot, solve
 from solver.cards import COMBO_NAMES
-from solver.ranges import parse_range
 from solver.view import write_page
 from tests.browser import arrive, chromium, number, plain_cards, table, visit
 
@@ -114,7 +113,8 @@ def test_the_keyboard_alone_plays_a_line_and_copies_a_range(browser, tmp_path):
         arrive(page, line := "bet 5/call/Td/check")
         page.keyboard.type("pc")
         page.wait_for_selector("#toast span:text('Copied OOP')")
-        copied = parse_range(page.evaluate("navigator.clipboard.readText()"))
+        text = page.evaluate("navigator.clipboard.readText()")
+        copied = Spot("Ks8d5d3cTd", oop=text).weights[0]
         weights = dict(solution.at(line).oop.weight)
         expected = [weights.get(name, 0) for name in COMBO_NAMES]
         np.testing.assert_allclose(copied, expected, rtol=0.005, atol=5e-5)
@@ -159,6 +159,23 @@ def test_a_node_that_is_never_reached_opens_with_a_warning(browser, toy, tmp_pat
         assert "Never reached" in page.inner_text("#toolbar .warning")
         assert "no “raise 5” here" in page.inner_text("#toast")
         assert page.inner_text("button.kind").split("\n")[:3] == ["Full house", "100.0%", "50.0%"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "line", "selector", "words"),
+    [
+        ({"stack": 0}, "check/check", ".ending", "All-in"),
+        ({"ip": "KhKd"}, "check/check/Kh/check", ".combos", "No such hand"),
+    ],
+    ids=["no chips behind", "a card that empties a range"],
+)
+def test_odd_spots_draw(browser, tmp_path, keys, line, selector, words):
+    spot = Spot("Qs8d5d3c", sizes=ALL_IN_ONLY, **NARROW | keys)
+    write_page(solve(spot, iterations=2), tmp_path / "page.html")
+    with visit(browser, tmp_path / "page.html", line) as page:
+        assert words in page.inner_text(selector)
+        page.click('[data-key="View ranges"]')
+        assert not re.search("NaN|Infinity|undefined", page.inner_text(".ranges"))
 
 
 def test_the_size_limit_names_the_streets_left_out(browser, tmp_path):
