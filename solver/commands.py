@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 import os
 import shlex
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from solver import formats
@@ -223,7 +223,8 @@ def view(path: str, out: str | None, max_megabytes: float | None) -> None:
         _announce_compiling()
         solution = _run(_start(file.spot, options, None), _given(options, *_LIMITS), False, None)
     say_notes(solution.notes)
-    say_notes(write_page(solution, Path(out), max_megabytes and int(max_megabytes * 1e6)))
+    max_bytes = None if max_megabytes is None else math.ceil(max_megabytes * 1e6)
+    say_notes(write_page(solution, out, max_bytes))
     print(out)
 
 

@@ -73,7 +73,7 @@ def _spot_table(spot: Spot) -> Table:
         money += f" capped at {format_chips(spot.rake.cap)}" if np.isfinite(spot.rake.cap) else ""
     table.add_row("Pot", money)
     for name, weights, removed in zip(("OOP", "IP"), spot.weights, spot.removed, strict=True):
-        combos = _count(np.count_nonzero(weights), "combo")
+        combos = _count(int(np.count_nonzero(weights)), "combo")
         table.add_row(name, combos + (f" (the board removes {removed:,})" if removed else ""))
     if spot.locks:
         table.add_row("Locked", ", ".join(lock.line or "the root" for lock in spot.locks))

@@ -197,6 +197,12 @@ def test_a_small_save_solves_rivers_again_and_says_so(metacfr, as_json, path):
     assert "not resumed" in metacfr("solve", "--resume", path, code=2).stderr
 
 
+def test_a_solve_by_a_network_is_shown_but_not_resumed(metacfr, as_json, toy, path):
+    options = ("--algorithm", "npcfr", "--iterations", 3, "--line", "")
+    assert as_json("solve", toy, *options, "--save", path) == as_json("show", path)
+    assert "not resumed" in metacfr("solve", "--resume", path, code=2).stderr
+
+
 def test_show_exports_a_save(metacfr, saved, tmp_path):
     metacfr("show", saved, "--export", tmp_path / "out.json")
     assert json.loads((tmp_path / "out.json").read_text())["iterations"] == 10
