@@ -66,7 +66,7 @@ def _deals(game: Game, oop: np.ndarray, ip: np.ndarray) -> float:
 
 
 class Side:
-    """One player's range at a node. It lists every hand of the starting range that the board leaves.
+    """One player's range at a node: every hand of the starting range that the board leaves.
 
     A hand that no opposing hand is compatible with has 0 for its share, EV and equity.
     """

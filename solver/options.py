@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from solver.engine.game import SAME_SUITS, Game
+from solver.engine.game import Game
 from solver.engine.holdem import holdem
 from solver.engine.layout import Layout
+from solver.engine.learned_file import read_model, shipped_rule
 from solver.engine.minimizer import Stepper
 from solver.engine.rules import Rule, check_updates, classic_rule
 from solver.errors import InputError
@@ -73,18 +74,17 @@ def set_up(
         raise InputError(f"bits: {bits!r} is not a table width; choose from 16, 32, 64")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1)
     game = holdem(spot, isomorphism) if isinstance(spot, Spot) else spot
-    if not isomorphism and len(game.symmetries) > 1:
-        game = replace(game, symmetries=(SAME_SUITS,))
-    chosen = _choose(algorithm, model, game)
     if bits is None:
         bits = 64 if game.hole_cards == 1 or game.deals < FEW_DEALS else 32
+    chosen = _choose(algorithm, model, game, bits)
     layout = Layout(game, np.float64 if bits == 64 else np.float32)
     return Setup(layout, chosen, check_updates(updates, chosen.updates), int(bits), threads)
 
 
-def _choose(algorithm: Algorithm, model: Model, game: Game) -> Rule | Stepper:
-    if algorithm in NEURAL:
-        raise InputError(f"algorithm: {algorithm} runs on torch; use metalearn.solve for it")
+def _choose(algorithm: Algorithm, model: Model, game: Game, bits: int) -> Rule | Stepper:
+    if algorithm is None:
+        # The toys are references for the literature, and 16 bits have no room for a prediction.
+        algorithm = "dcfr+" if model is None and (bits == 16 or game.hole_cards == 1) else "meta"
     if isinstance(algorithm, Rule):
         return algorithm
     if isinstance(algorithm, Stepper):
@@ -93,7 +93,14 @@ def _choose(algorithm: Algorithm, model: Model, game: Game) -> Rule | Stepper:
                 f"algorithm: {algorithm.name} solves rivers without locks; use meta or dcfr+ here"
             )
         return algorithm
-    rule = classic_rule("dcfr+" if algorithm is None else algorithm, NEURAL)
+    name = str(algorithm).lower()
+    if name in NEURAL:
+        raise InputError(f"algorithm: {name} runs on torch; use metalearn.solve for it")
+    if name == "meta":
+        if bits == 16:
+            raise InputError("bits: meta needs 32 or 64; with 16, leave the algorithm out")
+        return shipped_rule() if model is None else read_model(model).rule
+    rule = classic_rule(algorithm, ("meta", *NEURAL))
     if model is not None:
         raise InputError(f"model: {rule.name} is not learned; drop the model or the algorithm")
     return rule

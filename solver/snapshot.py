@@ -13,6 +13,7 @@ import numpy as np
 from solver.engine.analysis import Analysis
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
+from solver.engine.learned import LearnedRule
 from solver.engine.minimizer import Minimizer
 from solver.engine.riverless import RiverlessAnalysis
 from solver.engine.traverser import Traverser
@@ -64,6 +65,9 @@ def snapshot(source: Solver | Solution, small: bool = False) -> tuple[Facts, Arr
         "rivers": not isinstance(analysis, RiverlessAnalysis),
         "resumable": "regret" in arrays,
     }
+    rule = getattr(getattr(source, "_minimizer", None), "rule", None)
+    if isinstance(rule, LearnedRule):  # so that a resume needs no model, and outlives a new one
+        facts["weights"] = rule.weights.tolist()
     return facts, arrays
 
 
@@ -96,7 +100,9 @@ def blank_solver(
     """The same for going on with a solve whose facts say `resumable`."""
     solver = Solver(
         spot,
-        facts["algorithm"],
+        LearnedRule(weights=np.array(facts["weights"]))
+        if "weights" in facts
+        else facts["algorithm"],
         updates=facts["updates"],
         threads=threads,
         bits=facts["bits"],

@@ -42,7 +42,8 @@ class Progress(NamedTuple):
 def next_check(checks: list[Check], goal: float) -> int:
     """The iteration at which to measure next, given that the last check missed the goal.
 
-    A check costs most of an iteration, so follow the power law of the last two to the goal.
+    A check costs most of an iteration, so follow the power law of the last two most of the way
+    to the goal. Going all the way would overshoot half the time.
     """
     if checks[-1].iteration < _FIRST_CHECK:
         return _FIRST_CHECK
@@ -52,8 +53,8 @@ def next_check(checks: list[Check], goal: float) -> int:
     if earlier and earlier[-1].exploitability > gap > 0:
         measured = math.log(earlier[-1].exploitability / gap) / math.log(t / earlier[-1].iteration)
         rate = min(max(measured, 1.6), 3.0)
-    factor = min((gap / goal) ** (1 / rate), 3.0)
-    return max(math.ceil(t * factor), t + max(2, t // 25))
+    factor = min((gap / goal) ** (0.8 / rate), 2.5)
+    return max(math.ceil(t * factor), t + max(2, t // 20))
 
 
 @contextlib.contextmanager

@@ -67,7 +67,7 @@ def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
 
 
 def _symmetric(game: Game, suits: Suits) -> bool:
-    """Whether changing the suits leaves the board, the ranges and every lock exactly as they are."""
+    """Whether changing the suits leaves the board, ranges and locks exactly as they are."""
     if {recolour(card, suits) for card in game.board} != set(game.board):
         return False
     images = [game.images(player, suits) for player in range(2)]

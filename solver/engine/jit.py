@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy.ma  # noqa: F401  (Numba imports it in its first call, which is on the clock)
 from numba.core import caching, serialize
 
 _KERNELS = Path(__file__).with_name("kernels")
@@ -93,12 +92,13 @@ def _announce() -> None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that Python calls: compiled on first use, cached, and run without the GIL."""
-    dispatcher: Any = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
+    dispatcher: Any = numba.njit(function, **_OPTIONS)
     try:
         dispatcher._cache = _Cache(function)
     except (RuntimeError, OSError):  # no writable folder, or no source to hash
         dispatcher._cache = _NoCache()
-    dispatcher.compile = _off_the_clock(dispatcher.compile)
+    for loader in ("_compile_for_args", "typeof_pyval"):  # what a first call goes through
+        setattr(dispatcher, loader, _off_the_clock(getattr(dispatcher, loader)))
     return dispatcher
 
 
@@ -114,6 +114,7 @@ def _off_the_clock(function: Callable[..., Any]) -> Callable[..., Any]:
     return untimed
 
 
+@_off_the_clock
 def bind(dispatcher: Any, *args: Any) -> Callable[..., Any]:
     """A kernel's machine code for arguments of exactly these types, which it does not check.
 
@@ -123,7 +124,7 @@ def bind(dispatcher: Any, *args: Any) -> Callable[..., Any]:
 
 
 def _private(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)  # type: ignore[call-overload]
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)
 
 
 routine = _private()  # a function that kernels call

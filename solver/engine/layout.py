@@ -86,7 +86,7 @@ class Layout:
             self.parts = min(self.parts, _RIVER_PARTS)
 
     def overhead_bytes(self, threads: int) -> int:
-        """Memory beside the tables: scratch, hand records, the route, and the work to sort hands."""
+        """Memory beside the tables: scratch, hand records, the route, and sorting the hands."""
         _, scratch = plan_arena(self.program, self.boards.height, threads, self.parts)
         visits = sum(2 * len(self.boards.streets[street]) for street in self.program.streets)
         hands = int(self.boards.tiles.sum()) * LANES

@@ -69,8 +69,8 @@ class RiverBatch:
         arena, size = plan_arena(program, (tiles + 1) * LANES, threads=1, parts=0)
         scratch = aligned_zeros((size, LANES), dtype)
         kept = aligned_zeros((3, tiles, task["kept"][0], LANES), dtype)
-        ranges = ranges.reshape(len(games), 2, tiles, LANES)
-        self._batch = Batch(visits, task, arena, scratch, ranges, kept)
+        tiled = ranges.reshape(len(games), 2, tiles, LANES)
+        self._batch = Batch(visits, task, arena, scratch, tiled, kept)
 
     def _checked(self, array: np.ndarray, player: int) -> np.ndarray:
         shape = len(self._batch.visits), self.rows[player], self._widths[player]

@@ -21,9 +21,9 @@ from solver.errors import InputError
 
 UPDATES = ("alternating", "simultaneous")
 # Where a regret is exactly zero, card removal leaves about 1e-16, which must not pick an action.
-_NOISE = 1e-13
+NOISE = 1e-13
 SMOOTH_STEP = 2.0  # eta of SPCFR+, for regrets in pots against a range that sums to 1
-_BLOCK = 256  # iterations whose tasks are written at once
+_BLOCK = 64  # iterations whose tasks are written at once
 _BERNOULLI = (1, 1 / 2, 1 / 6, 0, -1 / 30, 0)
 
 Schedule = float | Callable[[np.ndarray], np.ndarray]  # a constant or a function of t = 1, 2, ...
@@ -48,22 +48,29 @@ class Rule:
     gain: Schedule = 1.0
     floor: Schedule = -math.inf
     carry: Schedule = 1.0
+    lead: int = (
+        0  # 1 if, with alternating updates, OOP's average takes the iterate after each update
+    )
 
     @property
     def tables(self) -> int:
         """How many numbers it stores for each action of each hand."""
-        return 2 if self.mode == DISCOUNTED else 3
+        return 3 if self.mode >= PREDICTIVE else 2
 
     def blend(self, t: np.ndarray) -> np.ndarray:
         """Iterate t's share of the first t weights, by Faulhaber's formula."""
         n = self.power + 1
-        return n / sum(math.comb(n, k) * _BERNOULLI[k] * t ** (1.0 - k) for k in range(n))
+        return n / np.sum([math.comb(n, k) * _BERNOULLI[k] * t ** (1.0 - k) for k in range(n)], 0)
+
+    def coefficient(self, name: str, t: np.ndarray) -> np.ndarray | float:
+        schedule = getattr(self, name)
+        return schedule(t) if callable(schedule) else schedule
 
     def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
-        """Write the coefficients of iterations `t` into their tasks."""
+        """Write the coefficients of consecutive iterations `t[:, None]` into their tasks."""
+        tasks["mode"], tasks["blend"] = self.mode, self.blend(t)[..., None]
         for name in ("positive", "negative", "gain", "floor", "carry"):
-            schedule = getattr(self, name)
-            tasks[name] = schedule(t) if callable(schedule) else schedule
+            tasks[name] = self.coefficient(name, t)
 
 
 def _discount(exponent: float, offset: float = 1.0, lag: int = 1) -> Schedule:
@@ -122,34 +129,37 @@ def _dither(t: np.ndarray, stride: float) -> np.ndarray:
     return (t * stride % 1 * (1 << SHORT_SHIFT)).astype(np.int32)
 
 
-@functools.lru_cache(maxsize=32)
-def _block(rule: Rule, alternating: bool, block: int) -> np.ndarray:
+def write_tasks(rule: Rule, alternating: bool, done: int, count: int) -> np.ndarray:
     """`[iteration, task]`. A player's strategy is averaged when its reach goes down the tree.
 
     With alternating updates OOP's reach goes down in IP's turn, when it is already the next
-    iterate; `schedule` makes up for that at both ends.
+    iterate; `schedule` makes up for that at both ends, unless the rule wants that lead.
     """
-    t = np.arange(block * _BLOCK + 1.0, (block + 1) * _BLOCK + 1)
-    tasks = np.zeros((_BLOCK, 2 if alternating else 1), TASK)
+    t = np.arange(done + 1.0, done + count + 1)
+    tasks = np.zeros((count, 2 if alternating else 1), TASK)
     rule.fill(tasks, t[:, None])
-    tasks["mode"], tasks["dither"] = rule.mode, _dither(t, math.sqrt(2))[:, None]
-    tasks["blend"] = rule.blend(t)[:, None, None]
+    tasks["dither"] = _dither(t, math.sqrt(2))[:, None]
     tasks["blend_dither"] = _dither(t, (1 + math.sqrt(5)) / 2)[:, None, None]
-    tasks["noise"] = _NOISE
+    tasks["noise"] = NOISE
     tasks["value"] = np.eye(2) if alternating else True
     tasks["reach"] = tasks["value"][..., ::-1]
     return tasks
 
 
+@functools.lru_cache(maxsize=256)
+def _block(rule: Rule, alternating: bool, block: int) -> np.ndarray:
+    return write_tasks(rule, alternating, block * _BLOCK, _BLOCK).view(np.uint8)  # copies faster
+
+
 def schedule(rule: Rule, alternating: bool, done: int, count: int) -> np.ndarray:
     """The tasks of the `count` iterations after the first `done`."""
     pieces = [
-        _block(rule, alternating, block).view(np.uint8)
+        _block(rule, alternating, block)[max(done - start, 0) : done + count - start]
         for block in range(done // _BLOCK, (done + count - 1) // _BLOCK + 1)
+        for start in [block * _BLOCK]
     ]
-    start = done % _BLOCK
-    tasks = np.concatenate(pieces)[start : start + count].view(TASK)
-    if alternating:
+    tasks = np.concatenate(pieces).view(TASK)
+    if alternating and not rule.lead:
         for name in ("blend", "blend_dither"):
             tasks[name][:-1, 1, 0] = tasks[name][1:, 0, 0]
         tasks["blend"][-1, 1, 0] = 0

@@ -20,6 +20,7 @@ from solver.engine.kernels.decisions import (
     update,
     update_discounted,
 )
+from solver.engine.kernels.learned import street_biases, update_learned
 from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.records import (
     BEST,
@@ -27,7 +28,9 @@ from solver.engine.kernels.records import (
     DISCOUNTED,
     EXPECTED,
     LANES,
+    LEARNED,
     PAYOFF_ROWS,
+    PREDICTIVE,
     ROW_SLOT,
     GameArrays,
     Tables,
@@ -206,18 +209,25 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
     policy = dithered(at.policy + first, task.dither)
     regret = dithered(at.regret + first, task.dither)
     lock = at.locks + (visit.lock[player] + tile * rows)
+    bias = street_biases(task, chunk.chance_groups > 0, visit.level > 0, slots)
     for index in range(chunk.stop[player] - 1, chunk.start[player] - 1, -1):
         decision = at.decisions[index]
         parent, row, count = decision.parent, decision.row, decision.count
         value = slots + ROW_SLOT + row
         ahead = 3 * rows - row - count  # two tiles on, and forwards
         _fetch_ahead(policy, ahead)
-        if mode > DISCOUNTED:
+        if mode >= PREDICTIVE:
             _fetch_ahead(regret, ahead)
         if mode == DISCOUNTED and count == 2:
             result = update_discounted(step, regret + row, value, np.int64(2))
         elif mode == DISCOUNTED and count == 3:
             result = update_discounted(step, regret + row, value, np.int64(3))
+        elif mode == LEARNED and count == 2:
+            result = update_learned(task, step, bias, regret + row, value, np.int64(2))
+        elif mode == LEARNED and count == 3:
+            result = update_learned(task, step, bias, regret + row, value, np.int64(3))
+        elif mode == LEARNED:
+            result = update_learned(task, step, bias, regret + row, value, count)
         elif mode == BEST:
             result = best(value, count)
             if locked:

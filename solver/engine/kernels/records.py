@@ -26,7 +26,9 @@ SHORT_SCALE = 2.0**87
 
 TINY = 1e-30  # the least `noise`: its reciprocal is finite in float32
 
-EXPECTED, BEST, DISCOUNTED, PREDICTIVE, SMOOTH = range(5)  # what a task does at a decision
+# What a task does at a decision. From PREDICTIVE on, the policy is a table of its own.
+EXPECTED, BEST, DISCOUNTED, LEARNED, PREDICTIVE, SMOOTH = range(6)
+OUTPUTS, INPUTS = 5, 10  # of the learned rule's layer
 
 
 def _record(**fields: str) -> np.dtype:
@@ -90,6 +92,9 @@ TASK = _record(
     gain="f8",
     floor="f8",
     carry="f8",
+    inertia="f4",
+    span="f4",
+    layer=f"{OUTPUTS * INPUTS}f4",
 )
 ARENA = _record(  # offsets in rows, within one thread's part of the scratch
     height="i8",  # of a block: the widest range, then LANES spare rows

@@ -115,6 +115,16 @@ def where_above(typing: Any, a: Any, bound: Any, above: Any, otherwise: Any) -> 
 
 
 @intrinsic
+def absolute(typing: Any, a: Any) -> Any:
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        name = f"llvm.fabs.v{LANES}f{a.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return a(a), lower
+
+
+@intrinsic
 def filled(typing: Any, like: Any, scalar: Any) -> Any:
     """A vector of the kind that the rows `like` hold, with `scalar` in every lane."""
 

@@ -61,9 +61,9 @@ def _strength(cards: int) -> int:
 def _mask(cards: np.ndarray, row: int) -> int:
     mask = 0
     for column in range(cards.shape[1]):
-        card = np.int64(cards[row, column])
+        card = int(np.int64(cards[row, column]))
         mask |= 1 << (16 * (card & 3) + (card >> 2))
-    return int(mask)
+    return mask
 
 
 @kernel

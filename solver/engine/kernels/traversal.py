@@ -30,7 +30,7 @@ OPENED, CLAIMED, FINISHED, ENDED, YIELD, SIGNALS = range(0, 48, 8)
 
 @macro
 def _side(task: Any, player: int) -> int:
-    """Which set of reach blocks is the player's: a lone player uses the first, to spare the cache."""
+    """The player's set of reach blocks: a lone player uses the first, to spare the cache."""
     return player if task.reach[0] and task.reach[1] else 0
 
 

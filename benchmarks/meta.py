@@ -1,0 +1,107 @@
+"""The learned rule against the better of dcfr and dcfr+, on spots that it never trained on."""
+
+from __future__ import annotations
+
+import tempfile
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import click
+import numpy as np
+import yaml
+
+from benchmarks import harness
+from benchmarks.contenders import Job, Run, check_same_game, run_engine, run_external
+from metalearn.rule.spots import held_out
+from solver import Spot, solve
+
+STREETS = {5: "river", 4: "turn", 3: "flop"}
+RATIOS = ("fewer iterations", "faster", "faster than external")
+_MOST_ITERATIONS = 20_000
+
+
+def _compare(path: Path, target: float, rounds: int, external: str | None) -> harness.Row:
+    spot = Spot.load(path)
+    street = STREETS[len(spot.cards)]
+    job = Job(path, 1, _MOST_ITERATIONS, target)
+    calls = {name: partial(run_engine, job, name) for name in ("meta", "dcfr", "dcfr+")}
+    runs: dict[str, Run] = harness.interleave(
+        calls, rounds if street == "river" else 1, harness.solve_seconds
+    )
+    ours, classic = runs["meta"], (runs["dcfr"], runs["dcfr+"])
+    if ours.exploitability > target * spot.pot / 100 * (1 + 1e-6):
+        raise click.ClickException(f"meta did not reach {target}% on {spot.board}")
+    row = {
+        "spots": path.stem,
+        "street": street,
+        "iterations": ours.iterations,
+        "fewer iterations": min(run.iterations for run in classic) / ours.iterations,
+        "faster": min(map(harness.solve_seconds, classic)) / harness.solve_seconds(ours),
+    }
+    if external:
+        theirs = run_external(job, external)
+        check_same_game(path, ours, theirs)
+        row["faster than external"] = harness.solve_seconds(theirs) / harness.solve_seconds(ours)
+    return row
+
+
+def _summary(label: str, rows: list[harness.Row]) -> harness.Row:
+    keys = [key for key in ("iterations", *RATIOS) if key in rows[0]]
+    return {"spots": label, **{key: geometric_mean(row[key] for row in rows) for key in keys}}
+
+
+def _long_run(spots: list[Spot], iterations: int) -> list[harness.Row]:
+    rows = []
+    for name in ("meta", "dcfr+"):
+        gaps = [solve(spot, name, iterations=iterations).exploitability_pct for spot in spots]
+        rows.append({"solver": name, "median %": np.median(gaps), "worst %": max(gaps)})
+    return rows
+
+
+@harness.benchmark
+@click.argument("files", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--streets", default="river", help="Of the evaluation set: river,turn,flop.")
+@harness.target_option(0.1)
+@harness.rounds_option(3)
+@harness.external_option
+@click.option("--each", is_flag=True, help="Also give a row for every spot.")
+@click.option(
+    "--after", type=click.IntRange(min=1), help="Exploitability after so many iterations."
+)
+def main(
+    files: tuple[Path, ...],
+    streets: str,
+    target: float,
+    rounds: int,
+    external: str | None,
+    each: bool,
+    after: int | None,
+) -> list[harness.Row]:
+    """Iterations and wall time to a target with one thread, on FILES or the evaluation set.
+
+    Turns and flops take long enough to be run once, whatever --rounds says.
+    """
+    spots = [spot for spot in held_out() if STREETS[len(spot.cards)] in streets.split(",")]
+    if not spots:
+        raise click.BadParameter("choose from river, turn, flop", param_hint="--streets")
+    if after:
+        return _long_run(list(map(Spot.load, files)) or spots, after)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{spot.board}.yaml") for spot in spots]
+        for path, spot in zip(paths, spots, strict=True):
+            path.write_text(yaml.safe_dump(spot.to_dict()))
+        rows = [_compare(path, target, rounds, external) for path in files or paths]
+    groups = {
+        street: [row for row in rows if row["street"] == street] for street in STREETS.values()
+    }
+    summaries = [
+        _summary(f"{len(group)} {street}s", group) for street, group in groups.items() if group
+    ]
+    worst = min(rows, key=lambda row: row["faster"])
+    summaries += [_summary("all", rows), _summary(f"worst: {worst['spots']}", [worst])]
+    return [*(_summary(row["spots"], [row]) for row in rows if each), *summaries]
+
+
+if __name__ == "__main__":
+    main()

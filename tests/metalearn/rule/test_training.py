@@ -1,0 +1,85 @@
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+
+from metalearn.rule.config import configure
+from metalearn.rule.spots import draw_spot, held_out
+from solver.engine.learned_file import SHIPPED, read_model
+from tests.conftest import EXAMPLES
+
+SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "pairs": 8}
+SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "learning_rate": 0.05}
+
+
+@pytest.fixture
+def train(metacfr, tmp_path):
+    def run(*args, code=0, **settings):
+        (tmp_path / "config.yaml").write_text(yaml.safe_dump(SMALL | settings))
+        return metacfr(
+            "train", "--algorithm", "meta", "--config", tmp_path / "config.yaml", *args, code=code
+        )
+
+    return run
+
+
+def test_training_saves_iterations_on_spots_it_has_not_seen(train, tmp_path):
+    train("--epochs", 40, "--out", tmp_path / "m.safetensors")
+    gains = [gain for _, gain in read_model(tmp_path / "m.safetensors").training["validation"]]
+    assert gains[-1] > 1.2 * gains[0]
+
+
+def test_resume_is_exact(train, tmp_path):
+    whole, halves = tmp_path / "whole.safetensors", tmp_path / "halves.safetensors"
+    train("--epochs", 4, "--out", whole)
+    train("--epochs", 2, "--out", halves)
+    assert not np.array_equal(read_model(whole).weights, read_model(halves).weights)
+    train("--epochs", 4, "--resume", halves)
+    assert np.array_equal(read_model(whole).weights, read_model(halves).weights)
+    assert "seed 0, not 1" in train("--seed", 1, "--resume", halves, code=2).output
+
+
+def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
+    folder, out = tmp_path / "spots", tmp_path / "own.safetensors"
+    folder.mkdir()
+    assert "not a folder with" in train("--spots", folder, "--out", out, code=2).output
+    shutil.copy(EXAMPLES / "spots" / "river-raked.yaml", folder)
+    train("--spots", folder, "--epochs", 2, "--out", out)
+    assert 0 < np.abs(read_model(out).weights - read_model(SHIPPED).weights).max() < 0.2
+    assert (
+        '"algorithm": "meta"'
+        in metacfr("solve", EXAMPLES / "toy.yaml", "--model", out, "--json").stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [({"pears": 2}, "pairs"), ({"noise": -1}, "noise"), ({"distribution": "brod"}, "broad")],
+)
+def test_a_bad_config_is_named(train, settings, message):
+    assert message in train(code=2, **settings).output
+
+
+def test_the_shipped_rule_carries_its_config():
+    training = read_model(SHIPPED).training
+    config = configure(training["config"])
+    assert (config.start_from, config.epochs) == ("scratch", training["epoch"])
+
+
+def test_training_never_draws_a_held_out_board():
+    assert [sum(len(spot.cards) == n for spot in held_out()) for n in (5, 4, 3)] == [42, 10, 3]
+    rng, seen = np.random.default_rng(0), held_out()[-1].cards
+
+    class Rigged:
+        """Deals a held-out flop first."""
+
+        boards = [np.array(seen)]  # noqa: RUF012
+
+        def choice(self, *args, **options):
+            return self.boards.pop() if self.boards else rng.choice(*args, **options)
+
+        def __getattr__(self, name):
+            return getattr(rng, name)
+
+    assert set(draw_spot(Rigged(), 3, 30).cards) != set(seen)

@@ -1,0 +1,119 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import safetensors.numpy
+
+from solver import InputError, Solver, estimate, kuhn, resume, save, solve
+from solver.engine.learned import HAND_OVER, SHAPE, LearnedRule
+from solver.engine.learned_file import SHIPPED, RuleModel, read_model, write_model
+from solver.engine.rules import RULES, write_tasks
+from tests.twin_spots import example, random_spot, toy
+
+RANDOM = np.random.default_rng(5).normal(size=(3, *SHAPE))
+BAD_WEIGHTS = {
+    "random": RANDOM[0],
+    "large": 30 * RANDOM[1],
+    "huge": 1e5 * RANDOM[2],
+    "negated": -read_model(SHIPPED).weights,
+    "all up": np.full(SHAPE, 1e6),
+    "all down": np.full(SHAPE, -1e6),
+}
+
+
+@pytest.mark.parametrize("name", BAD_WEIGHTS)
+@pytest.mark.parametrize("spot", [random_spot(1), toy()], ids=["random", "toy"])
+def test_it_converges_whatever_the_weights(name, spot):
+    solution = solve(spot, LearnedRule(weights=BAD_WEIGHTS[name]), iterations=60_000, target=0.1)
+    assert solution.stopped == "target"
+
+
+def test_after_the_hand_over_it_is_dcfr_plus():
+    rule, first = LearnedRule(weights=RANDOM[0]), HAND_OVER[1] - 1
+    ours, classic = (write_tasks(each, True, first - 5, 300) for each in (rule, RULES["dcfr+"]))
+    for name in ("mode", "blend", "positive", "negative", "gain", "floor"):
+        assert np.array_equal(ours[name][5:], classic[name][5:])
+    assert (ours["mode"][:5] != classic["mode"][:5]).all()
+
+
+@pytest.mark.parametrize("name", ["river-fcpa", "river-wide", "river-raked", "turn-monotone"])
+def test_it_is_the_default_and_saves_iterations_in_the_same_memory(name):
+    spot = example(name)
+    learned, classic = solve(spot), solve(spot, "dcfr+")
+    assert learned.algorithm == "meta"
+    assert learned.iterations < classic.iterations / 1.4
+    assert estimate(spot).table_bytes == estimate(spot, "dcfr+").table_bytes
+
+
+def test_it_does_not_depend_on_the_stakes():
+    small, large = (solve(toy(pot=s, stack=s), "meta", iterations=30) for s in (0.25, 4096))
+    assert small.exploitability_pct == pytest.approx(large.exploitability_pct)
+
+
+def test_classic_rules_stay_the_default_where_it_does_not_apply():
+    assert Solver(toy(), bits=16).algorithm == Solver(kuhn()).algorithm == "dcfr+"
+    with pytest.raises(InputError, match="meta needs 32 or 64"):
+        Solver(toy(), "meta", bits=16)
+
+
+def test_it_respects_a_lock():
+    lock = {"line": "allin 100", "strategy": {"fold": 0.75, "call": 0.25}}
+    solution = solve(toy(locks=[lock]), "meta", target=0.01)
+    assert solution.ev.oop == pytest.approx(87.5, abs=0.05)
+    assert solution.at("allin 100").strategy["KhKd"] == pytest.approx([0.75, 0.25])
+
+
+def test_a_save_carries_its_model_and_resumes_exactly_on_any_threads(tmp_path):
+    model, path, spot = tmp_path / "own.safetensors", tmp_path / "s.mcfr", example("turn-monotone")
+    write_model(RuleModel(0.9 * read_model(SHIPPED).weights, np.zeros(SHAPE), {}), model)
+    whole, first = solve(spot, model=model, iterations=20, threads=1), Solver(spot, model=model)
+    first.step(10)
+    save(first, path)
+    model.unlink()
+    assert resume(path, threads=2).run(iterations=20).ev == whole.ev
+    assert solve(spot, iterations=20).ev != whole.ev
+
+
+def test_solving_imports_no_torch():
+    code = "import sys, solver as s; found = s.solve(s.Spot('AsKd7c2h9s'))\n"
+    code += "print(found.algorithm, 'torch' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["meta", "False"]
+
+
+def test_a_version_1_model_gives_what_it_gave():
+    folder = Path(__file__).parent
+    solution = solve(toy(), model=folder / "rule-v1.safetensors", iterations=6, bits=64)
+    expected = json.loads((folder / "rule-v1.json").read_text())
+    assert solution.exploitability == pytest.approx(expected["exploitability"], rel=1e-5)
+
+
+def rewritten(change):
+    with safetensors.safe_open(SHIPPED, "numpy") as file:
+        metadata = file.metadata()
+    tensors = safetensors.numpy.load_file(SHIPPED)
+    change(tensors, metadata)
+    return safetensors.numpy.save(tensors, metadata)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (SHIPPED.read_bytes()[:-9], "truncated"),
+        (b"board: AsKd7c", "not a model"),
+        (rewritten(lambda t, m: m.update(version="2")), "upgrade"),
+        (rewritten(lambda t, m: m.update(format="metacfr-network")), "not a model for meta"),
+        (rewritten(lambda t, m: t["weights"].fill(np.nan)), "not finite"),
+        (rewritten(lambda t, m: t["weights"].fill(1)), "checksum"),
+        (rewritten(lambda t, m: t.update(weights=np.zeros(3))), "shape"),
+        (rewritten(lambda t, m: t.pop("weights")), "not a model"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_model_exits_with_the_cause(metacfr, tmp_path, content, cause):
+    (tmp_path / "m").write_bytes(content)
+    result = metacfr("solve", "--board", "AsKd7c2h9s", "--model", tmp_path / "m", code=2)
+    assert cause in " ".join(result.stderr.split())
