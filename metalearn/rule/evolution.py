@@ -17,14 +17,17 @@ from metalearn.rule.config import Config
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
 from solver.engine.holdem import holdem
+from solver.engine.kernels.records import INPUTS
 from solver.engine.layout import Layout
-from solver.engine.learned import SHAPE, USED, LearnedRule
+from solver.engine.learned import INPUT_NAMES, SHAPE, USED, LearnedRule
 from solver.engine.learned_file import RuleModel
 
 _POOL, _VALIDATION, _EPOCH = range(3)  # independent streams of random numbers
 _MOMENTUM = 0.8
 _EASY = 25  # a spot that a classic rule solves in fewer iterations teaches nothing
 _MOST_ROWS = 4000
+_ON_RIVERS = np.ones(SHAPE[1])
+_ON_RIVERS[: 2 * INPUTS] = [name not in ("early", "dealt") for name in INPUT_NAMES] * 2
 _PAPER_TARGET = 2.5  # 0.05 antes, in percent of the pot
 
 
@@ -67,9 +70,11 @@ def evolve(
     rng = np.random.default_rng([config.seed, _EPOCH, epoch])
     # Cheap spots come up more often, most of all while the weights are still rough.
     costs = np.array([(trial.layout.rows + 100) * trial.baseline for trial in trials])
-    odds = costs ** (0.8 * config.progress(epoch) - 1.2)
+    odds = costs ** (0.7 * config.progress(epoch) - 1.1)
     chosen = rng.choice(len(trials), config.pairs, len(trials) < config.pairs, odds / odds.sum())
     directions = rng.normal(size=(config.pairs, *SHAPE)) * USED
+    # No river can tell the streets' weights apart, and trying would only add noise to them.
+    directions[[not trials[spot].layout.game.to_come for spot in chosen]] *= _ON_RIVERS
     long, noise = rng.random(config.pairs) < config.long_share, config.decayed("noise", epoch)
     losses = np.empty((config.pairs, 2))
 
