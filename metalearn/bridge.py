@@ -11,7 +11,7 @@ from torch import Tensor
 
 from solver.engine.game import Game
 from solver.engine.rewards import RiverBatch
-from solver.options import _FEW_DEALS
+from solver.options import FEW_DEALS
 
 Rows = tuple[np.ndarray, np.ndarray]  # the action and the decision of each of a player's rows
 
@@ -24,7 +24,7 @@ class Bridge:
 
     def __init__(self, games: Sequence[Game], rows: Sequence[Rows], dtype: torch.dtype) -> None:
         deals = np.array([game.deals for game in games])
-        precise = dtype == torch.float64 or deals.min() < _FEW_DEALS
+        precise = dtype == torch.float64 or deals.min() < FEW_DEALS
         self.rows = rows
         self.batch = RiverBatch(games, np.float64 if precise else np.float32)
         self.scale = (2 / deals).astype(self.batch.dtype)[:, None, None]

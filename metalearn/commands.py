@@ -15,7 +15,7 @@ from rich.text import Text
 
 from metalearn import contenders, evaluation, runs
 from metalearn import models as model_files
-from metalearn.config import KEYS, configure, read_settings
+from metalearn.config import KEYS, Config, configure, read_settings
 from metalearn.games.distributions import GAMES, RIVER
 from metalearn.models import Model
 from metalearn.progress import progress_bar
@@ -61,10 +61,12 @@ def train(
     if grid and resume:
         raise InputError("resume: a grid search goes on by itself; run it again without --resume")
     flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}
+    if config == "shipped":
+        config = str(model_files.shipped_path(game or RIVER, algorithm or Config.algorithm))
     settings = _settings(config) | {key: value for key, value in flags.items() if value is not None}
     axes = settings.pop("grid", None)
     with in_field("config"):
-        model = None if resume else Model.untrained(configure(settings))
+        model = None if resume else model_files.initial(configure(settings))
     model = model or _resumed(str(resume), settings)
     where = runs.choose_device(device)
     path = Path(out or resume or _free_name(model, grid))

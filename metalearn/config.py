@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from metalearn.games.deals import RIVER_HANDS
-from metalearn.games.distributions import GAMES, RIVER, ROCK_PAPER_SCISSORS
+from metalearn.games.distributions import GAMES, RIVER
 from metalearn.games.features import FEATURES
 from metalearn.minimizers import VARIANTS, Variant
 from solver.errors import InputError, in_field, quoted, suggest
@@ -23,13 +23,16 @@ _CHOICES = {
     "game": GAMES,
     "algorithm": tuple(VARIANTS),
     "encoding": tuple(FEATURES),
-    "loss": ("self_play", "cumulative", "oblivious"),
+    "loss": ("self_play", "cumulative", "oblivious", "exploitability"),
+    "start_from": ("scratch", *VARIANTS),
 }
 _LIMITS = {
     "seed": (0, 2**32 - 1),
     "width": (1, 1024),
     "alpha": (1e-6, 1e6),
     "eta": (1e-3, 1e3),
+    "hedge": (0, 1e3),
+    "optimism": (0, 1e3),
     "horizon": (1, 1024),
     "warmup": (0, 10**9),
     "warmup_horizon": (1, 1024),
@@ -42,6 +45,13 @@ _LIMITS = {
     "validation_games": (1, 4096),
 }
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_MATRIX_DEFAULTS = {
+    "epochs": 800,
+    "warmup": 600,
+    "decay": 200,
+    "batch": 64,
+    "validation_games": 256,
+}
 _RAMP = 10  # epochs over which the learning rate rises, while Adam learns the gradient's scale
 _FLOOR = 0.02  # of the learning rate, after the decay
 
@@ -53,29 +63,32 @@ class Config:
     game: str = RIVER
     algorithm: str = "npcfr"
     seed: int = 0
+    start_from: str = "scratch"  # or the algorithm whose shipped weights to begin with
     # The network and the minimizer
     width: int = 24
     encoding: str = "strength"
     pooling: bool = True
     layer_norm: bool = False
-    alpha: float = 4.0
+    alpha: float = 2.0
     eta: float = 1.0
+    hedge: float = 0.0
+    optimism: float = 0.0
     # The loss
     loss: str = "self_play"
     horizon: int = 32
     entropy: float = 0.1
     # The schedule. It does not depend on `epochs`, so a longer run continues a shorter one exactly.
-    epochs: int = 2000
-    warmup: int = 1200
-    warmup_horizon: int = 6
-    decay: int = 800
+    epochs: int = 1600
+    warmup: int = 1000
+    warmup_horizon: int = 8
+    decay: int = 600
     batch: int = 4
     hands: int = 32
     learning_rate: float = 0.01
     clip: float = 1.0
     # Reporting
     checkpoint_every: int = 50
-    validate_every: int = 200
+    validate_every: int = 400
     validation_games: int = 4
 
     def __post_init__(self) -> None:
@@ -131,8 +144,6 @@ def read_settings(source: StrPath) -> dict[str, Any]:
 
 
 def configure(settings: Mapping[str, Any]) -> Config:
-    """The recipe of the shipped model for that game and algorithm, with `settings` laid over it."""
+    """The defaults for the game that `settings` name, with `settings` laid over them."""
     given = Config(**mapping(settings, KEYS))
-    recipes = parse_yaml(read_text(PRESETS / "shipped.yaml"))
-    recipe = recipes[RIVER if given.game == RIVER else ROCK_PAPER_SCISSORS][given.algorithm]
-    return Config(**{**recipe, **settings})
+    return given if given.game == RIVER else Config(**{**_MATRIX_DEFAULTS, **settings})

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import ScalarFormatter
 
 from metalearn.evaluation import PLOTTED, Result, evaluation_payoffs
 from metalearn.games.distributions import RIVER, ROCK_PAPER_SCISSORS, UNIFORM_MATRIX
@@ -77,25 +76,24 @@ def _add_legend(figure: Figure) -> None:
 def _curves(results: Sequence[Result], detail: str | None, title: str, unit: str) -> Figure:
     """One of the details by iteration, or else exploitability with its standard error."""
     figure, (axes,) = _panels(1, title)
+    shortest, lowest = min(len(result.mean) for result in results), math.inf
     for index, result in enumerate(results):
         if detail is not None and detail not in result.details:
             continue
         values = result.details[detail] if detail else result.mean
         t, style = np.arange(1, len(values) + 1), _style(result, index)
         axes.plot(t, values, **style)
+        lowest = min(lowest, values[:shortest].min())
         if detail is None:
             low, high = values - result.standard_error, values + result.standard_error
             axes.fill_between(t, low, high, color=style["color"], alpha=0.2, linewidth=0)
     networks = [result.contender.model for result in results if result.contender.model]
     for horizon in {model.config.horizon for model in networks}:
         axes.axvline(horizon, color="grey", linestyle=":")
-    shortest = min(len(result.mean) for result in results)
+    last = shortest if detail is None else min(shortest, PLOTTED)
     axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter(ScalarFormatter())
-    axes.set(xlabel="iteration", ylabel=unit, yscale="log", xlim=(1, max(shortest, 2)))
-    lowest = min(
-        line.get_xydata()[:shortest, 1].min() for line in axes.lines if line.get_label()[0] != "_"
-    )
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="iteration", ylabel=unit, yscale="log", xlim=(1, max(last, 2)))
     axes.set_ylim(bottom=max(lowest, 1e-9) / 1.5)
     _add_legend(figure)
     return figure
@@ -144,14 +142,20 @@ def _simplexes(results: Sequence[Result], detail: str, seed: int) -> Figure:
         axes.set_title(_style(result, index)["label"], fontsize=10)
         axes.fill(*_CORNERS.T, fill=False, edgecolor="grey")
         for name, corner, side in zip("RPS", _CORNERS, ("right", "left", "left"), strict=True):
-            axes.text(*corner, f" {name} ", ha=side, va="center", color="grey", fontsize=8)
+            axes.text(
+                corner[0], corner[1], f" {name} ", ha=side, va="center", color="grey", fontsize=8
+            )
         for player, colours in enumerate(_PLAYER_COLOURS):
             path = result.details[detail][:, player] @ _CORNERS
             axes.fill(*regions[:, player].T, color="grey", alpha=0.2, linewidth=0)
             axes.plot(*path.T, color="grey", linewidth=0.4)
             shade = np.linspace(0, 0.7, len(path))
-            axes.scatter(*path.T, c=shade, cmap=colours, vmin=0, vmax=1, s=7, zorder=3)
-        axes.scatter(*crosses.T, marker="x", color="red", s=25, linewidths=1, zorder=4)
+            axes.scatter(
+                path[:, 0], path[:, 1], c=shade, cmap=colours, vmin=0, vmax=1, s=7, zorder=3
+            )
+        axes.scatter(
+            crosses[:, 0], crosses[:, 1], marker="x", color="red", s=25, linewidths=1, zorder=4
+        )
     return figure
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import torch
 from torch import Tensor
 
-from metalearn.games.batch import Games
+from metalearn.games.batch import Games, normalise
 from metalearn.models import Model
 from metalearn.selfplay import SelfPlay
 
@@ -42,8 +44,31 @@ def entropy(games: Games, strategies: Tensor) -> Tensor:
     return -games.expectation((strategies * (strategies + 1e-6).log()).sum(1)).mean(0)
 
 
+def exploitability_loss(games: Games, strategies: Tensor, linear: bool) -> Tensor:
+    """The logarithm of the average strategy's exploitability, at four points t, weighted by t.
+
+    The paper's losses only bound exploitability, and loosely in a sequential game.
+    """
+    horizon = len(strategies)
+    marks = {math.ceil(horizon * share) for share in (1 / 16, 1 / 4, 1 / 2, 1)}
+    total, loss = torch.zeros_like(strategies[0]), strategies.new_zeros(())
+    for t, strategy in enumerate(strategies, 1):
+        total = total + strategy * games.reach(strategy) * (t if linear else 1)
+        if t in marks:
+            # The floor bounds the gradient at infostates that the player never reaches.
+            gap = games.exploitability(normalise(total + 1e-6 * games.legal, games.legal))
+            loss = loss + t * (gap + 1e-4).log()
+    return loss / sum(marks)
+
+
 def meta_loss(model: Model, games: Games, horizon: int, entropy_weight: float) -> Tensor:
     """The configured loss. The oblivious one is the self-play loss with the rewards detached."""
-    strategies, regrets = unroll(model, games, horizon)
-    measure = cumulative_loss if model.config.loss == "cumulative" else self_play_loss
-    return measure(games, regrets) - entropy_weight * entropy(games, strategies)
+    config = model.config
+    if config.loss == "exploitability":
+        play = SelfPlay(model, games)
+        strategies = torch.stack([play.step().strategy for _ in range(horizon)])
+        loss = exploitability_loss(games, strategies, config.variant.plus)
+    else:
+        strategies, regrets = unroll(model, games, horizon)
+        loss = (cumulative_loss if config.loss == "cumulative" else self_play_loss)(games, regrets)
+    return loss - entropy_weight * entropy(games, strategies)

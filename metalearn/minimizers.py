@@ -8,17 +8,24 @@ With r the last instantaneous regret, R its sum and z the network's logits:
 
 A plus variant also clips R after each update, or for snpcfr+ projects it. The learned part of p
 lies in (0, alpha) for any weights, so the predictive ones keep the guarantee of their classic rule.
+
+A config may add a shortcut to z: `hedge * R + optimism * r`, with R not clipped. The network then
+corrects optimistic Hedge, instead of having to discover that regret is worth following.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import torch
 from torch import Tensor
 
 from metalearn.games.batch import Encoding, Games, normalise
 from metalearn.network import Network
+
+if TYPE_CHECKING:
+    from metalearn.config import Config
 
 INPUTS_PER_ACTION = 4
 
@@ -61,41 +68,43 @@ class Minimizer:
     def __init__(
         self,
         network: Network,
-        variant: Variant,
+        config: Config,
         games: Games,
         encoding: Encoding,
         player: int | None,
-        *,
-        alpha: float,
-        eta: float,
     ) -> None:
-        self.network, self.variant, self.player = network, variant, player
+        self.network, self.config, self.player = network, config, player
+        self.variant = variant = config.variant
         # Scaling regret by a step size eta is the same as scaling the set it is projected on.
-        self.alpha, self.radius = alpha, 1 / eta
+        self.radius = 1 / config.eta
         decisions = games.decisions(player)
         self.legal = games.legal[:, :, decisions]
         weight = games.weight[:, decisions]
         local = encoding.local[:, :, decisions]
         self.state = network.start(Encoding(local, encoding.shared), weight > 0)
         self.regret = self.legal * torch.zeros_like(weight)
-        self.strategy = self.cumulative = self.prediction = self.regret
+        self.strategy = self.cumulative = self.prediction = self._unclipped = self.regret
         if variant.smooth and variant.plus:
             self.cumulative = self._clip(self.regret)
 
     def observe(self, regret: Tensor) -> None:
         """Add one iteration's instantaneous regret."""
         self.regret = regret
-        total = self.cumulative + regret
-        self.cumulative = self._clip(total) if self.variant.plus else total
+        self._unclipped = self._unclipped + regret
+        plus = self.variant.plus
+        self.cumulative = self._clip(self.cumulative + regret) if plus else self._unclipped
 
     def choose(self, others: Tensor | None) -> None:
         """Run the network once and set `strategy`. `others` is the other player's pooled vector."""
         logits, self.state = self.network(self._inputs(), self.state, others)
         if extra := len(self.legal) - len(logits):
             logits = torch.cat([logits, logits[-1:].expand(extra, -1, -1, -1)])
+        if self.config.hedge or self.config.optimism:
+            logits = logits.add(self._unclipped, alpha=self.config.hedge)
+            logits = logits.add(self.regret, alpha=self.config.optimism)
         if self.variant.predictive:
             self.prediction = torch.addcmul(
-                self.regret, logits.sigmoid(), self.legal, value=self.alpha
+                self.regret, logits.sigmoid(), self.legal, value=self.config.alpha
             )
             self.strategy = normalise(self._clip(self.cumulative + self.prediction), self.legal)
         else:

@@ -105,11 +105,30 @@ def file_stem(game: str, algorithm: str) -> str:
     return f"{game}-{algorithm.replace('+', '_plus')}"
 
 
+def shipped_path(game: str, algorithm: str) -> Path:
+    trained_on = RIVER if game == RIVER else ROCK_PAPER_SCISSORS
+    return SHIPPED / f"{file_stem(trained_on, algorithm)}.safetensors"
+
+
+def initial(config: Config) -> Model:
+    """The model that a new run begins with."""
+    model = Model.untrained(config)
+    if config.start_from != "scratch":
+        source = load_for(config.game, config.start_from)
+        for key in ("width", "encoding", "pooling", "layer_norm"):
+            if (theirs := getattr(source.config, key)) != getattr(config, key):
+                raise InputError(
+                    f"start_from: the shipped {config.start_from} has {key} {theirs}; "
+                    "use that, or start from scratch"
+                )
+        model.network.load_state_dict(source.network.state_dict())
+    return model
+
+
 def load_for(game: str, algorithm: str, path: StrPath | None = None) -> Model:
     """The model at `path`, or the shipped one. The two matrix games can share their models."""
     if path is None:
-        trained_on = RIVER if game == RIVER else ROCK_PAPER_SCISSORS
-        path = SHIPPED / f"{file_stem(trained_on, algorithm)}.safetensors"
+        path = shipped_path(game, algorithm)
     model = load(path)
     check_game(model, path, game)
     if (found := model.config.algorithm) != algorithm:

@@ -164,7 +164,7 @@ def search(configs: list[Config], out: Path, device: torch.device) -> list[Model
     for config in configs:
         path = beside(out, f"-w{config.width}-b{config.batch}-a{config.alpha:g}.safetensors")
         resumed = path if path.exists() else None
-        model = models.load(path) if resumed else Model.untrained(config)
+        model = models.load(path) if resumed else models.initial(config)
         if model.config != config:
             raise InputError(f"out: {path} comes from other settings; move it, or change --out")
         run(model, path, device, resumed)

@@ -34,15 +34,7 @@ class SelfPlay:
         encoding = games.encode(config.encoding)
         both_act = 0 < games.split < len(games.parents)
         self._minimizers = [
-            Minimizer(
-                model.network,
-                config.variant,
-                games,
-                encoding,
-                player,
-                alpha=config.alpha,
-                eta=config.eta,
-            )
+            Minimizer(model.network, config, games, encoding, player)
             for player in ((0, 1) if self.alternating and both_act else (None,))
         ]
         for minimizer in self._minimizers[:-1]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import torch
@@ -129,6 +130,10 @@ class Trainer:
 
     def _differentiate(self, epoch: int) -> float:
         config, total = self.model.config, 0.0
+        model = self.model
+        if epoch <= config.warmup:
+            # The shortcut pays only late, so at a short horizon the network would learn to undo it.
+            model = replace(model, config=replace(config, hedge=0, optimism=0))
         self._adam.zero_grad()
         indices = range((epoch - 1) * config.batch, epoch * config.batch)[
             self.rank :: self.processes
@@ -142,9 +147,7 @@ class Trainer:
                 hands=config.hands,
                 device=self.device,
             )
-            losses = meta_loss(
-                self.model, games, config.horizon_at(epoch), config.entropy_at(epoch)
-            )
+            losses = meta_loss(model, games, config.horizon_at(epoch), config.entropy_at(epoch))
             loss = losses.sum() / config.batch
             loss.backward()
             total += loss.item()

@@ -53,30 +53,30 @@ class Games(ABC):
 
     def reach(self, strategy: Tensor) -> Tensor:
         """The acting player's own probability of playing to each infostate."""
-        reach = torch.ones_like(strategy[0])
+        reach = [torch.ones_like(strategy[0, :, 0])] * len(self.parents)
         for decision, parent in enumerate(self.parents):
             if parent is not None:
                 action, above = parent
-                reach[:, decision] = reach[:, above] * strategy[action, :, above]
-        return reach
+                reach[decision] = reach[above] * strategy[action, :, above]
+        return torch.stack(reach, 1)
 
     def expectation(self, values: Tensor) -> Tensor:
         """Sum `[..., game, decision, hand]` over infostates, each by its hand's probability."""
         return (values * self.weight).sum((-2, -1))
 
-    @torch.no_grad()
     def exploitability(self, strategy: Tensor) -> Tensor:
         """The mean of both players' exact best-response gains, for each game."""
-        gains = self.regrets(strategy)
-        at_roots = torch.zeros_like(self.weight)
+        regrets = self.regrets(strategy) + self.legal.log()
+        gains = [list(table.unbind(0)) for table in regrets.unbind(2)]  # [decision][action]
+        total = torch.zeros_like(self.weight[:, 0, 0])
         for decision, parent in reversed(list(enumerate(self.parents))):
-            best = gains[:, :, decision].amax(0)
+            best = torch.stack(gains[decision]).amax(0)
             if parent is None:
-                at_roots[:, decision] = best
+                total = total + (best * self.weight[:, decision]).sum(-1)
             else:
                 action, above = parent
-                gains[action, :, above] += best
-        return self.expectation(at_roots) / 2
+                gains[above][action] = gains[above][action] + best
+        return total / 2
 
 
 def normalise(mass: Tensor, legal: Tensor) -> Tensor:

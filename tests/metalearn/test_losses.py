@@ -37,9 +37,13 @@ def test_on_a_matrix_the_loss_is_the_exploitability_along_the_way(name):
     torch.testing.assert_close(self_play_loss(games, regrets), 2 * gaps.mean(0))
 
 
-@pytest.mark.parametrize("name", VARIANTS)
-def test_the_meta_gradient_matches_finite_differences(name):
-    model, games = random_model(algorithm=name), thinned(count=1, hands=8)
+@pytest.mark.parametrize(
+    "settings",
+    [{"algorithm": name} for name in VARIANTS]
+    + [{"algorithm": "noa+", "loss": "exploitability", "hedge": 2, "optimism": 1}],
+)
+def test_the_meta_gradient_matches_finite_differences(settings):
+    model, games = random_model(**settings), thinned(count=1, hands=8)
     # The network's inputs are detached on purpose, so here it must not depend on them.
     model.network.first.weight.data[:, :16] = 0
     bias = model.network.second.bias
@@ -54,7 +58,7 @@ def test_the_meta_gradient_matches_finite_differences(name):
 
 def test_each_loss_has_its_own_gradient():
     gradients = []
-    for loss in ("self_play", "cumulative", "oblivious"):
+    for loss in ("self_play", "cumulative", "oblivious", "exploitability"):
         model = random_model(loss=loss)
         meta_loss(model, thinned(), 3, 0).sum().backward()
         gradients.append(model.network.head.bias.grad)

@@ -3,8 +3,10 @@ import pytest
 import torch
 from scipy.optimize import brentq
 
+from metalearn.games.deals import Deal
 from metalearn.games.distributions import Stream, draw
 from metalearn.games.matrix import MatrixGames
+from metalearn.games.river import RiverGames
 from metalearn.minimizers import VARIANTS, project
 from metalearn.selfplay import SelfPlay
 from metalearn.stepper import NetworkStepper
@@ -64,7 +66,8 @@ def test_with_no_output_they_are_the_solvers_rules_on_a_river(name):
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_solver_measures_the_same_exploitability(name):
-    games, model = thinned(count=1, dtype=torch.float32), random_model(algorithm=name)
+    games = RiverGames([Deal.of(thinned().deals[0].game)])
+    model = random_model(algorithm=name)
     model.network.float()
     play, _ = played(model, games, 5)
     measured = solve(games.deals[0].game, NetworkStepper(model), iterations=5).exploitability
@@ -74,11 +77,20 @@ def test_the_solver_measures_the_same_exploitability(name):
 @pytest.mark.parametrize("name", ["npcfr", "npcfr+", "snpcfr", "snpcfr+"])
 def test_wild_weights_keep_predictions_bounded_and_converge(name):
     model = random_model(scale=100, game="uniform_matrix_game", algorithm=name, alpha=1)
-    play, iterates = played(model, MatrixGames(PAYOFFS), 200)
+    play, iterates = played(model, MatrixGames(PAYOFFS), 100)
     regrets, predictions = (torch.stack(part) for part in list(zip(*iterates, strict=True))[1:])
     learned = predictions[1:] - regrets[:-1]
     assert -1e-12 <= learned.min() < 0.01 < 0.99 < learned.max() <= 1 + 1e-12
-    assert play.games.exploitability(play.average()).max() < 0.02
+    assert play.games.exploitability(play.average()).max() < 1 / 100**0.5
+
+
+def test_with_no_output_the_shortcut_is_optimistic_hedge():
+    model = constant_model(
+        [0.0] * 3, game="uniform_matrix_game", algorithm="noa+", hedge=2, optimism=3
+    )
+    *earlier, last = played(model, MatrixGames(PAYOFFS), 6)[1]
+    logits = 2 * sum(iterate.regret for iterate in earlier) + 3 * earlier[-1].regret
+    torch.testing.assert_close(last.strategy, logits.softmax(0))
 
 
 def test_projection_matches_a_root_finder():

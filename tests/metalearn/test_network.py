@@ -33,7 +33,9 @@ def test_only_pooling_lets_infostates_of_a_game_communicate(pooling, settings):
     model, games = random_model(pooling=pooling, **settings), thinned()
     inputs = torch.zeros(16, *games.weight.shape, dtype=torch.float64)
     before = logits(model, games, inputs)
-    inputs[:, 0, 0, 0] = 50 * model.network.first.weight[:, :16].detach().sum(0).sign()
+    inputs[:, 0, 0, 0] = 50
+    model.network.first.weight.data[:, :16] = 0
+    model.network.first.weight.data[::6, :16] = 1  # this infostate takes channel 0's maximum
     moved = (logits(model, games, inputs) - before).abs().amax(0) > 1e-12
     assert moved[0].sum() == (moved[0].numel() if pooling else 1)
     assert not moved[1].any()
