@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,15 @@ from click.testing import CliRunner
 import cli
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def pytest_sessionstart(session):
+    """Compile each kernel once, two at a time, before parallel workers would each do them all."""
+    if session.config.getoption("numprocesses", None):
+        command = [sys.executable, "-m", "tests.warm_up"]
+        halves = [subprocess.Popen([*command, half], cwd=EXAMPLES.parent) for half in ("32", "64")]
+        for half in halves:
+            half.wait()
 
 
 @pytest.fixture(scope="session")
