@@ -22,15 +22,16 @@ class Config:
     seed: int = 0
     distribution: str = "broad"
     start_from: str = "scratch"
-    epochs: int = 2000
+    epochs: int = 3000
     decay: int = 2000  # epochs over which the steps shrink and the larger spots come in
+    polish: int = 1000  # further epochs, with a second and smaller decay, mostly on wide ranges
     pairs: int = 24  # opposite perturbations in an update, each pair on a spot of its own
-    learning_rate: float = 0.02
+    learning_rate: float = 0.016
     noise: float = 0.08
     spots: int = 400
-    hands: int = 300  # the most in a range
-    turn_share: float = 0.08
-    long_share: float = 0.2  # of the runs, that go on far past 0.1% of the pot
+    hands: int = 360  # the most in a range
+    turn_share: float = 0.3
+    long_share: float = 0.15  # of the runs, that go on far past 0.1% of the pot
     validation_spots: int = 40
     validate_every: int = 250
     checkpoint_every: int = 25
@@ -46,6 +47,8 @@ class Config:
 
     def decayed(self, name: str, epoch: int) -> float:
         left = (1 + math.cos(math.pi * self.progress(epoch))) / 2
+        if epoch > self.decay and name == "learning_rate":
+            left = 0.15 * (1 + math.cos(math.pi * min((epoch - self.decay) / self.polish, 1)))
         return getattr(self, name) * (_FLOORS[name] + (1 - _FLOORS[name]) * left)
 
 

@@ -25,6 +25,7 @@ from solver.engine.learned_file import RuleModel
 _POOL, _VALIDATION, _EPOCH = range(3)  # independent streams of random numbers
 _MOMENTUM = 0.8
 _EASY = 25  # a spot that a classic rule solves in fewer iterations teaches nothing
+_WIDE = 80  # hands
 _MOST_ROWS = 4000
 _ON_RIVERS = np.ones(SHAPE[1])
 _ON_RIVERS[: 2 * INPUTS] = [name not in ("early", "dealt") for name in INPUT_NAMES] * 2
@@ -71,6 +72,9 @@ def evolve(
     # Cheap spots come up more often, most of all while the weights are still rough.
     costs = np.array([(trial.layout.rows + 100) * trial.baseline for trial in trials])
     odds = costs ** (0.7 * config.progress(epoch) - 1.1)
+    polishing = epoch > config.decay
+    if polishing:  # a few hands make for a chaotic loss, and are solved in no time anyway
+        odds *= [min(trial.layout.boards.counts[0].mean(), _WIDE) ** 1.5 for trial in trials]
     chosen = rng.choice(len(trials), config.pairs, len(trials) < config.pairs, odds / odds.sum())
     directions = rng.normal(size=(config.pairs, *SHAPE)) * USED
     # No river can tell the streets' weights apart, and trying would only add noise to them.
@@ -86,7 +90,7 @@ def evolve(
 
     list(pool.map(score, np.unique(chosen)))
     # Clipping keeps one wild pair from steering, and scaling makes every step about as long.
-    slopes = losses[:, 0] - losses[:, 1]
+    slopes = (losses[:, 0] - losses[:, 1]) * np.where(long & polishing, 0.5, 1)
     slopes = slopes.clip(*np.array([-2, 2]) * np.sqrt(np.mean(slopes**2)))
     gradient = np.tensordot(slopes, directions, 1) / (np.linalg.norm(slopes) + 1e-12)
     model.momentum = _MOMENTUM * model.momentum + (1 - _MOMENTUM) * gradient
