@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.cards import COMBO_NAMES, RANKS
+from solver.cards import COMBO_NAMES, COMBOS, RANKS
 from solver.ranges.hands import Hand
 
 # Neighbouring classes, strongest first, each with the weight that its combos share, if they do.
 _Row = list[tuple[Hand, float | None]]
 
 
-def format_range(weights: ArrayLike, digits: int | None = None) -> str:
+def format_range(weights: ArrayLike, digits: int | None = None, board: Collection[int] = ()) -> str:
     """PioSOLVER-style text for weights from 0 to 1; empty if they are all 0.
 
     No two tokens overlap and no connector takes a `+`, the two things that tools read differently.
     `digits` rounds the weights to that many significant digits; without it they are exact.
+    With `board`, a class keeps its name when only those cards break it up, so the text reads back
+    exactly on that board.
 
     >>> from solver.ranges import parse_range
     >>> format_range(parse_range("AA,KK,QQ,AKs,AKo,[50]A5s,A4s,A3s[/50]"))
@@ -29,10 +31,26 @@ def format_range(weights: ArrayLike, digits: int | None = None) -> str:
     values: list[float] = np.asarray(weights, dtype=np.float64).tolist()
     if digits is not None:
         values = [float(f"{value:.{digits}g}") for value in values]
+    if board:
+        _fill_blocked(values, board)
     tokens = _tokens(values, _row(values, [Hand(rank, rank, "") for rank in reversed(range(13))]))
     for high in reversed(range(1, 13)):
         tokens += _unpaired(values, high)
     return ",".join(tokens)
+
+
+def _fill_blocked(values: list[float], board: Collection[int]) -> None:
+    """Give blocked combos the weight that the rest of their class shares, if it does."""
+    blocked = np.isin(COMBOS, list(board)).any(axis=1).tolist()
+    for high in range(len(RANKS)):
+        for low in range(high + 1):
+            for suits in ("",) if high == low else ("s", "o"):
+                combos = Hand(high, low, suits).combos()
+                shared = {values[combo] for combo in combos if not blocked[combo]}
+                if len(shared) == 1:
+                    weight = shared.pop()
+                    for combo in combos:
+                        values[combo] = weight
 
 
 def _unpaired(values: list[float], high: int) -> list[str]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solver.cards import COMBOS
+from solver.cards import COMBOS, parse_board
 from solver.ranges import format_range, parse_range, read_range
 
 
@@ -44,3 +44,9 @@ def test_every_range_round_trips_exactly(seed):
     again = read_range(format_range(weights))
     assert again.weights.tolist() == weights.tolist()
     assert again.notes == ()
+
+
+def test_a_class_that_only_the_board_breaks_up_keeps_its_name():
+    board = parse_board("AsKd7c2h9s")
+    weights = parse_range("AA,AKs:0.5,KhKs") * ~np.isin(COMBOS, board).any(axis=1)
+    assert format_range(weights, board=board) == "AA,KsKh,AKs:0.5"
