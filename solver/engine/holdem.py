@@ -14,6 +14,7 @@ from solver.errors import InputError
 from solver.evaluator import strengths
 from solver.lines import find_action, walk
 from solver.ranges import format_range
+from solver.ranges.hands import expand
 from solver.spot import Lock, Spot
 from solver.tree import DECISION, KIND_NAMES, PLAYER_NAMES
 
@@ -56,12 +57,21 @@ def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
     dealt = tuple(step.card for step in steps if step.card is not None)
     live = game.live(node.player, dealt)
     hands = live if lock.hands is None else live & lock.hands[combos[node.player]]
-    if not hands.any():
+    # A token that the board blocks is no slip: one spot may be solved on many boards.
+    possible = ~np.isin(COMBOS, game.board).any(axis=1)
+    held = set(combos[node.player].tolist())
+    strays = [
+        token
+        for token in lock.tokens
+        if held.isdisjoint(named := expand(token).combos) and possible[list(named)].any()
+    ]
+    if strays or not hands.any():
+        missing = f"no {', '.join(strays)}" if hands.any() else "none of these hands"
         there = np.zeros(len(COMBOS))
         there[combos[node.player][live]] = 1
         raise InputError(
-            f"{field}: {PLAYER_NAMES[node.player]} has none of these hands; "
-            f"the hands there are {format_range(there) or 'none'}"
+            f"{field}: {PLAYER_NAMES[node.player]} has {missing}; "
+            f"the hands there are {format_range(there, board=game.board + dealt) or 'none'}"
         )
     return NodeLock(index, dealt, hands, strategy / strategy.sum())
 

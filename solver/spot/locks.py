@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +16,7 @@ from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath
 from solver.lines import parse_action
 from solver.ranges import format_range, load_range
+from solver.ranges.hands import expand
 from solver.spot.values import is_blank, mapping, share
 
 MAX_LOCKS = 10_000
@@ -26,13 +29,17 @@ class Lock:
     line: str
     hands: NDArray[np.bool_] | None  # [combo], or None for every hand
     strategy: dict[str, float]  # by action as the user wrote it; sums to 1
+    tokens: tuple[str, ...] = ()  # `hands` as written, so that a stray one can be named
 
     def to_plain(self) -> dict[str, Any]:
-        hands = {} if self.hands is None else {"hands": format_range(self.hands)}
+        hands = {} if self.hands is None else {"hands": ",".join(self.tokens)}
         return {"line": self.line, **hands, "strategy": dict(self.strategy)}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Lock) and self.to_plain() == other.to_plain()
+        return isinstance(other, Lock) and self._meaning() == other._meaning()
+
+    def _meaning(self) -> tuple[object, ...]:
+        return self.line, None if self.hands is None else self.hands.tobytes(), self.strategy
 
     def __hash__(self) -> int:
         return hash(self.line)
@@ -60,7 +67,19 @@ def _parse_lock(value: object, folder: StrPath | None) -> Lock:
         hands = None if given.get("hands") is None else _parse_hands(given["hands"], folder)
     with in_field("strategy"):
         strategy = _parse_strategy(given.get("strategy"))
-    return Lock(line.strip(), hands, strategy)
+    tokens = () if hands is None else _tokens(given["hands"], hands)
+    return Lock(line.strip(), hands, strategy, tokens)
+
+
+def _tokens(value: object, hands: NDArray[np.bool_]) -> tuple[str, ...]:
+    """The user's own tokens if they are a plain list, else the shortest ones."""
+    if isinstance(value, str):
+        tokens = tuple(dict.fromkeys(re.findall(r"[^\s,;]+", value)))
+        with suppress(InputError):
+            named = {combo for token in tokens for combo in expand(token).combos}
+            if named == set(np.flatnonzero(hands).tolist()):
+                return tokens
+    return tuple(format_range(hands).split(","))
 
 
 def _parse_hands(value: object, folder: StrPath | None) -> NDArray[np.bool_]:

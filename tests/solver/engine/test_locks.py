@@ -78,3 +78,16 @@ def test_a_node_behind_a_zero_lock_still_has_values():
 def test_a_bad_lock_is_refused_with_the_choices(lock, message):
     with pytest.raises(InputError, match=f"lock.*{message}"):
         Solver(toy(locks=[lock]))
+
+
+@pytest.mark.parametrize("stray", ["JJ", "QQ"])
+def test_a_stray_token_beside_held_ones_is_refused(stray):
+    spot = toy(locks=[calling(0.5, hands=f"KK,{stray}")]).replace(pot=50)
+    with pytest.raises(InputError, match=f"has no {stray}; the hands there are KK"):
+        Solver(spot)
+
+
+@pytest.mark.parametrize("hands", ["JJ+", "random", "KK,2c2d"])
+def test_a_wide_or_blocked_token_is_no_stray(hands):
+    spot = toy(locks=[calling(0.25, hands=hands)]).replace(pot=50)
+    assert Solver(spot).solution().at("allin 100").frequencies == approx([0.75, 0.25])
