@@ -95,7 +95,7 @@ solver_options = options(
         "--algorithm",
         type=click.Choice(("meta", *CLASSIC, *NETWORKS), case_sensitive=False),
         metavar="NAME",
-        help=f"One of meta, {', '.join(CLASSIC + NETWORKS)}. Default: the fastest for the spot.",
+        help=f"One of meta, {', '.join(CLASSIC + NETWORKS)}. Default: meta (16 bits: dcfr+).",
     ),
     option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
     option(
