@@ -54,7 +54,7 @@ def main(
                         "bare process MB": _megabytes(bare.peak_bytes),
                         "iterations": run.iterations,
                         "% of pot": 100 * run.exploitability / Spot.load(spot).pot,
-                        "seconds": run.seconds["solve"],
+                        "OOP EV": f"{run.ev['oop']:.2f}",
                     }
                 )
     return rows

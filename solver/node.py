@@ -142,7 +142,8 @@ class Side:
         weights[self._combos] = self.weight.array
         # A range that hardly ever arrives keeps its proportions.
         places = 6 - int(np.log10(weights.max() or 1))
-        return format_range(weights.round(min(places, 300)))
+        board = self._node._analysis.game.board + self._node._dealt
+        return format_range(weights.round(min(places, 300)), board=board)
 
 
 class Node:

@@ -81,7 +81,7 @@ def require_memory(needed: Estimate, bits: int, limit: float | None) -> None:
     advice = "Use fewer bet or raise sizes, a raise cap, an all-in threshold or narrower ranges"
     if bits > 16:
         short = needed.total_bytes - needed.table_bytes * (1 - 16 / bits)
-        advice += f"; with 16-bit tables (--bits 16) it needs {format_bytes(short)}"
+        advice += f"; with --bits 16 a classic rule needs {format_bytes(short)}"
     raise InputError(
         f"memory: this solve has {needed.nodes:,} nodes and needs about "
         f"{format_bytes(needed.total_bytes)}, but {format_bytes(room)} is "
