@@ -141,7 +141,7 @@ def evaluate(
     """With `out` and no game or model it runs all three games; the JSON printed is the river's."""
     on_compile(say_compiling)
     if game is None and models:
-        game = model_files.load(models[0]).config.game
+        game = contenders.game_of(models[0])
     names = GAMES if game is None and out is not None else (game or RIVER,)
     entries = {name: contenders.choose(name, algorithms, models) for name in names}
     folder = None if out is None else _prepared(Path(out))

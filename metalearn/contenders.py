@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from metalearn import models
+from metalearn.games.distributions import RIVER
 from metalearn.minimizers import VARIANTS
 from metalearn.models import Model
-from solver.engine.rules import RULES, check_updates
+from solver.engine.learned_file import read_model, shipped_rule
+from solver.engine.rules import RULES, Rule, check_updates
 from solver.errors import InputError, quoted, suggest
 
+META = "meta"
 # The paper's six baselines as it ran them, then the two alternating rules that it left out.
 BASELINES = ("cfr", "cfr+", "pcfr", "pcfr+", "dcfr:simultaneous", "spcfr+", "dcfr", "dcfr+")
 
@@ -21,7 +24,12 @@ class Contender:
     label: str
     algorithm: str
     updates: str
-    model: Model | None = None
+    model: Model | None = None  # of a network
+    rule: Rule | None = None  # of an algorithm that runs inside the solver
+
+
+def game_of(path: str) -> str:
+    return RIVER if models.holds_meta(path) else models.load(path).config.game
 
 
 def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender]:
@@ -29,43 +37,50 @@ def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender
 
     Several models of one algorithm are all entered, each under its file's name.
     """
-    given: dict[str, dict[str, Model]] = {}
-    for path in paths:
-        model = models.load(path)
-        models.check_game(model, path, game)
-        given.setdefault(model.config.algorithm, {})[path] = model
+    given: dict[str, list[str]] = {}
+    for path in dict.fromkeys(paths):
+        algorithm = META if models.holds_meta(path) else models.load(path).config.algorithm
+        given.setdefault(algorithm, []).append(path)
     if names is not None:
         labels = [word.strip().lower() for word in names.split(",") if word.strip()]
     elif given:
-        labels = [*(VARIANTS[name].counterpart for name in given), "dcfr+", *given]
+        counterparts = (VARIANTS[name].counterpart for name in given if name != META)
+        labels = [*counterparts, "dcfr+", *given]
     else:
         labels = [*BASELINES, *VARIANTS]
     if not labels:
         raise InputError("algorithms: the list is empty; write it like cfr+,npcfr")
-    chosen = [found for label in dict.fromkeys(labels) for found in _named(game, label, given)]
+    chosen = []
+    for label in dict.fromkeys(labels):
+        own = given.get(label.partition(":")[0], [])
+        if len(own) > 1:
+            stems = [Path(path).stem for path in own]
+            titles = stems if len(set(stems)) == len(stems) else own
+            for title, path in zip(titles, own, strict=True):
+                chosen.append(replace(_named(game, label, path), label=f"{label} ({title})"))
+        else:
+            chosen.append(_named(game, label, *own))
     for algorithm in given.keys() - {contender.algorithm for contender in chosen}:
         raise InputError(
-            f"model {next(iter(given[algorithm]))}: it was trained as {algorithm}; "
+            f"model {given[algorithm][0]}: it was trained as {algorithm}; "
             f"add {algorithm} to --algorithms"
         )
     return chosen
 
 
-def _named(game: str, label: str, given: dict[str, dict[str, Model]]) -> list[Contender]:
-    name, colon, updates = label.partition(":")
-    if name not in RULES and name not in VARIANTS:
-        hint = suggest(name, [*RULES, *VARIANTS])
-        raise InputError(f"algorithms: {quoted(name)} cannot be evaluated; {hint}")
-    usual = RULES[name].updates if name in RULES else VARIANTS[name].updates
-    how = check_updates(updates if colon else None, usual)
-    if name in RULES:
-        return [Contender(label, name, how)]
-    own = given.get(name) or {name: models.load_for(game, name)}
-    if len(own) == 1:
-        return [Contender(label, name, how, *own.values())]
-    stems = [Path(path).stem for path in own]
-    titles = stems if len(set(stems)) == len(stems) else list(own)
-    return [
-        Contender(f"{label} ({title})", name, how, model)
-        for title, model in zip(titles, own.values(), strict=True)
-    ]
+def _named(game: str, label: str, path: str | None = None) -> Contender:
+    name, colon, written = label.partition(":")
+    updates = written if colon else None
+    if name in VARIANTS:
+        model = models.load_for(game, name, path)
+        return Contender(label, name, check_updates(updates, VARIANTS[name].updates), model)
+    if name == META:
+        if game != RIVER:
+            raise InputError(f"algorithms: meta plays only poker; add --game {RIVER}")
+        rule: Rule = shipped_rule() if path is None else read_model(path).rule
+    elif name in RULES:
+        rule = RULES[name]
+    else:
+        hint = suggest(name, [*RULES, *VARIANTS, META])
+        raise InputError(f"algorithms: {quoted(name)} is not known; {hint}")
+    return Contender(label, name, check_updates(updates, rule.updates), rule=rule)

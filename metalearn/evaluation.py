@@ -15,7 +15,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from metalearn.contenders import Contender
+from metalearn.contenders import META, Contender
 from metalearn.games.batch import Games, normalise
 from metalearn.games.deals import Deal, draw_river
 from metalearn.games.distributions import MATRICES, Stream, generator
@@ -112,7 +112,7 @@ def _classic_strategies(games: RiverGames, contender: Contender) -> Iterator[Ten
 
 def _on_river(deal: Deal, contender: Contender, iterations: int, detailed: bool) -> Result:
     stepper = NetworkStepper(contender.model, contender.updates) if contender.model else None
-    solver = Solver(deal.game, stepper or contender.algorithm, updates=contender.updates, threads=1)
+    solver = Solver(deal.game, stepper or contender.rule, updates=contender.updates, threads=1)
     trace, iterates = [], []
     for _ in range(iterations):
         solver.step()
@@ -120,7 +120,7 @@ def _on_river(deal: Deal, contender: Contender, iterations: int, detailed: bool)
         if detailed and stepper and stepper.last and solver.iteration <= PLOTTED:
             iterates.append(stepper.last)
     result = Result(contender, np.array([trace]), solver.solution().seconds.iterate / iterations)
-    if detailed:
+    if detailed and contender.algorithm != META:
         games = RiverGames([deal])
         if stepper is None:
             replayed = _replay(games, _classic_strategies(games, contender), contender)

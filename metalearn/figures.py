@@ -39,6 +39,10 @@ _COLOURS = {
     "dcfr": "#777777",
     "dcfr+": "#000000",
 }
+_DETAILS = (
+    ("regret", "regret_bound", "bound on external regret"),
+    ("prediction", "prediction_error", "prediction error"),
+)
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, math.sqrt(3) / 2]])
 _PLAYER_COLOURS = ("Blues_r", "Greens_r")
 
@@ -165,13 +169,10 @@ def plot_evaluation(game: str, results: Sequence[Result], seed: int, folder: Pat
     trained = {result.contender.model.config.game for result in results if result.contender.model}
     foreign = game == UNIFORM_MATRIX and trained == {ROCK_PAPER_SCISSORS}
     title = f"{game}, trained on {ROCK_PAPER_SCISSORS}" if foreign else game
-    figures = {
-        "exploitability": _curves(results, None, title, f"exploitability{unit}"),
-        "regret": _curves(results, "regret_bound", title, f"bound on external regret{unit}"),
-    }
-    if any("prediction_error" in result.details for result in results):
-        error = f"prediction error{unit}"
-        figures["prediction"] = _curves(results, "prediction_error", title, error)
+    figures = {"exploitability": _curves(results, None, title, f"exploitability{unit}")}
+    for name, detail, label in _DETAILS:
+        if any(detail in result.details for result in results):
+            figures[name] = _curves(results, detail, title, label + unit)
     if game == RIVER:
         figures["wall-time"] = _wall_time(results)
     if game == ROCK_PAPER_SCISSORS:

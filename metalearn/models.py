@@ -19,6 +19,7 @@ from metalearn.games import features, matrix, river
 from metalearn.games.distributions import RIVER, ROCK_PAPER_SCISSORS
 from metalearn.minimizers import INPUTS_PER_ACTION
 from metalearn.network import Network
+from solver.engine import learned_file
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, atomic_write
 from solver.spot.values import mapping
@@ -99,6 +100,12 @@ def load(path: StrPath) -> Model:
         if metadata.get("checksum") != _checksum(metadata, tensors):
             raise InputError("it is damaged or was edited (wrong checksum); copy or train it again")
         return _assemble(metadata, tensors)
+
+
+def holds_meta(path: StrPath) -> bool:
+    """Whether the file has weights for the solver's own learned rule, and not a network."""
+    with in_field(f"model {path}"):
+        return _read(Path(path))[0].get("format") == learned_file.FORMAT
 
 
 def file_stem(game: str, algorithm: str) -> str:

@@ -116,7 +116,9 @@ def run(model: Model, out: Path, device: torch.device, resumed: Path | None = No
         if leader:
             say(f"Saved epoch {history.epoch:,}. Go on with: metacfr train --resume {out}")
         raise KeyboardInterrupt
-    if not history.validation or not math.isfinite(history.validation[-1][1]):
+    if not history.validation or history.validation[-1][0] != history.epoch:
+        history.validation.append((history.epoch, trainer.validate()))  # resumed at its last epoch
+    if not math.isfinite(history.validation[-1][1]):
         raise InputError(f"training diverged, so {out} is not finished; lower learning_rate")
     if leader:
         record.finish()

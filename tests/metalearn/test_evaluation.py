@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from metalearn import contenders, models
 from metalearn.evaluation import evaluate, evaluation_payoffs
 from metalearn.minimizers import VARIANTS
 from solver import solve_matrix
+from solver.engine import learned_file
 
 RPS = "rock_paper_scissors"
 
@@ -73,6 +75,17 @@ def test_one_command_writes_every_figure_and_its_data(metacfr, tmp_path):
     assert {path.stem for path in tmp_path.glob("*.png")} == expected
 
 
+def test_meta_is_evaluated_with_shipped_or_given_weights(metacfr):
+    flags = "--games", 1, "--iterations", 8, "--json"
+    weights = Path(learned_file.__file__).with_name("meta.safetensors")
+    shipped, given = (
+        json.loads(metacfr("evaluate", *choice, *flags).stdout)["algorithms"]
+        for choice in (["--algorithms", "meta"], ["--model", weights])
+    )
+    assert shipped["meta"]["exploitability"] == given["meta"]["exploitability"]
+    assert given["meta"]["exploitability"] != given["dcfr+"]["exploitability"]
+
+
 def test_several_models_are_compared_under_their_names(metacfr, tmp_path):
     for name in "ab":
         shutil.copy(models.SHIPPED / f"{RPS}-noa.safetensors", tmp_path / name)
@@ -86,6 +99,7 @@ def test_several_models_are_compared_under_their_names(metacfr, tmp_path):
     [
         (["--algorithms", "npcf"], "did you mean 'npcfr'"),
         (["--algorithms", ","], "empty"),
+        (["--algorithms", "meta", "--game", RPS], "only poker"),
         (["--algorithms", "cfr:both"], "updates"),
         (["--algorithms", "cfr", "--model", "river_poker-noa.safetensors"], "add noa"),
         (["--game", RPS, "--model", "river_poker-noa.safetensors"], "cannot play"),
