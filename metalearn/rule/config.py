@@ -10,7 +10,7 @@ from typing import Any
 from solver.errors import InputError, in_field, quoted, suggest
 from solver.spot.values import mapping, number, whole_number
 
-_CHOICES = {"distribution": ("broad", "river_poker"), "start_from": ("scratch", "shipped")}
+_CHOICES = {"start_from": ("scratch", "shipped")}
 _LIMITS = {"seed": (0, 2**32 - 1), "turn_share": (0, 1), "long_share": (0, 1), "hands": (8, 1326)}
 _FLOORS = {"learning_rate": 0.08, "noise": 0.5}  # what the decay leaves of each
 
@@ -20,7 +20,6 @@ class Config:
     """An epoch is one update. Nothing depends on `epochs`, so a longer run continues a shorter."""
 
     seed: int = 0
-    distribution: str = "broad"
     start_from: str = "scratch"
     epochs: int = 3000
     decay: int = 2000  # epochs over which the steps shrink and the larger spots come in

@@ -12,7 +12,6 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from metalearn.games.deals import draw_river
 from metalearn.rule.config import Config
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
@@ -29,7 +28,6 @@ _WIDE = 80  # hands
 _MOST_ROWS = 4000
 _ON_RIVERS = np.ones(SHAPE[1])
 _ON_RIVERS[: 2 * INPUTS] = [name not in ("early", "dealt") for name in INPUT_NAMES] * 2
-_PAPER_TARGET = 2.5  # 0.05 antes, in percent of the pot
 
 
 def initial_weights() -> np.ndarray:
@@ -40,8 +38,6 @@ def initial_weights() -> np.ndarray:
 
 
 def _draw_trial(config: Config, rng: np.random.Generator, validating: bool) -> Trial:
-    if config.distribution == "river_poker":
-        return Trial(draw_river(rng, config.hands).game, _PAPER_TARGET)
     turn = rng.random() < config.turn_share
     while True:
         most = config.hands / (6 if turn else 1)

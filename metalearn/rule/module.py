@@ -9,7 +9,15 @@ from torch import Tensor, nn
 from solver.engine.kernels import learned as limits
 from solver.engine.kernels.packing import MANTISSA
 from solver.engine.kernels.records import INPUTS, OUTPUTS, SHORT_SCALE, TINY
-from solver.engine.learned import CURVE_LIMITS, HAND_OVER, KNOTS, MIXTURES, USED
+from solver.engine.learned import (
+    CURVE_LIMITS,
+    FINAL_DAMPING,
+    FINAL_SPAN,
+    HAND_OVER,
+    KNOTS,
+    MIXTURES,
+    USED,
+)
 from solver.engine.learned_file import SHIPPED, read_model
 from solver.engine.rules import NOISE, RULES
 from solver.files import StrPath
@@ -68,7 +76,8 @@ class MetaRule(nn.Module):
         fresh = live_gain.abs().sum(0)
         change = fresh + live_prediction.abs().sum(0) + TINY
         negative, carry, inertia, span, _ = self._curves(t, player)
-        spanned = fresh * t**0.5 * (2 * span).exp()
+        share = self._share(t)
+        spanned = fresh * (share * t**0.5 * (2 * span).exp() + (1 - share) * FINAL_SPAN)
         novelty, passive = spanned / (spanned + total), torch.zeros_like(value)
         passive[0] = 1
         inputs = torch.broadcast_tensors(
@@ -81,13 +90,12 @@ class MetaRule(nn.Module):
             live_gain / change,
             live_prediction / change,
         )
-        share = self._share(t)
         raw = share * torch.tensordot(self._rows(t, player)[:OUTPUTS], torch.stack(inputs), 1)
         classic_keep = float(_CLASSIC.coefficient("positive", np.array(t)))
         keep = (share + (1 - share) * classic_keep - 2 * raw[0] / t).clamp(0, 1)
         gain = (1 + raw[1]).clamp(limits.LEAST_GAIN, limits.MOST_GAIN)
         optimism = (share + raw[2]).clamp(-1, limits.MOST_OPTIMISM)
-        damping = (2 * raw[3]).clamp(0, limits.MOST_DAMPING)
+        damping = (2 * raw[3] + (1 - share) * FINAL_DAMPING).clamp(0, limits.MOST_DAMPING)
         push = (raw[4] / 4).clamp(-limits.MOST_PUSH, limits.MOST_PUSH)
         kept = regret * torch.where(regret > 0, keep, share * negative)
         guess = share * carry * prediction + optimism * gained

@@ -36,8 +36,8 @@ def _tasks(rule: Rule, count: int) -> np.ndarray:
 class Trial:
     """One game, built once and solved many times. Use it from one thread at a time."""
 
-    def __init__(self, game: Game, target: float = TARGET) -> None:
-        self.layout, self.target = Layout(game, np.float32), target
+    def __init__(self, game: Game) -> None:
+        self.layout = Layout(game, np.float32)
         self._traverser = Traverser(self.layout, threads=1)
         self.baseline = min(self.iterations(RULES[name]) for name in ("dcfr", "dcfr+"))
 
@@ -61,12 +61,10 @@ class Trial:
 
     def iterations(self, rule: Rule) -> float:
         """How many it takes to reach the target, between checks that are 15% apart."""
-        gaps = self.curve(rule, _CHECKS, self.target)
+        gaps = self.curve(rule, _CHECKS, TARGET)
         checks = _CHECKS[: len(gaps)]
         last = slice(None, -3, -1)
-        return float(
-            np.exp(np.interp(np.log(self.target), np.log(gaps[last]), np.log(checks[last])))
-        )
+        return float(np.exp(np.interp(np.log(TARGET), np.log(gaps[last]), np.log(checks[last]))))
 
     def loss(self, rule: Rule, long: bool) -> float:
         """The mean log exploitability, around where a good rule meets the target or far past it.
@@ -76,4 +74,4 @@ class Trial:
         length, floor = (2.5, 0.02) if long else (0.55, 0.2)
         horizon = 4 * round(min(max(length * self.baseline, 12), _LONGEST) / 4)
         gaps = self.curve(rule, np.ceil(horizon * _SHARES).astype(int))
-        return float(np.log(gaps + floor * self.target) @ _WEIGHTS)
+        return float(np.log(gaps + floor * TARGET) @ _WEIGHTS)

@@ -9,7 +9,7 @@ prediction, and A the sum of |r| over the actions in play (those with R + p > 0,
 and the next strategy is proportional to the positive part of R + p. Keep, gain, optimism, damping
 and push are clipped linear functions of the inputs in `INPUT_NAMES`, which are ratios: they do not
 depend on the stakes, the tree or the hands. The rest, the biases and the averaging follow curves
-over log t. Whatever the weights, all of it fades into dcfr+ over `HAND_OVER`.
+over log t. Whatever the weights, all of it fades over `HAND_OVER` into dcfr+ with a fixed damping.
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ import numpy as np
 from solver.engine.kernels.records import INPUTS, LEARNED, OUTPUTS
 from solver.engine.rules import RULES, Rule
 
-HAND_OVER = 512, 1024  # the last iteration that is wholly learned, and the first that is dcfr+
+HAND_OVER = 512, 1024  # the last iteration that is wholly learned, and the first that is not at all
+# The learned discounts leave some regrets so small that plain dcfr+ would flip those strategies.
+FINAL_DAMPING = FINAL_SPAN = 8.0
 KNOTS = (1, 4, 16, 64, 256)  # the iterations at which the curves are set; level after the last
 
 # With S = sum(max(R + p, 0)), Q = sum|p| and V = max|value| over the decision's actions, and with
@@ -60,7 +62,7 @@ class _Timing(NamedTuple):
     """What depends on the iteration and the player alone; arrays begin `[iteration, player]`."""
 
     basis: np.ndarray  # [..., 3 + KNOTS]: one, centred log t, each knot's share, and the seat
-    share: np.ndarray  # of the learned rule; the rest is dcfr+
+    share: np.ndarray  # of the learned rule; the rest is damped dcfr+
     scale: np.ndarray  # [..., OUTPUTS, 1] from the scale of the weights to that of the outputs
     offset: np.ndarray  # [..., OUTPUTS] the outputs when all weights are zero
     classic_blend: np.ndarray
@@ -74,7 +76,8 @@ def _timing(first: int, count: int, seats: int) -> _Timing:
     basis = np.stack([np.ones(t.shape), place / 2 - 1, *knots, seat - (seats - 1) / 2], axis=-1)
     share, kept = np.asarray(np.interp(t, HAND_OVER, (1, 0))), _CLASSIC.coefficient("positive", t)
     scale = np.stack([-2 / t * share, share, share, 2 * share, share / 4], axis=-1)
-    offset = np.stack([share + (1 - share) * kept, t**0, share, 0 * t, 0 * t], axis=-1)
+    keep, damping = share + (1 - share) * kept, (1 - share) * FINAL_DAMPING
+    offset = np.stack([keep, t**0, share, damping, 0 * t], axis=-1)
     return _Timing(basis, share, scale[..., None], offset, _CLASSIC.blend(t))
 
 
@@ -87,9 +90,6 @@ class LearnedRule(Rule):
     weights: np.ndarray = field(kw_only=True)
 
     def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
-        if t[0, 0] >= HAND_OVER[1]:
-            _CLASSIC.fill(tasks, t)
-            return
         timing, weights = _timing(int(t[0, 0]), *tasks.shape), self.weights * USED
         level, slope, shape = np.split(weights, [INPUTS, 2 * INPUTS], axis=1)
         terms = np.zeros((timing.basis.shape[-1], *level.shape))
@@ -104,8 +104,7 @@ class LearnedRule(Rule):
         share, order = timing.share, 5 * np.exp(averaging)
         blend = share * order / (t + order - 1) + (1 - share) * timing.classic_blend
         tasks["mode"], tasks["blend"] = LEARNED, blend[..., None]
-        tasks["layer"], tasks["span"] = layer.reshape(*tasks.shape, -1), t**0.5 * np.exp(2 * span)
+        tasks["layer"] = layer.reshape(*tasks.shape, -1)
+        tasks["span"] = share * t**0.5 * np.exp(2 * span) + (1 - share) * FINAL_SPAN
         tasks["negative"], tasks["carry"] = share * negative, share * carry
         tasks["inertia"] = share * 2 * inertia
-        if (learned := HAND_OVER[1] - int(t[0, 0])) < len(t):
-            _CLASSIC.fill(tasks[learned:], t[learned:])

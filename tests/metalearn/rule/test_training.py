@@ -55,7 +55,7 @@ def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"pears": 2}, "pairs"), ({"noise": -1}, "noise"), ({"distribution": "brod"}, "broad")],
+    [({"pears": 2}, "pairs"), ({"noise": -1}, "noise"), ({"start_from": "shiped"}, "shipped")],
 )
 def test_a_bad_config_is_named(train, settings, message):
     assert message in train(code=2, **settings).output

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import safetensors.numpy
 
+from metalearn.rule.spots import draw_spot
 from solver import InputError, Solver, estimate, kuhn, resume, save, solve
 from solver.engine.learned import HAND_OVER, SHAPE, LearnedRule
 from solver.engine.learned_file import SHIPPED, RuleModel, read_model, write_model
@@ -27,16 +28,29 @@ BAD_WEIGHTS = {
 @pytest.mark.parametrize("name", BAD_WEIGHTS)
 @pytest.mark.parametrize("spot", [random_spot(1), toy()], ids=["random", "toy"])
 def test_it_converges_whatever_the_weights(name, spot):
-    solution = solve(spot, LearnedRule(weights=BAD_WEIGHTS[name]), iterations=60_000, target=0.1)
+    """Bad weights leave large wrong regrets, which take the fallback long to work off."""
+    solution = solve(spot, LearnedRule(weights=BAD_WEIGHTS[name]), iterations=200_000, target=0.1)
     assert solution.stopped == "target"
 
 
-def test_after_the_hand_over_it_is_dcfr_plus():
-    rule, first = LearnedRule(weights=RANDOM[0]), HAND_OVER[1] - 1
-    ours, classic = (write_tasks(each, True, first - 5, 300) for each in (rule, RULES["dcfr+"]))
-    for name in ("mode", "blend", "positive", "negative", "gain", "floor"):
-        assert np.array_equal(ours[name][5:], classic[name][5:])
-    assert (ours["mode"][:5] != classic["mode"][:5]).all()
+def test_after_the_hand_over_the_weights_count_for_nothing():
+    first = HAND_OVER[1] - 1
+    one, other = (write_tasks(LearnedRule(weights=w), True, first - 1, 300) for w in RANDOM[:2])
+    assert not np.array_equal(one[0], other[0])
+    assert np.array_equal(one[1:], other[1:])
+    assert np.array_equal(one["blend"][1:], write_tasks(RULES["dcfr+"], True, first, 299)["blend"])
+
+
+def test_a_long_solve_stays_converged():
+    """Handed to plain dcfr+, the third of these jumps back to 0.38% of the pot."""
+    rng = np.random.default_rng(99)
+    spots = [draw_spot(rng, 5, int(rng.choice([8, 20, 60]))) for _ in range(76)]
+    for spot in spots[28], spots[40], spots[75]:
+        solver = Solver(spot, "meta")
+        solver.step(1000)
+        for _ in range(8):
+            solver.step(500)
+            assert solver.exploitability() < 1e-4 * spot.pot
 
 
 @pytest.mark.parametrize("name", ["river-fcpa", "river-wide", "river-raked", "turn-monotone"])
