@@ -30,7 +30,8 @@ MOST_ITERATIONS = (
 )
 _BURST_SECONDS = 0.2  # how long the kernel may keep Ctrl-C and progress reports waiting
 _BURST_ITERATIONS = 1024
-_FIRST_CHECK = 10
+_FIRST_CHECK = 20
+_SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
 
 
 class Progress(NamedTuple):
@@ -117,6 +118,8 @@ class Solver:
         self._measured: dict[int, Pair[float]] = {}  # by mode, for this iteration
         self._readers: weakref.WeakSet[Analysis] = weakref.WeakSet()
         self._stopped = "iterations"
+        small = isinstance(setup.algorithm, Rule) and setup.layout.rows <= _SMALL_ROWS
+        self._safe_burst = _FIRST_CHECK if small else 1
         self._pace = math.inf  # seconds an iteration
         self._iterating, self._spent = 0.0, clock() - began
 
@@ -200,7 +203,8 @@ class Solver:
             if interrupted.is_set():
                 return "interrupt"
             # The final measurement takes up to two iterations' time.
-            affordable = (deadline - clock()) / self._pace - 2 if self._pace < math.inf else 1
+            untimed = self._pace == math.inf and deadline < math.inf
+            affordable = 1 if untimed else (deadline - clock()) / min(self._pace, 1e9) - 2
             if affordable < 1:
                 return "time"
             count = min(min(end, due) - self.iteration, max(1, affordable / 2))
@@ -219,7 +223,8 @@ class Solver:
             average[:] = minimizer.tables.average
             minimizer.tables = minimizer.tables._replace(average=average)
             self._readers.clear()
-        count = max(1, min(most, _BURST_ITERATIONS, int(_BURST_SECONDS / self._pace)))
+        count = max(self._safe_burst, int(_BURST_SECONDS / self._pace))
+        count = min(count, most, _BURST_ITERATIONS)
         started = clock()
         minimizer.advance(self.iteration, count)
         ended = clock()

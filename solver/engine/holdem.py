@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.betting import build_tree
-from solver.cards import COMBOS
+from solver.cards import COMBOS, blocked_by
 from solver.engine.game import ALL_SUITS, Game, NodeLock, Suits, recolour
 from solver.engine.kernels.records import CARDS
 from solver.errors import InputError
@@ -32,7 +32,8 @@ def holdem(spot: Spot, isomorphism: bool = True) -> Game:
         rake_rate=spot.rake.rate,
         rake_cap=spot.rake.cap,
     )
-    game = replace(game, locks=tuple(_place(game, held, lock) for lock in spot.locks))
+    if spot.locks:
+        game = replace(game, locks=tuple(_place(game, held, lock) for lock in spot.locks))
     if isomorphism and game.to_come:
         game = replace(game, symmetries=tuple(s for s in ALL_SUITS if _symmetric(game, s)))
     return game
@@ -58,7 +59,7 @@ def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
     live = game.live(node.player, dealt)
     hands = live if lock.hands is None else live & lock.hands[combos[node.player]]
     # A token that the board blocks is no slip: one spot may be solved on many boards.
-    possible = ~np.isin(COMBOS, game.board).any(axis=1)
+    possible = ~blocked_by(game.board)
     held = set(combos[node.player].tolist())
     strays = [
         token

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.cards import COMBO_NAMES, COMBOS, RANKS
+from solver.cards import COMBO_NAMES, RANKS, blocked_by
 from solver.ranges.hands import Hand
 
 # Neighbouring classes, strongest first, each with the weight that its combos share, if they do.
@@ -41,7 +41,7 @@ def format_range(weights: ArrayLike, digits: int | None = None, board: Collectio
 
 def _fill_blocked(values: list[float], board: Collection[int]) -> None:
     """Give blocked combos the weight that the rest of their class shares, if it does."""
-    blocked = np.isin(COMBOS, list(board)).any(axis=1).tolist()
+    blocked = blocked_by(board).tolist()
     for high in range(len(RANKS)):
         for low in range(high + 1):
             for suits in ("",) if high == low else ("s", "o"):

@@ -222,10 +222,14 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
             result = update_discounted(step, regret + row, value, np.int64(2))
         elif mode == DISCOUNTED and count == 3:
             result = update_discounted(step, regret + row, value, np.int64(3))
+        elif mode == DISCOUNTED and count == 4:
+            result = update_discounted(step, regret + row, value, np.int64(4))
         elif mode == LEARNED and count == 2:
             result = update_learned(task, step, bias, regret + row, value, np.int64(2))
         elif mode == LEARNED and count == 3:
             result = update_learned(task, step, bias, regret + row, value, np.int64(3))
+        elif mode == LEARNED and count == 4:
+            result = update_learned(task, step, bias, regret + row, value, np.int64(4))
         elif mode == LEARNED:
             result = update_learned(task, step, bias, regret + row, value, count)
         elif mode == BEST:
