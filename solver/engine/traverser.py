@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
+import os
 import sys
 import threading
 from collections.abc import Callable
@@ -26,6 +28,18 @@ def _yield_address() -> int:
     else:
         function = ctypes.CDLL(None).sched_yield
     return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+def _start_elsewhere(helpers: list[threading.Thread]) -> None:
+    """Start threads off this core. Linux can leave a new one here until its work is done."""
+    others: set[int] = set()
+    if helpers and sys.platform == "linux":
+        others = os.sched_getaffinity(0) - {ctypes.CDLL(None).sched_getcpu()}
+    for helper in helpers:
+        helper.start()
+        if others and helper.native_id:
+            with contextlib.suppress(OSError):
+                os.sched_setaffinity(helper.native_id, others)
 
 
 def useful_threads(layout: Layout, threads: int) -> int:
@@ -68,8 +82,7 @@ class Traverser:
         helpers = [threading.Thread(target=work, args=(*args, n)) for n in range(1, self.threads)]
         with self._busy:
             try:
-                for helper in helpers:
-                    helper.start()
+                _start_elsewhere(helpers)
                 work(*args, 0)
             finally:
                 signals[ENDED] = 1
