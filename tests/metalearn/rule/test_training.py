@@ -9,8 +9,8 @@ from metalearn.rule.spots import draw_spot, held_out
 from solver.engine.learned_file import SHIPPED, read_model
 from tests.conftest import EXAMPLES
 
-SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "pairs": 8}
-SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "learning_rate": 0.05}
+SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "pairs": 16}
+SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "learning_rate": 0.02}
 
 
 @pytest.fixture
@@ -25,9 +25,12 @@ def train(metacfr, tmp_path):
 
 
 def test_training_saves_iterations_on_spots_it_has_not_seen(train, tmp_path):
-    train("--epochs", 40, "--out", tmp_path / "m.safetensors")
-    gains = [gain for _, gain in read_model(tmp_path / "m.safetensors").training["validation"]]
-    assert gains[-1] > 1.2 * gains[0]
+    path = tmp_path / "m.safetensors"
+    settings = {"spots": 20, "validation_spots": 12, "validate_every": 500, "decay": 120}
+    train("--epochs", 1, "--out", path, **settings)
+    train("--epochs", 120, "--resume", path, **settings)
+    (_, before), (_, after) = read_model(path).training["validation"]
+    assert after > 1.2 * before
 
 
 def test_resume_is_exact(train, tmp_path):
