@@ -15,11 +15,11 @@ from typing import Any, TypeVar
 import click
 
 from benchmarks.contenders import Job, Run, check_same_game, run_engine, run_external, run_twin
+from solver.engine.rules import RULES
 from solver.errors import InputError
 
 ROOT = Path(__file__).parents[1]
 SPOTS = ROOT / "examples" / "spots"
-CLASSIC = ("cfr", "cfr+", "lcfr", "dcfr", "dcfr+", "pcfr", "pcfr+", "pdcfr+", "spcfr+")
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -43,7 +43,7 @@ def spots_argument(*defaults: str) -> Any:
 
 def algorithms_option(default: str) -> Any:
     def parse(context: Any, option: Any, text: str) -> list[str | None]:
-        groups: dict[str, Sequence[str | None]] = {"classic": CLASSIC, "default": [None]}
+        groups: dict[str, Sequence[str | None]] = {"classic": list(RULES), "default": [None]}
         return [name for word in text.split(",") for name in groups.get(word, [word])]
 
     described = "Names with commas between; `classic` is all nine, `default` the solver's choice."
