@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from solver.engine.analysis import Analysis
-from solver.engine.kernels.records import LANES
+from solver.engine.kernels.records import LANES, PASSENGER_BITS
 from solver.engine.layout import aligned_zeros
 from solver.engine.learned import LearnedRule
 from solver.engine.minimizer import Minimizer
@@ -115,3 +115,11 @@ def blank_solver(
     minimizer = solver._minimizer
     assert isinstance(minimizer, Minimizer)
     return solver, {"average": minimizer.tables.average} | _regret_arrays(minimizer)
+
+
+def adopt_regrets(solver: Solver) -> None:
+    """Go on from the strategies of another rule, whose low bits are no predictions of this one."""
+    regret = solver._minimizer.tables.regret
+    words = regret.view(f"i{regret.itemsize}")
+    words &= -1 << PASSENGER_BITS
+    solver._notes += ("This save was made by an earlier meta. It goes on with the shipped one.",)

@@ -11,8 +11,9 @@ from solver.errors import InputError, in_field, quoted, suggest
 from solver.spot.values import mapping, number, whole_number
 
 _CHOICES = {"start_from": ("scratch", "shipped")}
-_LIMITS = {"seed": (0, 2**32 - 1), "turn_share": (0, 1), "long_share": (0, 1), "hands": (8, 1326)}
-_FLOORS = {"learning_rate": 0.08, "noise": 0.5}  # what the decay leaves of each
+_LIMITS = {"seed": (0, 2**32 - 1), "hands": (8, 1326)}
+_LIMITS |= dict.fromkeys(("turn_share", "flop_share", "long_share"), (0, 1))
+_FLOORS = {"learning_rate": 0.15, "noise": 0.8}  # what the decay leaves of each
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,19 @@ class Config:
 
     seed: int = 0
     start_from: str = "scratch"
-    epochs: int = 3000
-    decay: int = 2000  # epochs over which the steps shrink and the larger spots come in
-    polish: int = 1000  # further epochs, with a second and smaller decay, mostly on wide ranges
-    pairs: int = 24  # opposite perturbations in an update, each pair on a spot of its own
-    learning_rate: float = 0.016
-    noise: float = 0.08
-    spots: int = 400
-    hands: int = 360  # the most in a range
-    turn_share: float = 0.3
-    long_share: float = 0.15  # of the runs, that go on far past 0.1% of the pot
-    validation_spots: int = 40
-    validate_every: int = 250
-    checkpoint_every: int = 25
+    epochs: int = 2000
+    decay: int = 2000  # epochs over which the steps shrink and the costlier spots come in
+    batch: int = 32  # spots in an update; each is solved with two pairs of opposite perturbations
+    learning_rate: float = 0.2  # in units of each weight's noise
+    noise: float = 0.075  # the geometric mean over the weights
+    spots: int = 2500
+    hands: int = 800  # the most in a range
+    turn_share: float = 0.2
+    flop_share: float = 0.08
+    long_share: float = 0.1  # of the runs, that go on far past 0.1% of the pot
+    validation_spots: int = 120
+    validate_every: int = 1000
+    checkpoint_every: int = 50
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -46,8 +47,6 @@ class Config:
 
     def decayed(self, name: str, epoch: int) -> float:
         left = (1 + math.cos(math.pi * self.progress(epoch))) / 2
-        if epoch > self.decay and name == "learning_rate":
-            left = 0.15 * (1 + math.cos(math.pi * min((epoch - self.decay) / self.polish, 1)))
         return getattr(self, name) * (_FLOORS[name] + (1 - _FLOORS[name]) * left)
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from statistics import geometric_mean
 
 import numpy as np
@@ -15,35 +16,70 @@ import numpy as np
 from metalearn.rule.config import Config
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
+from solver.engine.game import Game
 from solver.engine.holdem import holdem
-from solver.engine.kernels.records import INPUTS
+from solver.engine.kernels.records import CARDS
 from solver.engine.layout import Layout
-from solver.engine.learned import INPUT_NAMES, SHAPE, USED, LearnedRule
+from solver.engine.learned import COLUMNS, ROWS, SHAPE, USED, LearnedRule
 from solver.engine.learned_file import RuleModel
 
 _POOL, _VALIDATION, _EPOCH = range(3)  # independent streams of random numbers
 _MOMENTUM = 0.8
+_AVERAGING = 6  # epoch n has about the share of the weights that n ** 5 gives it
+_NOISE_RATE, _NOISE_LIMITS = 0.006, (0.12, 3.5)  # for each weight's noise, beside the mean
 _EASY = 25  # a spot that a classic rule solves in fewer iterations teaches nothing
-_WIDE = 80  # hands
-_MOST_ROWS = 4000
-_ON_RIVERS = np.ones(SHAPE[1])
-_ON_RIVERS[: 2 * INPUTS] = [name not in ("early", "dealt") for name in INPUT_NAMES] * 2
+_WIDE = 100  # hands; with far fewer the loss is chaotic
+_MOST_ROWS = 3000, 12_000, 50_000  # by cards to come
+_SHORT_DECK = 21
+_INITIAL = (  # a row of the weights, its level, and its slope over age
+    ("decay", 0.5, 0.3),
+    ("decay agreement", 1.5, 1.0),
+    ("damping", 1.5, 1.0),
+    ("commit", 1.0, 0.0),
+    ("carry", 0.3, 0.2),
+    ("contrast", 1.0, 1.0),
+    ("gain strategy", 3.0, 3.0),
+    ("gain first", 1.0, 2.0),
+    ("gain", 1.5, 2.0),
+    ("optimism strategy", 0.5, 0.5),
+    ("optimism", 1.0, 1.0),
+    ("push", 0.7, 0.5),
+    ("averaging", 0.4, -0.8),
+    ("recency", 1.0, 1.5),
+    ("memory", -1.0, 0.0),
+    ("stillness", -0.5, 0.0),
+    ("sway", 0.2, 0.8),
+)
+_CARDS_NEEDED = {"early": 1, "dealt": 1, "early novelty": 1, "middle": 2, "twice": 2}
+_FELT = np.arange(3)[:, None] >= [
+    _CARDS_NEEDED.get(name, 0) for name in COLUMNS
+]  # by cards to come
 
 
 def initial_weights() -> np.ndarray:
-    """Close to discounted predictive regret matching, with some inertia."""
+    """Damped predictive regret matching that forgets faster while its predictions come true."""
     weights = np.zeros(SHAPE)
-    weights[:, 0] = 0.25, 0.0, -0.4, 0.1, 0.0, 0.1, 0.1, 0.4, 0.0, 0.0
+    for name, level, slope in _INITIAL:
+        row = weights[list(ROWS).index(name)]
+        row[COLUMNS.index("one")], row[COLUMNS.index("age")] = level, slope
     return weights
 
 
+def _draw_game(rng: np.random.Generator, to_come: int, hands: int) -> Game:
+    """A flop is played with a short deck, which leaves an eighth of its run-outs."""
+    dead = rng.permutation(CARDS)[_SHORT_DECK:].tolist() if to_come == 2 else []
+    game = holdem(draw_spot(rng, 5 - to_come, max(hands, 8), dead), isomorphism=not dead)
+    return replace(game, deck=tuple(card for card in game.deck if card not in dead))
+
+
 def _draw_trial(config: Config, rng: np.random.Generator, validating: bool) -> Trial:
-    turn = rng.random() < config.turn_share
+    lot = rng.random()
+    to_come = 2 if lot < config.flop_share else int(lot < config.flop_share + config.turn_share)
     while True:
-        most = config.hands / (6 if turn else 1)
-        hands = int(most * np.exp(rng.uniform(-1 if validating or turn else -2.3, 0)))
-        game = holdem(draw_spot(rng, 4 if turn else 5, max(hands, 8)))
-        if 0 < Layout(game, np.float32).rows <= _MOST_ROWS * (2 if turn else 1):
+        most = config.hands / (1, 7, 12)[to_come]
+        hands = int(most * np.exp(rng.uniform((-1.6 if validating else -3, -1.6, -1)[to_come], 0)))
+        game = _draw_game(rng, to_come, hands)
+        if 0 < Layout(game, np.float32).rows <= _MOST_ROWS[to_come]:
             trial = Trial(game)
             if trial.baseline > _EASY:
                 return trial
@@ -60,35 +96,55 @@ def speed_up(rule: LearnedRule, trials: Sequence[Trial], pool: Executor) -> floa
     return geometric_mean(pool.map(lambda trial: trial.baseline / trial.iterations(rule), trials))
 
 
+def _choose(
+    trials: Sequence[Trial], config: Config, epoch: int, rng: np.random.Generator
+) -> list[Trial]:
+    """Cheap spots come up more often, most of all while the weights are still rough."""
+    cost, hands = np.array([(trial.cost, trial.hands) for trial in trials]).T
+    odds = cost ** (0.6 * config.progress(epoch) - 0.9) * np.minimum(hands, _WIDE)
+    chosen = rng.choice(len(trials), config.batch, len(trials) < config.batch, odds / odds.sum())
+    return [trials[index] for index in chosen]
+
+
+def _standardised(signals: np.ndarray) -> np.ndarray:
+    """Clipping keeps one wild spot from steering, and scaling makes every step about as long."""
+    most = 2 * np.sqrt(np.mean(signals**2))
+    clipped = signals.clip(-most, most)
+    return clipped / (np.linalg.norm(clipped) + 1e-12)
+
+
 def evolve(
     model: RuleModel, config: Config, epoch: int, trials: Sequence[Trial], pool: Executor
 ) -> float:
     """Make one update, the same on any number of threads, and return the mean loss."""
     rng = np.random.default_rng([config.seed, _EPOCH, epoch])
-    # Cheap spots come up more often, most of all while the weights are still rough.
-    costs = np.array([(trial.layout.rows + 100) * trial.baseline for trial in trials])
-    odds = costs ** (0.7 * config.progress(epoch) - 1.1)
-    polishing = epoch > config.decay
-    if polishing:  # a few hands make for a chaotic loss, and are solved in no time anyway
-        odds *= [min(trial.layout.boards.counts[0].mean(), _WIDE) ** 1.5 for trial in trials]
-    chosen = rng.choice(len(trials), config.pairs, len(trials) < config.pairs, odds / odds.sum())
-    directions = rng.normal(size=(config.pairs, *SHAPE)) * USED
+    chosen, noise = (
+        _choose(trials, config, epoch, rng),
+        config.decayed("noise", epoch) * model.noise,
+    )
+    directions = rng.normal(size=(config.batch, 2, *SHAPE)) * USED
     # No river can tell the streets' weights apart, and trying would only add noise to them.
-    directions[[not trials[spot].layout.game.to_come for spot in chosen]] *= _ON_RIVERS
-    long, noise = rng.random(config.pairs) < config.long_share, config.decayed("noise", epoch)
-    losses = np.empty((config.pairs, 2))
+    directions *= _FELT[[trial.layout.game.to_come for trial in chosen]][:, None, None]
+    long, losses = rng.random(config.batch) < config.long_share, np.empty((config.batch, 2, 2))
 
-    def score(spot: int) -> None:
-        for pair in np.flatnonzero(chosen == spot):
-            for side, sign in enumerate((1, -1)):
-                rule = LearnedRule(weights=model.weights + sign * noise * directions[pair])
-                losses[pair, side] = trials[spot].loss(rule, long[pair])
+    def score(trial: Trial) -> None:
+        for place in (place for place, each in enumerate(chosen) if each is trial):
+            for pair, side in np.ndindex(2, 2):
+                weights = model.centre + (-1) ** side * noise * directions[place, pair]
+                losses[place, pair, side] = trial.loss(LearnedRule(weights=weights), long[place])
 
-    list(pool.map(score, np.unique(chosen)))
-    # Clipping keeps one wild pair from steering, and scaling makes every step about as long.
-    slopes = (losses[:, 0] - losses[:, 1]) * np.where(long & polishing, 0.5, 1)
-    slopes = slopes.clip(*np.array([-2, 2]) * np.sqrt(np.mean(slopes**2)))
-    gradient = np.tensordot(slopes, directions, 1) / (np.linalg.norm(slopes) + 1e-12)
+    list(pool.map(score, sorted(set(chosen), key=lambda trial: -trial.cost)))
+    # A spot whose losses scatter widely says less.
+    apart = losses - losses.mean(axis=(1, 2), keepdims=True)
+    apart /= np.abs(apart).mean(axis=(1, 2), keepdims=True) * 0.7 + 0.035
+    gradient = np.tensordot(_standardised(apart[..., 0] - apart[..., 1]), directions, 2)
     model.momentum = _MOMENTUM * model.momentum + (1 - _MOMENTUM) * gradient
-    model.weights = model.weights - config.decayed("learning_rate", epoch) * model.momentum
+    model.centre = model.centre - config.decayed("learning_rate", epoch) * noise * model.momentum
+    model.weights = model.weights + (model.centre - model.weights) * min(_AVERAGING / epoch, 1)
+
+    # The worse pair moved further along the weights that matter most, so those get less noise.
+    worse = _standardised(apart[:, 0].sum(axis=1) - apart[:, 1].sum(axis=1))
+    curvature = np.tensordot(worse, directions[:, 0] ** 2 - directions[:, 1] ** 2, 1) / 2
+    spread = np.log(model.noise) - _NOISE_RATE * curvature
+    model.noise = np.exp(np.where(USED, spread - spread[USED].mean(), 0)).clip(*_NOISE_LIMITS)
     return float(losses.mean())

@@ -2,43 +2,50 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from solver.engine.kernels import learned as limits
-from solver.engine.kernels.packing import MANTISSA
-from solver.engine.kernels.records import INPUTS, OUTPUTS, SHORT_SCALE, TINY
-from solver.engine.learned import (
-    CURVE_LIMITS,
-    FINAL_DAMPING,
-    FINAL_SPAN,
-    HAND_OVER,
-    KNOTS,
-    MIXTURES,
-    USED,
-)
+from solver.engine import learned
+from solver.engine.kernels.learned import FINAL_DAMPING, LEAST_GAIN
+from solver.engine.kernels.records import INPUTS, PASSENGER_BITS, TINY
 from solver.engine.learned_file import SHIPPED, read_model
 from solver.engine.rules import NOISE, RULES
 from solver.files import StrPath
 
-_SMALLEST = SHORT_SCALE * 2.0**-126  # of the predictions that the kernel stores
 _CLASSIC = RULES["dcfr+"]
 
 
+class Place(NamedTuple):
+    """What the rule knows of a decision."""
+
+    price: float = 0.0  # a call's share of the pot that it makes; 0 with no bet to face
+    deep: bool = False  # the player has already decided something on this street
+    early: bool = False  # cards are still to come
+    dealt: int = 0  # cards since the root
+
+
 def _as_stored(prediction: Tensor) -> Tensor:
-    """Rounded as the kernel rounds it; the gradient passes straight through."""
-    mantissa, exponent = torch.frexp(prediction.detach())
-    steps = 2 ** (MANTISSA + 1)
-    rounded = torch.ldexp(
-        mantissa.sign() * (mantissa.abs() * steps + 0.5).floor() / steps, exponent
-    )
-    rounded = torch.where(prediction.abs() < _SMALLEST, 0, rounded)
-    return prediction + (rounded - prediction).detach()
+    """Cut short as the kernel cuts it; the gradient passes straight through."""
+    bits = prediction.detach().float().view(torch.int32) & -1 << 32 - PASSENGER_BITS
+    return prediction + (bits.view(torch.float32) - prediction).detach()
+
+
+def _rough_inverse(x: Tensor) -> Tensor:
+    """Exact at powers of two and linear between them."""
+    below = torch.ldexp(torch.ones_like(x), torch.frexp(x.detach()).exponent - 1)
+    return (3 - x / below) / (2 * below)
+
+
+def _mean(numbers: Tensor, weight: Tensor) -> Tensor:
+    """Over the hands."""
+    return (numbers * weight).sum(-1, keepdim=True) / (weight.sum() + TINY)
 
 
 class MetaRule(nn.Module):
-    """One decision's update, with alternating players. Tensors are `[action, ...]`."""
+    """One decision's update, with alternating players. Tensors are `[action, hand]`."""
 
     def __init__(self, model: StrPath = SHIPPED) -> None:
         super().__init__()
@@ -52,8 +59,10 @@ class MetaRule(nn.Module):
 
     def blend(self, t: int, player: int) -> Tensor:
         """The newest strategy's share in the player's average, set in the other player's turn."""
-        share, order = self._share(t), 5 * self._curves(t, 1 - player)[-1].exp()
-        return share * order / (t + order - 1) + (1 - share) * float(_CLASSIC.blend(np.array(t)))
+        if t > learned.HAND_OVER:
+            return self.weights.new_tensor(_CLASSIC.blend(np.array(t)))
+        order = 5 * self._rows(t, 1 - player)["averaging"].exp()
+        return order / (t + order - 1)
 
     def forward(
         self,
@@ -62,61 +71,82 @@ class MetaRule(nn.Module):
         regret: Tensor,
         prediction: Tensor,
         value: Tensor,
-        street: tuple[bool, bool] = (False, False),
+        reach: Tensor,
+        place: Place,
     ) -> tuple[Tensor, Tensor]:
         """The regret and prediction after iteration t has given these counterfactual values.
 
-        `street` says whether cards are still to come, and whether any were dealt since the root.
+        `reach` is `[hand]`: how often the average strategy brings each hand here, times its weight.
         """
-        chosen, word = self.strategy(regret, prediction), regret + prediction
-        gained = value - (chosen * value).sum(0)
+        word, curves = regret + prediction, self._rows(t, player)
+        total = word.clamp(min=NOISE).sum(0)
+        mean = (word.clamp(min=NOISE) * value).sum(0) / total
+        gained = value - mean
         live_gain = torch.where(word > 0, gained, gained.relu())
-        live_prediction = torch.where(word > 0, prediction, 0)
-        total, stakes = word.relu().sum(0) + TINY, value.abs().amax(0)
         fresh = live_gain.abs().sum(0)
-        change = fresh + live_prediction.abs().sum(0) + TINY
-        negative, carry, inertia, span, _ = self._curves(t, player)
-        share = self._share(t)
-        spanned = fresh * (share * t**0.5 * (2 * span).exp() + (1 - share) * FINAL_SPAN)
-        novelty, passive = spanned / (spanned + total), torch.zeros_like(value)
-        passive[0] = 1
-        inputs = torch.broadcast_tensors(
-            *value.new_tensor([1, *street]),
-            stakes / (stakes + total),
-            novelty,
-            (live_gain * live_prediction).sum(0) / change / change,
-            passive,
-            chosen,
-            live_gain / change,
-            live_prediction / change,
+        if t > learned.HAND_OVER:
+            return self._damped(t, word, gained, fresh), torch.zeros_like(word)
+
+        still, memory = curves["stillness"].exp() / t * total, curves["memory"].exp()
+        live_prediction = memory * torch.where(word > 0, prediction, 0)
+        per_change = _rough_inverse(fresh + still + live_prediction.abs().sum(0))
+        agreement = (live_gain * live_prediction).sum(0) * per_change**2
+        novelty = fresh * _rough_inverse(fresh + curves["recency"].exp() / t**0.5 * total)
+        size = value[0].abs() + mean.abs()
+        stakes = size * _rough_inverse(size + curves["depth"].exp() * total)
+
+        moving, ahead = fresh > still, mean > 0
+        weight = reach * moving
+        pooled = [_mean(statistic, weight)[0] for statistic in (agreement, novelty, stakes)]
+        out = self._rows(t, player, self._inputs(t, place, len(value), *pooled))
+        side = torch.where(
+            ahead, _mean(live_gain, weight * ahead), _mean(live_gain, weight * ~ahead)
         )
-        raw = share * torch.tensordot(self._rows(t, player)[:OUTPUTS], torch.stack(inputs), 1)
-        classic_keep = float(_CLASSIC.coefficient("positive", np.array(t)))
-        keep = (share + (1 - share) * classic_keep - 2 * raw[0] / t).clamp(0, 1)
-        gain = (1 + raw[1]).clamp(limits.LEAST_GAIN, limits.MOST_GAIN)
-        optimism = (share + raw[2]).clamp(-1, limits.MOST_OPTIMISM)
-        damping = (2 * raw[3] + (1 - share) * FINAL_DAMPING).clamp(0, limits.MOST_DAMPING)
-        push = (raw[4] / 4).clamp(-limits.MOST_PUSH, limits.MOST_PUSH)
-        kept = regret * torch.where(regret > 0, keep, share * negative)
-        guess = share * carry * prediction + optimism * gained
-        return (
-            kept + gain * gained + damping * novelty * fresh * chosen,
-            _as_stored(guess + (2 * share * inertia * chosen + push) * fresh),
+        crowd = out["crowd"] * _mean(live_gain, weight) + out["contrast"] * side
+        sway, chosen = curves["sway"].exp() * fresh, word.relu() / total
+
+        def by_action(name: str) -> Tensor:
+            listed = [out[f"{name} first"], out[f"{name} second"], *[out[name]] * len(value)]
+            return torch.stack(listed[: len(value)])[:, None]
+
+        keep = (1 - (out["decay"] + out["decay agreement"] * agreement) / t).clamp(max=1)
+        gain = (by_action("gain") + out["gain strategy"] * chosen).clamp(min=LEAST_GAIN)
+        optimism = by_action("optimism") + out["optimism strategy"] * chosen
+        updated = keep * regret.relu() + gain * gained + out["damping"] * novelty * fresh * chosen
+        updated = updated + out["commit"] * torch.where(word > 0, prediction, 0)
+        guess = out["carry"] * prediction + optimism * gained + by_action("push") * fresh
+        guess = _as_stored(guess - crowd.clamp(-sway, sway))
+        return torch.where(moving, updated, regret), torch.where(moving, guess, prediction)
+
+    def _damped(self, t: int, word: Tensor, gained: Tensor, fresh: Tensor) -> Tensor:
+        total = word.relu().sum(0)
+        keep = torch.full_like(total, float(_CLASSIC.coefficient("positive", np.array(t))))
+        if t == learned.HAND_OVER + 1:
+            keep = keep.minimum(learned.CEILING / (total + TINY))
+        lift = (FINAL_DAMPING * fresh - total).relu() * self.strategy(word, 0 * word)
+        return (keep * word.relu() + lift + gained).relu()
+
+    def _inputs(
+        self, t: int, place: Place, actions: int, agreement: Tensor, novelty: Tensor, stakes: Tensor
+    ) -> Tensor:
+        """In the order of `INPUT_NAMES`."""
+        price, deep, early, dealt = place
+        known = [price > 0, price, price > 0 and actions == 2, deep, early, dealt > 0]
+        known += [early and dealt > 0, dealt > 1]
+        pooled = torch.stack([4 * agreement, 2 * novelty - 1, 2 * stakes - 1])
+        age, squares = learned.curve_terms(t, 1, 2)[0, 0, 1], pooled[[0, 0, 1]] * pooled[[0, 1, 1]]
+        return torch.cat(
+            [pooled.new_tensor(known), early * pooled[1:2], pooled, age * pooled, squares]
         )
 
-    @staticmethod
-    def _share(t: int) -> float:
-        return float(np.interp(t, HAND_OVER, (1, 0)))
-
-    def _rows(self, t: int, player: int) -> Tensor:
-        """`[row, input]`: each output's and each curve's weights on the plain inputs."""
-        used = self.weights * self.weights.new_tensor(USED)
-        level, slope, knots, seat = used.split([INPUTS, INPUTS, len(KNOTS), 1], 1)
-        place = float(np.interp(np.log(t), np.log(KNOTS), range(len(KNOTS))))
-        near = (1 - (place - used.new_tensor(range(len(KNOTS)))).abs()).relu()
-        bias = knots @ near + (player - 0.5) * seat[:, 0]
-        rows = (level + (place / 2 - 1) * slope) @ used.new_tensor(MIXTURES)
-        return rows + nn.functional.pad(bias[:, None], (0, INPUTS - 1))
-
-    def _curves(self, t: int, player: int) -> Tensor:
-        return self._rows(t, player)[OUTPUTS:, 0].clamp(*self.weights.new_tensor(CURVE_LIMITS))
+    def _rows(self, t: int, player: int, inputs: Tensor | None = None) -> dict[str, Tensor]:
+        """The layer's outputs and the logarithms of the curves, which read no inputs."""
+        tensor = self.weights.new_tensor
+        used = self.weights * tensor(learned.USED)
+        plain = tensor(learned.ROW_MIXTURE) @ used @ tensor(learned.COLUMN_MIXTURE)
+        terms = tensor(learned.curve_terms(t, 1, 2)[0, player])
+        rows = tensor(learned.ORIGIN) + plain[:, INPUTS:] @ terms
+        if inputs is not None:
+            rows = rows + plain[:, :INPUTS] @ inputs
+        rows = rows.clamp(tensor(learned.LEAST), tensor(learned.MOST))
+        return dict(zip(learned.ROWS, rows, strict=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ def _realistic(rng: np.random.Generator, board: list[int]) -> np.ndarray:
     return weights
 
 
-def _range(rng: np.random.Generator, board: list[int], most: int) -> np.ndarray:
+def _range(rng: np.random.Generator, board: list[int], dead: list[int], most: int) -> np.ndarray:
     kind = rng.choice(["realistic", "flat", "spiky", "sparse"], p=[0.65, 0.1, 0.17, 0.08])
     if kind == "realistic":
         weights = _realistic(rng, board)
@@ -60,7 +61,7 @@ def _range(rng: np.random.Generator, board: list[int], most: int) -> np.ndarray:
         weights = np.exp(rng.normal(0, 0 if kind == "flat" else rng.uniform(1, 3), len(COMBOS)))
     if kind == "sparse":
         most = int(rng.integers(2, 25))
-    weights[blocked_by(board)] = 0
+    weights[blocked_by(board + dead)] = 0
     held = np.flatnonzero(weights)
     # Whole classes stay or go together half the time, which keeps the ties that real ranges have.
     key = rng.random(169)[_CLASS[held]] if rng.random() < 0.5 else rng.random(len(held))
@@ -78,11 +79,16 @@ def _menu(rng: np.random.Generator, most: int) -> dict[str, str]:
     return {"bet": bets, "raise": sizes(int(rng.random() < 0.2 * most), 40, 120, 0.7)}
 
 
-def draw_spot(rng: np.random.Generator, cards: int, most_hands: int) -> Spot:
-    """A random spot on a board of that many cards, with at most so many hands a range."""
+def draw_spot(
+    rng: np.random.Generator, cards: int, most_hands: int, dead: Sequence[int] = ()
+) -> Spot:
+    """A random spot on a board of that many cards, with at most so many hands a range.
+
+    Neither the board nor a hand has a `dead` card.
+    """
     unseen = [set(spot.cards) for spot in held_out()]
     while True:
-        board = rng.choice(52, cards, replace=False).tolist()
+        board = rng.choice(np.setdiff1d(range(52), dead), cards, replace=False).tolist()
         if set(board) in unseen:
             continue
         sizes: dict[str, Any] = {}
@@ -93,10 +99,10 @@ def draw_spot(rng: np.random.Generator, cards: int, most_hands: int) -> Spot:
         try:
             return Spot(
                 [card_name(card) for card in board],
-                oop=_range(rng, board, most_hands),
-                ip=_range(rng, board, most_hands),
+                oop=_range(rng, board, [*dead], most_hands),
+                ip=_range(rng, board, [*dead], most_hands),
                 pot=100,
-                stack=round(100 * np.exp(rng.uniform(np.log(0.6), np.log(15))), 1),
+                stack=round(100 * np.exp(rng.uniform(np.log(0.5), np.log(25))), 1),
                 sizes=sizes,
                 rake={"rate": rng.uniform(0.02, 0.06), "cap": rng.uniform(3, 20)}
                 if raked

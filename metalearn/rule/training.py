@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +72,15 @@ def _own_trials(folder: str, pool: Executor) -> tuple[list[Trial], list[Trial]]:
 
 def _new_model(settings: dict[str, Any], folder: str | None) -> RuleModel:
     # A few spots of one's own adapt a general rule better than they teach a new one.
-    adapting = {"start_from": "shipped", "epochs": 200, "decay": 200, "learning_rate": 0.005}
+    adapting = {"start_from": "shipped", "epochs": 200, "decay": 200, "batch": 12}
+    adapting["learning_rate"] = 0.08
     with in_field("config"):
         config = configure((adapting if folder else {}) | settings)
-    weights = read_model(SHIPPED).weights if config.start_from == "shipped" else initial_weights()
     training = {"config": asdict(config), "epoch": 0, "validation": [], "folder": folder}
-    return RuleModel(weights, np.zeros_like(weights), training)
+    if config.start_from == "scratch":
+        return RuleModel.starting_at(initial_weights(), training)
+    shipped = read_model(SHIPPED)
+    return replace(RuleModel.starting_at(shipped.weights, training), noise=shipped.noise)
 
 
 def _resumed_model(path: str, settings: dict[str, Any], folder: str | None) -> RuleModel:

@@ -9,7 +9,6 @@ import numpy as np
 from solver.engine.game import Game
 from solver.engine.kernels.records import BEST, EXPECTED, TASK
 from solver.engine.layout import Layout
-from solver.engine.learned import HAND_OVER
 from solver.engine.minimizer import Minimizer
 from solver.engine.rules import RULES, Rule, write_tasks
 from solver.engine.traverser import Traverser
@@ -17,8 +16,8 @@ from solver.engine.traverser import Traverser
 TARGET = 0.1  # percent of the pot
 _CHECKS = np.unique(np.geomspace(4, 1000, 40).astype(int))
 # A run is judged at these shares of its length, with these weights.
-_SHARES, _WEIGHTS = np.array([0.3, 0.5, 0.72, 1.0]), np.array([0.15, 0.25, 0.3, 0.3])
-_LONGEST = HAND_OVER[0]
+_SHARES, _WEIGHTS = np.array([0.25, 0.5, 0.75, 1.0]), np.array([0.1, 0.2, 0.35, 0.35])
+_LONGEST = 512
 
 
 @functools.cache
@@ -40,6 +39,8 @@ class Trial:
         self.layout = Layout(game, np.float32)
         self._traverser = Traverser(self.layout, threads=1)
         self.baseline = min(self.iterations(RULES[name]) for name in ("dcfr", "dcfr+"))
+        self.cost = (self.layout.rows + 100) * self.baseline
+        self.hands = self.layout.boards.counts[0].mean()
 
     def curve(self, rule: Rule, checks: np.ndarray, stop: float = 0) -> np.ndarray:
         """Exploitability in percent of the pot at each check, until it is below `stop`."""
@@ -71,7 +72,7 @@ class Trial:
 
         A floor keeps a spot that is already solved from counting for more and more.
         """
-        length, floor = (2.5, 0.02) if long else (0.55, 0.2)
+        length, floor = (1.6, 0.02) if long else (0.42, 0.2)
         horizon = 4 * round(min(max(length * self.baseline, 12), _LONGEST) / 4)
         gaps = self.curve(rule, np.ceil(horizon * _SHARES).astype(int))
         return float(np.log(gaps + floor * TARGET) @ _WEIGHTS)

@@ -13,8 +13,10 @@ from solver.engine.game import Game
 from solver.engine.kernels.records import (
     ARENA,
     CARDS,
+    COEFFICIENT_ROWS,
     HAND,
     LANES,
+    NOTES,
     ROW_SLOT,
     SHORT_MASK,
     SHORT_SCALE,
@@ -62,7 +64,9 @@ def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple
     value = [int(chunks["chance_groups"][which].max(initial=0)) for which in later]
     groups, slots = int(chunks["groups"].max()), ROW_SLOT + int(chunks["rows"].max())
     sizes = [2 * height * blocks for blocks in (*reach, 0, *value[1:])]
-    sizes += [height * int(chunks["showdown_groups"].max()), groups * (CARDS + 1), slots, slots]
+    sizes += [height * int(chunks["showdown_groups"].max()), groups * (CARDS + 1), slots]
+    tiles = height // LANES
+    sizes += [tiles * (slots | 1), COEFFICIENT_ROWS + tiles * (1 + NOTES) + 2 * slots]
     *at, size = np.cumsum([0, *sizes]).tolist()
     part = 2 * height * value[0]
     record = (height, at[:3], at[3:6], *at[6:], size, part, threads * size)
@@ -199,6 +203,8 @@ class Layout:
         tiles = self.boards.tiles[boards]
         visits["table"] = self.first_row[boards] + tiles * self.program.first_row[chunks]
         visits["lock"] = -1
+        following = np.minimum(boards + 1, len(self.first_row) - 1)
+        visits["upcoming"] = visits["table"] + (self.first_row[following] - self.first_row[boards])
         for (locked_board, locked_chunk, player), start in self._locks[1].items():
             visits["lock"][(boards == locked_board) & (chunks == locked_chunk), player] = start
         return visits, np.array(bounds)

@@ -1,15 +1,15 @@
-"""`meta`: predictive regret matching whose coefficients a learned layer sets for every action.
+"""`meta`: predictive regret matching whose coefficients a learned layer sets at every decision.
 
-With r the instantaneous regret of an action, s its probability, R and p its stored regret and
+With r an action's instantaneous regret, s its probability, R and p its stored regret and
 prediction, and A the sum of |r| over the actions in play (those with R + p > 0, or with r > 0),
 
-    R <- R * (keep if R > 0 else negative) + gain * r + damping * novelty * A * s
-    p <- carry * p + optimism * r + (inertia * s + push) * A
+    R <- keep * max(R, 0) + gain * r + damping * novelty * A * s + commit * p
+    p <- carry * p + optimism * r + push * A - crowd * (the mean r of the other hands)
 
-and the next strategy is proportional to the positive part of R + p. Keep, gain, optimism, damping
-and push are clipped linear functions of the inputs in `INPUT_NAMES`, which are ratios: they do not
-depend on the stakes, the tree or the hands. The rest, the biases and the averaging follow curves
-over log t. Whatever the weights, all of it fades over `HAND_OVER` into dcfr+ with a fixed damping.
+and the next strategy is proportional to the positive part of R + p. The layer reads statistics
+pooled over the decision's hands. All are ratios, so it does not depend on the stakes, the tree or
+the hands. Whatever the weights, a damped dcfr+ takes over after `HAND_OVER` iterations.
+docs/meta.md defines every term.
 """
 
 from __future__ import annotations
@@ -20,65 +20,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels.records import INPUTS, LEARNED, OUTPUTS
+from solver.engine.kernels.records import COEFFICIENT_ROWS, DAMPED, INPUTS, LANES, LEARNED
 from solver.engine.rules import RULES, Rule
 
-HAND_OVER = 512, 1024  # the last iteration that is wholly learned, and the first that is not at all
-# The learned discounts leave some regrets so small that plain dcfr+ would flip those strategies.
-FINAL_DAMPING = FINAL_SPAN = 8.0
+HAND_OVER = 1024  # the last learned iteration
+CEILING = 1.0  # in pots: the most regret that a hand may take into the hand-over at one decision
 KNOTS = (1, 4, 16, 64, 256)  # the iterations at which the curves are set; level after the last
 
-# With S = sum(max(R + p, 0)), Q = sum|p| and V = max|value| over the decision's actions, and with
-# r and p counted only for actions in play:
+# `weights` has a column for each of these inputs, and then for each term of a curve over log t.
 INPUT_NAMES = (
-    "one",
-    "early",  # 1 before the last street
-    "dealt",  # 1 after the first
-    "stakes",  # V / (V + S)
-    "novelty",  # A / (A + S / span)
-    "agreement",  # sum(r * p) / (A + Q)^2
-    "passive",  # 1 for the first action, which is check or fold
-    "strategy",  # s
-    "direction",  # r / (A + Q)
-    "prediction",  # p / (A + Q)
+    *("facing", "price", "last", "deep", "early", "dealt", "middle", "twice", "early novelty"),
+    *("agreement", "novelty", "stakes", "agreement age", "novelty age", "stakes age"),
+    *("agreement squared", "agreement novelty", "novelty squared"),
 )
-READS = {"keep": 6, "gain": 10, "optimism": 10, "damping": 6, "push": 7}  # the first so many inputs
-CURVES = ("negative", "carry", "inertia", "span", "averaging")
+COLUMNS = (*INPUT_NAMES, "one", "age", "seat", *(f"knot {knot}" for knot in KNOTS))
 
-# `weights` has a row for each output and then each curve. Its columns are the weights on the
-# MIXTURES of the inputs, their slopes over log t, the knots, and what IP adds and OOP takes away.
-# The weight on `one` is the level of the row's curve, and the only weight that a curve has.
-MIXTURES = np.diag([1.0, 2, 1.5, 2, 2, 4, 1, 2, 3, 3])  # centred, and of like size
-MIXTURES[3, 0], MIXTURES[7, 0] = -1, -0.7
-_READ = np.arange(INPUTS) < np.array([*READS.values(), *[1] * len(CURVES)])[:, None]
-USED = np.hstack([_READ, _READ, np.ones((len(_READ), len(KNOTS) + 1), bool)])
+
+class Row(NamedTuple):
+    """An output is `origin + unit * weighted sum`, clipped."""
+
+    origin: float
+    unit: float
+    least: float
+    most: float
+    reads: tuple[str, ...]
+
+
+_LINE = ("one", "age", "seat")
+_CURVE = COLUMNS[INPUTS:]
+_FEW = (*_LINE, "facing", "last", "early", "dealt", "agreement", "novelty", "stakes")
+# It has a row for each of the layer's outputs, in the kernel's order, and then for each curve.
+OUTPUTS = {
+    "decay": Row(0, 2, -30, 30, COLUMNS),
+    "decay agreement": Row(0, 8, -120, 120, _FEW),
+    "damping": Row(0, 2, -8, 32, COLUMNS),
+    "commit": Row(0, 0.3, -2, 2, _FEW),
+    "carry": Row(0, 1, -0.9, 0.95, COLUMNS),
+    "crowd": Row(0, 1, -8, 8, _FEW),
+    "contrast": Row(0, 1, -8, 8, _FEW),
+    "gain strategy": Row(0, 2, -32, 32, _FEW),
+    "optimism strategy": Row(0, 2, -12, 12, _FEW),
+    "gain first": Row(1, 1, -16, 16, _FEW),
+    "gain second": Row(1, 1, -16, 16, (*_LINE, "facing", "last")),
+    "gain": Row(1, 1, -16, 16, COLUMNS),
+    "optimism first": Row(1, 1, -12, 12, _FEW),
+    "optimism second": Row(1, 1, -12, 12, (*_LINE, "facing", "last")),
+    "optimism": Row(1, 1, -12, 12, COLUMNS),
+    "push first": Row(0, 0.25, -2, 2, _FEW),
+    "push second": Row(0, 0.25, -2, 2, (*_LINE, "facing", "last")),
+    "push": Row(0, 0.25, -2, 2, COLUMNS),
+}
+CURVES = {  # logarithms
+    "averaging": Row(0, 1, -1.6, 1.6, _CURVE),
+    "recency": Row(0, -2, -8, 8, _CURVE),
+    "depth": Row(0, 2, -8, 8, _LINE),
+    "memory": Row(0, 1, -3, 3, _LINE),
+    "stillness": Row(-7, 3, -11, 0, _LINE),
+    "sway": Row(0.7, 1, -3, 3, _LINE),
+}
+ROWS = OUTPUTS | CURVES
+USED = np.array([[column in row.reads for column in COLUMNS] for row in ROWS.values()])
 SHAPE = USED.shape
+ORIGIN, _UNIT, LEAST, MOST = np.array([row[:4] for row in ROWS.values()], float).T
 
+
+def _mixtures() -> tuple[np.ndarray, np.ndarray]:
+    """Plain weights are `first @ weights @ second`, which keeps the learned ones independent."""
+    row, column = list(ROWS).index, COLUMNS.index
+    rows, columns = np.diag(_UNIT), np.diag([1, 4, 1, 1, 2, 1.5, 1.5, *[1] * (len(COLUMNS) - 7)])
+    for name in ("gain", "optimism", "push"):
+        # The first two actions' rows are differences from the rest. A slope turns about a mean.
+        actions = slice(row(f"{name} first"), row(name) + 1)
+        rows[actions, row(name)] = _UNIT[row(name)]
+        if (slope := f"{name} strategy") in ROWS:
+            rows[actions, row(slope)] = -0.35 * ROWS[slope].unit
+    for name, mean in ("facing", 0.5), ("last", 0.3), ("deep", 0.5):
+        columns[column(name), column("one")] = -mean
+    columns[column("price"), column("facing")] = -4 / 3
+    return rows, columns
+
+
+ROW_MIXTURE, COLUMN_MIXTURE = _mixtures()
 _CLASSIC = RULES["dcfr+"]
-CURVE_LIMITS = np.array([(0, 0.95), (-0.9, 0.9), (0, 3), (-3, 3), (-1.6, 1.6)]).T
-
-
-class _Timing(NamedTuple):
-    """What depends on the iteration and the player alone; arrays begin `[iteration, player]`."""
-
-    basis: np.ndarray  # [..., 3 + KNOTS]: one, centred log t, each knot's share, and the seat
-    share: np.ndarray  # of the learned rule; the rest is damped dcfr+
-    scale: np.ndarray  # [..., OUTPUTS, 1] from the scale of the weights to that of the outputs
-    offset: np.ndarray  # [..., OUTPUTS] the outputs when all weights are zero
-    classic_blend: np.ndarray
 
 
 @functools.lru_cache(maxsize=512)
-def _timing(first: int, count: int, seats: int) -> _Timing:
+def curve_terms(first: int, count: int, seats: int) -> np.ndarray:
+    """`[iteration, player, term]`: what the last `COLUMNS` multiply."""
     t, seat = np.meshgrid(np.arange(count) + float(first), np.arange(seats), indexing="ij")
     place = np.interp(np.log(t), np.log(KNOTS), range(len(KNOTS)))
     knots = [np.maximum(1 - np.abs(place - knot), 0) for knot in range(len(KNOTS))]
-    basis = np.stack([np.ones(t.shape), place / 2 - 1, *knots, seat - (seats - 1) / 2], axis=-1)
-    share, kept = np.asarray(np.interp(t, HAND_OVER, (1, 0))), _CLASSIC.coefficient("positive", t)
-    scale = np.stack([-2 / t * share, share, share, 2 * share, share / 4], axis=-1)
-    keep, damping = share + (1 - share) * kept, (1 - share) * FINAL_DAMPING
-    offset = np.stack([keep, t**0, share, damping, 0 * t], axis=-1)
-    return _Timing(basis, share, scale[..., None], offset, _CLASSIC.blend(t))
+    return np.stack([np.ones(t.shape), place / 2 - 1, seat - (seats - 1) / 2, *knots], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,22 +121,38 @@ class LearnedRule(Rule):
     lead: int = 1
     weights: np.ndarray = field(kw_only=True)
 
+    @functools.cached_property
+    def _plain(self) -> np.ndarray:
+        plain = ROW_MIXTURE @ (self.weights * USED) @ COLUMN_MIXTURE
+        plain[:, INPUTS] += ORIGIN
+        return plain
+
+    @functools.cached_property
+    def layer(self) -> np.ndarray:
+        """For each row of outputs: the weights on each input, then the least and the most."""
+        lanes, count = np.zeros((COEFFICIENT_ROWS * LANES, INPUTS + 2)), len(OUTPUTS)
+        lanes[:count, :INPUTS] = self._plain[:count, :INPUTS]
+        lanes[:count, INPUTS], lanes[:count, INPUTS + 1] = LEAST[:count], MOST[:count]
+        return lanes.reshape(COEFFICIENT_ROWS, LANES, -1).transpose(0, 2, 1).reshape(-1, LANES)
+
     def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
-        timing, weights = _timing(int(t[0, 0]), *tasks.shape), self.weights * USED
-        level, slope, shape = np.split(weights, [INPUTS, 2 * INPUTS], axis=1)
-        terms = np.zeros((timing.basis.shape[-1], *level.shape))
-        terms[0], terms[1], terms[2:, :, 0] = level @ MIXTURES, slope @ MIXTURES, shape.T
-        rows = timing.basis.reshape(-1, len(terms)) @ terms.reshape(len(terms), -1)
-        rows = rows.reshape(*tasks.shape, *level.shape)
-        layer = rows[..., :OUTPUTS, :] * timing.scale
-        layer[..., 0] += timing.offset
-        curves = rows[..., OUTPUTS:, 0].clip(*CURVE_LIMITS)
-        negative, carry, inertia, span, averaging = curves.transpose(2, 0, 1)
+        terms, count = curve_terms(int(t[0, 0]), *tasks.shape), len(OUTPUTS)
+        rows = (terms.reshape(-1, terms.shape[-1]) @ self._plain[:, INPUTS:].T).reshape(
+            *tasks.shape, -1
+        )
+        curves = np.exp(np.minimum(np.maximum(rows[..., count:], LEAST[count:]), MOST[count:]))
+        averaging, recency, depth, memory, stillness, sway = curves.transpose(2, 0, 1)
         # Iterate t has about the share of the average that weights of t ** (order - 1) give it.
-        share, order = timing.share, 5 * np.exp(averaging)
-        blend = share * order / (t + order - 1) + (1 - share) * timing.classic_blend
-        tasks["mode"], tasks["blend"] = LEARNED, blend[..., None]
-        tasks["layer"] = layer.reshape(*tasks.shape, -1)
-        tasks["span"] = share * t**0.5 * np.exp(2 * span) + (1 - share) * FINAL_SPAN
-        tasks["negative"], tasks["carry"] = share * negative, share * carry
-        tasks["inertia"] = share * 2 * inertia
+        order = 5 * averaging
+        tasks["mode"], tasks["blend"] = LEARNED, (order / (t + order - 1))[..., None]
+        tasks["bias"][..., :count] = rows[..., :count]
+        tasks["age"], tasks["pace"], tasks["sway"] = terms[..., 1], 1 / t, sway
+        tasks["recency"], tasks["depth"] = recency / np.sqrt(t), depth
+        tasks["memory"], tasks["stillness"] = memory, stillness / t
+        if t[-1, 0] > HAND_OVER:
+            first = max(HAND_OVER + 1 - int(t[0, 0]), 0)
+            late = tasks[first:]
+            late[:] = np.zeros((), tasks.dtype)
+            _CLASSIC.fill(late, t[first:])
+            late["mode"] = DAMPED
+            late["ceiling"] = np.where(t[first:] == HAND_OVER + 1, CEILING, np.inf)

@@ -17,8 +17,9 @@ from solver.engine.learned import SHAPE, LearnedRule
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, atomic_write
 
-FORMAT, VERSION = "metacfr-rule", 1
+FORMAT, VERSION = "metacfr-rule", 2
 SHIPPED = Path(__file__).with_name("meta.safetensors")
+_TENSORS = ("weights", "centre", "noise", "momentum")
 _MAX_BYTES = 1 << 24
 _LARGEST_WEIGHT = 1e6
 _AGAIN = "copy or train it again"
@@ -26,9 +27,17 @@ _AGAIN = "copy or train it again"
 
 @dataclass
 class RuleModel:
+    """The weights are a running average of `centre`. All the rest is for training to go on."""
+
     weights: np.ndarray
-    momentum: np.ndarray  # the optimiser's, for resuming
+    centre: np.ndarray  # of the perturbations
+    noise: np.ndarray  # their size for each weight, beside the mean
+    momentum: np.ndarray
     training: dict[str, Any]  # the config and how far it has come
+
+    @classmethod
+    def starting_at(cls, weights: np.ndarray, training: dict[str, Any]) -> RuleModel:
+        return cls(weights, weights, np.ones(SHAPE), np.zeros(SHAPE), training)
 
     @property
     def rule(self) -> LearnedRule:
@@ -41,7 +50,7 @@ def _checksum(tensors: dict[str, np.ndarray], training: str) -> str:
 
 
 def write_model(model: RuleModel, path: StrPath) -> None:
-    tensors = {"weights": model.weights, "momentum": model.momentum}
+    tensors = {name: getattr(model, name) for name in _TENSORS}
     training = json.dumps(model.training)
     metadata = {"format": FORMAT, "version": str(VERSION), "training": training}
     metadata["checksum"] = _checksum(tensors, training)
@@ -57,7 +66,7 @@ def read_model(path: StrPath) -> RuleModel:
             with safetensors.safe_open(path, "numpy") as file:
                 metadata = file.metadata() or {}
                 _check_kind(metadata, Path(path).stat().st_size)
-                tensors = {name: file.get_tensor(name) for name in ("weights", "momentum")}
+                tensors = {name: file.get_tensor(name) for name in _TENSORS}
         except (safetensors.SafetensorError, TypeError) as error:
             raise InputError(f"it is truncated or not a model ({error}); {_AGAIN}") from None
         except OSError as error:
@@ -77,7 +86,12 @@ def _check_kind(metadata: dict[str, str], size: int) -> None:
             "it is not a model for meta; give one that metacfr train --algorithm meta wrote, "
             "or name the algorithm that this one was trained as"
         )
-    if (version := metadata.get("version")) != str(VERSION):
+    if (version := metadata.get("version")) == "1":
+        raise InputError(
+            "its format version is 1, whose weights are for a rule with other terms; "
+            "train it again, or drop --model to use the shipped weights"
+        )
+    if version != str(VERSION):
         raise InputError(
             f"its format version is {quoted(version)} and this metacfr reads {VERSION}; "
             "upgrade metacfr"

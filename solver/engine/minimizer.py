@@ -26,7 +26,7 @@ class Minimizer:
         layout = traverser.layout
         regret, average = _new_table(layout, dtype), _new_table(layout, dtype)
         policy = regret if rule.tables == 2 else _new_table(layout, dtype)
-        self.tables = Tables(policy, regret, average)
+        self.tables = Tables(policy, regret, average, rule.layer.astype(layout.real, "C"))
         if rule.mode == SMOOTH:
             layout.fill_uniform(regret)
         for key, locked in layout.locked.items():
@@ -60,7 +60,7 @@ class ForeignMinimizer:
     def __init__(self, traverser: Traverser, stepper: Stepper, dtype: DTypeLike) -> None:
         self.traverser, self.stepper = traverser, stepper
         average = _new_table(traverser.layout, dtype)
-        self.tables = Tables(average, average, average)
+        self.tables = traverser.playing(average)
         stepper.start(traverser.layout.game)
 
     def advance(self, done: int, count: int) -> None:

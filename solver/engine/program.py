@@ -22,6 +22,7 @@ _IDLE = [(IDLE_SLOT + lane,) * 2 for lane in range(LANES)]
 _NO_PAYOFF = (0.0,) * (2 * PAYOFF_ROWS)
 
 Payoffs = tuple[tuple[float, ...], ...]
+_Decision = tuple[int, int, int, float]
 
 
 def terminal_payoffs(tree: Tree, index: int, rake_rate: float, rake_cap: float) -> Payoffs:
@@ -49,7 +50,7 @@ class Program:
         self.street_rows = np.zeros((3, 2), np.int64)  # [street, player]
         self._queue = [([0], 0)]  # roots and parent of each chunk
         self._chunks: list[tuple[object, ...]] = []
-        self._decisions: list[tuple[int, int, int]] = []
+        self._decisions: list[_Decision] = []
         self._leaves: list[tuple[int, ...]] = []
         self._payoffs: list[tuple[float, ...]] = []
         for roots, parent in self._queue:  # grows as chunks are added
@@ -68,7 +69,7 @@ class Program:
     def _add_chunk(self, roots: list[int], parent: int) -> None:
         nodes, chunk = self.tree.nodes, len(self._chunks)
         rows, members = [0, 0], []
-        decisions: tuple[list[tuple[int, int, int]], ...] = ([], [])
+        decisions: tuple[list[_Decision], ...] = ([], [])
         leaves: dict[int, list[tuple[int, tuple[int, int]]]] = {CHANCE: [], SHOWDOWN: [], FOLD: []}
         pending = [(root, (lane, lane)) for lane, root in enumerate(roots)][::-1]
         while pending:
@@ -83,7 +84,9 @@ class Program:
             else:
                 player, count = node.player, len(node.children)
                 self.row_of[index] = row = rows[player]
-                decisions[player].append((slots[player], row, count))
+                faced = max(node.spent)
+                price = (faced - node.spent[player]) / (self.tree.pot + 2 * faced)
+                decisions[player].append((slots[player], row, count, price))
                 rows[player] += count
                 for action in reversed(range(count)):
                     slot = ROW_SLOT + row + action

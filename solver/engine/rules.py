@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.engine.kernels.records import (
     DISCOUNTED,
+    LANES,
     PREDICTIVE,
     SHORT_SHIFT,
     SMOOTH,
@@ -56,6 +57,11 @@ class Rule:
     def tables(self) -> int:
         """How many numbers it stores for each action of each hand."""
         return 3 if self.mode >= PREDICTIVE else 2
+
+    @functools.cached_property
+    def layer(self) -> np.ndarray:
+        """Rows of weights for the kernel. A classic rule has none."""
+        return np.zeros((0, LANES))
 
     def blend(self, t: np.ndarray) -> np.ndarray:
         """Iterate t's share of the first t weights, by Faulhaber's formula."""

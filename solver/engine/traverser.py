@@ -90,10 +90,14 @@ class Traverser:
                     if helper.ident is not None:
                         helper.join()
 
+    def playing(self, strategy: np.ndarray) -> Tables:
+        """The tables for tasks that update nothing."""
+        return Tables(strategy, strategy, strategy, self._scratch)
+
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
         """Both players' EXPECTED or BEST-response value in chips, given a table of strategies."""
         with self._busy:
-            self.run(Tables(strategy, strategy, strategy), _VALUING[mode])
+            self.run(self.playing(strategy), _VALUING[mode])
             totals = (self._route.values * self._ranges).sum(axis=(1, 2))
         return (totals / self.layout.game.deals + 0.5) * self.layout.game.tree.pot
 
@@ -117,7 +121,7 @@ class Traverser:
                 blocks = lanes.reshape(groups, LANES, height).transpose(0, 2, 1)
                 self._scratch[first : first + groups * height] = blocks.reshape(-1, LANES)
             route = self._route._replace(visits=visits, parts=parts)
-            self.run(Tables(strategy, strategy, strategy), _VALUING[EXPECTED], route)
+            self.run(self.playing(strategy), _VALUING[EXPECTED], route)
             summed = self._scratch[arena["parts"] :][: 2 * groups * height]
             lanes = summed.reshape(2, groups, height, LANES).transpose(0, 1, 3, 2)
             for own, given, values in zip(hands, ranges, lanes.reshape(2, -1, height), strict=True):

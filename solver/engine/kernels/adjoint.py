@@ -59,7 +59,7 @@ def rewards_forward(
 ) -> None:
     """Add the hero's rewards to `out[game, row, hand]`. `policy` is a table for each player."""
     mode = flush_denormals()
-    at = pointers_to(game, Tables(policy[0], policy[0], policy[0]))
+    at = pointers_to(game, Tables(policy[0], policy[0], policy[0], policy[0]))
     task, arena = records_of(batch.task)[0], records_of(batch.arena)[0]
     own, tiles = rows_of(batch.scratch), batch.ranges.shape[2]
     blocks, values = own + arena.reach[0], batch.kept[0]
@@ -101,7 +101,7 @@ def rewards_backward(
     `game` has the hero's payoffs in the opponent's seat.
     """
     mode = flush_denormals()
-    at = pointers_to(game, Tables(policy[0], policy[0], policy[0]))
+    at = pointers_to(game, Tables(policy[0], policy[0], policy[0], policy[0]))
     task, arena, chunk = records_of(batch.task)[0], records_of(batch.arena)[0], at.chunks[0]
     own, tiles, kept = rows_of(batch.scratch), batch.ranges.shape[2], batch.kept
     blocks, slots = own + arena.reach[0], own + arena.reach_slots

@@ -20,15 +20,18 @@ from solver.engine.kernels.decisions import (
     update,
     update_discounted,
 )
-from solver.engine.kernels.learned import street_biases, update_learned
+from solver.engine.kernels.learned import Hands, Layer, update_damped, update_learned
 from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.records import (
     BEST,
     CARDS,
+    COEFFICIENT_ROWS,
+    DAMPED,
     DISCOUNTED,
     EXPECTED,
     LANES,
     LEARNED,
+    NOTES,
     PAYOFF_ROWS,
     PREDICTIVE,
     ROW_SLOT,
@@ -38,6 +41,7 @@ from solver.engine.kernels.records import (
 from solver.engine.kernels.simd import (
     dithered,
     filled,
+    integers_in,
     new_block,
     prefetch,
     rows_of,
@@ -64,6 +68,7 @@ class Pointers(NamedTuple):
     policy: Any
     regret: Any
     average: Any
+    layer: Any
 
 
 @inline
@@ -80,6 +85,7 @@ def pointers_to(game: GameArrays, tables: Tables) -> Pointers:
         rows_of(tables.policy),
         rows_of(tables.regret),
         rows_of(tables.average),
+        rows_of(tables.layer),
     )
 
 
@@ -171,12 +177,20 @@ def _settle(at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: 
 
 @inline
 def _leaves_to_slots(
-    at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: Any, below: Any, tile: int
+    at: Pointers,
+    visit: Any,
+    player: int,
+    arena: Any,
+    own: Any,
+    reach: Any,
+    below: Any,
+    tile: int,
+    slots: Any,
 ) -> None:
     """Add each leaf's value to the slot of the player's sequence that leads to it."""
     chunk, height = at.chunks[visit.chunk], arena.height
     tiled = at.hands + (at.boards[visit.board].hand[player] + tile * LANES)
-    slots, block = own + arena.value_slots, new_block(own)
+    block = new_block(own)
     for group in range(chunk.groups):
         payoffs = at.payoffs + (2 * (chunk.group + group) + player) * PAYOFF_ROWS
         stake, tie = payoffs[0], payoffs[2]
@@ -209,7 +223,6 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
     policy = dithered(at.policy + first, task.dither)
     regret = dithered(at.regret + first, task.dither)
     lock = at.locks + (visit.lock[player] + tile * rows)
-    bias = street_biases(task, chunk.chance_groups > 0, visit.level > 0, slots)
     for index in range(chunk.stop[player] - 1, chunk.start[player] - 1, -1):
         decision = at.decisions[index]
         parent, row, count = decision.parent, decision.row, decision.count
@@ -224,14 +237,8 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
             result = update_discounted(step, regret + row, value, np.int64(3))
         elif mode == DISCOUNTED and count == 4:
             result = update_discounted(step, regret + row, value, np.int64(4))
-        elif mode == LEARNED and count == 2:
-            result = update_learned(task, step, bias, regret + row, value, np.int64(2))
-        elif mode == LEARNED and count == 3:
-            result = update_learned(task, step, bias, regret + row, value, np.int64(3))
-        elif mode == LEARNED and count == 4:
-            result = update_learned(task, step, bias, regret + row, value, np.int64(4))
-        elif mode == LEARNED:
-            result = update_learned(task, step, bias, regret + row, value, count)
+        elif mode == DAMPED:
+            result = update_damped(task, step, regret + row, value, count)
         elif mode == BEST:
             result = best(value, count)
             if locked:
@@ -245,6 +252,53 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
         slots[parent] += result
     if locked and mode >= DISCOUNTED:
         impose(policy, lock, rows)
+
+
+@inline
+def _learn(
+    at: Pointers, visit: Any, task: Any, player: int, arena: Any, own: Any, stride: int
+) -> None:
+    """As `_back_up` for the learned rule, which takes each decision through every tile."""
+    chunk, tiles = at.chunks[visit.chunk], at.boards[visit.board].tiles[player]
+    rows, first, lock = chunk.rows[player], visit.table[player], visit.lock[player]
+    slots, out = own + arena.value_slots, own + arena.notes
+    listed, notes = integers_in(out + COEFFICIENT_ROWS), out + (COEFFICIENT_ROWS + tiles)
+    scratch = notes, notes + tiles * NOTES, listed
+    for index in range(chunk.stop[player] - 1, chunk.start[player] - 1, -1):
+        decision = at.decisions[index]
+        row, count = decision.row, decision.count
+        tables = at.regret + (first + row), at.average + (first + row), at.locks + (lock + row)
+        values = slots + (ROW_SLOT + row), slots + decision.parent, stride
+        hands = Hands(*tables, lock >= 0, rows, *values, tiles, *scratch)
+        layer = Layer(at.layer, out, decision, chunk.chance_groups > 0, visit.level)
+        # These strides defeat the processor's own prefetching, so fetch the next board in order.
+        ahead = visit.upcoming[player] + (rows - row - count) * tiles
+        upcoming = at.regret + ahead, at.average + ahead
+        if count == 2:
+            update_learned(task, layer, hands, upcoming, np.int64(2))
+        elif count == 3:
+            update_learned(task, layer, hands, upcoming, np.int64(3))
+        elif count == 4:
+            update_learned(task, layer, hands, upcoming, np.int64(4))
+        else:
+            update_learned(task, layer, hands, upcoming, count)
+
+
+@inline
+def _hand_up(
+    at: Pointers, visit: Any, task: Any, player: int, tile: int, slots: Any, above: Any
+) -> None:
+    if visit.level == 0:
+        for slot in range(task.kept):
+            above[tile * task.kept + slot] = slots[slot]
+    else:
+        board, block = at.boards[visit.board], new_block(slots)
+        hands, chance = at.hands + (board.hand[player] + tile * LANES), filled(slots, board.chance)
+        for lane in range(LANES):
+            block[lane] = slots[lane]
+        transpose(block)
+        for lane in range(LANES):
+            above[hands[lane].parent] += chance * block[lane]
 
 
 @routine
@@ -264,22 +318,19 @@ def ascend(
     `reach` has the opponent's blocks and `below` the values that the next boards gave. At level
     0, `above` instead receives the first `task.kept` slots of each tile.
     """
-    board, rows = at.boards[visit.board], at.chunks[visit.chunk].rows[player]
-    slots, block, zero = own + arena.value_slots, new_block(own), filled(own, 0)
-    chance = filled(own, board.chance)
+    tiles, rows = at.boards[visit.board].tiles[player], at.chunks[visit.chunk].rows[player]
+    slots, zero = own + arena.value_slots, filled(own, 0)
+    # The learned rule needs all tiles at once. An odd stride spreads them over the cache's sets.
+    stride = (ROW_SLOT + rows) | 1 if task.mode == LEARNED and rows else 0
     _settle(at, visit, player, arena, own, reach)
-    for tile in range(board.tiles[player]):
+    for tile in range(tiles):
         for slot in range(ROW_SLOT + rows):
-            slots[slot] = zero
-        _leaves_to_slots(at, visit, player, arena, own, reach, below, tile)
-        _back_up(at, visit, task, player, slots, tile)
-        if visit.level == 0:
-            for slot in range(task.kept):
-                above[tile * task.kept + slot] = slots[slot]
-        else:
-            hands = at.hands + (board.hand[player] + tile * LANES)
-            for lane in range(LANES):
-                block[lane] = slots[lane]
-            transpose(block)
-            for lane in range(LANES):
-                above[hands[lane].parent] += chance * block[lane]
+            slots[tile * stride + slot] = zero
+        _leaves_to_slots(at, visit, player, arena, own, reach, below, tile, slots + tile * stride)
+        if not stride:
+            _back_up(at, visit, task, player, slots, tile)
+            _hand_up(at, visit, task, player, tile, slots, above)
+    if stride:
+        _learn(at, visit, task, player, arena, own, stride)
+        for tile in range(tiles):
+            _hand_up(at, visit, task, player, tile, slots + tile * stride, above)

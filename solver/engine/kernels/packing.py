@@ -1,7 +1,8 @@
-"""Two numbers in one float: the low bits of its mantissa hold a coarse second number.
+"""Tricks on the bits of floats.
 
-That *passenger* has a sign, 6 bits of exponent as in the 16-bit store, and 3 bits of mantissa.
-Read as a plain float, the word is the first number to 13 bits in float32 and to 42 in float64.
+Two numbers share one float: the low 12 bits of its mantissa hold the leading 12 bits of a float32,
+the *passenger*. Read as a plain float, the word is the first number to 11 bits in float32 and to
+40 in float64.
 """
 
 from __future__ import annotations
@@ -11,61 +12,52 @@ from typing import Any
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from solver.engine.kernels.records import LANES, SHORT_SCALE
+from solver.engine.kernels.records import LANES, PASSENGER_BITS
 
-MANTISSA = 3
-_CODE = 1 + 6 + MANTISSA
-_SIGN = 1 << _CODE - 1
+_SINGLES = ir.VectorType(ir.FloatType(), LANES)
+_INTS = ir.VectorType(ir.IntType(32), LANES)
+_DROPPED = _INTS([32 - PASSENGER_BITS] * LANES)
 
 
-class _Format:
-    """The bit patterns of a vector of floats."""
+def _bits(builder: Any, vector: Any) -> Any:
+    width = 32 if vector.type == _SINGLES else 64
+    return builder.bitcast(vector, ir.VectorType(ir.IntType(width), LANES))
 
-    def __init__(self, builder: Any, floats: Any) -> None:
-        single = floats.element == ir.FloatType()
-        self.builder, self.floats, self.width = builder, floats, 32 if single else 64
-        self.integers = ir.VectorType(ir.IntType(self.width), LANES)
-        self.dropped = (23 if single else 52) - MANTISSA
-        self.kept = -(1 << self.width - 1) | _SIGN - 1 << self.dropped
-        self.scale = SHORT_SCALE * (1 if single else 2.0 ** (1023 - 127))
 
-    def apply(self, instruction: str, bits: Any, number: int) -> Any:
-        return getattr(self.builder, instruction)(bits, self.integers([number] * LANES))
-
-    def bits(self, vector: Any, times: float = 1) -> Any:
-        scaled = self.builder.fmul(vector, self.floats([times] * LANES)) if times != 1 else vector
-        return self.builder.bitcast(scaled, self.integers)
-
-    def enlarge(self, small: Any) -> Any:
-        floats = self.builder.bitcast(small, self.floats)
-        return self.builder.fmul(floats, self.floats([self.scale] * LANES), flags=("contract",))
+def _decode(builder: Any, code: Any, kind: Any) -> Any:
+    return builder.fpext(builder.bitcast(builder.shl(code, _DROPPED), _SINGLES), kind)
 
 
 @intrinsic
 def passenger(typing: Any, word: Any) -> Any:
     def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        form = _Format(builder, args[0].type)
-        top = form.apply("shl", form.bits(args[0]), form.width - _CODE)
-        spread = form.apply("ashr", top, form.width - _CODE - form.dropped)
-        return form.enlarge(form.apply("and_", spread, form.kept))
+        return _decode(builder, builder.trunc(_bits(builder, args[0]), _INTS), args[0].type)
 
     return word(word), lower
 
 
 @intrinsic
 def add_passenger(typing: Any, base: Any, extra: Any) -> Any:
-    """A word for `base + passenger`, whose passenger is `extra`, rounded."""
+    """A word for `base + passenger`, whose passenger is `extra`, rounded towards zero."""
 
     def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        form = _Format(builder, args[0].type)
-        small = form.apply("add", form.bits(args[1], 1 / form.scale), 1 << form.dropped - 1)
-        small = form.apply("and_", small, form.kept)
-        high = form.bits(builder.fadd(args[0], form.enlarge(small), flags=("contract",)))
-        sign = form.apply("lshr", small, form.width - _CODE)
-        code = builder.or_(
-            form.apply("and_", sign, _SIGN),
-            form.apply("and_", form.apply("lshr", small, form.dropped), _SIGN - 1),
-        )
-        return builder.bitcast(builder.or_(form.apply("and_", high, -2 * _SIGN), code), form.floats)
+        kind = args[0].type
+        code = builder.lshr(_bits(builder, builder.fptrunc(args[1], _SINGLES)), _DROPPED)
+        word = _bits(builder, builder.fadd(args[0], _decode(builder, code, kind)))
+        high = builder.and_(word, word.type([-1 << PASSENGER_BITS] * LANES))
+        return builder.bitcast(builder.or_(high, builder.zext(code, word.type)), kind)
 
     return base(base, extra), lower
+
+
+@intrinsic
+def rough_inverse(typing: Any, x: Any) -> Any:
+    """1 / x for a positive x, exact at powers of two and linear between them: one instruction."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        kind = args[0].type
+        one = _bits(builder, kind([1.0] * LANES))
+        inverse = builder.sub(builder.add(one, one), _bits(builder, args[0]))
+        return builder.bitcast(inverse, kind)
+
+    return x(x), lower

@@ -27,8 +27,11 @@ SHORT_SCALE = 2.0**87
 TINY = 1e-30  # the least `noise`: its reciprocal is finite in float32
 
 # What a task does at a decision. From PREDICTIVE on, the policy is a table of its own.
-EXPECTED, BEST, DISCOUNTED, LEARNED, PREDICTIVE, SMOOTH = range(6)
-OUTPUTS, INPUTS = 5, 10  # of the learned rule's layer
+EXPECTED, BEST, DISCOUNTED, LEARNED, DAMPED, PREDICTIVE, SMOOTH = range(7)
+
+# The learned rule: its layer's inputs and rows of outputs, the rows of scratch that it needs for a
+# tile, and the bits of a table's entry that hold its prediction.
+INPUTS, COEFFICIENT_ROWS, NOTES, PASSENGER_BITS = 18, 2, 6, 12
 
 
 def _record(**fields: str) -> np.dtype:
@@ -55,7 +58,12 @@ BOARD = _record(
     ties="i8",
     chance="f8",  # of this card and those that it stands for, given both hands
 )
-DECISION = _record(parent="i8", row="i8", count="i8")
+DECISION = _record(
+    parent="i8",
+    row="i8",
+    count="i8",
+    price="f8",  # a call's share of the pot that it makes; 0 with no bet to face
+)
 LEAF = _record(slot="2u4")
 CHUNK = _record(
     start="2i4",  # each player's DECISIONs, parents first
@@ -77,6 +85,7 @@ VISIT = _record(
     up="?",
     table="2i8",  # first row in the tables
     lock="2i8",  # first row in the locks, or -1
+    upcoming="2i8",  # the same on the next board, to prefetch
 )
 TASK = _record(
     reach="2u1",  # whose reach goes down the tree
@@ -92,9 +101,15 @@ TASK = _record(
     gain="f8",
     floor="f8",
     carry="f8",
-    inertia="f4",
-    span="f4",
-    layer=f"{OUTPUTS * INPUTS}f4",
+    age="f4",  # see `solver.engine.learned`
+    pace="f4",
+    recency="f4",
+    depth="f4",
+    memory="f4",
+    stillness="f4",
+    sway="f4",
+    ceiling="f4",
+    bias=f"{COEFFICIENT_ROWS * LANES}f4",
 )
 ARENA = _record(  # offsets in rows, within one thread's part of the scratch
     height="i8",  # of a block: the widest range, then LANES spare rows
@@ -103,7 +118,8 @@ ARENA = _record(  # offsets in rows, within one thread's part of the scratch
     swept="i8",
     sums="i8",
     reach_slots="i8",
-    value_slots="i8",
+    value_slots="i8",  # for every tile
+    notes="i8",  # the learned rule's: its outputs, a list of tiles, their NOTES, the crowd's
     size="i8",
     part="i8",  # rows of one part's result; those follow the last thread's part
     parts="i8",
@@ -129,6 +145,7 @@ class Tables(NamedTuple):
     policy: np.ndarray  # its positive part is proportional to the strategy; may be `regret` itself
     regret: np.ndarray
     average: np.ndarray
+    layer: np.ndarray  # the learned rule's weights; no other reads it
 
 
 class Route(NamedTuple):

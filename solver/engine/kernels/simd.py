@@ -76,7 +76,12 @@ def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None
 
     for function in operators:
         type_callable(function)(lambda context: lambda a, b: _vector_among(a, b))
-        for operands in (Vector, Vector), (Vector, types.Number), (types.Number, Vector):
+        for operands in (
+            (Vector, Vector),
+            (Vector, types.Number),
+            (types.Number, Vector),
+            (Vector, types.Boolean),
+        ):
             lower_builtin(function, *operands)(lower)
 
 
@@ -115,6 +120,15 @@ def where_above(typing: Any, a: Any, bound: Any, above: Any, otherwise: Any) -> 
 
 
 @intrinsic
+def any_above(typing: Any, a: Any, bound: Any) -> Any:
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        lanes = builder.bitcast(builder.fcmp_ordered(">", *args), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", lanes, lanes.type(0))
+
+    return types.boolean(a, bound), lower
+
+
+@intrinsic
 def absolute(typing: Any, a: Any) -> Any:
     def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type, [args[0].type])
@@ -132,6 +146,43 @@ def filled(typing: Any, like: Any, scalar: Any) -> Any:
         return _splat(builder, context.cast(builder, args[1], scalar, like.vector.dtype))
 
     return like.vector(like, scalar), lower
+
+
+@intrinsic
+def summed(typing: Any, a: Any) -> Any:
+    """The sum of the lanes, in every lane."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        total = args[0]
+        for distance in (8, 4, 2, 1):
+            partners = _INTS([lane ^ distance for lane in range(LANES)])
+            total = builder.fadd(total, builder.shuffle_vector(total, total, partners))
+        return total
+
+    return a(a), lower
+
+
+@intrinsic
+def lane_of(typing: Any, rows: Any, index: Any) -> Any:
+    """One number of the rows, counted along them, in every lane."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        address = builder.gep(builder.extract_value(args[0], 0), [args[1]], inbounds=True)
+        return _splat(builder, builder.load(address))
+
+    return rows.vector(rows, types.intp), lower
+
+
+@intrinsic
+def gather_row(typing: Any, like: Any, singles: Any, first: Any) -> Any:
+    """LANES numbers of a float32 array, as a vector of the kind that the rows `like` hold."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        data = builder.gep(context.make_array(singles)(context, builder, args[1]).data, [args[2]])
+        address = builder.bitcast(data, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+        return builder.fpext(builder.load(address, align=4), context.get_value_type(like.vector))
+
+    return like.vector(like, singles, types.intp), lower
 
 
 def _pack(context: Any, builder: Any, kind: Rows, data: Any, dither: Any) -> Any:
@@ -173,6 +224,16 @@ def new_block(typing: Any, like: Any) -> Any:
         return _pack(context, builder, sig.return_type, data, _INT(0))
 
     return Rows(like.vector.dtype)(like), lower
+
+
+@intrinsic
+def integers_in(typing: Any, rows: Any) -> Any:
+    """The same memory as a pointer to int32."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        return builder.bitcast(builder.extract_value(args[0], 0), _INT.as_pointer())
+
+    return types.CPointer(types.int32)(rows), lower
 
 
 def _address(builder: Any, rows: Any, index: Any) -> Any:

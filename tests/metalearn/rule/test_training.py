@@ -9,8 +9,8 @@ from metalearn.rule.spots import draw_spot, held_out
 from solver.engine.learned_file import SHIPPED, read_model
 from tests.conftest import EXAMPLES
 
-SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "pairs": 16}
-SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "learning_rate": 0.02}
+SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "flop_share": 0}
+SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "batch": 8}
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"pears": 2}, "pairs"), ({"noise": -1}, "noise"), ({"start_from": "shiped"}, "shipped")],
+    [({"bach": 2}, "batch"), ({"noise": -1}, "noise"), ({"start_from": "shiped"}, "shipped")],
 )
 def test_a_bad_config_is_named(train, settings, message):
     assert message in train(code=2, **settings).output

@@ -28,17 +28,22 @@ BAD_WEIGHTS = {
 @pytest.mark.parametrize("name", BAD_WEIGHTS)
 @pytest.mark.parametrize("spot", [random_spot(1), toy()], ids=["random", "toy"])
 def test_it_converges_whatever_the_weights(name, spot):
-    """Bad weights leave large wrong regrets, which take the fallback long to work off."""
-    solution = solve(spot, LearnedRule(weights=BAD_WEIGHTS[name]), iterations=200_000, target=0.1)
-    assert solution.stopped == "target"
+    rule = LearnedRule(weights=BAD_WEIGHTS[name])
+    assert solve(spot, rule, iterations=10 * HAND_OVER, target=0.1).stopped == "target"
+
+
+def test_bad_weights_need_the_hand_over():
+    rule = LearnedRule(weights=BAD_WEIGHTS["large"])
+    assert solve(random_spot(1), rule, iterations=HAND_OVER).exploitability_pct > 1
 
 
 def test_after_the_hand_over_the_weights_count_for_nothing():
-    first = HAND_OVER[1] - 1
-    one, other = (write_tasks(LearnedRule(weights=w), True, first - 1, 300) for w in RANDOM[:2])
+    rules = (LearnedRule(weights=weights) for weights in RANDOM[:2])
+    one, other = (write_tasks(rule, True, HAND_OVER - 1, 300) for rule in rules)
     assert not np.array_equal(one[0], other[0])
     assert np.array_equal(one[1:], other[1:])
-    assert np.array_equal(one["blend"][1:], write_tasks(RULES["dcfr+"], True, first, 299)["blend"])
+    classic = write_tasks(RULES["dcfr+"], True, HAND_OVER, 299)
+    assert np.array_equal(one["blend"][1:], classic["blend"])
 
 
 def test_a_long_solve_stays_converged():
@@ -58,7 +63,7 @@ def test_it_is_the_default_and_saves_iterations_in_the_same_memory(name):
     spot = example(name)
     learned, classic = solve(spot), solve(spot, "dcfr+")
     assert learned.algorithm == "meta"
-    assert learned.iterations < classic.iterations / 1.4
+    assert learned.iterations < classic.iterations / 2
     assert estimate(spot).table_bytes == estimate(spot, "dcfr+").table_bytes
 
 
@@ -82,7 +87,7 @@ def test_it_respects_a_lock():
 
 def test_a_save_carries_its_model_and_resumes_exactly_on_any_threads(tmp_path):
     model, path, spot = tmp_path / "own.safetensors", tmp_path / "s.mcfr", example("turn-monotone")
-    write_model(RuleModel(0.9 * read_model(SHIPPED).weights, np.zeros(SHAPE), {}), model)
+    write_model(RuleModel.starting_at(0.9 * read_model(SHIPPED).weights, {}), model)
     whole, first = solve(spot, model=model, iterations=20, threads=1), Solver(spot, model=model)
     first.step(10)
     save(first, path)
@@ -98,10 +103,10 @@ def test_solving_imports_no_torch():
     assert done.stdout.split() == ["meta", "False"]
 
 
-def test_a_version_1_model_gives_what_it_gave():
+def test_a_version_2_model_gives_what_it_gave():
     folder = Path(__file__).parent
-    solution = solve(toy(), model=folder / "rule-v1.safetensors", iterations=6, bits=64)
-    expected = json.loads((folder / "rule-v1.json").read_text())
+    solution = solve(toy(), model=folder / "rule-v2.safetensors", iterations=6, bits=64)
+    expected = json.loads((folder / "rule-v2.json").read_text())
     assert solution.exploitability == pytest.approx(expected["exploitability"], rel=1e-5)
 
 
@@ -118,7 +123,8 @@ def rewritten(change):
     [
         (SHIPPED.read_bytes()[:-9], "truncated"),
         (b"board: AsKd7c", "not a model"),
-        (rewritten(lambda t, m: m.update(version="2")), "upgrade"),
+        (rewritten(lambda t, m: m.update(version="3")), "upgrade"),
+        (Path(__file__).with_name("rule-v1.safetensors").read_bytes(), "train it again"),
         (rewritten(lambda t, m: m.update(format="metacfr-network")), "not a model for meta"),
         (rewritten(lambda t, m: t["weights"].fill(np.nan)), "not finite"),
         (rewritten(lambda t, m: t["weights"].fill(1)), "checksum"),

@@ -43,9 +43,22 @@ def test_an_old_small_save_opens(version):
         assert np.allclose(small.at(line).action_ev, whole.at(line).action_ev, atol=1e-3)
 
 
+@every_version
+def test_an_old_save_by_meta_opens_and_resumes(version):
+    path = FOLDER / f"meta-v{version}.mcfr"
+    old, solver = load(path), resume(path)
+    assert solver.exploitability() == pytest.approx(old.exploitability, abs=1e-5)
+    later = solver.run(iterations=4 * ITERATIONS)
+    assert later.algorithm == "meta" and later.exploitability < old.exploitability / 2
+    assert any("earlier meta" in note for note in later.notes) == (version == 1)
+
+
 if __name__ == "__main__":
     for name, spot in SPOTS.items():
         solver = Solver(spot, "dcfr+")
         solver.step(ITERATIONS)
         save(solver, FOLDER / f"{name}-v{VERSION}.mcfr")
     save(solver, FOLDER / f"small-v{VERSION}.mcfr", small=True)
+    solver = Solver(SPOTS["turn"], "meta")
+    solver.step(ITERATIONS)
+    save(solver, FOLDER / f"meta-v{VERSION}.mcfr")
