@@ -87,7 +87,7 @@ def _choose(algorithm: Algorithm, model: Model, game: Game, bits: int) -> Rule |
         algorithm = "dcfr+" if model is None and (bits == 16 or game.hole_cards == 1) else "meta"
     if isinstance(algorithm, Rule):
         return algorithm
-    if isinstance(algorithm, Stepper):
+    if not isinstance(algorithm, str) and isinstance(algorithm, Stepper):  # which is slow to test
         if game.to_come or game.locks:
             raise InputError(
                 f"algorithm: {algorithm.name} solves rivers without locks; use meta or dcfr+ here"

@@ -30,8 +30,8 @@ MOST_ITERATIONS = (
 )
 _BURST_SECONDS = 0.2  # how long the kernel may keep Ctrl-C and progress reports waiting
 _BURST_ITERATIONS = 1024
-_FIRST_CHECK = 20
-_SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
+_FIRST_CHECK = 12
+_SMALL_ROWS = 20_000  # a game this small fits anywhere, and its first iterations need no timing
 
 
 class Progress(NamedTuple):
@@ -50,12 +50,12 @@ def next_check(checks: list[Check], goal: float) -> int:
         return _FIRST_CHECK
     t, _, gap = checks[-1]
     earlier = [check for check in checks if 0 < check.iteration <= t / 1.5]
-    rate = 2.0
+    rate = 2.4
     if earlier and earlier[-1].exploitability > gap > 0:
         measured = math.log(earlier[-1].exploitability / gap) / math.log(t / earlier[-1].iteration)
-        rate = min(max(measured, 1.6), 3.0)
+        rate = min(max(measured, 2.0), 3.0)
     factor = min((gap / goal) ** (0.8 / rate), 2.5)
-    return max(math.ceil(t * factor), t + max(2, t // 20))
+    return max(math.ceil(t * factor), t + max(1, t // 20))
 
 
 @contextlib.contextmanager
@@ -97,7 +97,8 @@ class Solver:
         began = clock()
         limit = None if max_memory is None else positive_number("max_memory", max_memory)
         setup = set_up(spot, algorithm, updates, model, threads, bits, isomorphism)
-        require_memory(setup.estimate, setup.bits, limit)
+        if limit is not None or setup.layout.rows > _SMALL_ROWS:
+            require_memory(setup.estimate, setup.bits, limit)
         self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
         self.iteration = 0
         self._spot = spot if isinstance(spot, Spot) else None

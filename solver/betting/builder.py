@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from solver.betting.edits import Edit, apply_edits, read_edits
 from solver.betting.moves import Change, Move, Stakes, State, legal_moves
@@ -30,13 +29,8 @@ def build_tree(spot: Spot) -> Tree:
     return Tree(builder.tree.nodes, spot.pot, spot.stack, notes)
 
 
-class _Branch(NamedTuple):
-    """Where a move leads: through some dealt cards, to a decision or the end of the hand."""
-
-    move: Move
-    spent: tuple[float, float]
-    deals: int
-    following: State | None
+# Where a move leads, for the chips then spent: through so many dealt cards, to a decision or None.
+_Branch = tuple[Move, tuple[float, float], int, State | None]
 
 
 @dataclass
@@ -61,6 +55,8 @@ class _Builder:
         self.tree = Tree([], spot.pot, spot.stack)
         self.tallies: dict[str, _Tally] = {}
         self._known: dict[State, tuple[list[_Branch], list[Change]]] = {}
+        self._moves: dict[tuple[float, ...], tuple[list[Move], list[Change]]] = {}
+        self._lopsided = [oop != ip for oop, ip in spot.sizes.menus]
 
     def decide(
         self,
@@ -78,9 +74,9 @@ class _Builder:
             self._record(change, index)
         below: dict[str, list[Edit]] = {}
         if edits:
-            moves = [branch.move for branch in branches]
+            moves = [branch[0] for branch in branches]
             moves, below = apply_edits(self.tree, index, Stakes(self.spot, state), moves, edits)
-            branches = [self._follow(state, move) for move in moves]
+            branches = self._follow(state, moves)
 
         for (label, _), spent, deals, following in branches:
             parent, rest = index, below.get(label, ())
@@ -102,23 +98,31 @@ class _Builder:
                 raise InputError(
                     f"sizes: a street is over the limit of {MAX_WAGERS} bets and raises; {_ADVICE}"
                 )
-            moves, changes = legal_moves(self.spot, state)
-            known = self._known[state] = [self._follow(state, move) for move in moves], changes
+            # With one menu for both, the players have the same moves in mirrored states.
+            key = state.street, state.player * self._lopsided[state.street], *state[2:]
+            legal = self._moves.get(key)
+            if legal is None:
+                legal = self._moves[key] = legal_moves(self.spot, state)
+            known = self._known[state] = self._follow(state, legal[0]), legal[1]
         return known
 
-    def _follow(self, state: State, move: Move) -> _Branch:
+    def _follow(self, state: State, moves: list[Move]) -> list[_Branch]:
         street, player, settled, _, faced, wagers, _ = state
-        mine, theirs = self._spent(settled, move.total), self._spent(settled, faced)
-        spent = (theirs, mine) if player else (mine, theirs)
-        if move.label == "fold":
-            return _Branch(move, spent, 0, None)
-        if move.total > faced or (move.label == "check" and player == 0):
-            wagers += move.total > faced
-            reply = State(street, 1 - player, settled, faced, move.total, wagers)
-            return _Branch(move, spent, 0, reply)
-        if street == _RIVER or mine == self.spot.stack:
-            return _Branch(move, spent, _RIVER - street, None)
-        return _Branch(move, spent, 1, State(street + 1, 0, mine, donk=player == 0))
+        theirs, branches = self._spent(settled, faced), []
+        for move in moves:
+            label, total = move
+            mine = theirs if total == faced else self._spent(settled, total)
+            if label == "fold":
+                deals, following = 0, None
+            elif total > faced or (label == "check" and player == 0):
+                made = wagers + (total > faced)
+                deals, following = 0, State(street, 1 - player, settled, faced, total, made)
+            elif street == _RIVER or mine == self.spot.stack:
+                deals, following = _RIVER - street, None
+            else:
+                deals, following = 1, State(street + 1, 0, mine, donk=player == 0)
+            branches.append((move, (theirs, mine) if player else (mine, theirs), deals, following))
+        return branches
 
     def _spent(self, settled: float, total: float) -> float:
         """Chips in since the root. An all-in is exactly the stack, however its label is rounded."""

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.game import SAME_SUITS, Game, Suits, recolour
-from solver.engine.kernels.arrange import arrange, find_ties
+from solver.engine.kernels.arrange import arrange, find_ties, invert
 from solver.engine.kernels.records import BOARD, CARDS, HAND, LANES, TIE
 
-_BLOCKED = np.iinfo(np.int32).max  # sorts after every strength
+_BLOCKED = np.int64(np.iinfo(np.int32).max)  # sorts after every strength
+# Within a tie, scatter the hands: neighbours that share a card would wait for each other.
+_SCATTERED = np.arange(2048) * 1237 % 2048 << 11 | np.arange(2048)
 
 
 class Board(NamedTuple):
@@ -40,8 +42,8 @@ class Boards:
         free = np.ones((len(self.all), CARDS), bool)
         for street in self.streets[1:]:
             free[np.array(street)[:, None], self._dealt(street)] = False
-        self.live = [free[:, hands[:, 0]] & free[:, hands[:, 1]] for hands in game.hands]
-        self.counts = np.stack([live.sum(axis=1) for live in self.live], axis=1)  # [board, player]
+        self.live = [free.take(first, 1) & free.take(second, 1) for first, second in game.cards]
+        self.counts = np.array([live.sum(axis=1) for live in self.live]).T.copy()  # [board, player]
         self.tiles = -(-self.counts // LANES)
         self.height = height or int(self.tiles[0].max() + 1) * LANES
 
@@ -110,12 +112,9 @@ class Boards:
         """Each final board's hands from weakest to strongest, and their strengths."""
         game, hands = self.game, self.game.hands[player]
         cards = np.array([game.board + self.all[board].dealt for board in street], np.uint8)
-        strengths = np.where(
-            self.live[player][street.start :], game.strengths(cards, hands), _BLOCKED
-        )
-        # Within a tie, scatter the hands: neighbours that share a card would wait for each other.
-        scattered = np.arange(len(hands)) * 1237 % 2048
-        keys = strengths.astype(np.int64) << 22 | scattered << 11 | np.arange(len(hands))
+        strengths = game.strengths(cards, hands)
+        keys = np.where(self.live[player][street.start :], strengths, _BLOCKED) << 22
+        keys |= _SCATTERED[: len(hands)]
         keys.sort(axis=1)
         return keys & 2047, keys >> 22
 
@@ -129,14 +128,11 @@ class Boards:
     ) -> list[np.ndarray]:
         """Write a street's HAND records, and return where each hand's twin is on each board."""
         span, spare = slice(street.start, street.stop), self.height - LANES
-        boards, across = self.all[span], np.arange(len(street))[:, None]
-        parents = np.array([board.parent for board in boards]) - boards[0].parent
-        places = []
-        for order, live in zip(orders, self.live, strict=True):
-            place = np.full((len(street), order.shape[1] + 1), spare, np.uint16)
-            place[across, order] = np.arange(order.shape[1])
-            place[:, :-1][~live[span]] = spare
-            places.append(place)
+        boards = self.all[span]
+        parents = np.array([board.parent - boards[0].parent for board in boards])
+        places = [np.empty((len(street), order.shape[1] + 1), np.uint16) for order in orders]
+        for player, order in enumerate(orders):
+            invert(records[span], player, order, places[player], spare)
         twins = []
         for player, order in enumerate(orders):
             twin, orbit = places[player][:, :-1].copy(), np.ones(order.shape, np.uint8)
@@ -145,10 +141,8 @@ class Boards:
                 images = np.array([self.game.images(player, suits) for suits in symmetries])
                 twin[which] = twin[which][:, images.min(axis=0)]
                 orbit[which] = len(symmetries) // (images == np.arange(order.shape[1])).sum(axis=0)
-            ranged = np.zeros(order.shape[1], HAND)
-            ranged["first"], ranged["second"] = self.game.hands[player].T
-            ranged["same"] = self.game.same[player]
+            ranged = self.game.cards[player], self.game.same[player]
             by_hand = order, twin, orbit, places[1 - player], above[player]
-            arrange(records[span], hands, player, ranged, *by_hand, parents, spare)
+            arrange(records[span], hands, player, *ranged, *by_hand, parents, spare)
             twins.append(twin)
         return twins

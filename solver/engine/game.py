@@ -16,6 +16,7 @@ from solver.tree import Tree
 Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]
 SAME_SUITS: Suits = (0, 1, 2, 3)
 ALL_SUITS: tuple[Suits, ...] = tuple(itertools.permutations(SAME_SUITS))
+_NOBODY = np.zeros(1)
 
 
 def recolour(card: int, suits: Suits) -> int:
@@ -53,23 +54,30 @@ class Game:
         return tuple(weights / (weights.sum() or 1) for weights in self.weights)
 
     @cached_property
-    def _places(self) -> np.ndarray:
-        places = np.empty((2, CARDS, CARDS), np.intp)
-        for player, hands in enumerate(self.hands):
-            places[player] = len(hands)
-            places[player, hands[:, 0], hands[:, 1]] = np.arange(len(hands))
-        return places
+    def cards(self) -> tuple[np.ndarray, ...]:
+        """The hands as `[2, hand]`, in the type that NumPy indexes fastest with."""
+        return tuple(hands.T.astype(np.intp, "C") for hands in self.hands)
+
+    @cached_property
+    def _codes(self) -> tuple[np.ndarray, ...]:
+        return tuple(cards[0] * CARDS + cards[1] for cards in self.cards)
+
+    def _find(self, player: int, codes: np.ndarray) -> np.ndarray:
+        own = self._codes[player]
+        places = np.full(CARDS * CARDS, len(own))
+        places[own] = np.arange(len(own))
+        return places[codes]
 
     @cached_property
     def same(self) -> tuple[np.ndarray, ...]:
         """Each hand's index in the opposing range, or that range's length."""
-        return tuple(self._places[1 - p, h[:, 0], h[:, 1]] for p, h in enumerate(self.hands))
+        return self._find(1, self._codes[0]), self._find(0, self._codes[1])
 
     def images(self, player: int, suits: Suits) -> np.ndarray:
         """The index of the hand that each hand becomes, or the range's length."""
         hands = self.hands[player]
         moved = np.array([recolour(card, suits) for card in range(CARDS)])[hands]
-        return self._places[player, moved.max(axis=1), moved.min(axis=1)]
+        return self._find(player, moved.max(axis=1) * CARDS + moved.min(axis=1))
 
     def live(self, player: int, dealt: tuple[int, ...]) -> np.ndarray:
         """Which hands hold none of the cards."""
@@ -79,11 +87,11 @@ class Game:
 
     def facing(self, player: int, opposing: np.ndarray) -> np.ndarray:
         """For each hand, the sum of `opposing` over the hands that share no card with it."""
-        first, second = self.hands[1 - player].T
+        first, second = self.cards[1 - player]
         by_card = np.bincount(first, opposing, CARDS) + np.bincount(second, opposing, CARDS)
-        hands, total = self.hands[player], opposing.sum()
-        same = np.append(opposing, 0)[self.same[player]]
-        left = total - by_card[hands[:, 0]] - by_card[hands[:, 1]] + same
+        cards, total = self.cards[player], opposing.sum()
+        same = np.concatenate([opposing, _NOBODY])[self.same[player]]
+        left = total - by_card[cards[0]] - by_card[cards[1]] + same
         return np.where(left > 1e-14 * total, left, 0)  # less is what rounding leaves of nothing
 
     @cached_property

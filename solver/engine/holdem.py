@@ -18,16 +18,19 @@ from solver.ranges.hands import expand
 from solver.spot import Lock, Spot
 from solver.tree import DECISION, KIND_NAMES, PLAYER_NAMES
 
+_DECK = frozenset(range(CARDS))
+
 
 def holdem(spot: Spot, isomorphism: bool = True) -> Game:
-    held = [np.flatnonzero(weights) for weights in spot.weights]
+    weights = spot.weights
+    held = [(row > 0).nonzero()[0] for row in weights]
     game = Game(
         tree=build_tree(spot),
         board=spot.cards,
-        deck=tuple(card for card in range(CARDS) if card not in spot.cards),
+        deck=tuple(sorted(_DECK.difference(spot.cards))),
         to_come=5 - len(spot.cards),
-        hands=(COMBOS[held[0]], COMBOS[held[1]]),
-        weights=(spot.weights[0, held[0]], spot.weights[1, held[1]]),
+        hands=(COMBOS.take(held[0], axis=0), COMBOS.take(held[1], axis=0)),
+        weights=(weights[0][held[0]], weights[1][held[1]]),
         strengths=strengths,
         rake_rate=spot.rake.rate,
         rake_cap=spot.rake.cap,

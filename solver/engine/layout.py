@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -32,7 +34,7 @@ _RIVER_PARTS = 16
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)
@@ -56,18 +58,20 @@ def encode(numbers: np.ndarray, dtype: np.dtype) -> np.ndarray:
 
 def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple[np.ndarray, int]:
     """The ARENA record, and how many rows of scratch it takes in all."""
-    chunks = program.chunks
-    # Below the first board a traversal may begin on any street, so a level must hold any of them.
-    later = np.array(program.streets)[None] >= np.arange(3)[:, None]
-    first = np.maximum(later[0] & (chunks["chance_groups"] > 0), np.arange(len(chunks)) == 0)
-    reach = [int(chunks["groups"][which].max(initial=0)) for which in (first, *later[1:])]
-    value = [int(chunks["chance_groups"][which].max(initial=0)) for which in later]
-    groups, slots = int(chunks["groups"].max()), ROW_SLOT + int(chunks["rows"].max())
+    names = "groups", "chance_groups", "showdown_groups"
+    groups, chance, showdown = (program.chunks[name].tolist() for name in names)
+
+    def most(counts: list[int], street: int) -> int:
+        """Below the first board a traversal may begin on any street, so a level may hold any."""
+        return max((n for n, on in zip(counts, program.streets, strict=True) if on >= street), default=0)
+
+    first = max([groups[0], *itertools.compress(groups, chance)])
+    reach, value = [first, most(groups, 1), most(groups, 2)], [most(chance, n) for n in range(3)]
+    slots, tiles = ROW_SLOT + int(program.chunks["rows"].max()), height // LANES
     sizes = [2 * height * blocks for blocks in (*reach, 0, *value[1:])]
-    sizes += [height * int(chunks["showdown_groups"].max()), groups * (CARDS + 1), slots]
-    tiles = height // LANES
-    sizes += [tiles * (slots | 1), COEFFICIENT_ROWS + tiles * (1 + NOTES) + 2 * slots]
-    *at, size = np.cumsum([0, *sizes]).tolist()
+    sizes += [height * max(showdown), max(groups) * (CARDS + 1), slots, tiles * (slots | 1)]
+    sizes += [COEFFICIENT_ROWS + tiles * (1 + NOTES) + 2 * slots]
+    *at, size = itertools.accumulate(sizes, initial=0)
     part = 2 * height * value[0]
     record = (height, at[:3], at[3:6], *at[6:], size, part, threads * size)
     return np.array([record], ARENA), threads * size + parts * part

@@ -18,7 +18,7 @@ from solver.engine.kernels.records import (
 from solver.tree import CHANCE, FOLD, SHOWDOWN, Tree
 from solver.tree import DECISION as DECISION_NODE
 
-_IDLE = [(IDLE_SLOT + lane,) * 2 for lane in range(LANES)]
+_IDLE = [IDLE_SLOT + lane for lane in range(LANES) for _ in range(2)]
 _NO_PAYOFF = (0.0,) * (2 * PAYOFF_ROWS)
 
 Payoffs = tuple[tuple[float, ...], ...]
@@ -51,14 +51,14 @@ class Program:
         self._queue = [([0], 0)]  # roots and parent of each chunk
         self._chunks: list[tuple[object, ...]] = []
         self._decisions: list[_Decision] = []
-        self._leaves: list[tuple[int, ...]] = []
-        self._payoffs: list[tuple[float, ...]] = []
+        self._leaves: list[int] = []  # flat, since NumPy is slow to read nested lists
+        self._payoffs: list[float] = []
         for roots, parent in self._queue:  # grows as chunks are added
             self._add_chunk(roots, parent)
         self.chunks = np.array(self._chunks, CHUNK)
         self.decisions = np.array(self._decisions, DECISION)
         self.leaves = np.array(self._leaves, np.uint32).view(LEAF).reshape(-1, LANES)
-        by_lane = np.array(self._payoffs).reshape(-1, LANES, 2, PAYOFF_ROWS)
+        by_lane = np.array(self._payoffs, float).reshape(-1, LANES, 2, PAYOFF_ROWS)
         self.payoffs = np.ascontiguousarray(by_lane.transpose(0, 2, 3, 1))
         self.streets = [tree.nodes[members[0]].street for members in self.members]
         self.first_row = np.empty((len(self.chunks), 2), np.int64)  # within the street
@@ -93,7 +93,7 @@ class Program:
                     after = (slots[0], slot) if player else (slot, slots[1])
                     pending.append((node.children[action], after))
 
-        start, group = len(self._decisions), len(self._leaves) // LANES
+        start, group = len(self._decisions), len(self._leaves) // (2 * LANES)
         self._decisions += decisions[0] + decisions[1]
         middle = start + len(decisions[0])
         chance_groups = self._add_leaves(leaves[CHANCE])
@@ -113,13 +113,13 @@ class Program:
     def _add_leaves(self, leaves: list[tuple[int, tuple[int, int]]]) -> int:
         """Add whole groups for these leaves, and say how many."""
         for index, slots in leaves:
-            self._leaves.append(slots)
+            self._leaves += slots
             if self.tree.nodes[index].kind == CHANCE:
-                self._payoffs.append(_NO_PAYOFF)
+                self._payoffs += _NO_PAYOFF
             else:
                 oop, ip = terminal_payoffs(self.tree, index, *self._rake)
-                self._payoffs.append(oop + ip)
+                self._payoffs += oop + ip
         idle = -len(leaves) % LANES
-        self._leaves += _IDLE[:idle]
-        self._payoffs += [_NO_PAYOFF] * idle
+        self._leaves += _IDLE[: 2 * idle]
+        self._payoffs += _NO_PAYOFF * idle
         return (len(leaves) + idle) // LANES

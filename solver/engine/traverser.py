@@ -33,7 +33,7 @@ def _yield_address() -> int:
 def _start_elsewhere(helpers: list[threading.Thread]) -> None:
     """Start threads off this core. Linux can leave a new one here until its work is done."""
     others: set[int] = set()
-    if helpers and sys.platform == "linux":
+    if sys.platform == "linux":
         others = os.sched_getaffinity(0) - {ctypes.CDLL(None).sched_getcpu()}
     for helper in helpers:
         helper.start()
@@ -66,8 +66,8 @@ class Traverser:
         self._busy = threading.RLock()
         self._ranges = np.zeros((2, layout.boards.tiles[0].max(), LANES))
         for player, reach in enumerate(layout.game.reach):
-            tiled = layout.tiled(reach[None], 0, player)[:, 0]
-            self._ranges[player, : len(tiled)] = tiled
+            order = layout.boards.hands(0, player)["index"]
+            self._ranges[player].reshape(-1)[: len(order)] = reach.take(order)
         ranges = self._ranges.astype(layout.real)
         self._route = Route(*layout.route(0, 0, first_too=True), ranges, np.zeros_like(ranges))
 
@@ -79,6 +79,10 @@ class Traverser:
         if tables.average.dtype not in _BOUND:
             _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
         work = _BOUND[tables.average.dtype]
+        if self.threads == 1:
+            with self._busy:
+                work(*args, 0)
+            return
         helpers = [threading.Thread(target=work, args=(*args, n)) for n in range(1, self.threads)]
         with self._busy:
             try:

@@ -11,11 +11,22 @@ from solver.engine.kernels.records import LANES
 
 
 @kernel
+def invert(boards: Any, player: int, order: np.ndarray, places: np.ndarray, spare: int) -> None:
+    """Write where each hand is in `order[board]`: at `spare` if it is blocked or past the range."""
+    for index in range(len(boards)):
+        places[index, order.shape[1]] = spare
+        for place in range(order.shape[1]):
+            live = place < boards[index].count[player]
+            places[index, order[index, place]] = place if live else spare
+
+
+@kernel
 def arrange(
     boards: Any,
     hands: Any,
     player: int,
-    ranged: Any,
+    cards: np.ndarray,
+    same: np.ndarray,
     order: np.ndarray,
     twin: np.ndarray,
     orbit: np.ndarray,
@@ -26,7 +37,7 @@ def arrange(
 ) -> None:
     """Write one player's HAND records for the boards of one street.
 
-    `ranged` has the range's own records, in which `same` is an index in the opposing range.
+    `cards` and `same` are the game's.
     `order[board]` lists the range. By index in a range, `twin[board]` is where a hand's twin is,
     `opposing[board]` where an opposing hand is, and `above[parent]` the previous street's `twin`.
     """
@@ -35,12 +46,12 @@ def arrange(
         for place in range(board.tiles[player] * LANES):
             real = place < board.count[player]
             source = order[index, place if real else 0]  # padding copies a hand, with no reach
-            hand, given = hands[board.hand[player] + place], ranged[source]
-            hand.first, hand.second, hand.index = given.first, given.second, source
+            hand = hands[board.hand[player] + place]
+            hand.first, hand.second, hand.index = cards[0, source], cards[1, source], source
             hand.twin, hand.orbit = twin[index, source], orbit[index, source]
-            given = ranged[order[index, hand.twin]]
-            hand.twin_first, hand.twin_second = given.first, given.second
-            hand.same = opposing[index, given.same]
+            given = order[index, hand.twin]
+            hand.twin_first, hand.twin_second = cards[0, given], cards[1, given]
+            hand.same = opposing[index, same[given]]
             hand.parent = above[parents[index], source] if real else spare + place % LANES
 
 
