@@ -26,9 +26,7 @@ def _compare(path: Path, target: float, rounds: int, external: str | None) -> ha
     street = STREETS[len(spot.cards)]
     job = Job(path, 1, _MOST_ITERATIONS, target)
     calls = {name: partial(run_engine, job, name) for name in ("meta", "dcfr", "dcfr+")}
-    runs: dict[str, Run] = harness.interleave(
-        calls, rounds if street == "river" else 1, harness.solve_seconds
-    )
+    runs: dict[str, Run] = harness.interleave(calls, rounds, harness.solve_seconds)
     ours, classic = runs["meta"], (runs["dcfr"], runs["dcfr+"])
     if ours.exploitability > target * spot.pot / 100 * (1 + 1e-6):
         raise click.ClickException(f"meta did not reach {target}% on {spot.board}")
@@ -80,7 +78,7 @@ def main(
 ) -> list[harness.Row]:
     """Iterations and wall time to a target with one thread, on FILES or the evaluation set.
 
-    Turns and flops take long enough to be run once, whatever --rounds says.
+    The external solver runs once on each spot, whatever --rounds says.
     """
     spots = [spot for spot in held_out() if STREETS[len(spot.cards)] in streets.split(",")]
     if not spots:

@@ -8,14 +8,15 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from metalearn.fields import check_fields
 from metalearn.games.deals import RIVER_HANDS
 from metalearn.games.distributions import GAMES, RIVER
 from metalearn.games.features import FEATURES
 from metalearn.minimizers import VARIANTS, Variant
-from solver.errors import InputError, in_field, quoted, suggest
+from solver.errors import in_field
 from solver.files import StrPath, read_text
 from solver.spot.document import parse_yaml
-from solver.spot.values import mapping, number, whole_number
+from solver.spot.values import mapping
 
 PRESETS = Path(__file__).with_name("presets")
 
@@ -44,7 +45,6 @@ _LIMITS = {
     "clip": (1e-9, 1e9),
     "validation_games": (1, 4096),
 }
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _MATRIX_DEFAULTS = {
     "epochs": 800,
     "warmup": 600,
@@ -92,10 +92,7 @@ class Config:
     validation_games: int = 4
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            with in_field(field.name):
-                value = _checked(field.name, str(field.type), getattr(self, field.name))
-            object.__setattr__(self, field.name, value)
+        check_fields(self, _CHOICES, _LIMITS)
 
     @property
     def variant(self) -> Variant:
@@ -116,23 +113,6 @@ class Config:
 
 
 KEYS = tuple(field.name for field in fields(Config))
-
-
-def _checked(name: str, kind: str, value: Any) -> Any:
-    text = str(value).lower()
-    if kind == "str":
-        if text not in _CHOICES[name]:
-            raise InputError(f"{quoted(value)} is not known; {suggest(value, _CHOICES[name])}")
-        return text
-    if kind == "bool":
-        if text not in _FLAGS:
-            raise InputError(f"{quoted(value)} is neither true nor false; give one of those")
-        return _FLAGS[text]
-    least, most = _LIMITS.get(name, (1, 10**9))
-    amount = whole_number(value, int(least)) if kind == "int" else number(value)
-    if not least <= amount <= most:
-        raise InputError(f"{amount:g} is out of range; give a number from {least:g} to {most:,}")
-    return amount
 
 
 def read_settings(source: StrPath) -> dict[str, Any]:

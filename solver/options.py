@@ -83,8 +83,8 @@ def set_up(
 
 def _choose(algorithm: Algorithm, model: Model, game: Game, bits: int) -> Rule | Stepper:
     if algorithm is None:
-        # The toys are references for the literature, and 16 bits have no room for a prediction.
-        algorithm = "dcfr+" if model is None and (bits == 16 or game.hole_cards == 1) else "meta"
+        # 16 bits have no room for a prediction.
+        algorithm = "dcfr+" if model is None and bits == 16 else "meta"
     if isinstance(algorithm, Rule):
         return algorithm
     if not isinstance(algorithm, str) and isinstance(algorithm, Stepper):  # which is slow to test

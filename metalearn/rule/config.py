@@ -7,12 +7,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from solver.errors import InputError, in_field, quoted, suggest
-from solver.spot.values import mapping, number, whole_number
+from metalearn.fields import check_fields
+from solver.errors import InputError
+from solver.spot.values import mapping
 
 _CHOICES = {"start_from": ("scratch", "shipped")}
-_LIMITS = {"seed": (0, 2**32 - 1), "hands": (8, 1326)}
-_LIMITS |= dict.fromkeys(("turn_share", "flop_share", "long_share"), (0, 1))
+_LIMITS = {
+    "seed": (0, 2**32 - 1),
+    "batch": (1, 4096),
+    "hands": (8, 1326),
+    **dict.fromkeys(("learning_rate", "noise"), (1e-6, 10)),
+    **dict.fromkeys(("turn_share", "flop_share", "long_share"), (0, 1)),
+}
 _FLOORS = {"learning_rate": 0.15, "noise": 0.8}  # what the decay leaves of each
 
 
@@ -37,10 +43,9 @@ class Config:
     checkpoint_every: int = 50
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            with in_field(field.name):
-                value = _checked(field.name, str(field.type), getattr(self, field.name))
-            object.__setattr__(self, field.name, value)
+        check_fields(self, _CHOICES, _LIMITS)
+        if self.turn_share + self.flop_share > 1:
+            raise InputError("turn_share and flop_share add up to more than 1; lower one of them")
 
     def progress(self, epoch: int) -> float:
         return min(epoch / self.decay, 1)
@@ -51,18 +56,6 @@ class Config:
 
 
 KEYS = tuple(field.name for field in fields(Config))
-
-
-def _checked(name: str, kind: str, value: Any) -> Any:
-    if kind == "str":
-        if value not in _CHOICES[name]:
-            raise InputError(f"{quoted(value)} is not known; {suggest(value, _CHOICES[name])}")
-        return value
-    least, most = _LIMITS.get(name, (1, 10**7) if kind == "int" else (1e-6, 10))
-    amount = whole_number(value, 0) if kind == "int" else number(value)
-    if not least <= amount <= most:
-        raise InputError(f"{amount:g} is out of range; give a number from {least:g} to {most:,}")
-    return amount
 
 
 def configure(settings: Mapping[str, Any]) -> Config:

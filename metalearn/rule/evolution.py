@@ -51,9 +51,8 @@ _INITIAL = (  # a row of the weights, its level, and its slope over age
     ("sway", 0.2, 0.8),
 )
 _CARDS_NEEDED = {"early": 1, "dealt": 1, "early novelty": 1, "middle": 2, "twice": 2}
-_FELT = np.arange(3)[:, None] >= [
-    _CARDS_NEEDED.get(name, 0) for name in COLUMNS
-]  # by cards to come
+# By cards to come, the columns that make a difference.
+_FELT = np.arange(3)[:, None] >= [_CARDS_NEEDED.get(name, 0) for name in COLUMNS]
 
 
 def initial_weights() -> np.ndarray:

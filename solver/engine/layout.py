@@ -63,7 +63,9 @@ def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple
 
     def most(counts: list[int], street: int) -> int:
         """Below the first board a traversal may begin on any street, so a level may hold any."""
-        return max((n for n, on in zip(counts, program.streets, strict=True) if on >= street), default=0)
+        return max(
+            (n for n, on in zip(counts, program.streets, strict=True) if on >= street), default=0
+        )
 
     first = max([groups[0], *itertools.compress(groups, chance)])
     reach, value = [first, most(groups, 1), most(groups, 2)], [most(chance, n) for n in range(3)]

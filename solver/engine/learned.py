@@ -23,8 +23,8 @@ import numpy as np
 from solver.engine.kernels.records import COEFFICIENT_ROWS, DAMPED, INPUTS, LANES, LEARNED
 from solver.engine.rules import RULES, Rule
 
-HAND_OVER = 1024  # the last learned iteration
-CEILING = 1.0  # in pots: the most regret that a hand may take into the hand-over at one decision
+HAND_OVER = 512  # the last learned iteration
+CEILING = 2.0  # in pots: the most regret that a hand may take into the hand-over at one decision
 KNOTS = (1, 4, 16, 64, 256)  # the iterations at which the curves are set; level after the last
 
 # `weights` has a column for each of these inputs, and then for each term of a curve over log t.

@@ -58,7 +58,12 @@ def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"bach": 2}, "batch"), ({"noise": -1}, "noise"), ({"start_from": "shiped"}, "shipped")],
+    [
+        ({"bach": 2}, "batch"),
+        ({"noise": -1}, "noise"),
+        ({"turn_share": 0.7, "flop_share": 0.4}, "more than 1"),
+        ({"start_from": "shiped"}, "shipped"),
+    ],
 )
 def test_a_bad_config_is_named(train, settings, message):
     assert message in train(code=2, **settings).output

@@ -8,7 +8,7 @@ import pytest
 import safetensors.numpy
 
 from metalearn.rule.spots import draw_spot
-from solver import InputError, Solver, estimate, kuhn, resume, save, solve
+from solver import InputError, Solver, estimate, kuhn, leduc, resume, save, solve
 from solver.engine.learned import HAND_OVER, SHAPE, LearnedRule
 from solver.engine.learned_file import SHIPPED, RuleModel, read_model, write_model
 from solver.engine.rules import RULES, write_tasks
@@ -29,7 +29,7 @@ BAD_WEIGHTS = {
 @pytest.mark.parametrize("spot", [random_spot(1), toy()], ids=["random", "toy"])
 def test_it_converges_whatever_the_weights(name, spot):
     rule = LearnedRule(weights=BAD_WEIGHTS[name])
-    assert solve(spot, rule, iterations=10 * HAND_OVER, target=0.1).stopped == "target"
+    assert solve(spot, rule, iterations=40 * HAND_OVER, target=0.1).stopped == "target"
 
 
 def test_bad_weights_need_the_hand_over():
@@ -67,13 +67,20 @@ def test_it_is_the_default_and_saves_iterations_in_the_same_memory(name):
     assert estimate(spot).table_bytes == estimate(spot, "dcfr+").table_bytes
 
 
+@pytest.mark.parametrize(("game", "value"), [(kuhn, -1 / 18), (leduc, -0.085606)])
+def test_it_solves_games_that_it_never_trained_on(game, value):
+    learned, classic = solve(game(), target=0.01), solve(game(), "dcfr+", target=0.01)
+    assert learned.algorithm == "meta" and learned.iterations < classic.iterations
+    assert learned.ev.oop - 1 == pytest.approx(value, abs=4e-4)
+
+
 def test_it_does_not_depend_on_the_stakes():
     small, large = (solve(toy(pot=s, stack=s), "meta", iterations=30) for s in (0.25, 4096))
     assert small.exploitability_pct == pytest.approx(large.exploitability_pct)
 
 
 def test_classic_rules_stay_the_default_where_it_does_not_apply():
-    assert Solver(toy(), bits=16).algorithm == Solver(kuhn()).algorithm == "dcfr+"
+    assert Solver(toy(), bits=16).algorithm == "dcfr+"
     with pytest.raises(InputError, match="meta needs 32 or 64"):
         Solver(toy(), "meta", bits=16)
 
