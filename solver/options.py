@@ -13,6 +13,7 @@ import numpy as np
 from solver.engine.game import Game
 from solver.engine.holdem import holdem
 from solver.engine.layout import Layout
+from solver.engine.learned import LearnedRule
 from solver.engine.learned_file import read_model, shipped_rule
 from solver.engine.minimizer import Stepper
 from solver.engine.rules import Rule, check_updates, classic_rule
@@ -77,7 +78,7 @@ def set_up(
     if bits is None:
         bits = 64 if game.hole_cards == 1 or game.deals < FEW_DEALS else 32
     chosen = _choose(algorithm, model, game, bits)
-    layout = Layout(game, np.float64 if bits == 64 else np.float32)
+    layout = Layout(game, np.float64 if bits == 64 else np.float32, isinstance(chosen, LearnedRule))
     return Setup(layout, chosen, check_updates(updates, chosen.updates), int(bits), threads)
 
 

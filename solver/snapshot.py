@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from solver.engine.analysis import Analysis
-from solver.engine.kernels.records import LANES, PASSENGER_BITS
+from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
-from solver.engine.learned import LearnedRule
+from solver.engine.learned import SHAPE, LearnedRule
 from solver.engine.minimizer import Minimizer
 from solver.engine.riverless import RiverlessAnalysis
 from solver.engine.traverser import Traverser
@@ -67,7 +67,7 @@ def snapshot(source: Solver | Solution, small: bool = False) -> tuple[Facts, Arr
     }
     rule = getattr(getattr(source, "_minimizer", None), "rule", None)
     if isinstance(rule, LearnedRule):  # so that a resume needs no model, and outlives a new one
-        facts["weights"] = rule.weights.tolist()
+        facts |= {"weights": rule.weights.tolist(), "hand_over": rule.hand_over}
     return facts, arrays
 
 
@@ -94,15 +94,21 @@ def blank_solution(spot: Spot, facts: Facts, threads: int | None = None) -> tupl
     return solution, _strategy_arrays(analysis)
 
 
+def _algorithm(facts: Facts) -> LearnedRule | str:
+    if "hand_over" in facts:
+        return LearnedRule(weights=np.array(facts["weights"]), hand_over=facts["hand_over"])
+    if "weights" in facts:  # format 1, whose rule had other terms; any regrets suit the fallback
+        return LearnedRule(weights=np.zeros(SHAPE), hand_over=0)
+    return facts["algorithm"]
+
+
 def blank_solver(
     spot: Spot, facts: Facts, threads: int | None = None, max_memory: float | None = None
 ) -> tuple[Solver, Arrays]:
     """The same for going on with a solve whose facts say `resumable`."""
     solver = Solver(
         spot,
-        LearnedRule(weights=np.array(facts["weights"]))
-        if "weights" in facts
-        else facts["algorithm"],
+        _algorithm(facts),
         updates=facts["updates"],
         threads=threads,
         bits=facts["bits"],
@@ -115,11 +121,3 @@ def blank_solver(
     minimizer = solver._minimizer
     assert isinstance(minimizer, Minimizer)
     return solver, {"average": minimizer.tables.average} | _regret_arrays(minimizer)
-
-
-def adopt_regrets(solver: Solver) -> None:
-    """Go on from the strategies of another rule, whose low bits are no predictions of this one."""
-    regret = solver._minimizer.tables.regret
-    words = regret.view(f"i{regret.itemsize}")
-    words &= -1 << PASSENGER_BITS
-    solver._notes += ("This save was made by an earlier meta. It goes on with the shipped one.",)

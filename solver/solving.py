@@ -31,7 +31,7 @@ MOST_ITERATIONS = (
 _BURST_SECONDS = 0.2  # how long the kernel may keep Ctrl-C and progress reports waiting
 _BURST_ITERATIONS = 1024
 _FIRST_CHECK = 12
-_SMALL_ROWS = 20_000  # a game this small fits anywhere, and its first iterations need no timing
+_SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
 
 
 class Progress(NamedTuple):
@@ -97,8 +97,8 @@ class Solver:
         began = clock()
         limit = None if max_memory is None else positive_number("max_memory", max_memory)
         setup = set_up(spot, algorithm, updates, model, threads, bits, isomorphism)
-        if limit is not None or setup.layout.rows > _SMALL_ROWS:
-            require_memory(setup.estimate, setup.bits, limit)
+        if limit is not None or setup.layout.game.to_come or setup.layout.rows > _SMALL_ROWS:
+            require_memory(setup.estimate, setup.bits, limit)  # a small river fits anywhere
         self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
         self.iteration = 0
         self._spot = spot if isinstance(spot, Spot) else None

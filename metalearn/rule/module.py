@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from solver.engine import learned
-from solver.engine.kernels.learned import FINAL_DAMPING, LEAST_GAIN
+from solver.engine.kernels.learned import FEW_ACTIONS, FINAL_DAMPING, LEAST_GAIN
 from solver.engine.kernels.records import INPUTS, PASSENGER_BITS, TINY
 from solver.engine.learned_file import SHIPPED, read_model
 from solver.engine.rules import NOISE, RULES
@@ -114,7 +114,8 @@ class MetaRule(nn.Module):
         optimism = by_action("optimism") + out["optimism strategy"] * chosen
         updated = keep * regret.relu() + gain * gained + out["damping"] * novelty * fresh * chosen
         updated = updated + out["commit"] * torch.where(word > 0, prediction, 0)
-        guess = out["carry"] * prediction + optimism * gained + by_action("push") * fresh
+        push = by_action("push") * min((FEW_ACTIONS / len(value)) ** 2, 1)
+        guess = out["carry"] * prediction + optimism * gained + push * fresh
         guess = _as_stored(guess - crowd.clamp(-sway, sway))
         return torch.where(moving, updated, regret), torch.where(moving, guess, prediction)
 

@@ -17,17 +17,17 @@ TARGET = 0.1  # percent of the pot
 _CHECKS = np.unique(np.geomspace(4, 1000, 40).astype(int))
 # A run is judged at these shares of its length, with these weights.
 _SHARES, _WEIGHTS = np.array([0.25, 0.5, 0.75, 1.0]), np.array([0.1, 0.2, 0.35, 0.35])
-_LONGEST = 512
+_LONGEST = 512  # iterations in a training run
 
 
 @functools.cache
-def _blank_tasks() -> np.ndarray:
-    return write_tasks(RULES["dcfr+"], True, 0, _CHECKS[-1]).view(np.uint8)
+def _blank_tasks(count: int) -> np.ndarray:
+    return write_tasks(RULES["dcfr+"], True, 0, count).view(np.uint8)
 
 
 def _tasks(rule: Rule, count: int) -> np.ndarray:
     """As `write_tasks`, without working out again what no rule changes."""
-    tasks = _blank_tasks()[:count].copy().view(TASK)
+    tasks = _blank_tasks(count).copy().view(TASK)
     rule.fill(tasks, np.arange(1.0, count + 1)[:, None])
     return tasks
 
@@ -36,7 +36,7 @@ class Trial:
     """One game, built once and solved many times. Use it from one thread at a time."""
 
     def __init__(self, game: Game) -> None:
-        self.layout = Layout(game, np.float32)
+        self.layout = Layout(game, np.float32, pooled=True)
         self._traverser = Traverser(self.layout, threads=1)
         self.baseline = min(self.iterations(RULES[name]) for name in ("dcfr", "dcfr+"))
         self.cost = (self.layout.rows + 100) * self.baseline

@@ -56,8 +56,10 @@ def encode(numbers: np.ndarray, dtype: np.dtype) -> np.ndarray:
     return ((bits + (1 << SHORT_SHIFT - 1)) >> SHORT_SHIFT).astype(np.int16)
 
 
-def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple[np.ndarray, int]:
-    """The ARENA record, and how many rows of scratch it takes in all."""
+def plan_arena(
+    program: Program, height: int, threads: int, parts: int, pooled: bool = False
+) -> tuple[np.ndarray, int]:
+    """The ARENA record, and how many rows of scratch it takes in all. See `Layout` for `pooled`."""
     names = "groups", "chance_groups", "showdown_groups"
     groups, chance, showdown = (program.chunks[name].tolist() for name in names)
 
@@ -71,8 +73,9 @@ def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple
     reach, value = [first, most(groups, 1), most(groups, 2)], [most(chance, n) for n in range(3)]
     slots, tiles = ROW_SLOT + int(program.chunks["rows"].max()), height // LANES
     sizes = [2 * height * blocks for blocks in (*reach, 0, *value[1:])]
-    sizes += [height * max(showdown), max(groups) * (CARDS + 1), slots, tiles * (slots | 1)]
-    sizes += [COEFFICIENT_ROWS + tiles * (1 + NOTES) + 2 * slots]
+    sizes += [height * max(showdown), max(groups) * (CARDS + 1), slots]
+    notes = COEFFICIENT_ROWS + tiles * (1 + NOTES) + 2 * slots
+    sizes += [tiles * (slots | 1), notes] if pooled else [slots, 0]
     *at, size = itertools.accumulate(sizes, initial=0)
     part = 2 * height * value[0]
     record = (height, at[:3], at[3:6], *at[6:], size, part, threads * size)
@@ -80,10 +83,13 @@ def plan_arena(program: Program, height: int, threads: int, parts: int) -> tuple
 
 
 class Layout:
-    """Making one is cheap and says how large the game is; `arrays` builds it."""
+    """Making one is cheap and says how large the game is; `arrays` builds it.
 
-    def __init__(self, game: Game, real: DTypeLike) -> None:
-        self.game, self.real = game, np.dtype(real)
+    `pooled` adds the scratch that the learned rule needs.
+    """
+
+    def __init__(self, game: Game, real: DTypeLike, pooled: bool = False) -> None:
+        self.game, self.real, self.pooled = game, np.dtype(real), pooled
         self.program = Program(game.tree, game.rake_rate, game.rake_cap)
         self.boards = Boards(game)
         streets = [len(board.dealt) for board in self.boards.all]
@@ -95,9 +101,12 @@ class Layout:
         if game.to_come == 1:
             self.parts = min(self.parts, _RIVER_PARTS)
 
+    def arena(self, threads: int) -> tuple[np.ndarray, int]:
+        return plan_arena(self.program, self.boards.height, threads, self.parts, self.pooled)
+
     def overhead_bytes(self, threads: int) -> int:
         """Memory beside the tables: scratch, hand records, the route, and sorting the hands."""
-        _, scratch = plan_arena(self.program, self.boards.height, threads, self.parts)
+        _, scratch = self.arena(threads)
         visits = sum(2 * len(self.boards.streets[street]) for street in self.program.streets)
         hands = int(self.boards.tiles.sum()) * LANES
         return (

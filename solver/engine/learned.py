@@ -4,7 +4,7 @@ With r an action's instantaneous regret, s its probability, R and p its stored r
 prediction, and A the sum of |r| over the actions in play (those with R + p > 0, or with r > 0),
 
     R <- keep * max(R, 0) + gain * r + damping * novelty * A * s + commit * p
-    p <- carry * p + optimism * r + push * A - crowd * (the mean r of the other hands)
+    p <- carry * p + optimism * r + push * A - (multiples of mean r over the hands)
 
 and the next strategy is proportional to the positive part of R + p. The layer reads statistics
 pooled over the decision's hands. All are ratios, so it does not depend on the stakes, the tree or
@@ -23,8 +23,8 @@ import numpy as np
 from solver.engine.kernels.records import COEFFICIENT_ROWS, DAMPED, INPUTS, LANES, LEARNED
 from solver.engine.rules import RULES, Rule
 
-HAND_OVER = 512  # the last learned iteration
-CEILING = 2.0  # in pots: the most regret that a hand may take into the hand-over at one decision
+HAND_OVER = 1024  # the last learned iteration
+CEILING = 1.0  # in pots: the most regret that a hand may take into the hand-over at one decision
 KNOTS = (1, 4, 16, 64, 256)  # the iterations at which the curves are set; level after the last
 
 # `weights` has a column for each of these inputs, and then for each term of a curve over log t.
@@ -102,6 +102,10 @@ def _mixtures() -> tuple[np.ndarray, np.ndarray]:
 
 ROW_MIXTURE, COLUMN_MIXTURE = _mixtures()
 _CLASSIC = RULES["dcfr+"]
+_UNLEARNED = (
+    "This solve began with an earlier meta, so it goes on without learned terms; "
+    "solving afresh may be faster."
+)
 
 
 @functools.lru_cache(maxsize=512)
@@ -119,6 +123,7 @@ class LearnedRule(Rule):
     power: int = _CLASSIC.power
     mode: int = LEARNED
     lead: int = 1
+    hand_over: int = HAND_OVER
     weights: np.ndarray = field(kw_only=True)
 
     @functools.cached_property
@@ -135,7 +140,21 @@ class LearnedRule(Rule):
         lanes[:count, INPUTS], lanes[:count, INPUTS + 1] = LEAST[:count], MOST[:count]
         return lanes.reshape(COEFFICIENT_ROWS, LANES, -1).transpose(0, 2, 1).reshape(-1, LANES)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if self.hand_over else (_UNLEARNED,)
+
     def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
+        early = max(self.hand_over + 1 - int(t[0, 0]), 0)
+        if early:
+            self._fill_learned(tasks[:early], t[:early])
+        if early < len(t):
+            late = tasks[early:]
+            _CLASSIC.fill(late, t[early:])
+            late["mode"] = DAMPED
+            late["ceiling"] = np.where(t[early:] == self.hand_over + 1, CEILING, np.inf)
+
+    def _fill_learned(self, tasks: np.ndarray, t: np.ndarray) -> None:
         terms, count = curve_terms(int(t[0, 0]), *tasks.shape), len(OUTPUTS)
         rows = (terms.reshape(-1, terms.shape[-1]) @ self._plain[:, INPUTS:].T).reshape(
             *tasks.shape, -1
@@ -149,10 +168,3 @@ class LearnedRule(Rule):
         tasks["age"], tasks["pace"], tasks["sway"] = terms[..., 1], 1 / t, sway
         tasks["recency"], tasks["depth"] = recency / np.sqrt(t), depth
         tasks["memory"], tasks["stillness"] = memory, stillness / t
-        if t[-1, 0] > HAND_OVER:
-            first = max(HAND_OVER + 1 - int(t[0, 0]), 0)
-            late = tasks[first:]
-            late[:] = np.zeros((), tasks.dtype)
-            _CLASSIC.fill(late, t[first:])
-            late["mode"] = DAMPED
-            late["ceiling"] = np.where(t[first:] == HAND_OVER + 1, CEILING, np.inf)

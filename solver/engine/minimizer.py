@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from solver.engine.game import Game
-from solver.engine.kernels.records import LANES, SMOOTH, Tables
+from solver.engine.kernels.records import LANES, LEARNED, SMOOTH, Tables
 from solver.engine.layout import Layout, aligned_zeros
 from solver.engine.rules import Rule, schedule
 from solver.engine.traverser import Traverser
@@ -24,6 +24,7 @@ class Minimizer:
     def __init__(self, traverser: Traverser, rule: Rule, alternating: bool, dtype: DTypeLike):
         self.traverser, self.rule, self.alternating = traverser, rule, alternating
         layout = traverser.layout
+        assert layout.pooled or rule.mode != LEARNED  # kernels check no bounds
         regret, average = _new_table(layout, dtype), _new_table(layout, dtype)
         policy = regret if rule.tables == 2 else _new_table(layout, dtype)
         self.tables = Tables(policy, regret, average, rule.layer.astype(layout.real, "C"))

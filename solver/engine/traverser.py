@@ -15,7 +15,7 @@ import numpy as np
 from solver.engine.jit import bind
 from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
-from solver.engine.layout import Layout, aligned_zeros, plan_arena
+from solver.engine.layout import Layout, aligned_zeros
 
 _ROWS_PER_THREAD = 2000  # with less work than this, a thread costs more to start than it saves
 _BOUND: dict[np.dtype, Callable[..., None]] = {}  # the tables' type settles every other
@@ -59,9 +59,7 @@ _VALUING = {mode: _valuing(mode) for mode in (EXPECTED, BEST)}
 class Traverser:
     def __init__(self, layout: Layout, threads: int) -> None:
         self.layout, self.threads = layout, useful_threads(layout, threads)
-        self._arena, rows = plan_arena(
-            layout.program, layout.boards.height, self.threads, layout.parts
-        )
+        self._arena, rows = layout.arena(self.threads)
         self._scratch = aligned_zeros((rows, LANES), layout.real)
         self._busy = threading.RLock()
         self._ranges = np.zeros((2, layout.boards.tiles[0].max(), LANES))

@@ -80,9 +80,9 @@ class Reader:
         if not start or not SIGNATURE.startswith(start[: len(SIGNATURE)]):
             raise InputError("this is not a saved solve; make one with `metacfr solve --save`")
         size = os.fstat(file.fileno()).st_size
-        _, self.version, length = _PREFIX.unpack(start.ljust(_PREFIX.size, b"\0"))
-        if self.version > VERSION:
-            raise InputError(f"the save has format {self.version}, past {VERSION}; upgrade metacfr")
+        _, version, length = _PREFIX.unpack(start.ljust(_PREFIX.size, b"\0"))
+        if version > VERSION:
+            raise InputError(f"the save has format {version}, past {VERSION}; upgrade metacfr")
         if length > min(size - _PREFIX.size, _MAX_HEADER_BYTES):
             raise _damaged("it ends inside its header")
         text = self._read(length)

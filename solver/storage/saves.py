@@ -59,8 +59,8 @@ def resume(
     threads: int | None = None,
     max_memory: float | None = None,
 ) -> Solver:
-    """The solver exactly as it was saved. If `spot` is given, the save must be of that spot."""
-    from solver.snapshot import adopt_regrets, blank_solver
+    """The solver as it was saved. If `spot` is given, the save must be of that spot."""
+    from solver.snapshot import blank_solver
 
     with container.reading(path) as reader:
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
@@ -76,10 +76,6 @@ def resume(
                 "it holds no regrets, so it can be shown but not resumed; to resume, save a "
                 "solver in full (without --small) that uses meta or a classic algorithm"
             )
-        # The weights in format 1 are those of a rule with other terms.
-        outdated = reader.version == 1 and facts.pop("weights", None) is not None
         solver, arrays = blank_solver(saved, facts, threads, max_memory)
         reader.fill(arrays)
-        if outdated:
-            adopt_regrets(solver)
     return solver

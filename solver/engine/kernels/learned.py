@@ -32,6 +32,7 @@ DECAY, DECAY_AGREEMENT, DAMPING, COMMIT, CARRY, CROWD, CONTRAST = range(7)
 GAIN_STRATEGY, OPTIMISM_STRATEGY = 7, 8
 GAIN, OPTIMISM, PUSH = 9, 12, 15
 LEAST_GAIN = 0.05
+FEW_ACTIONS = 6  # the most that training draws
 FINAL_DAMPING = 16.0
 TOTAL, SCALE, MEAN, FRESH, AGREEMENT, NOVELTY = range(NOTES)
 
@@ -178,6 +179,8 @@ def _adjust(task: Any, hands: Hands, pooled: Any, out: Any, listed: int, count: 
     damping, commit, carry = lane_of(out, DAMPING), lane_of(out, COMMIT), lane_of(out, CARRY)
     gain_strategy, optimism_strategy = lane_of(out, GAIN_STRATEGY), lane_of(out, OPTIMISM_STRATEGY)
     stillness, sway, crowd = filled(out, task.stillness), filled(out, task.sway), hands.crowd
+    # Each action is pushed by a sum over all of them, which would swamp a long menu.
+    thinning = min(FEW_ACTIONS * FEW_ACTIONS / (count * count), 1.0)
     for action in range(count):
         behind, ahead = summed(crowd[2 * action]), summed(crowd[2 * action + 1])
         common = lane_of(out, CROWD) * pooled[3] * (behind + ahead)
@@ -189,6 +192,7 @@ def _adjust(task: Any, hands: Hands, pooled: Any, out: Any, listed: int, count: 
         scale, mean, fresh = notes[SCALE], notes[MEAN], notes[FRESH]
         kept = minimum(keep + keep_agreement * notes[AGREEMENT], 1)
         damped, still = damping * notes[NOVELTY] * fresh, stillness * notes[TOTAL]
+        pushed = thinning * fresh
         most, least = sway * fresh, -1 * sway * fresh
         for action in range(count):
             word, gained, kind = table[action], value[action] - mean, min(action, 2)
@@ -199,7 +203,7 @@ def _adjust(task: Any, hands: Hands, pooled: Any, out: Any, listed: int, count: 
             regret = where_above(word, 0, regret + commit * prediction, regret)
             others = where_above(mean, 0, crowd[2 * action + 1], crowd[2 * action])
             prediction = carry * prediction - minimum(maximum(others, least), most)
-            prediction = prediction + lane_of(out, PUSH + kind) * fresh + optimism * gained
+            prediction = prediction + lane_of(out, PUSH + kind) * pushed + optimism * gained
             table[action] = where_above(fresh, still, add_passenger(regret, prediction), word)
 
 

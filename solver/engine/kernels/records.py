@@ -85,7 +85,7 @@ VISIT = _record(
     up="?",
     table="2i8",  # first row in the tables
     lock="2i8",  # first row in the locks, or -1
-    upcoming="2i8",  # the same on the next board, to prefetch
+    upcoming="2i8",  # `table` on the next board, to prefetch
 )
 TASK = _record(
     reach="2u1",  # whose reach goes down the tree
@@ -118,7 +118,7 @@ ARENA = _record(  # offsets in rows, within one thread's part of the scratch
     swept="i8",
     sums="i8",
     reach_slots="i8",
-    value_slots="i8",  # for every tile
+    value_slots="i8",  # for the learned rule, those of every tile
     notes="i8",  # the learned rule's: its outputs, a list of tiles, their NOTES, the crowd's
     size="i8",
     part="i8",  # rows of one part's result; those follow the last thread's part

@@ -14,7 +14,7 @@ from tests.twin_spots import random_spot
 
 FLOP = {"flop": {"oop": {"bet": "a"}}, "turn": {"ip": {"bet": "a"}}, "river": {"oop": {"bet": "a"}}}
 LOCK = {"line": "", "hands": "QdTs,Js9h,9d8d,Td7c", "strategy": {"check": 1}}
-MANY = {"river": {"bet": "20%,40%,70%,100%,a", "raise": "a"}}
+MANY = {"river": {"bet": "20%,30%,40%,55%,70%,100%,150%,a", "raise": "a"}}
 
 
 class Opened:
@@ -106,7 +106,7 @@ def test_module_agrees_with_the_kernel_at_any_age(t):
         random_spot(4, cards=4, hands=24),
         random_spot(5, cards=3, hands=8, sizes=FLOP),
     ],
-    ids=["six actions", "locked", "raked", "turn", "flop"],
+    ids=["nine actions", "locked", "raked", "turn", "flop"],
 )
 def test_module_agrees_with_the_kernel_on_any_spot(spot):
     assert_agrees(spot, 4, 5)

@@ -6,8 +6,13 @@ import yaml
 
 from metalearn.rule.config import configure
 from metalearn.rule.spots import draw_spot, held_out
+from metalearn.rule.trials import Trial
+from solver import solve
+from solver.engine.holdem import holdem
+from solver.engine.learned import HAND_OVER
 from solver.engine.learned_file import SHIPPED, read_model
 from tests.conftest import EXAMPLES
+from tests.twin_spots import example
 
 SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "flop_share": 0}
 SMALL |= {"decay": 60, "long_share": 0, "validate_every": 1, "batch": 8}
@@ -67,6 +72,13 @@ def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
 )
 def test_a_bad_config_is_named(train, settings, message):
     assert message in train(code=2, **settings).output
+
+
+def test_a_trial_follows_the_solver_past_the_hand_over():
+    spot, checks = example("river-raked"), [30, HAND_OVER + 50]
+    found = Trial(holdem(spot)).curve(read_model(SHIPPED).rule, np.array(checks))
+    solved = [solve(spot, iterations=check).exploitability_pct for check in checks]
+    assert found == pytest.approx(solved, rel=1e-3)
 
 
 def test_the_shipped_rule_carries_its_config():

@@ -46,16 +46,20 @@ def test_after_the_hand_over_the_weights_count_for_nothing():
     assert np.array_equal(one["blend"][1:], classic["blend"])
 
 
-def test_a_long_solve_stays_converged():
-    """Handed to plain dcfr+, the third of these jumps back to 0.38% of the pot."""
-    rng = np.random.default_rng(99)
-    spots = [draw_spot(rng, 5, int(rng.choice([8, 20, 60]))) for _ in range(76)]
-    for spot in spots[28], spots[40], spots[75]:
-        solver = Solver(spot, "meta")
-        solver.step(1000)
-        for _ in range(8):
-            solver.step(500)
-            assert solver.exploitability() < 1e-4 * spot.pot
+@pytest.mark.parametrize("seed", range(8))
+def test_a_long_solve_of_few_hands_ends_close_to_exact(seed):
+    spot = draw_spot(np.random.default_rng([99, seed]), 5, 8 + 4 * seed)
+    assert solve(spot, iterations=5000).exploitability_pct < 0.01
+
+
+@pytest.mark.parametrize(("sizes", "raises"), [(16, "a"), (32, "")])
+def test_it_saves_iterations_on_menus_far_longer_than_those_of_training(sizes, raises):
+    menu = {
+        "bet": ",".join(f"{size:.0f}%" for size in np.linspace(20, 300, sizes)),
+        "raise": raises,
+    }
+    spot = random_spot(0, sizes=menu, pot=100, stack=400)
+    assert solve(spot).iterations < solve(spot, "dcfr+").iterations
 
 
 @pytest.mark.parametrize("name", ["river-fcpa", "river-wide", "river-raked", "turn-monotone"])

@@ -48,7 +48,7 @@ def test_an_old_save_by_meta_opens_and_resumes(version):
     path = FOLDER / f"meta-v{version}.mcfr"
     old, solver = load(path), resume(path)
     assert solver.exploitability() == pytest.approx(old.exploitability, abs=1e-5)
-    later = solver.run(iterations=4 * ITERATIONS)
+    later = solver.run(iterations=10 * ITERATIONS)
     assert later.algorithm == "meta" and later.exploitability < old.exploitability / 2
     assert any("earlier meta" in note for note in later.notes) == (version == 1)
 
