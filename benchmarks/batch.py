@@ -38,7 +38,7 @@ def batch_seconds(spot: Path, boards: list[str], jobs: int, target: float) -> fl
 
 @benchmark
 @spots_argument("turn-wide")
-@count_option("--boards", 32, "Random boards, on the spot's own street.")
+@count_option("--boards", 128, "Random boards, on the spot's own street.")
 @count_option("--jobs", 2, "Jobs to compare with one.")
 @target_option(0.3)
 @rounds_option(1)
