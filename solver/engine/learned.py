@@ -156,9 +156,8 @@ class LearnedRule(Rule):
 
     def _fill_learned(self, tasks: np.ndarray, t: np.ndarray) -> None:
         terms, count = curve_terms(int(t[0, 0]), *tasks.shape), len(OUTPUTS)
-        rows = (terms.reshape(-1, terms.shape[-1]) @ self._plain[:, INPUTS:].T).reshape(
-            *tasks.shape, -1
-        )
+        rows = terms.reshape(-1, terms.shape[-1]) @ self._plain[:, INPUTS:].T
+        rows = rows.reshape(*tasks.shape, -1)
         curves = np.exp(np.minimum(np.maximum(rows[..., count:], LEAST[count:]), MOST[count:]))
         averaging, recency, depth, memory, stillness, sway = curves.transpose(2, 0, 1)
         # Iterate t has about the share of the average that weights of t ** (order - 1) give it.
