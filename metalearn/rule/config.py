@@ -16,6 +16,8 @@ _LIMITS = {
     "seed": (0, 2**32 - 1),
     "batch": (1, 4096),
     "hands": (8, 1326),
+    **dict.fromkeys(("epochs", "decay", "validate_every", "checkpoint_every"), (1, 10**7)),
+    **dict.fromkeys(("spots", "validation_spots"), (1, 10**7)),
     **dict.fromkeys(("learning_rate", "noise"), (1e-6, 10)),
     **dict.fromkeys(("turn_share", "flop_share", "long_share"), (0, 1)),
 }

@@ -117,10 +117,8 @@ def evolve(
 ) -> float:
     """Make one update, the same on any number of threads, and return the mean loss."""
     rng = np.random.default_rng([config.seed, _EPOCH, epoch])
-    chosen, noise = (
-        _choose(trials, config, epoch, rng),
-        config.decayed("noise", epoch) * model.noise,
-    )
+    chosen = _choose(trials, config, epoch, rng)
+    noise = config.decayed("noise", epoch) * model.noise
     directions = rng.normal(size=(config.batch, 2, *SHAPE)) * USED
     # No river can tell the streets' weights apart, and trying would only add noise to them.
     directions *= _FELT[[trial.layout.game.to_come for trial in chosen]][:, None, None]

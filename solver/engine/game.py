@@ -62,22 +62,24 @@ class Game:
     def _codes(self) -> tuple[np.ndarray, ...]:
         return tuple(cards[0] * CARDS + cards[1] for cards in self.cards)
 
-    def _find(self, player: int, codes: np.ndarray) -> np.ndarray:
-        own = self._codes[player]
-        places = np.full(CARDS * CARDS, len(own))
-        places[own] = np.arange(len(own))
-        return places[codes]
+    @cached_property
+    def _places(self) -> tuple[np.ndarray, ...]:
+        """By a hand's code: its index in each range, or that range's length."""
+        places = tuple(np.full(CARDS * CARDS, len(codes)) for codes in self._codes)
+        for place, codes in zip(places, self._codes, strict=True):
+            place[codes] = np.arange(len(codes))
+        return places
 
     @cached_property
     def same(self) -> tuple[np.ndarray, ...]:
         """Each hand's index in the opposing range, or that range's length."""
-        return self._find(1, self._codes[0]), self._find(0, self._codes[1])
+        return self._places[1][self._codes[0]], self._places[0][self._codes[1]]
 
     def images(self, player: int, suits: Suits) -> np.ndarray:
         """The index of the hand that each hand becomes, or the range's length."""
         hands = self.hands[player]
         moved = np.array([recolour(card, suits) for card in range(CARDS)])[hands]
-        return self._find(player, moved.max(axis=1) * CARDS + moved.min(axis=1))
+        return self._places[player][moved.max(axis=1) * CARDS + moved.min(axis=1)]
 
     def live(self, player: int, dealt: tuple[int, ...]) -> np.ndarray:
         """Which hands hold none of the cards."""
