@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import contextlib
+import dis
 import functools
 import hashlib
 import inspect
+import os
 import pickle
-import re
+import sys
 import time
 import uuid
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from importlib.machinery import SourceFileLoader
+from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any
+from types import CodeType, ModuleType
+from typing import Any, cast
 
 import numba
 from numba.core import caching, serialize
 
-_KERNELS = Path(__file__).with_name("kernels")
-_KERNEL_IMPORT = re.compile(rb"^from solver\.engine\.kernels\.(\w+) import", re.MULTILINE)
+_IMPORT = dis.opmap["IMPORT_NAME"]
 # Kernels allocate nothing, so they need no reference counts, which cost more than small loops.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _listeners: list[Callable[[], None]] = []
@@ -36,13 +40,52 @@ def on_compile(callback: Callable[[], None]) -> None:
     _listeners.append(callback)
 
 
+def _imports(code: CodeType, package: str) -> Iterator[str]:
+    """Every name that the code's import statements, at any depth, could load as a module."""
+    raw, pushed, wide = code.co_code, list[Any](), 0  # an import follows its level and its names
+    # `dis.get_instructions` would add a twentieth to the time of a warm command.
+    for at in range(0, 2 * raw[::2].rfind(_IMPORT) + 1, 2):
+        operation, argument = raw[at], wide << 8 | raw[at + 1]
+        wide = argument if operation == dis.EXTENDED_ARG else 0
+        if operation == _IMPORT:
+            level, names = pushed[-2:]
+            module = resolve_name("." * level + code.co_names[argument], package)
+            yield from (module, *(f"{module}.{name}" for name in names or ()))
+        elif operation != dis.EXTENDED_ARG:
+            pushed.append(code.co_consts[argument] if operation in dis.hasconst else argument)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _imports(constant, package)
+
+
 @functools.cache
-def _source_digest(path: Path) -> str:
-    """A hash of a file and of every kernel module that it imports, however indirectly."""
-    source = path.read_bytes()
-    imported = (_KERNELS / f"{name.decode()}.py" for name in _KERNEL_IMPORT.findall(source))
-    digests = "".join(map(_source_digest, imported))
-    return hashlib.sha256(source + digests.encode()).hexdigest()[:16]
+def _source(root: Path, module: str) -> tuple[bytes, set[str]] | None:
+    """The hash of a module's file and the names that it imports, if it is a file under `root`."""
+    stem = os.path.join(root, *module.split("."))
+    files = {f"{stem}.py": module.rpartition(".")[0], os.path.join(stem, "__init__.py"): module}
+    for file, package in files.items():
+        if os.path.isfile(file):
+            loader = SourceFileLoader(module, file)
+            names = set(_imports(cast(CodeType, loader.get_code(module)), package))
+            # What `importlib` brought in. A package also holds whatever others imported from it.
+            if package != module and module in sys.modules:
+                held = vars(sys.modules[module]).values()
+                names |= {each.__name__ for each in held if isinstance(each, ModuleType)}
+            return hashlib.sha256(loader.get_data(file)).digest(), names
+    return None
+
+
+@functools.cache
+def _source_digest(root: Path, module: str) -> str:
+    """A hash of a module and of every other in its package that it imports, however indirectly."""
+    top, hashes, pending = module.partition(".")[0], {}, [module]
+    while pending:
+        if (name := pending.pop()) not in hashes and (source := _source(root, name)):
+            hashes[name] = source[0]
+            pending += [each for each in source[1] if each.partition(".")[0] == top]
+    if not hashes:
+        raise OSError(f"{module} has no source file")
+    return hashlib.sha256(repr(sorted(hashes.items())).encode()).hexdigest()[:16]
 
 
 class _Cache(caching.FunctionCache):
@@ -51,7 +94,8 @@ class _Cache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._prefix = f"{function.__module__}.{function.__name__}-"
-        self._current = self._prefix + _source_digest(Path(inspect.getfile(function)))
+        root = Path(inspect.getfile(function)).parents[function.__module__.count(".")]
+        self._current = self._prefix + _source_digest(root, function.__module__)
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         key = (signature, codegen.magic_tuple(), numba.__version__, self._impl.filename_base)

@@ -18,6 +18,11 @@ def scale(number):
 """
 
 
+def forget_sources():
+    jit._source.cache_clear()
+    jit._source_digest.cache_clear()
+
+
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Import the kernel and call it with 21. Returns the result and whether it had to compile."""
@@ -31,7 +36,7 @@ def load(tmp_path, monkeypatch):
         source = tmp_path / "tiny.py"
         with source.open("w") as file:
             file.write(SOURCE.format(factor=factor))
-        jit._source_digest.cache_clear()
+        forget_sources()
         spec = importlib.util.spec_from_file_location("tiny", source)
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "tiny", module)
@@ -52,16 +57,48 @@ def test_an_edited_kernel_is_compiled_again_and_the_old_one_removed(load, tmp_pa
     assert len(list(tmp_path.rglob("*.nbc"))) == 1
 
 
-def test_editing_an_imported_kernel_module_changes_the_key(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_KERNELS", tmp_path)
-    (tmp_path / "outer.py").write_text("from solver.engine.kernels.middle import step\n")
-    (tmp_path / "middle.py").write_text("from solver.engine.kernels.inner import step\n")
-    digests = set()
-    for text in ("step = 1", "step = 2"):
-        (tmp_path / "inner.py").write_text(text)
-        jit._source_digest.cache_clear()
-        digests.add(jit._source_digest(tmp_path / "outer.py"))
-    assert len(digests) == 2
+@pytest.mark.parametrize(
+    ("statement", "name"),
+    [
+        ("from parcel.deep.inner import step", "step"),
+        ("from parcel.deep.inner import (\n    step as renamed,\n)", "renamed"),
+        ("from parcel.deep import inner", "inner.step"),
+        ("import parcel.deep.inner", "parcel.deep.inner.step"),
+        ("import os, parcel.deep.inner as short", "short.step"),
+        ("from .deep.inner import step", "step"),
+        ("from .deep.inner import *", "step"),
+        ("from .deep import passed_on", "passed_on"),
+        ("if True: from parcel.deep.inner import step", "step"),
+        ("import importlib; late = importlib.import_module('parcel.deep.inner')", "late.step"),
+    ],
+)
+def test_editing_a_kernel_recompiles_what_uses_it(tmp_path, monkeypatch, statement, name):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(jit, "_listeners", [])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "parcel" / "deep").mkdir(parents=True)
+    files = {
+        "__init__": "",
+        "outer": f"{statement}\n" + SOURCE.format(factor=f"{name}()"),
+        "deep/__init__": "from .inner import step as passed_on" * (name == "passed_on"),
+        "deep/inner": "from ..constants import FACTOR\n"
+        + f"from {jit.__name__} import inline\n@inline\ndef step():\n    return FACTOR",
+    }
+
+    def run(factor):
+        for stem, text in (files | {"constants": f"FACTOR = {factor}"}).items():
+            (tmp_path / "parcel" / f"{stem}.py").write_text(text)
+        forget_sources()
+        announced = []
+        jit.on_compile(lambda: announced.append(True))
+        try:
+            return importlib.import_module("parcel.outer").scale(21), bool(announced)
+        finally:
+            for module in [each for each in sys.modules if each.partition(".")[0] == "parcel"]:
+                del sys.modules[module]
+
+    assert [run(2), run(2), run(3)] == [(42, True), (42, False), (63, True)]
 
 
 @pytest.mark.parametrize(
