@@ -21,7 +21,7 @@ from benchmarks.harness import (
     target_option,
 )
 from solver import Spot
-from solver.cards import CARD_NAMES
+from solver.poker.cards import CARD_NAMES
 
 
 def batch_seconds(spot: Path, boards: list[str], jobs: int, target: float) -> float:

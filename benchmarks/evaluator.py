@@ -9,7 +9,7 @@ import numpy as np
 from phevaluator import evaluate_cards
 
 from benchmarks import harness
-from solver.evaluator import evaluate
+from solver.poker.evaluator import evaluate
 
 
 def _phevaluator(hands: list[list[int]]) -> list[int]:

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import click
 
 from benchmarks.contenders import Job, Run, check_same_game, run_engine, run_external, run_twin
-from solver.engine.rules import RULES
+from solver.engine.algorithms.classic import RULES
 from solver.errors import InputError
 
 ROOT = Path(__file__).parents[1]

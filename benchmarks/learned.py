@@ -13,15 +13,15 @@ import torch
 
 from benchmarks import harness
 from benchmarks.worker import peak_bytes
-from metalearn.config import Config
-from metalearn.games.batch import normalise
-from metalearn.games.deals import RIVER_HANDS, draw_river
-from metalearn.games.distributions import RIVER, Stream, draw, generator
-from metalearn.models import Model
-from metalearn.stepper import NetworkStepper
-from metalearn.training import Trainer, tuned_cpu
+from metalearn.paper.config import Config
+from metalearn.paper.games.batch import normalise
+from metalearn.paper.games.deals import RIVER_HANDS, draw_river
+from metalearn.paper.games.distributions import RIVER, Stream, draw, generator
+from metalearn.paper.models import Model
+from metalearn.paper.stepper import NetworkStepper
+from metalearn.paper.training import Trainer, tuned_cpu
 from solver import Solver
-from tests.metalearn.torch_twin import DenseRewards
+from tests.metalearn.paper.torch_twin import DenseRewards
 
 ITERATIONS = 16
 

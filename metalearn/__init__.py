@@ -21,6 +21,6 @@ def solve(
 ) -> Solution:
     """Solve a river with one of the paper's networks. `options` are those of `solver.solve`."""
     import solver
-    from metalearn.stepper import NetworkStepper
+    from metalearn.paper.stepper import NetworkStepper
 
     return solver.solve(spot, NetworkStepper.load(algorithm, model, updates), **options)

@@ -13,17 +13,17 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from metalearn import contenders, evaluation, runs
-from metalearn import models as model_files
-from metalearn.config import KEYS, Config, configure, read_settings
-from metalearn.games.distributions import GAMES, RIVER
-from metalearn.models import Model
+from metalearn.paper import contenders, evaluation, runs
+from metalearn.paper import models as model_files
+from metalearn.paper.config import KEYS, Config, configure, read_settings
+from metalearn.paper.games.distributions import GAMES, RIVER
+from metalearn.paper.models import Model
+from metalearn.paper.stepper import NetworkStepper
 from metalearn.progress import progress_bar
-from metalearn.stepper import NetworkStepper
-from solver.engine.jit import on_compile
+from solver.console import say, say_compiling
 from solver.errors import InputError, in_field
 from solver.files import atomic_write, check_writable
-from solver.report.progress import say, say_compiling
+from solver.jit import on_compile
 from solver.spot import Spot
 
 DATA_VERSION = 1
@@ -161,7 +161,7 @@ def evaluate(
         elif name == names[0]:
             print(json.dumps(data))
         if folder is not None:
-            from metalearn.figures import plot_evaluation
+            from metalearn.paper.figures import plot_evaluation
 
             with atomic_write(folder / f"{name}.json") as file:
                 file.write(json.dumps(data).encode())

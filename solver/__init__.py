@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from solver.errors import InputError
-    from solver.matrix import solve_matrix
-    from solver.node import Node
-    from solver.solution import Solution
-    from solver.solving import Solver, estimate, solve
+    from solver.games.toys import kuhn, leduc
+    from solver.results.node import Node
+    from solver.results.solution import Solution
+    from solver.solving.matrix_games import solve_matrix
+    from solver.solving.solver import Solver, estimate, solve
     from solver.spot import Spot
     from solver.storage import load, resume, save
-    from solver.toys import kuhn, leduc
 
 __all__ = [
     "InputError",
@@ -37,13 +37,13 @@ __all__ = [
 # Imported on first use, so that reading a spot or printing help does not load Numba.
 _MODULES = {
     "errors": ("InputError",),
-    "matrix": ("solve_matrix",),
-    "node": ("Node",),
-    "solution": ("Solution",),
-    "solving": ("Solver", "estimate", "solve"),
+    "solving.matrix_games": ("solve_matrix",),
+    "results.node": ("Node",),
+    "results.solution": ("Solution",),
+    "solving.solver": ("Solver", "estimate", "solve"),
     "spot": ("Spot",),
     "storage": ("load", "resume", "save"),
-    "toys": ("kuhn", "leduc"),
+    "games.toys": ("kuhn", "leduc"),
 }
 
 

@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any
 
 from solver import formats
 from solver.betting import build_tree
+from solver.console import ProgressBar, say, say_compiling, say_notes
 from solver.errors import InputError
 from solver.files import check_writable
 from solver.formats import SpotFile
 from solver.formats.draft import Draft
-from solver.report.progress import ProgressBar, say, say_compiling, say_notes
 from solver.report.records import dumps
 from solver.report.request import Request
 from solver.spot import Spot
@@ -28,8 +28,9 @@ from solver.storage.keeper import Keeper
 from solver.storage.saves import load, read_header, resume, save
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
-    from solver.solving import Progress, Solver
+    from solver.console import Progress
+    from solver.results.solution import Solution
+    from solver.solving.solver import Solver
 
 Flags = Mapping[str, Any]
 MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
@@ -77,13 +78,13 @@ def _check_output(flag: str, path: str | None, *others: str | None) -> None:
 
 
 def _announce_compiling() -> None:
-    from solver.engine.jit import on_compile
+    from solver.jit import on_compile
 
     on_compile(say_compiling)
 
 
 def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Solver:
-    from solver.solving import Solver
+    from solver.solving.solver import Solver
 
     arguments = _given(options, *_SOLVER_FLAGS)
     if stepper is not None:
@@ -111,7 +112,7 @@ def _resume_command(path: str, options: Flags, small: bool) -> str:
 
 
 def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
-    from solver.solving import DEFAULT_TARGET
+    from solver.solving.solver import DEFAULT_TARGET
 
     goal = limits.get("target", None if limits else DEFAULT_TARGET)
     bar = ProgressBar(limits.get("iterations"), goal, limits.get("time"))
@@ -127,8 +128,8 @@ def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> S
 
 def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
     from solver.report.terminal import print_estimate
-    from solver.resources import require_memory
-    from solver.solving import estimate
+    from solver.solving.resources import require_memory
+    from solver.solving.solver import estimate
 
     algorithm = stepper(spot) if stepper else options.get("algorithm")
     needed = estimate(spot, algorithm, **_given(options, "threads", "bits", "isomorphism"))
@@ -162,7 +163,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
         _dry_run(spot, options, stepper, request.as_json)
         return None
 
-    from solver.engine.jit import clock
+    from solver.jit import clock
 
     began = clock()
     solver = (

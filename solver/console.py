@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import rich.progress
 
-    from solver.solving import Progress
 
 _SECONDS_BEFORE_BAR = 0.5
 _SECONDS_BETWEEN_LOG_LINES = 15.0
+
+
+class Progress(NamedTuple):
+    iteration: int
+    seconds: float
+    exploitability_pct: float | None  # when it was last measured
 
 
 def say(message: str) -> None:

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import contextlib
-import dis
 import functools
 import hashlib
 import inspect
 import os
 import pickle
+import re
 import sys
 import time
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from importlib.machinery import SourceFileLoader
 from importlib.util import resolve_name
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any, cast
+from types import ModuleType
+from typing import Any
 
 import numba
 from numba.core import caching, serialize
 
-_IMPORT = dis.opmap["IMPORT_NAME"]
+# Parsing the sources properly would add a twentieth to the time of a warm command.
+_IMPORT = re.compile(r"(?:from[ \t]*([\w.]+)[ \t]*)?import\b[ \t]*(\([^)]*\)|[^\n;]*)")
 # Kernels allocate nothing, so they need no reference counts, which cost more than small loops.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _listeners: list[Callable[[], None]] = []
@@ -40,22 +40,13 @@ def on_compile(callback: Callable[[], None]) -> None:
     _listeners.append(callback)
 
 
-def _imports(code: CodeType, package: str) -> Iterator[str]:
-    """Every name that the code's import statements, at any depth, could load as a module."""
-    raw, pushed, wide = code.co_code, list[Any](), 0  # an import follows its level and its names
-    # `dis.get_instructions` would add a twentieth to the time of a warm command.
-    for at in range(0, 2 * raw[::2].rfind(_IMPORT) + 1, 2):
-        operation, argument = raw[at], wide << 8 | raw[at + 1]
-        wide = argument if operation == dis.EXTENDED_ARG else 0
-        if operation == _IMPORT:
-            level, names = pushed[-2:]
-            module = resolve_name("." * level + code.co_names[argument], package)
-            yield from (module, *(f"{module}.{name}" for name in names or ()))
-        elif operation != dis.EXTENDED_ARG:
-            pushed.append(code.co_consts[argument] if operation in dis.hasconst else argument)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _imports(constant, package)
+def _imports(text: str, package: str) -> Iterator[str]:
+    """Every name that a source's import statements could load as a module, and perhaps more."""
+    for module, listed in _IMPORT.findall(re.sub(r"#[^\n\"']*$|\\\n", " ", text, flags=re.M)):
+        names = re.findall(r"[\w.]+", listed)
+        with contextlib.suppress(ImportError):  # prose that only looks like a relative import
+            module = module and resolve_name(module, package)
+            yield from (module, *(f"{module}.{name}" for name in names)) if module else names
 
 
 @functools.cache
@@ -65,13 +56,13 @@ def _source(root: Path, module: str) -> tuple[bytes, set[str]] | None:
     files = {f"{stem}.py": module.rpartition(".")[0], os.path.join(stem, "__init__.py"): module}
     for file, package in files.items():
         if os.path.isfile(file):
-            loader = SourceFileLoader(module, file)
-            names = set(_imports(cast(CodeType, loader.get_code(module)), package))
+            data = Path(file).read_bytes()
+            names = set(_imports(data.decode(errors="replace"), package))
             # What `importlib` brought in. A package also holds whatever others imported from it.
             if package != module and module in sys.modules:
                 held = vars(sys.modules[module]).values()
                 names |= {each.__name__ for each in held if isinstance(each, ModuleType)}
-            return hashlib.sha256(loader.get_data(file)).digest(), names
+            return hashlib.sha256(data).digest(), names
     return None
 
 

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 import cli
 from solver import Spot
-from solver.engine.rules import RULES
-from solver.options import NEURAL
+from solver.engine.algorithms.classic import RULES
+from solver.solving.options import NEURAL
 
 BOARD = ("--board", "AsKd7c2h9s")
 TURN = Path(__file__).parents[1] / "examples" / "turn.yaml"
@@ -179,7 +179,9 @@ def test_view_takes_a_save_or_a_spot(metacfr, toy):
     ],
 )
 def test_bad_input_is_named_before_any_solving(metacfr, monkeypatch, args, words):
-    monkeypatch.setattr("solver.solving.Solver.run", lambda *_, **__: pytest.fail("it solved"))
+    monkeypatch.setattr(
+        "solver.solving.solver.Solver.run", lambda *_, **__: pytest.fail("it solved")
+    )
     result = metacfr("solve", *args, code=2)
     assert all(word in result.stderr for word in words), result.stderr
     assert result.stdout == "" and not list(Path().iterdir())

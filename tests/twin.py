@@ -11,8 +11,8 @@ import numpy as np
 from phevaluator import evaluate_cards
 
 from solver.betting import build_tree
-from solver.cards import COMBOS, card_name
-from solver.tree import CHANCE, DECISION, FOLD
+from solver.betting.tree import CHANCE, DECISION, FOLD
+from solver.poker.cards import COMBOS, card_name
 from tests.twin_rules import RULES, normalised
 
 # Equally good actions leave regrets of rounding error, which must not decide the next strategy.

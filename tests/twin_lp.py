@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from solver.tree import CHANCE
+from solver.betting.tree import CHANCE
 from tests.twin import Game
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from solver import Spot
-from solver.cards import COMBOS, card_name, parse_board
-from solver.tree import DECISION, PLAYER_NAMES
+from solver.betting.tree import DECISION
+from solver.poker.cards import COMBOS, card_name, parse_board
+from solver.poker.names import PLAYER_NAMES
 from tests.twin import Game
 
 SPOTS = Path(__file__).parents[1] / "examples" / "spots"

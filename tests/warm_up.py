@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from solver import Spot, solve, solve_matrix
-from solver.engine.holdem import holdem
 from solver.engine.rewards import RiverBatch
+from solver.games.holdem import holdem
 
 bits = int(sys.argv[1])
 spot = Spot("2c2d2h3c3d", oop="AA", ip="KK")

@@ -9,9 +9,9 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from solver.engine.game import Game
 from solver.engine.rewards import RiverBatch
-from solver.options import FEW_DEALS
+from solver.games.game import Game
+from solver.solving.options import FEW_DEALS
 
 Rows = tuple[np.ndarray, np.ndarray]  # the action and the decision of each of a player's rows
 

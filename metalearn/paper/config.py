@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from metalearn.fields import check_fields
-from metalearn.games.deals import RIVER_HANDS
-from metalearn.games.distributions import GAMES, RIVER
-from metalearn.games.features import FEATURES
-from metalearn.minimizers import VARIANTS, Variant
+from metalearn.paper.games.deals import RIVER_HANDS
+from metalearn.paper.games.distributions import GAMES, RIVER
+from metalearn.paper.games.features import FEATURES
+from metalearn.paper.minimizers import VARIANTS, Variant
 from solver.errors import in_field
 from solver.files import StrPath, read_text
 from solver.spot.document import parse_yaml

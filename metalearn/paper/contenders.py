@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from metalearn import models
-from metalearn.games.distributions import RIVER
-from metalearn.minimizers import VARIANTS
-from metalearn.models import Model
-from solver.engine.learned_file import read_model, shipped_rule
-from solver.engine.rules import RULES, Rule, check_updates
+from metalearn.paper import models
+from metalearn.paper.games.distributions import RIVER
+from metalearn.paper.minimizers import VARIANTS
+from metalearn.paper.models import Model
+from solver.engine.algorithms.classic import RULES, Rule, check_updates
+from solver.engine.algorithms.meta_file import read_model, shipped_rule
 from solver.errors import InputError, quoted, suggest
 
 META = "meta"

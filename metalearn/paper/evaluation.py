@@ -15,19 +15,19 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from metalearn.contenders import META, Contender
-from metalearn.games.batch import Games, normalise
-from metalearn.games.deals import Deal, draw_river
-from metalearn.games.distributions import MATRICES, Stream, generator
-from metalearn.games.matrix import MatrixGames
-from metalearn.games.river import RiverGames
-from metalearn.selfplay import Iterate, SelfPlay
-from metalearn.stepper import NetworkStepper
+from metalearn.paper.contenders import META, Contender
+from metalearn.paper.games.batch import Games, normalise
+from metalearn.paper.games.deals import Deal, draw_river
+from metalearn.paper.games.distributions import MATRICES, Stream, generator
+from metalearn.paper.games.matrix import MatrixGames
+from metalearn.paper.games.river import RiverGames
+from metalearn.paper.selfplay import Iterate, SelfPlay
+from metalearn.paper.stepper import NetworkStepper
 from solver import Solver, solve_matrix
+from solver.engine.algorithms.classic import RULES
+from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.kernels.records import PREDICTIVE, SMOOTH
 from solver.engine.layout import Layout
-from solver.engine.minimizer import Minimizer
-from solver.engine.rules import RULES
 from solver.engine.traverser import Traverser
 
 PLOTTED = 64  # iterations: twice the paper's training horizon

@@ -12,14 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from metalearn.evaluation import PLOTTED, Result, evaluation_payoffs
-from metalearn.games.distributions import RIVER, ROCK_PAPER_SCISSORS, UNIFORM_MATRIX
-from metalearn.games.matrix import rock_paper_scissors
+from metalearn.paper.evaluation import PLOTTED, Result, evaluation_payoffs
+from metalearn.paper.games.distributions import RIVER, ROCK_PAPER_SCISSORS, UNIFORM_MATRIX
+from metalearn.paper.games.matrix import rock_paper_scissors
 from solver import solve_matrix
 from solver.files import atomic_write
 
 if TYPE_CHECKING:
-    from metalearn.models import Model
+    from metalearn.paper.models import Model
 
 DELAYS = (0.01, 0.05, 0.1)  # seconds added to each iteration
 # Okabe and Ito's palette. A network has the colour of its classic counterpart.

@@ -7,9 +7,9 @@ import math
 import torch
 from torch import Tensor
 
-from metalearn.games.batch import Games, normalise
-from metalearn.models import Model
-from metalearn.selfplay import SelfPlay
+from metalearn.paper.games.batch import Games, normalise
+from metalearn.paper.models import Model
+from metalearn.paper.selfplay import SelfPlay
 
 
 def unroll(model: Model, games: Games, horizon: int) -> tuple[Tensor, Tensor]:

@@ -12,7 +12,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from solver.engine.jit import kernel
+from solver.jit import kernel
 
 f32 = np.float32
 _inline = numba.njit(fastmath={"contract"}, error_model="numpy", forceinline=True)

@@ -21,11 +21,11 @@ from typing import TYPE_CHECKING
 import torch
 from torch import Tensor
 
-from metalearn.games.batch import Encoding, Games, normalise
-from metalearn.network import Network
+from metalearn.paper.games.batch import Encoding, Games, normalise
+from metalearn.paper.network import Network
 
 if TYPE_CHECKING:
-    from metalearn.config import Config
+    from metalearn.paper.config import Config
 
 INPUTS_PER_ACTION = 4
 

@@ -14,12 +14,12 @@ import safetensors.torch
 import torch
 from torch import Tensor
 
-from metalearn.config import KEYS, Config
-from metalearn.games import features, matrix, river
-from metalearn.games.distributions import RIVER, ROCK_PAPER_SCISSORS
-from metalearn.minimizers import INPUTS_PER_ACTION
-from metalearn.network import Network
-from solver.engine import learned_file
+from metalearn.paper.config import KEYS, Config
+from metalearn.paper.games import features, matrix, river
+from metalearn.paper.games.distributions import RIVER, ROCK_PAPER_SCISSORS
+from metalearn.paper.minimizers import INPUTS_PER_ACTION
+from metalearn.paper.network import Network
+from solver.engine.algorithms import meta_file
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, atomic_write
 from solver.spot.values import mapping
@@ -105,7 +105,7 @@ def load(path: StrPath) -> Model:
 def holds_meta(path: StrPath) -> bool:
     """Whether the file has weights for the solver's own learned rule, and not a network."""
     with in_field(f"model {path}"):
-        return _read(Path(path))[0].get("format") == learned_file.FORMAT
+        return _read(Path(path))[0].get("format") == meta_file.FORMAT
 
 
 def file_stem(game: str, algorithm: str) -> str:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
-from metalearn.games.batch import Encoding
-from metalearn.lstm import Memory, advance
+from metalearn.paper.games.batch import Encoding
+from metalearn.paper.lstm import Memory, advance
 
 
 class State(NamedTuple):

@@ -16,15 +16,15 @@ from typing import Any
 import torch
 from torch import distributed
 
-from metalearn import models
-from metalearn.config import Config
-from metalearn.models import Model
+from metalearn.paper import models
+from metalearn.paper.config import Config
+from metalearn.paper.models import Model
+from metalearn.paper.training import Trainer, tuned_cpu
 from metalearn.progress import progress_bar
-from metalearn.training import Trainer, tuned_cpu
+from solver.console import say
 from solver.errors import InputError, in_field, quoted
 from solver.files import atomic_write, check_writable
-from solver.report.progress import say
-from solver.solving import interruptible
+from solver.solving.solver import interruptible
 from solver.spot.values import mapping
 
 PAPER_GRID = {"width": [64, 128, 256], "batch": [4, 8], "alpha": [1, 2]}
@@ -89,7 +89,7 @@ class Record:
         models.save(self.model, self.out)
 
     def finish(self) -> None:
-        from metalearn.figures import plot_validation
+        from metalearn.paper.figures import plot_validation
 
         self.checkpoint()
         plot_validation(self.model, self.curve)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from metalearn.games.batch import Games, normalise
-from metalearn.minimizers import Minimizer
-from metalearn.models import Model
+from metalearn.paper.games.batch import Games, normalise
+from metalearn.paper.minimizers import Minimizer
+from metalearn.paper.models import Model
 
 
 class Iterate(NamedTuple):

@@ -5,18 +5,18 @@ from __future__ import annotations
 import numpy as np
 import torch
 
-from metalearn.games.deals import Deal, paper_tree
-from metalearn.games.distributions import RIVER
-from metalearn.games.river import RiverGames
-from metalearn.minimizers import VARIANTS
-from metalearn.models import Model, load_for
-from metalearn.selfplay import Iterate, SelfPlay
-from solver.engine.game import Game
-from solver.engine.rules import check_updates
+from metalearn.paper.games.deals import Deal, paper_tree
+from metalearn.paper.games.distributions import RIVER
+from metalearn.paper.games.river import RiverGames
+from metalearn.paper.minimizers import VARIANTS
+from metalearn.paper.models import Model, load_for
+from metalearn.paper.selfplay import Iterate, SelfPlay
+from solver.betting.tree import DECISION, Tree
+from solver.engine.algorithms.classic import check_updates
 from solver.errors import InputError, quoted, suggest
 from solver.files import StrPath
-from solver.resources import available_memory, format_bytes
-from solver.tree import DECISION, Tree
+from solver.games.game import Game
+from solver.solving.resources import available_memory, format_bytes
 
 _LIVE_PER_CHANNEL = 32  # floats in use at once for an infostate and channel
 
@@ -30,7 +30,7 @@ def _shape(tree: Tree) -> list[tuple[int, int, list[float]]]:
 
 
 class NetworkStepper:
-    """A `solver.engine.minimizer.Stepper`."""
+    """A `solver.engine.algorithms.minimizer.Stepper`."""
 
     most_iterations = 1024  # without a limit from the user: noa never reaches a tight target
 

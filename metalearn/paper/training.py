@@ -11,14 +11,14 @@ from typing import NamedTuple
 import torch
 from torch import distributed
 
-from metalearn.config import Config
-from metalearn.games.deals import RIVER_HANDS
-from metalearn.games.distributions import RIVER, Stream, draw
-from metalearn.losses import meta_loss
-from metalearn.models import Model
-from metalearn.selfplay import SelfPlay
+from metalearn.paper.config import Config
+from metalearn.paper.games.deals import RIVER_HANDS
+from metalearn.paper.games.distributions import RIVER, Stream, draw
+from metalearn.paper.losses import meta_loss
+from metalearn.paper.models import Model
+from metalearn.paper.selfplay import SelfPlay
 from solver.errors import InputError
-from solver.resources import available_memory, format_bytes
+from solver.solving.resources import available_memory, format_bytes
 
 _CHUNK = 4096  # infostates unrolled at once; a larger batch accumulates its gradient in pieces
 _KEPT_PER_CHANNEL = 24  # floats that autograd keeps for an infostate, iteration and channel

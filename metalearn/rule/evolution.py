@@ -16,12 +16,12 @@ import numpy as np
 from metalearn.rule.config import Config
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
-from solver.engine.game import Game
-from solver.engine.holdem import holdem
+from solver.engine.algorithms.meta import COLUMNS, ROWS, SHAPE, USED, LearnedRule
+from solver.engine.algorithms.meta_file import RuleModel
 from solver.engine.kernels.records import CARDS
 from solver.engine.layout import Layout
-from solver.engine.learned import COLUMNS, ROWS, SHAPE, USED, LearnedRule
-from solver.engine.learned_file import RuleModel
+from solver.games.game import Game
+from solver.games.holdem import holdem
 
 _POOL, _VALIDATION, _EPOCH = range(3)  # independent streams of random numbers
 _MOMENTUM = 0.8

@@ -8,11 +8,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from solver.engine import learned
-from solver.engine.kernels.learned import FEW_ACTIONS, FINAL_DAMPING, LEAST_GAIN
+from solver.engine.algorithms import meta
+from solver.engine.algorithms.classic import NOISE, RULES
+from solver.engine.algorithms.meta_file import SHIPPED, read_model
+from solver.engine.kernels.meta_update import FEW_ACTIONS, FINAL_DAMPING, LEAST_GAIN
 from solver.engine.kernels.records import INPUTS, PASSENGER_BITS, TINY
-from solver.engine.learned_file import SHIPPED, read_model
-from solver.engine.rules import NOISE, RULES
 from solver.files import StrPath
 
 _CLASSIC = RULES["dcfr+"]
@@ -59,7 +59,7 @@ class MetaRule(nn.Module):
 
     def blend(self, t: int, player: int) -> Tensor:
         """The newest strategy's share in the player's average, set in the other player's turn."""
-        if t > learned.HAND_OVER:
+        if t > meta.HAND_OVER:
             return self.weights.new_tensor(_CLASSIC.blend(np.array(t)))
         order = 5 * self._rows(t, 1 - player)["averaging"].exp()
         return order / (t + order - 1)
@@ -84,7 +84,7 @@ class MetaRule(nn.Module):
         gained = value - mean
         live_gain = torch.where(word > 0, gained, gained.relu())
         fresh = live_gain.abs().sum(0)
-        if t > learned.HAND_OVER:
+        if t > meta.HAND_OVER:
             return self._damped(t, word, gained, fresh), torch.zeros_like(word)
 
         still, memory = curves["stillness"].exp() / t * total, curves["memory"].exp()
@@ -122,8 +122,8 @@ class MetaRule(nn.Module):
     def _damped(self, t: int, word: Tensor, gained: Tensor, fresh: Tensor) -> Tensor:
         total = word.relu().sum(0)
         keep = torch.full_like(total, float(_CLASSIC.coefficient("positive", np.array(t))))
-        if t == learned.HAND_OVER + 1:
-            keep = keep.minimum(learned.CEILING / (total + TINY))
+        if t == meta.HAND_OVER + 1:
+            keep = keep.minimum(meta.CEILING / (total + TINY))
         lift = (FINAL_DAMPING * fresh - total).relu() * self.strategy(word, 0 * word)
         return (keep * word.relu() + lift + gained).relu()
 
@@ -135,7 +135,7 @@ class MetaRule(nn.Module):
         known = [price > 0, price, price > 0 and actions == 2, deep, early, dealt > 0]
         known += [early and dealt > 0, dealt > 1]
         pooled = torch.stack([4 * agreement, 2 * novelty - 1, 2 * stakes - 1])
-        age, squares = learned.curve_terms(t, 1, 2)[0, 0, 1], pooled[[0, 0, 1]] * pooled[[0, 1, 1]]
+        age, squares = meta.curve_terms(t, 1, 2)[0, 0, 1], pooled[[0, 0, 1]] * pooled[[0, 1, 1]]
         return torch.cat(
             [pooled.new_tensor(known), early * pooled[1:2], pooled, age * pooled, squares]
         )
@@ -143,11 +143,11 @@ class MetaRule(nn.Module):
     def _rows(self, t: int, player: int, inputs: Tensor | None = None) -> dict[str, Tensor]:
         """The layer's outputs and the logarithms of the curves, which read no inputs."""
         tensor = self.weights.new_tensor
-        used = self.weights * tensor(learned.USED)
-        plain = tensor(learned.ROW_MIXTURE) @ used @ tensor(learned.COLUMN_MIXTURE)
-        terms = tensor(learned.curve_terms(t, 1, 2)[0, player])
-        rows = tensor(learned.ORIGIN) + plain[:, INPUTS:] @ terms
+        used = self.weights * tensor(meta.USED)
+        plain = tensor(meta.ROW_MIXTURE) @ used @ tensor(meta.COLUMN_MIXTURE)
+        terms = tensor(meta.curve_terms(t, 1, 2)[0, player])
+        rows = tensor(meta.ORIGIN) + plain[:, INPUTS:] @ terms
         if inputs is not None:
             rows = rows + plain[:, :INPUTS] @ inputs
-        rows = rows.clamp(tensor(learned.LEAST), tensor(learned.MOST))
-        return dict(zip(learned.ROWS, rows, strict=True))
+        rows = rows.clamp(tensor(meta.LEAST), tensor(meta.MOST))
+        return dict(zip(meta.ROWS, rows, strict=True))

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from solver.cards import COMBOS, blocked_by, card_name
 from solver.errors import InputError
-from solver.evaluator import strengths
+from solver.poker.cards import COMBOS, blocked_by, card_name
+from solver.poker.evaluator import strengths
 from solver.spot import Spot
 
 _HIGH, _LOW = (COMBOS.astype(np.int64) >> 2).T

@@ -15,14 +15,14 @@ from metalearn.progress import progress_bar
 from metalearn.rule.config import KEYS, Config, configure
 from metalearn.rule.evolution import draw_trials, evolve, initial_weights, speed_up
 from metalearn.rule.trials import Trial
-from solver.engine.holdem import holdem
+from solver.console import say
+from solver.engine.algorithms.meta_file import SHIPPED, RuleModel, read_model, write_model
 from solver.engine.layout import Layout
-from solver.engine.learned_file import SHIPPED, RuleModel, read_model, write_model
 from solver.errors import InputError, in_field
 from solver.files import check_writable, read_text
-from solver.report.progress import say
-from solver.resources import available_cores, measure, require_memory
-from solver.solving import interruptible
+from solver.games.holdem import holdem
+from solver.solving.resources import available_cores, measure, require_memory
+from solver.solving.solver import interruptible
 from solver.spot import Spot
 from solver.spot.document import parse_yaml
 from solver.spot.values import mapping

@@ -6,12 +6,12 @@ import functools
 
 import numpy as np
 
-from solver.engine.game import Game
+from solver.engine.algorithms.classic import RULES, Rule, write_tasks
+from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.kernels.records import BEST, EXPECTED, TASK
 from solver.engine.layout import Layout
-from solver.engine.minimizer import Minimizer
-from solver.engine.rules import RULES, Rule, write_tasks
 from solver.engine.traverser import Traverser
+from solver.games.game import Game
 
 TARGET = 0.1  # percent of the pot
 _CHECKS = np.unique(np.geomspace(4, 1000, 40).astype(int))

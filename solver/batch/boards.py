@@ -14,10 +14,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.cards import COMBOS, card_name, combo_index, parse_board, plain_text
+from solver.betting.lines import split_line
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, read_text
-from solver.lines import parse_action, split_line
+from solver.poker.cards import COMBOS, card_name, combo_index, parse_board, plain_text
+from solver.poker.names import parse_action
 from solver.ranges import parse_range
 from solver.spot import Spot
 

@@ -11,8 +11,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 from solver.batch.worker import Worker, WorkerDied
+from solver.console import say
 from solver.errors import InputError
-from solver.report.progress import say
 
 _ATTEMPTS = 3
 _SECONDS_TO_CONNECT = 10

@@ -11,11 +11,11 @@ from rich.table import Column, Table
 
 from solver.batch.tables import actions_of, mean_row
 from solver.files import atomic_write
+from solver.poker.hand_types import MADE_HANDS
+from solver.poker.names import PLAYER_NAMES
 from solver.report.records import Record
 from solver.spot import Spot
-from solver.tree import PLAYER_NAMES
 from solver.view.document import document, pack
-from solver.view.hand_types import MADE_HANDS
 from solver.view.page import spot_facts
 from solver.view.streets import ev_decimals
 

@@ -15,11 +15,11 @@ from solver.batch.store import Store, fingerprint
 from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
 from solver.batch.task import Task, solve_board
 from solver.batch.worker import WorkerDied
+from solver.console import say, say_notes
 from solver.errors import InputError
 from solver.files import StrPath, check_writable
-from solver.options import whole_number
-from solver.report.progress import say, say_notes
 from solver.report.records import Record
+from solver.solving.options import whole_number
 from solver.spot import Spot
 from solver.view.tally import tally
 

@@ -6,10 +6,10 @@ import contextlib
 from collections.abc import Sequence
 
 from solver.batch.task import Task
+from solver.console import say
 from solver.errors import InputError
-from solver.report.progress import say
-from solver.resources import available_cores, available_memory, format_bytes
-from solver.solving import estimate
+from solver.solving.resources import available_cores, available_memory, format_bytes
+from solver.solving.solver import estimate
 from solver.spot import Spot
 
 _INTERPRETER_BYTES = 300_000_000  # a worker with its kernels loaded, and the result it builds

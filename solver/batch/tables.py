@@ -9,8 +9,8 @@ from pathlib import Path
 
 from solver.batch.boards import Board
 from solver.files import atomic_write
+from solver.poker.names import PLAYER_NAMES
 from solver.report.records import Record
-from solver.tree import PLAYER_NAMES
 
 FILES = SUMMARY, LINES, MADE_HANDS = "summary.csv", "lines.csv", "made-hands.csv"
 

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from solver.cards import COMBOS, parse_board
+from solver.poker.cards import COMBOS, parse_board
+from solver.poker.hand_types import MADE_HANDS, made_hands
 from solver.report.records import Record, by_hand, by_player, summary_record
-from solver.solving import Solver
+from solver.results.rounds import join
+from solver.solving.solver import Solver
 from solver.spot import Spot
-from solver.view.hand_types import MADE_HANDS, made_hands
-from solver.view.rounds import join
 
 if TYPE_CHECKING:
-    from solver.node import Node
-    from solver.solution import Solution
+    from solver.results.node import Node
+    from solver.results.solution import Solution
 
 _STOP_OPTIONS = ("iterations", "target", "time", "trace")
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from solver.betting.edits import Edit, apply_edits, read_edits
+from solver.betting.lines import describe_node, hand_is_over, tidy_chips
 from solver.betting.moves import Change, Move, Stakes, State, legal_moves
+from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
 from solver.errors import InputError
-from solver.lines import describe_node, hand_is_over, tidy_chips
 from solver.spot import Spot
-from solver.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
 
 MAX_NODES = 250_000
 MAX_WAGERS = 60  # bets and raises on one street, which also bounds the recursion

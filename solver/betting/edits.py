@@ -6,20 +6,20 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
-from solver.betting.moves import Move, Stakes
-from solver.cards import plain_text
-from solver.errors import InputError, quoted
-from solver.lines import (
+from solver.betting.lines import (
     describe_node,
     format_chips,
     match_action,
     no_such_action,
-    parse_action,
     split_line,
     tidy_chips,
 )
-from solver.spot.rules import TreeRules
-from solver.tree import Tree
+from solver.betting.moves import Move, Stakes
+from solver.betting.tree import Tree
+from solver.errors import InputError, quoted
+from solver.poker.cards import plain_text
+from solver.poker.names import parse_action
+from solver.spot.tree_rules import TreeRules
 
 
 class Edit(NamedTuple):

@@ -3,31 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from solver.cards import card_name, parse_card, plain_text
+from solver.betting.tree import CHANCE, DECISION, FOLD, Tree
 from solver.errors import InputError, in_field, quoted
-from solver.tree import CHANCE, DECISION, FOLD, PLAYER_NAMES, Tree
-
-_ACTION = re.compile(r"([a-z]+?)(?:to)?([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})?")
-_VERBS = {
-    **{verb: verb for verb in ("fold", "check", "call", "bet", "raise", "allin")},
-    **{"f": "fold", "x": "check", "c": "call", "b": "bet", "r": "raise"},
-    **dict.fromkeys(("a", "ai", "jam", "shove"), "allin"),
-}
+from solver.poker.cards import card_name, parse_card
+from solver.poker.names import PLAYER_NAMES, parse_action
 
 
 class Step(NamedTuple):
     node: int  # the index in the tree that the step reaches
     token: str  # the action's label, or the card's name
     card: int | None
-
-
-class Action(NamedTuple):
-    verb: str
-    amount: float | None  # the player's total on the street, if it was written
 
 
 def tidy_chips(amount: float) -> float:
@@ -50,14 +38,6 @@ def _decimals(amount: float) -> int:
 
 def split_line(line: str) -> list[str]:
     return [token for part in line.split("/") if (token := part.strip())]
-
-
-def parse_action(text: str) -> Action | None:
-    """An action in any case and spacing (`Raise to 260`, `all-in`, `b94`), or None if it is not."""
-    match = _ACTION.fullmatch(re.sub(r"[\s_]|(?<=all)-", "", plain_text(text).lower()))
-    if match is None or match[1] not in _VERBS:
-        return None
-    return Action(_VERBS[match[1]], float(match[2]) if match[2] else None)
 
 
 def match_action(labels: Sequence[str], text: str) -> int | None:

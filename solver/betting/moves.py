@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from solver.lines import format_chips, tidy_chips
+from solver.betting.lines import format_chips, tidy_chips
 from solver.spot import Spot
 from solver.spot.sizes import STREETS, Size
 

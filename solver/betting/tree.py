@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 DECISION, CHANCE, FOLD, SHOWDOWN = range(4)
 KIND_NAMES = ("decision", "chance", "fold", "showdown")
-PLAYER_NAMES = ("oop", "ip")
 
 
 @dataclass(slots=True)

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN
 from solver.engine.kernels.equity import add_wins
 from solver.engine.kernels.records import CARDS, LANES, TINY
 from solver.engine.layout import Layout
 from solver.engine.program import terminal_payoffs
 from solver.engine.traverser import Traverser
-from solver.tree import CHANCE, DECISION, FOLD, SHOWDOWN
 
 Both = list[np.ndarray]  # an array over hands for each player
 
@@ -57,6 +57,8 @@ class Arrival(NamedTuple):
 
 class Analysis:
     """`average` is the table of the average strategy, which must not change afterwards."""
+
+    stored_streets: int | None = None  # if later streets are solved when they are asked for
 
     def __init__(self, traverser: Traverser, average: np.ndarray) -> None:
         self.traverser, self.average = traverser, average

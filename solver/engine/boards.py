@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.game import SAME_SUITS, Game, Suits, recolour
 from solver.engine.kernels.arrange import arrange, find_ties, invert
 from solver.engine.kernels.records import BOARD, CARDS, HAND, LANES, TIE
+from solver.games.game import SAME_SUITS, Game, Suits, recolour
 
 _BLOCKED = np.int64(np.iinfo(np.int32).max)  # sorts after every strength
 # Within a tie, scatter the hands: neighbours that share a card would wait for each other.

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from solver.engine.boards import Boards
-from solver.engine.game import Game
 from solver.engine.kernels.records import (
     ARENA,
     CARDS,
@@ -27,6 +26,7 @@ from solver.engine.kernels.records import (
     GameArrays,
 )
 from solver.engine.program import Program
+from solver.games.game import Game
 
 # Rivers below a turn are cheap, so they are shared out in this many parts, not one by one.
 _RIVER_PARTS = 16

@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from solver.betting.tree import CHANCE, FOLD, SHOWDOWN, Tree
+from solver.betting.tree import DECISION as DECISION_NODE
 from solver.engine.kernels.records import (
     CHUNK,
     DECISION,
@@ -15,8 +17,6 @@ from solver.engine.kernels.records import (
     PAYOFF_ROWS,
     ROW_SLOT,
 )
-from solver.tree import CHANCE, FOLD, SHOWDOWN, Tree
-from solver.tree import DECISION as DECISION_NODE
 
 _IDLE = [IDLE_SLOT + lane for lane in range(LANES) for _ in range(2)]
 _NO_PAYOFF = (0.0,) * (2 * PAYOFF_ROWS)

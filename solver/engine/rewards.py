@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from solver.engine.boards import Boards
-from solver.engine.game import Game
-from solver.engine.jit import bind
 from solver.engine.kernels.adjoint import Batch, rewards_backward, rewards_forward
 from solver.engine.kernels.records import EXPECTED, LANES, ROW_SLOT, TASK, TINY, VISIT, GameArrays
 from solver.engine.layout import aligned_zeros, plan_arena
 from solver.engine.program import Program
+from solver.games.game import Game
+from solver.jit import bind
 
 _BOUND: dict[tuple[Any, np.dtype], Callable[..., None]] = {}
 

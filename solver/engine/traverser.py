@@ -12,10 +12,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.engine.jit import bind
 from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
 from solver.engine.layout import Layout, aligned_zeros
+from solver.jit import bind
 
 _ROWS_PER_THREAD = 2000  # with less work than this, a thread costs more to start than it saves
 _BOUND: dict[np.dtype, Callable[..., None]] = {}  # the tables' type settles every other

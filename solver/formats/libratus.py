@@ -7,9 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from solver.cards import COMBO_COUNT, combo_index, parse_cards
 from solver.errors import InputError, in_field, quoted, suggest
 from solver.formats.draft import Command, Draft, commands
+from solver.poker.cards import COMBO_COUNT, combo_index, parse_cards
 from solver.ranges import Range, load_range
 from solver.spot.values import chips, number, whole_number
 

@@ -7,15 +7,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from solver.betting import build_tree
-from solver.cards import parse_board
+from solver.betting.lines import line_to
+from solver.betting.tree import CHANCE, Tree
 from solver.errors import InputError, in_field, quoted
 from solver.formats.draft import Draft, trimmed_lines
 from solver.formats.pio_script import Script
-from solver.lines import line_to
+from solver.poker.cards import parse_board
 from solver.ranges import read_range
 from solver.spot.sizes import STREETS, Size, parse_size_list
 from solver.spot.values import chips, from_percent, number, share
-from solver.tree import CHANCE, Tree
 
 T = TypeVar("T")
 

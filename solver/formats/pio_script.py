@@ -13,14 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.betting import build_tree
-from solver.cards import parse_board
+from solver.betting.lines import format_chips
+from solver.betting.tree import DECISION, Tree
 from solver.errors import InputError, in_field, quoted
 from solver.formats.draft import Command, Draft, commands
-from solver.lines import format_chips
+from solver.poker.cards import parse_board
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import read_range
-from solver.spot.rules import MAX_EDITED_LINES
+from solver.spot.tree_rules import MAX_EDITED_LINES
 from solver.spot.values import chips, number, share, whole_number
-from solver.tree import DECISION, PLAYER_NAMES, Tree
 
 Totals = tuple[float, ...]
 

@@ -14,9 +14,9 @@ from solver.formats.draft import Draft, SpotFile
 from solver.formats.libratus import read_libratus
 from solver.formats.pio import read_pio
 from solver.formats.texassolver import read_texassolver
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import load_range
 from solver.spot.document import parse_yaml
-from solver.tree import PLAYER_NAMES
 
 MAX_LINES = 100_000
 

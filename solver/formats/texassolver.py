@@ -11,13 +11,13 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from solver.cards import parse_board
 from solver.errors import InputError, in_field, quoted, suggest
 from solver.formats.draft import Command, Draft, commands
+from solver.poker.cards import parse_board
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import read_range
 from solver.spot.sizes import STREETS, parse_size_list
 from solver.spot.values import chips, number, whole_number
-from solver.tree import PLAYER_NAMES
 
 _CONSOLE_RAISE_LIMIT = 4  # counting the opening bet
 _SMALLEST_WEIGHT = 0.005

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.engine.kernels.records import CARDS
-from solver.tree import Tree
+from solver.betting.tree import Tree
+from solver.poker.cards import CARDS
 
 Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]
 SAME_SUITS: Suits = (0, 1, 2, 3)

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from solver.betting import build_tree
-from solver.cards import COMBOS, blocked_by
-from solver.engine.game import ALL_SUITS, Game, NodeLock, Suits, recolour
-from solver.engine.kernels.records import CARDS
+from solver.betting.lines import find_action, walk
+from solver.betting.tree import DECISION, KIND_NAMES
 from solver.errors import InputError
-from solver.evaluator import strengths
-from solver.lines import find_action, walk
+from solver.games.game import ALL_SUITS, Game, NodeLock, Suits, recolour
+from solver.poker.cards import CARDS, COMBOS, blocked_by
+from solver.poker.evaluator import strengths
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range
 from solver.ranges.hands import expand
 from solver.spot import Lock, Spot
-from solver.tree import DECISION, KIND_NAMES, PLAYER_NAMES
 
 _DECK = frozenset(range(CARDS))
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.cards import parse_card
-from solver.engine.game import Game
-from solver.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
+from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
+from solver.games.game import Game
+from solver.poker.cards import parse_card
 
 _MARKER = 36  # a one-card hand is that card and the one this far below it, which is in no deck
 

@@ -18,6 +18,7 @@ from solver.errors import InputError, in_field, quoted
 RANKS = "23456789TJQKA"
 SUITS = "cdhs"
 CARD_NAMES = tuple(rank + suit for rank in RANKS for suit in SUITS)
+CARDS = len(CARD_NAMES)
 
 COMBOS: NDArray[np.uint8] = np.column_stack(np.tril_indices(52, -1)).astype(np.uint8)
 COMBOS.flags.writeable = False

@@ -1,12 +1,12 @@
-"""Hand strength for five to seven cards. Cards are numbers as in `solver.cards`."""
+"""Hand strength for five to seven cards. Cards are numbers as in `solver.poker.cards`."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.engine.kernels.strength import CATEGORY_SHIFT, rank_hands
 from solver.errors import InputError
+from solver.poker.strength import CATEGORY_SHIFT, rank_hands
 
 CATEGORIES = (
     "high card",

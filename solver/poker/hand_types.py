@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.evaluator import CATEGORIES, category, evaluate, strengths
+from solver.poker.evaluator import CATEGORIES, category, evaluate, strengths
 
 MADE_HANDS = (
     "Straight flush",

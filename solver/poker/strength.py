@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
-from solver.engine.jit import inline, kernel
-from solver.engine.kernels.machine import count_bits, leading_zeros
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from solver.jit import inline, kernel
 
 CATEGORY_SHIFT = 26
 HIGH, PAIR, TWO_PAIR, TRIPS, STRAIGHT, FLUSH, FULL_HOUSE, QUADS, STRAIGHT_FLUSH = range(9)
+
+
+@intrinsic
+def _count_bits(typing: Any, mask: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, sig, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def _leading_zeros(typing: Any, mask: Any) -> Any:
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        return builder.ctlz(args[0], cgutils.false_bit)
+
+    return types.int64(types.int64), lower
 
 
 @inline
 def _highest(ranks: int, count: int) -> int:
     kept = 0
     for _ in range(count):
-        kept |= 1 << (63 - leading_zeros(ranks ^ kept))
+        kept |= 1 << (63 - _leading_zeros(ranks ^ kept))
     return kept
 
 
@@ -30,7 +47,7 @@ def _strength(cards: int) -> int:
     """The category, then the ranks that make it, then the kickers, each as a mask."""
     c, d, h, s = cards & 0x1FFF, cards >> 16 & 0x1FFF, cards >> 32 & 0x1FFF, cards >> 48
     for suit in (c, d, h, s):
-        if count_bits(suit) >= 5:  # seven cards cannot also hold a full house or quads
+        if _count_bits(suit) >= 5:  # seven cards cannot also hold a full house or quads
             ends = _straight_ends(suit)
             if ends:
                 return STRAIGHT_FLUSH << CATEGORY_SHIFT | _highest(ends, 1)
@@ -41,7 +58,7 @@ def _strength(cards: int) -> int:
     fours = c & d & h & s
     if fours:
         return QUADS << CATEGORY_SHIFT | fours << 13 | _highest(ones ^ fours, 1)
-    if threes and count_bits(twos) >= 2:
+    if threes and _count_bits(twos) >= 2:
         best = _highest(threes, 1)
         return FULL_HOUSE << CATEGORY_SHIFT | best << 13 | _highest(twos ^ best, 1)
     ends = _straight_ends(ones)
@@ -49,7 +66,7 @@ def _strength(cards: int) -> int:
         return STRAIGHT << CATEGORY_SHIFT | _highest(ends, 1)
     if threes:
         return TRIPS << CATEGORY_SHIFT | threes << 13 | _highest(ones ^ threes, 2)
-    if count_bits(twos) >= 2:
+    if _count_bits(twos) >= 2:
         best = _highest(twos, 2)
         return TWO_PAIR << CATEGORY_SHIFT | best << 13 | _highest(ones ^ best, 1)
     if twos:
@@ -74,4 +91,4 @@ def rank_hands(boards: np.ndarray, hands: np.ndarray, out: np.ndarray) -> None:
         shared = _mask(boards, board)
         for hand in range(len(hands)):
             cards = shared | _mask(hands, hand)
-            out[board, hand] = _strength(cards) if count_bits(cards) == size else -1
+            out[board, hand] = _strength(cards) if _count_bits(cards) == size else -1

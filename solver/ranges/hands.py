@@ -6,8 +6,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from solver.cards import COMBO_COUNT, RANKS, SUITS, combo_index
 from solver.errors import InputError
+from solver.poker.cards import COMBO_COUNT, RANKS, SUITS, combo_index
 
 _EVERY_HAND = frozenset({"random", "any", "all", "xx", "."})
 _HAND = re.compile(r"([2-9tjqka])(?:([2-9tjqka])([so]?)|([cdhs])([2-9tjqka])([cdhs]))")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.cards import COMBO_COUNT, COMBO_NAMES, plain_text
 from solver.errors import InputError
+from solver.poker.cards import COMBO_COUNT, COMBO_NAMES, plain_text
 from solver.ranges.hands import expand
 from solver.ranges.syntax import DECIMAL_COMMA, NUMBER, OVERSHOOT, Entry, Token, entries, refuse
 from solver.ranges.writing import format_range

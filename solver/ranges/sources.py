@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.cards import COMBO_COUNT
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, read_text
+from solver.poker.cards import COMBO_COUNT
 from solver.ranges.reading import MAX_RANGE_CHARACTERS, Range, range_from_numbers, read_range
 
 _FILE_NAME = re.compile(r"[^\[\n]*[/\\][^\[\n]*|.*\.[A-Za-z]{2,5}")

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.cards import COMBO_NAMES, RANKS, blocked_by
+from solver.poker.cards import COMBO_NAMES, RANKS, blocked_by
 from solver.ranges.hands import Hand
 
 # Neighbouring classes, strongest first, each with the weight that its combos share, if they do.

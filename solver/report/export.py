@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from solver.betting.tree import CHANCE, DECISION, Tree
 from solver.files import StrPath, atomic_write
 from solver.report.records import by_hand, dumps, node_record, summary_record, weights
-from solver.tree import CHANCE, DECISION, Tree
 
 if TYPE_CHECKING:
-    from solver.node import Node
-    from solver.solution import Solution
+    from solver.results.node import Node
+    from solver.results.solution import Solution
 
 VERSION = 1
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.text import Text
 
-from solver.cards import COMBOS
+from solver.poker.cards import COMBOS
 
 RANKS = "AKQJT98765432"
 

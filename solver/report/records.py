@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver.cards import card_name
-from solver.tree import PLAYER_NAMES
+from solver.poker.cards import card_name
+from solver.poker.names import PLAYER_NAMES
 
 if TYPE_CHECKING:
-    from solver.node import ByHand, Node, Side
-    from solver.solution import Solution
+    from solver.results.node import ByHand, Node, Side
+    from solver.results.solution import Solution
 
 Record = dict[str, Any]
 

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.betting.lines import walk
 from solver.errors import InputError, in_field
-from solver.lines import walk
 from solver.ranges import load_range
 from solver.report.export import write_export
 from solver.report.records import dumps, node_record, solved_again, summary_record
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
+    from solver.betting.tree import Tree
+    from solver.results.solution import Solution
     from solver.spot import Spot
-    from solver.tree import Tree
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,17 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from solver.cards import card_name
-from solver.lines import format_chips
+from solver.betting.lines import format_chips
+from solver.poker.cards import card_name
 from solver.report.grid import Legend, class_mixes, grid, legends
 from solver.report.records import solved_again
-from solver.resources import Estimate, format_bytes
+from solver.solving.resources import Estimate, format_bytes
 
 if TYPE_CHECKING:
-    from solver.node import Node
-    from solver.solution import Solution
+    from solver.betting.tree import Tree
+    from solver.results.node import Node
+    from solver.results.solution import Solution
     from solver.spot import Spot
-    from solver.tree import Tree
 
 _LISTED_HANDS = 24  # a range of up to this many combos is listed without being asked for
 _RARE_ARRIVAL = 0.005  # relative to the hand that arrives most often

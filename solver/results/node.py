@@ -8,13 +8,14 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.cards import COMBO_NAMES, COMBOS, card_name, parse_combo
+from solver.betting.lines import walk
+from solver.betting.tree import CHANCE, DECISION, KIND_NAMES
 from solver.engine.analysis import Analysis
-from solver.engine.game import Game
 from solver.errors import InputError
-from solver.lines import walk
+from solver.games.game import Game
+from solver.poker.cards import COMBO_NAMES, COMBOS, card_name, parse_combo
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range
-from solver.tree import CHANCE, DECISION, KIND_NAMES, PLAYER_NAMES
 
 LOW_REACH = 1e-3
 

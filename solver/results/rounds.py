@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.cards import COMBOS, parse_board
+from solver.betting.tree import DECISION
 from solver.engine.kernels.records import LANES
-from solver.evaluator import strengths
-from solver.tree import DECISION
+from solver.poker.cards import COMBOS, parse_board
+from solver.poker.evaluator import strengths
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
+    from solver.results.solution import Solution
 
 Floats = NDArray[np.float64]
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from solver.betting.tree import Tree
 from solver.engine.analysis import Analysis
-from solver.engine.riverless import RiverlessAnalysis
-from solver.node import Node, Pair
+from solver.results.node import Node, Pair
 from solver.spot import Spot
-from solver.tree import Tree
 
 
 class Seconds(NamedTuple):
@@ -70,8 +69,7 @@ class Solution:
     @property
     def stored_streets(self) -> int | None:
         """How many streets a small save holds; None when the solve is whole."""
-        small = isinstance(self._analysis, RiverlessAnalysis)
-        return self._analysis.game.to_come if small else None
+        return self._analysis.stored_streets
 
     @property
     def hands(self) -> Pair[int]:

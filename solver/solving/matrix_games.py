@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.engine.kernels.matrix import play_matrices
+from solver.engine.algorithms.classic import check_updates, classic_rule, schedule
+from solver.engine.kernels.matrix_play import play_matrices
 from solver.engine.kernels.records import LANES, SMOOTH, TINY
-from solver.engine.rules import check_updates, classic_rule, schedule
 from solver.errors import InputError
-from solver.options import whole_number
+from solver.solving.options import whole_number
 
 _LARGEST_PAYOFF = 1e100
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from solver.engine.game import Game
-from solver.engine.holdem import holdem
+from solver.engine.algorithms.classic import Rule, check_updates, classic_rule
+from solver.engine.algorithms.meta import LearnedRule
+from solver.engine.algorithms.meta_file import read_model, shipped_rule
+from solver.engine.algorithms.minimizer import Stepper
 from solver.engine.layout import Layout
-from solver.engine.learned import LearnedRule
-from solver.engine.learned_file import read_model, shipped_rule
-from solver.engine.minimizer import Stepper
-from solver.engine.rules import Rule, check_updates, classic_rule
 from solver.errors import InputError
-from solver.resources import Estimate, available_cores, measure
+from solver.games.game import Game
+from solver.games.holdem import holdem
+from solver.solving.resources import Estimate, available_cores, measure
 from solver.spot import Spot
 
 Algorithm = str | Rule | Stepper | None

@@ -7,11 +7,11 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from solver.betting.tree import DECISION
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import Layout
 from solver.engine.traverser import useful_threads
 from solver.errors import InputError
-from solver.tree import DECISION
 
 _ALWAYS_FITS = 32 << 20
 _CGROUPS = (

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.engine.algorithms.classic import RULES
+from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.analysis import Analysis, Both, remembered
-from solver.engine.game import SAME_SUITS
 from solver.engine.layout import Layout
-from solver.engine.minimizer import Minimizer
-from solver.engine.rules import RULES
 from solver.engine.traverser import Traverser
+from solver.games.game import SAME_SUITS
 
 ITERATIONS = 1000
 
@@ -32,6 +32,7 @@ class RiverlessAnalysis(Analysis):
 
     def __init__(self, traverser: Traverser, average: np.ndarray) -> None:
         super().__init__(traverser, average)
+        self.stored_streets = self.game.to_come
         self._lanes: dict[tuple[int, int], slice] = {}
         total = 0
         for board, chunk in dealing_chunks(self.layout):

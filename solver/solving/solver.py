@@ -8,20 +8,20 @@ import signal
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
+from solver.console import Progress
+from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.minimizer import ForeignMinimizer, Minimizer
 from solver.engine.analysis import Analysis
-from solver.engine.game import Game
-from solver.engine.jit import clock
 from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import aligned_zeros
-from solver.engine.minimizer import ForeignMinimizer, Minimizer
-from solver.engine.rules import Rule
 from solver.engine.traverser import Traverser
-from solver.node import Pair
-from solver.options import STORES, Algorithm, Model, positive_number, set_up, whole_number
-from solver.resources import Estimate, require_memory
-from solver.solution import Check, Seconds, Solution
+from solver.games.game import Game
+from solver.jit import clock
+from solver.results.node import Pair
+from solver.results.solution import Check, Seconds, Solution
+from solver.solving.options import STORES, Algorithm, Model, positive_number, set_up, whole_number
+from solver.solving.resources import Estimate, require_memory
 from solver.spot import Spot
 
 DEFAULT_TARGET = 0.1  # percent of the pot
@@ -32,12 +32,6 @@ _BURST_SECONDS = 0.2  # how long the kernel may keep Ctrl-C and progress reports
 _BURST_ITERATIONS = 1024
 _FIRST_CHECK = 12
 _SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
-
-
-class Progress(NamedTuple):
-    iteration: int
-    seconds: float
-    exploitability_pct: float | None  # when it was last measured
 
 
 def next_check(checks: list[Check], goal: float) -> int:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath
-from solver.lines import parse_action
+from solver.poker.names import parse_action
 from solver.ranges import format_range, load_range
 from solver.ranges.hands import expand
 from solver.spot.values import is_blank, mapping, share

@@ -10,10 +10,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from solver.cards import plain_text
 from solver.errors import InputError, in_field, quoted
+from solver.poker.cards import plain_text
+from solver.poker.names import PLAYER_NAMES
 from solver.spot.values import MAX_CHIPS, MIN_CHIPS, is_blank, mapping
-from solver.tree import PLAYER_NAMES
 
 STREETS = ("flop", "turn", "river")
 LISTS = ("bet", "raise", "donk", "3bet")

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.cards import COMBOS, blocked_by, card_name, parse_board
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath
+from solver.poker.cards import COMBOS, blocked_by, card_name, parse_board
+from solver.poker.names import PLAYER_NAMES
 from solver.ranges import Range, format_range, load_range
 from solver.spot.locks import Lock, parse_locks
 from solver.spot.rake import Rake, parse_rake
-from solver.spot.rules import RULE_KEYS, TreeRules, parse_rules
 from solver.spot.sizes import FCPA, STREETS, Sizes, parse_sizes
+from solver.spot.tree_rules import RULE_KEYS, TreeRules, parse_rules
 from solver.spot.values import chips, mapping, plain_number, whole_number
-from solver.tree import PLAYER_NAMES
 
 VERSION = 1
 KEYS = ("board", "pot", "stack", "chip", "oop", "ip", "sizes", "rake", "locks", *RULE_KEYS)

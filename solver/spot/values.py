@@ -9,8 +9,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from solver.cards import plain_text
 from solver.errors import InputError, quoted, suggest
+from solver.poker.cards import plain_text
 from solver.ranges.syntax import NUMBER
 
 MIN_CHIPS = 1e-6

@@ -7,13 +7,13 @@ import threading
 import time
 from typing import TYPE_CHECKING, Any
 
+from solver.console import say
 from solver.errors import InputError
 from solver.files import StrPath
-from solver.report.progress import say
 from solver.storage.saves import save
 
 if TYPE_CHECKING:
-    from solver.solving import Solver
+    from solver.solving.solver import Solver
 
 DEFAULT_SECONDS = 300.0
 

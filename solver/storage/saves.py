@@ -10,8 +10,8 @@ from solver.spot import Spot
 from solver.storage import container
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
-    from solver.solving import Solver
+    from solver.results.solution import Solution
+    from solver.solving.solver import Solver
 
 _NO_RIVERS = (
     "this save leaves out the rivers; one that you open is solved again from the ranges that "
@@ -25,7 +25,7 @@ def save(source: Solver | Solution, path: StrPath, *, small: bool = False) -> No
     A `Solver` is saved with its regrets, so that it can be resumed. `small` leaves those out, and
     the rivers of a turn or flop.
     """
-    from solver.snapshot import snapshot
+    from solver.storage.snapshot import snapshot
 
     if not hasattr(source, "spot"):
         raise InputError("save: give the Solver or Solution of a Spot")
@@ -35,7 +35,7 @@ def save(source: Solver | Solution, path: StrPath, *, small: bool = False) -> No
 
 def load(path: StrPath) -> Solution:
     """The solution in a save. Only the strategy is kept in memory."""
-    from solver.snapshot import blank_solution
+    from solver.storage.snapshot import blank_solution
 
     with container.reading(path) as reader:
         facts = reader.header["solve"]
@@ -60,7 +60,7 @@ def resume(
     max_memory: float | None = None,
 ) -> Solver:
     """The solver as it was saved. If `spot` is given, the save must be of that spot."""
-    from solver.snapshot import blank_solver
+    from solver.storage.snapshot import blank_solver
 
     with container.reading(path) as reader:
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]

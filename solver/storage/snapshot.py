@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from solver.engine.algorithms.meta import SHAPE, LearnedRule
+from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.analysis import Analysis
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
-from solver.engine.learned import SHAPE, LearnedRule
-from solver.engine.minimizer import Minimizer
-from solver.engine.riverless import RiverlessAnalysis
 from solver.engine.traverser import Traverser
-from solver.node import Pair
-from solver.options import STORES, set_up
-from solver.resources import measure, require_memory
-from solver.solution import Check, Seconds, Solution
-from solver.solving import Solver
+from solver.results.node import Pair
+from solver.results.solution import Check, Seconds, Solution
+from solver.solving.options import STORES, set_up
+from solver.solving.resources import measure, require_memory
+from solver.solving.riverless import RiverlessAnalysis
+from solver.solving.solver import Solver
 from solver.spot import Spot
 
 Facts = dict[str, Any]  # JSON-safe

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
+from solver.poker.hand_types import DRAWS, MADE_HANDS
+from solver.results.rounds import join
 from solver.spot.sizes import STREETS
 from solver.view.document import ASSETS, document, pack
-from solver.view.hand_types import DRAWS, MADE_HANDS
-from solver.view.rounds import join
 from solver.view.streets import WEIGHT_DECADES, ev_decimals, pack_street
 from solver.view.tally import tally
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
+    from solver.results.solution import Solution
 
 MAX_BYTES = 20_000_000
 

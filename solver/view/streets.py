@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.cards import COMBOS
-from solver.node import LOW_REACH
+from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
+from solver.poker.cards import COMBOS
+from solver.poker.hand_types import draws, made_hands
 from solver.report.records import Record
-from solver.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
+from solver.results.node import LOW_REACH
+from solver.results.rounds import Ranges, Round
 from solver.view.document import pack
-from solver.view.hand_types import draws, made_hands
-from solver.view.rounds import Ranges, Round
 
 if TYPE_CHECKING:
-    from solver.solution import Solution
+    from solver.results.solution import Solution
 
 WEIGHT_DECADES = 60  # smaller weights are stored as 10 to the minus this
 _SHARE_STEPS = 1000

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from solver.report.progress import say
+from solver.console import say
 
 _SECONDS_BETWEEN_LOG_LINES = 15.0
 

@@ -1,7 +1,7 @@
 import io
 
-from solver.report.progress import ProgressBar
-from solver.solving import Progress
+from solver.console import ProgressBar
+from solver.solving.solver import Progress
 
 
 class Terminal(io.StringIO):

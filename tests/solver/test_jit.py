@@ -7,10 +7,10 @@ from pathlib import Path
 import numba
 import pytest
 
-from solver.engine import jit
+from solver import jit
 
 SOURCE = """
-from solver.engine.jit import kernel
+from solver.jit import kernel
 
 @kernel
 def scale(number):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.betting import build_tree
-from solver.cards import COMBOS
-from solver.engine.game import Game
-from solver.evaluator import strengths
+from solver.betting.tree import Tree
+from solver.games.game import Game
+from solver.poker.cards import COMBOS
+from solver.poker.evaluator import strengths
 from solver.spot import Spot
-from solver.tree import Tree
 
 RIVER_HANDS = 1081
 _EXPLORATION = 0.1  # the share of a thinned range that is drawn without regard to the beliefs

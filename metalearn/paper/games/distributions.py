@@ -8,10 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 import torch
 
-from metalearn.games.batch import Games
-from metalearn.games.deals import RIVER_HANDS, draw_river
-from metalearn.games.matrix import MatrixGames, draw_rock_paper_scissors, draw_uniform_matrix
-from metalearn.games.river import RiverGames
+from metalearn.paper.games.batch import Games
+from metalearn.paper.games.deals import RIVER_HANDS, draw_river
+from metalearn.paper.games.matrix import MatrixGames, draw_rock_paper_scissors, draw_uniform_matrix
+from metalearn.paper.games.river import RiverGames
 
 RIVER = "river_poker"
 ROCK_PAPER_SCISSORS = "rock_paper_scissors"

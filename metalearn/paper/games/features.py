@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from metalearn.games.deals import RIVER_HANDS, Deal, combo_indices
-from solver.cards import COMBOS
-from solver.engine.game import Game
-from solver.tree import Tree
+from metalearn.paper.games.deals import RIVER_HANDS, Deal, combo_indices
+from solver.betting.tree import Tree
+from solver.games.game import Game
+from solver.poker.cards import COMBOS
 
 _CARDS = 52
 _NODE_FEATURES = 7

@@ -8,11 +8,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from metalearn.bridge import Bridge
-from metalearn.games.batch import Encoding, Games
-from metalearn.games.deals import Deal
-from metalearn.games.features import hand_features, node_features, shared_features
-from solver.tree import DECISION, Tree
+from metalearn.paper.bridge import Bridge
+from metalearn.paper.games.batch import Encoding, Games
+from metalearn.paper.games.deals import Deal
+from metalearn.paper.games.features import hand_features, node_features, shared_features
+from solver.betting.tree import DECISION, Tree
 
 # An action's place in a table says what kind it is. Bets and raises take the places from the last.
 _PLACES = {"fold": 0, "check": 1, "call": 1, "allin": 2}

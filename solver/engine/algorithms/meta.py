@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.kernels.records import COEFFICIENT_ROWS, DAMPED, INPUTS, LANES, LEARNED
-from solver.engine.rules import RULES, Rule
 
 HAND_OVER = 1024  # the last learned iteration
 CEILING = 1.0  # in pots: the most regret that a hand may take into the hand-over at one decision

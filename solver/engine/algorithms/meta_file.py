@@ -13,7 +13,7 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
-from solver.engine.learned import SHAPE, LearnedRule
+from solver.engine.algorithms.meta import SHAPE, LearnedRule
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, atomic_write
 

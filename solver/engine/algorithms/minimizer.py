@@ -7,11 +7,11 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solver.engine.game import Game
+from solver.engine.algorithms.classic import Rule, schedule
 from solver.engine.kernels.records import LANES, LEARNED, SMOOTH, Tables
 from solver.engine.layout import Layout, aligned_zeros
-from solver.engine.rules import Rule, schedule
 from solver.engine.traverser import Traverser
+from solver.games.game import Game
 
 
 def _new_table(layout: Layout, dtype: DTypeLike) -> np.ndarray:

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.engine.jit import inline, kernel, routine
 from solver.engine.kernels.chunk import ascend, descend, pointers_to, slots_to_blocks
 from solver.engine.kernels.decisions import expected, matching, spread
 from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
 from solver.engine.kernels.records import LANES, ROW_SLOT, TINY, GameArrays, Tables
 from solver.engine.kernels.simd import filled, rows_of
+from solver.jit import inline, kernel, routine
 
 
 class Batch(NamedTuple):

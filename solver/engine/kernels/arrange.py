@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from solver.engine.jit import kernel
 from solver.engine.kernels.records import LANES
+from solver.jit import kernel
 
 
 @kernel

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.engine.jit import inline, routine
 from solver.engine.kernels.decisions import (
     best,
     expected,
@@ -20,8 +19,8 @@ from solver.engine.kernels.decisions import (
     update,
     update_discounted,
 )
-from solver.engine.kernels.learned import Hands, Layer, update_damped, update_learned
 from solver.engine.kernels.machine import records_of
+from solver.engine.kernels.meta_update import Hands, Layer, update_damped, update_learned
 from solver.engine.kernels.records import (
     BEST,
     CARDS,
@@ -49,6 +48,7 @@ from solver.engine.kernels.simd import (
     where_above,
 )
 from solver.engine.kernels.terminals import price, sweep, tally
+from solver.jit import inline, routine
 
 _SUMS = CARDS + 1
 _AHEAD = 128  # rows between a prefetch and its use

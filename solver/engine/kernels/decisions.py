@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from solver.engine.jit import inline
 from solver.engine.kernels.records import DISCOUNTED, PREDICTIVE
 from solver.engine.kernels.simd import filled, maximum, where_above
+from solver.jit import inline
 
 
 class Step(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from solver.engine.jit import kernel
 from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.simd import rows_of
 from solver.engine.kernels.terminals import sweep
+from solver.jit import kernel
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What Numba does not offer: bare record pointers, atomics, bit counts and denormal flushing."""
+"""What Numba does not offer: bare record pointers, atomics and denormal flushing."""
 
 from __future__ import annotations
 
@@ -57,19 +57,6 @@ def _item(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     kind = ir.FunctionType(result, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
-
-
-@intrinsic
-def count_bits(typing: Any, mask: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, sig, args: builder.ctpop(args[0])
-
-
-@intrinsic
-def leading_zeros(typing: Any, mask: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.ctlz(args[0], cgutils.false_bit)
-
-    return types.int64(types.int64), lower
 
 
 def _cell(context: Any, builder: Any, sig: Any, args: Any) -> Any:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.engine.jit import kernel
 from solver.engine.kernels.decisions import spread, step_of, update
 from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.records import DISCOUNTED
 from solver.engine.kernels.simd import filled, rows_of
+from solver.jit import kernel
 
 
 @kernel

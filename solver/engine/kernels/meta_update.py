@@ -1,4 +1,4 @@
-"""The learned update at one decision, for all of its hands; `solver.engine.learned` has the rule.
+"""`meta`'s update at one decision, for all of its hands; `algorithms.meta` has the rule.
 
 The table holds regret plus prediction, so the rest of the traversal plays it as it plays any
 regrets. The prediction rides in the same word, so the rule needs no table of its own.
@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.engine.jit import inline
 from solver.engine.kernels.decisions import Step, expected, matching
 from solver.engine.kernels.packing import add_passenger, passenger, rough_inverse
 from solver.engine.kernels.records import COEFFICIENT_ROWS, INPUTS, LANES, NOTES, ROW_SLOT, TINY
@@ -26,6 +25,7 @@ from solver.engine.kernels.simd import (
     summed,
     where_above,
 )
+from solver.jit import inline
 
 # The layer's outputs. The last three each have one for the first action, the second, and the rest.
 DECAY, DECAY_AGREEMENT, DAMPING, COMMIT, CARRY, CROWD, CONTRAST = range(7)

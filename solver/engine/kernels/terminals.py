@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from solver.engine.jit import inline
 from solver.engine.kernels.records import CARDS
 from solver.engine.kernels.simd import filled
+from solver.jit import inline
 
 
 @inline

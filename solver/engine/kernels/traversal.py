@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from solver.engine.jit import kernel, macro
 from solver.engine.kernels.chunk import Pointers, ascend, descend, pointers_to
 from solver.engine.kernels.machine import (
     atomic_add,
@@ -23,6 +22,7 @@ from solver.engine.kernels.machine import (
 )
 from solver.engine.kernels.records import GameArrays, Route, Tables
 from solver.engine.kernels.simd import filled, rows_of
+from solver.jit import kernel, macro
 
 # Counters of parts, a cache line apart, and the address of the C function that yields the core.
 OPENED, CLAIMED, FINISHED, ENDED, YIELD, SIGNALS = range(0, 48, 8)

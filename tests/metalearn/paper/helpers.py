@@ -1,12 +1,12 @@
 import torch
 
-from metalearn.config import Config
-from metalearn.games.deals import Deal, draw_river
-from metalearn.games.distributions import Stream, generator
-from metalearn.games.river import RiverGames
-from metalearn.models import Model
+from metalearn.paper.config import Config
+from metalearn.paper.games.deals import Deal, draw_river
+from metalearn.paper.games.distributions import Stream, generator
+from metalearn.paper.games.river import RiverGames
+from metalearn.paper.models import Model
 from solver import Spot
-from solver.engine.holdem import holdem
+from solver.games.holdem import holdem
 
 BOARD = "AsKd7c2h9s"
 NARROW = {"oop": "AA,QQ:0.3,JTs,65s:0.5", "ip": "KK,QQ,A9s:0.7"}

@@ -1,8 +1,8 @@
 import pytest
 import torch
 
-from tests.metalearn.helpers import ONE_SIDED, WIDE_SIZES, from_spot, random_strategy, thinned
-from tests.metalearn.torch_twin import DenseRewards
+from tests.metalearn.paper.helpers import ONE_SIDED, WIDE_SIZES, from_spot, random_strategy, thinned
+from tests.metalearn.paper.torch_twin import DenseRewards
 
 GAMES = {
     "thinned": thinned,

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from metalearn import contenders, models
-from metalearn.evaluation import evaluate, evaluation_payoffs
-from metalearn.minimizers import VARIANTS
+from metalearn.paper import contenders, models
+from metalearn.paper.evaluation import evaluate, evaluation_payoffs
+from metalearn.paper.minimizers import VARIANTS
 from solver import solve_matrix
-from solver.engine import learned_file
+from solver.engine.algorithms import meta_file
 
 RPS = "rock_paper_scissors"
 
@@ -77,7 +77,7 @@ def test_one_command_writes_every_figure_and_its_data(metacfr, tmp_path):
 
 def test_meta_is_evaluated_with_shipped_or_given_weights(metacfr):
     flags = "--games", 1, "--iterations", 8, "--json"
-    weights = Path(learned_file.__file__).with_name("meta.safetensors")
+    weights = Path(meta_file.__file__).with_name("meta.safetensors")
     shipped, given = (
         json.loads(metacfr("evaluate", *choice, *flags).stdout)["algorithms"]
         for choice in (["--algorithms", "meta"], ["--model", weights])

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import torch
 
-from metalearn.games.deals import combo_indices, deepstack_beliefs, draw_river, thin
-from metalearn.games.distributions import Stream, draw, generator
-from metalearn.games.features import hand_features, shared_features
-from solver.cards import COMBOS
-from tests.metalearn.helpers import from_spot, thinned
-from tests.metalearn.torch_twin import DenseRewards
+from metalearn.paper.games.deals import combo_indices, deepstack_beliefs, draw_river, thin
+from metalearn.paper.games.distributions import Stream, draw, generator
+from metalearn.paper.games.features import hand_features, shared_features
+from solver.poker.cards import COMBOS
+from tests.metalearn.paper.helpers import from_spot, thinned
+from tests.metalearn.paper.torch_twin import DenseRewards
 
 
 def test_the_river_game_has_the_papers_form():

@@ -1,10 +1,10 @@
 import pytest
 import torch
 
-from metalearn.games.matrix import MatrixGames
-from metalearn.losses import cumulative_loss, entropy, meta_loss, self_play_loss, unroll
-from metalearn.minimizers import VARIANTS
-from tests.metalearn.helpers import random_model, thinned
+from metalearn.paper.games.matrix import MatrixGames
+from metalearn.paper.losses import cumulative_loss, entropy, meta_loss, self_play_loss, unroll
+from metalearn.paper.minimizers import VARIANTS
+from tests.metalearn.paper.helpers import random_model, thinned
 
 # As in the paper's appendix, the second player wins when the pennies match.
 PENNIES = MatrixGames(-torch.tensor([[[1.0, -1.0], [-1.0, 1.0]]], dtype=torch.float64))

@@ -3,16 +3,16 @@ import pytest
 import torch
 from scipy.optimize import brentq
 
-from metalearn.games.deals import Deal
-from metalearn.games.distributions import Stream, draw
-from metalearn.games.matrix import MatrixGames
-from metalearn.games.river import RiverGames
-from metalearn.minimizers import VARIANTS, project
-from metalearn.selfplay import SelfPlay
-from metalearn.stepper import NetworkStepper
+from metalearn.paper.games.deals import Deal
+from metalearn.paper.games.distributions import Stream, draw
+from metalearn.paper.games.matrix import MatrixGames
+from metalearn.paper.games.river import RiverGames
+from metalearn.paper.minimizers import VARIANTS, project
+from metalearn.paper.selfplay import SelfPlay
+from metalearn.paper.stepper import NetworkStepper
 from solver import solve, solve_matrix
-from solver.engine.rules import SMOOTH_STEP
-from tests.metalearn.helpers import random_model, thinned
+from solver.engine.algorithms.classic import SMOOTH_STEP
+from tests.metalearn.paper.helpers import random_model, thinned
 
 PAYOFFS = draw("uniform_matrix_game", Stream.TRAINING, 0, range(4)).payoffs.double()
 

@@ -5,12 +5,12 @@ import pytest
 import safetensors.torch
 import torch
 
-from metalearn import models
-from metalearn.config import configure
-from metalearn.minimizers import VARIANTS
-from metalearn.training import Trainer
+from metalearn.paper import models
+from metalearn.paper.config import configure
+from metalearn.paper.minimizers import VARIANTS
+from metalearn.paper.training import Trainer
 from solver import InputError
-from tests.metalearn.helpers import BOARD
+from tests.metalearn.paper.helpers import BOARD
 
 VERSION_1 = Path(__file__).with_name("data") / "version-1.safetensors"
 

@@ -1,9 +1,9 @@
 import pytest
 import torch
 
-from metalearn.games.batch import Encoding
-from metalearn.lstm import advance
-from tests.metalearn.helpers import random_model, thinned
+from metalearn.paper.games.batch import Encoding
+from metalearn.paper.lstm import advance
+from tests.metalearn.paper.helpers import random_model, thinned
 
 
 @pytest.mark.parametrize(("dtype", "error"), [(torch.float32, 5e-4), (torch.float64, 1e-12)])

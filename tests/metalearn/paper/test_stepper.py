@@ -4,7 +4,7 @@ import pytest
 
 import metalearn
 from solver import InputError, Spot, solve
-from tests.metalearn.helpers import BOARD, NARROW, ONE_SIDED, WIDE_SIZES
+from tests.metalearn.paper.helpers import BOARD, NARROW, ONE_SIDED, WIDE_SIZES
 
 
 def test_the_command_line_solves_with_the_shipped_model(metacfr):

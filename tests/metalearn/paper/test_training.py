@@ -9,11 +9,11 @@ from dataclasses import replace
 import pytest
 import torch
 
-from metalearn import figures, models, training
-from metalearn.config import Config, configure, read_settings
-from metalearn.models import Model
-from metalearn.runs import grid_configs
-from metalearn.training import Trainer, tuned_cpu
+from metalearn.paper import figures, models, training
+from metalearn.paper.config import Config, configure, read_settings
+from metalearn.paper.models import Model
+from metalearn.paper.runs import grid_configs
+from metalearn.paper.training import Trainer, tuned_cpu
 
 SMALL = (
     "{game: rock_paper_scissors, width: 4, batch: 4, horizon: 3, warmup: 2, warmup_horizon: 2,"

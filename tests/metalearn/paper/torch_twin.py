@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from solver.tree import DECISION, FOLD
+from solver.betting.tree import DECISION, FOLD
 
 
 class DenseRewards:

@@ -6,9 +6,9 @@ import torch
 
 from metalearn.rule.module import MetaRule, Place
 from solver import Solver
-from solver.engine.learned import HAND_OVER
-from solver.engine.rules import NOISE, write_tasks
-from solver.lines import walk
+from solver.betting.lines import walk
+from solver.engine.algorithms.classic import NOISE, write_tasks
+from solver.engine.algorithms.meta import HAND_OVER
 from tests.twin import Game
 from tests.twin_spots import random_spot
 

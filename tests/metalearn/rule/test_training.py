@@ -8,9 +8,9 @@ from metalearn.rule.config import configure
 from metalearn.rule.spots import draw_spot, held_out
 from metalearn.rule.trials import Trial
 from solver import solve
-from solver.engine.holdem import holdem
-from solver.engine.learned import HAND_OVER
-from solver.engine.learned_file import SHIPPED, read_model
+from solver.engine.algorithms.meta import HAND_OVER
+from solver.engine.algorithms.meta_file import SHIPPED, read_model
+from solver.games.holdem import holdem
 from tests.conftest import EXAMPLES
 from tests.twin_spots import example
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 import pytest
 
 from solver.betting import build_tree, builder
+from solver.betting.lines import line_to, walk
+from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN
 from solver.errors import InputError
-from solver.lines import line_to, walk
 from solver.spot import Spot
-from solver.tree import CHANCE, DECISION, FOLD, SHOWDOWN
 
 FLOP, TURN, RIVER = "QsJh2h", "QsJh2h7c", "9s3s2d6c2c"
 

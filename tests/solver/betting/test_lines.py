@@ -1,9 +1,9 @@
 import pytest
 
 from solver.betting import build_tree
-from solver.cards import parse_card
+from solver.betting.lines import find_action, format_chips, line_to, walk
 from solver.errors import InputError
-from solver.lines import find_action, format_chips, line_to, walk
+from solver.poker.cards import parse_card
 from solver.spot import Spot
 
 SPOT = Spot("QsJh2h", pot=180, stack=910, chip=1, sizes={"bet": "52%,a", "raise": "45%"})

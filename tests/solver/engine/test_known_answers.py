@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from solver import Solver, Spot, solve
-from solver.engine.rules import RULES
+from solver.engine.algorithms.classic import RULES
 from tests.twin_lp import game_value
 from tests.twin_spots import SPOTS, example, random_spot, toy
 

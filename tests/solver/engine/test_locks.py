@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from solver import Solver, solve
-from solver.engine.rules import RULES
+from solver.engine.algorithms.classic import RULES
 from solver.errors import InputError
 from tests.twin_spots import toy
 

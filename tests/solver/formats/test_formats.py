@@ -4,10 +4,10 @@ import random
 import pytest
 
 from solver.betting import build_tree
-from solver.cards import COMBO_NAMES
+from solver.betting.lines import walk
 from solver.errors import InputError
 from solver.formats import convert, read_spot_file
-from solver.lines import walk
+from solver.poker.cards import COMBO_NAMES
 from solver.spot import Rake, Spot
 
 TEXAS = """set_pot 50

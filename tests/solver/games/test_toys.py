@@ -7,7 +7,7 @@ from open_spiel.python.algorithms import cfr, discounted_cfr
 from pytest import approx
 
 from solver import Solver, kuhn, leduc, solve
-from solver.engine.rules import RULES
+from solver.engine.algorithms.classic import RULES
 
 
 def exploitability(game, policy):

@@ -1,6 +1,7 @@
 import pytest
 
-from solver.cards import (
+from solver.errors import InputError
+from solver.poker.cards import (
     COMBO_NAMES,
     COMBOS,
     blocked_by,
@@ -10,7 +11,6 @@ from solver.cards import (
     parse_card,
     parse_combo,
 )
-from solver.errors import InputError
 
 
 def test_combos_are_in_piosolver_order():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
-from solver.cards import COMBOS, parse_board, parse_card
 from solver.errors import InputError
-from solver.evaluator import CATEGORIES, category, evaluate, strengths
+from solver.poker.cards import COMBOS, parse_board, parse_card
+from solver.poker.evaluator import CATEGORIES, category, evaluate, strengths
 
 # Hands, and distinct strengths among them: the standard counts for five-card poker.
 PUBLISHED = {

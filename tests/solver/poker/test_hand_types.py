@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver.cards import COMBOS, blocked_by, parse_board, parse_combo
-from solver.evaluator import CATEGORIES, category, strengths
-from solver.view.hand_types import DRAWS, MADE_HANDS, draws, made_hands
+from solver.poker.cards import COMBOS, blocked_by, parse_board, parse_combo
+from solver.poker.evaluator import CATEGORIES, category, strengths
+from solver.poker.hand_types import DRAWS, MADE_HANDS, draws, made_hands
 
 
 def name(classify, names, board, hand):

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from solver.cards import COMBO_NAMES
 from solver.errors import InputError
+from solver.poker.cards import COMBO_NAMES
 from solver.ranges import load_range, parse_range, read_range
 
 

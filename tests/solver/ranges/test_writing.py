@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solver.cards import COMBOS, parse_board
+from solver.poker.cards import COMBOS, parse_board
 from solver.ranges import format_range, parse_range, read_range
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solver.cards import parse_combo
+from solver.poker.cards import parse_combo
 from solver.ranges import parse_range
 from solver.report.grid import class_mixes, class_name, grid, legends
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import Spot, solve
-from solver.view.rounds import Round
+from solver.results.rounds import Round
 from solver.view.streets import WEIGHT_DECADES, weight_codes
 
 SMALL = {"oop": "AA,QQ:0.5,AJs,76s", "ip": "KK,JTs,AQo:0.25", "pot": 7, "stack": 20}

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from solver import InputError, solve_matrix
-from solver.engine.rules import RULES, UPDATES
+from solver.engine.algorithms.classic import RULES, UPDATES
 from tests import twin_rules
 
 

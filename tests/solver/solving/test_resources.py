@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from solver import Solver, Spot, estimate, solve
-from solver.engine.rules import RULES
+from solver.engine.algorithms.classic import RULES
 from solver.errors import InputError
 from tests.twin_spots import assert_valued_as_twin, example, random_spot
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from solver.betting import build_tree
-from solver.cards import COMBO_NAMES, parse_combo
 from solver.errors import InputError
+from solver.poker.cards import COMBO_NAMES, parse_combo
 from solver.spot import Rake, Spot
 from solver.spot.spot import KEYS
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solver import InputError, Spot, solve
-from solver.cards import COMBO_NAMES
+from solver.poker.cards import COMBO_NAMES
 from solver.view import write_page
 from tests.browser import arrive, chromium, number, plain_cards, table, visit
 

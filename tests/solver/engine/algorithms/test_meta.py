@@ -9,9 +9,9 @@ import safetensors.numpy
 
 from metalearn.rule.spots import draw_spot
 from solver import InputError, Solver, estimate, kuhn, leduc, resume, save, solve
-from solver.engine.learned import HAND_OVER, SHAPE, LearnedRule
-from solver.engine.learned_file import SHIPPED, RuleModel, read_model, write_model
-from solver.engine.rules import RULES, write_tasks
+from solver.engine.algorithms.classic import RULES, write_tasks
+from solver.engine.algorithms.meta import HAND_OVER, SHAPE, LearnedRule
+from solver.engine.algorithms.meta_file import SHIPPED, RuleModel, read_model, write_model
 from tests.twin_spots import example, random_spot, toy
 
 RANDOM = np.random.default_rng(5).normal(size=(3, *SHAPE))

@@ -1,0 +1,1 @@
+"""The paper's games, networks, losses, training and evaluation."""

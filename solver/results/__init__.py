@@ -1,0 +1,1 @@
+"""What a solve says: a `Solution`, and a `Node` for each line of it."""

@@ -1,0 +1,1 @@
+"""The exact solve: `Solver`, its options, and what it needs of the machine."""
