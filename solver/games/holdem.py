@@ -36,14 +36,31 @@ def holdem(spot: Spot, isomorphism: bool = True) -> Game:
         rake_cap=spot.rake.cap,
     )
     if spot.locks:
-        game = replace(game, locks=tuple(_place(game, held, lock) for lock in spot.locks))
+        game = _locked(game, held, spot.locks)
     if isomorphism and game.to_come:
         game = replace(game, symmetries=tuple(s for s in ALL_SUITS if _symmetric(game, s)))
     return game
 
 
+def _field(lock: Lock) -> str:
+    return f"lock at {lock.line!r}" if lock.line else "lock at the root"
+
+
+def _locked(game: Game, combos: list[np.ndarray], locks: tuple[Lock, ...]) -> Game:
+    """A class may be empty on this board, as flush draws are on a rainbow flop. That is a note."""
+    placed = [_place(game, combos, lock) for lock in locks]
+    idle = [
+        f"{_field(lock)}: no hand there is {' or '.join(map(str, lock.classes))}, "
+        "so it locks nothing"
+        for lock, place in zip(locks, placed, strict=True)
+        if not place.hands.any()
+    ]
+    tree = replace(game.tree, notes=(*game.tree.notes, *idle))
+    return replace(game, tree=tree, locks=tuple(place for place in placed if place.hands.any()))
+
+
 def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
-    field = f"lock at {lock.line!r}" if lock.line else "lock at the root"
+    field = _field(lock)
     try:
         steps = walk(game.tree, game.board, lock.line)
         index = steps[-1].node if steps else 0
@@ -60,7 +77,7 @@ def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
         raise InputError(f"{field}: {error}") from None
     dealt = tuple(step.card for step in steps if step.card is not None)
     live = game.live(node.player, dealt)
-    hands = live if lock.hands is None else live & lock.hands[combos[node.player]]
+    hands = live & lock.combos(game.board + dealt)[combos[node.player]]
     # A token that the board blocks is no slip: one spot may be solved on many boards.
     possible = ~blocked_by(game.board)
     held = set(combos[node.player].tolist())
@@ -69,8 +86,10 @@ def _place(game: Game, combos: list[np.ndarray], lock: Lock) -> NodeLock:
         for token in lock.tokens
         if held.isdisjoint(named := expand(token).combos) and possible[list(named)].any()
     ]
-    if strays or not hands.any():
-        missing = f"no {', '.join(strays)}" if hands.any() else "none of these hands"
+    if strays or not (hands.any() or lock.classes):
+        missing = (
+            f"no {', '.join(strays)}" if hands.any() or lock.classes else "none of these hands"
+        )
         there = np.zeros(len(COMBOS))
         there[combos[node.player][live]] = 1
         raise InputError(

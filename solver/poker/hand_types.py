@@ -11,26 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.poker.evaluator import CATEGORIES, category, evaluate, strengths
-
-MADE_HANDS = (
-    "Straight flush",
-    "Quads",
-    "Full house",
-    "Flush",
-    "Straight",
-    "Set",
-    "Trips",
-    "Two pair",
-    "Overpair",
-    "Top pair",
-    "Underpair",
-    "Second pair",
-    "Weak pair",
-    "Ace high",
-    "King high",
-    "Nothing",
-)
-DRAWS = ("Combo draw", "Flush draw", "Open-ended", "Gutshot", "Backdoor flush", "No draw")
+from solver.poker.names import DRAWS, MADE_HANDS
 
 _TRIPS, _STRAIGHT, _FLUSH, _FULL_HOUSE, _QUADS, _STRAIGHT_FLUSH = range(
     CATEGORIES.index("three of a kind"), len(CATEGORIES)

@@ -1,4 +1,4 @@
-"""The names of players and actions, and actions as people type them."""
+"""The names of players, kinds of hand and actions, and actions as people type them."""
 
 from __future__ import annotations
 
@@ -8,6 +8,25 @@ from typing import NamedTuple
 from solver.poker.cards import plain_text
 
 PLAYER_NAMES = ("oop", "ip")
+MADE_HANDS = (
+    "Straight flush",
+    "Quads",
+    "Full house",
+    "Flush",
+    "Straight",
+    "Set",
+    "Trips",
+    "Two pair",
+    "Overpair",
+    "Top pair",
+    "Underpair",
+    "Second pair",
+    "Weak pair",
+    "Ace high",
+    "King high",
+    "Nothing",
+)
+DRAWS = ("Combo draw", "Flush draw", "Open-ended", "Gutshot", "Backdoor flush", "No draw")
 
 _ACTION = re.compile(r"([a-z]+?)(?:to)?([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})?")
 _VERBS = {

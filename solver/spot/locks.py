@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -12,34 +12,51 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.errors import InputError, in_field, quoted
+from solver.errors import InputError, in_field, quoted, suggest
 from solver.files import StrPath
+from solver.poker.cards import COMBO_COUNT
 from solver.poker.names import parse_action
 from solver.ranges import format_range, load_range
 from solver.ranges.hands import expand
+from solver.ranges.reading import MAX_RANGE_CHARACTERS
+from solver.spot.hand_classes import CLASS_NAMES, HandClass, members, parse_class
 from solver.spot.values import is_blank, mapping, share
 
 MAX_LOCKS = 10_000
 # Thirds written as 0.333 pass.
 _SUM_TOLERANCE = 1.001e-3
+_NO_HANDS = np.zeros(COMBO_COUNT, bool)
+_NO_HANDS.flags.writeable = False
+# Words, at least one of which belongs to a class: a class was meant, not a range or a file.
+_WORDS = re.compile(r"[a-z0-9+-]+( [a-z0-9+-]+){1,9}", re.IGNORECASE)
+_CLASS_WORD = re.compile(r"\b(top|second|weak|pair|draw|flush|straight|high|with)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Lock:
     line: str
-    hands: NDArray[np.bool_] | None  # [combo], or None for every hand
+    hands: NDArray[np.bool_] | None  # [combo] of those named by their cards, or None for every hand
     strategy: dict[str, float]  # by action as the user wrote it; sums to 1
     tokens: tuple[str, ...] = ()  # `hands` as written, so that a stray one can be named
+    classes: tuple[HandClass, ...] = ()  # further hands, which depend on the board
+
+    def combos(self, board: Sequence[int]) -> NDArray[np.bool_]:
+        """Which of the 1,326 combos it fixes, given the board at its line."""
+        if self.hands is None:
+            return np.ones(COMBO_COUNT, bool)
+        return self.hands | members(self.classes, board) if self.classes else self.hands
 
     def to_plain(self) -> dict[str, Any]:
-        hands = {} if self.hands is None else {"hands": ",".join(self.tokens)}
+        named = ",".join([*map(str, self.classes), *self.tokens])
+        hands = {} if self.hands is None else {"hands": named}
         return {"line": self.line, **hands, "strategy": dict(self.strategy)}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Lock) and self._meaning() == other._meaning()
 
     def _meaning(self) -> tuple[object, ...]:
-        return self.line, None if self.hands is None else self.hands.tobytes(), self.strategy
+        hands = None if self.hands is None else self.hands.tobytes()
+        return self.line, hands, frozenset(self.classes), self.strategy
 
     def __hash__(self) -> int:
         return hash(self.line)
@@ -64,11 +81,29 @@ def _parse_lock(value: object, folder: StrPath | None) -> Lock:
     if not isinstance(line, str):
         raise InputError(f"line: {quoted(line)} is not a line; write one such as 'check/bet 94'")
     with in_field("hands"):
-        hands = None if given.get("hands") is None else _parse_hands(given["hands"], folder)
+        classes, cards = _split_classes(given.get("hands"))
+        hands = None if cards is None else _parse_hands(cards, folder)
     with in_field("strategy"):
         strategy = _parse_strategy(given.get("strategy"))
-    tokens = () if hands is None else _tokens(given["hands"], hands)
-    return Lock(line.strip(), hands, strategy, tokens)
+    tokens = () if hands is None else _tokens(cards, hands)
+    if classes and hands is None:
+        hands = _NO_HANDS
+    return Lock(line.strip(), hands, strategy, tokens, classes)
+
+
+def _split_classes(value: object) -> tuple[tuple[HandClass, ...], object]:
+    """The classes among the hands, and the rest as a range, or None if there is no rest."""
+    listed = isinstance(value, list | tuple) and all(isinstance(item, str) for item in value)
+    text = ",".join(value) if isinstance(value, list | tuple) and listed else value
+    if not isinstance(text, str) or len(text) > MAX_RANGE_CHARACTERS:
+        return (), value
+    parts = {part: parse_class(part) for part in map(str.strip, re.split(r"[,;\n]", text)) if part}
+    rest = [part for part, found in parts.items() if found is None]
+    for part in rest:
+        if _WORDS.fullmatch(part) and _CLASS_WORD.search(part):
+            raise InputError(f"{quoted(part)} is no class of hand; {suggest(part, CLASS_NAMES)}")
+    classes = tuple(dict.fromkeys(found for found in parts.values() if found is not None))
+    return (classes, ",".join(rest) or None) if classes else ((), value)
 
 
 def _tokens(value: object, hands: NDArray[np.bool_]) -> tuple[str, ...]:

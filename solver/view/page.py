@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
-from solver.poker.hand_types import DRAWS, MADE_HANDS
+from solver.poker.names import DRAWS, MADE_HANDS
 from solver.results.rounds import join
 from solver.spot.sizes import STREETS
 from solver.view.document import ASSETS, document, pack
