@@ -189,7 +189,8 @@ def solve(spot: str | None, **flags: Any) -> None:
     """Solve a spot and show its strategy.
 
     SPOT is a YAML spot file, a TexasSolver command file, a PioSOLVER tree config or a Libratus
-    endgame. Flags override it; without one, --board is enough.
+    endgame, or the name of a ready spot such as btn-vs-bb. Flags override it; without one, --board
+    is enough.
     """
     from solver import commands
 

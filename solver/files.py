@@ -7,6 +7,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -26,9 +27,32 @@ _MARKS = (
 )
 
 
+_FENCE: ContextVar[Path | None] = ContextVar("fence", default=None)
+
+
+@contextmanager
+def reading_within(folder: StrPath) -> Iterator[None]:
+    """Inside the block, `read_text` refuses any file outside `folder`, even through a link."""
+    token = _FENCE.set(Path(os.path.realpath(folder)))
+    try:
+        yield
+    finally:
+        _FENCE.reset(token)
+
+
+def _check_fence(path: StrPath) -> None:
+    if (folder := _FENCE.get()) is None:
+        return
+    if not Path(os.path.realpath(path)).is_relative_to(folder):
+        raise ValueError("it is outside the folder that may be read")
+    if _is_stream(path):
+        raise ValueError("it is not a plain file")
+
+
 def read_text(path: StrPath, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file of at most `limit` bytes, in any common encoding, with `\\n` line ends."""
     try:
+        _check_fence(path)
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:

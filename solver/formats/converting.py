@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import yaml
@@ -12,11 +13,18 @@ from solver.betting import build_tree
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write
 from solver.formats.reading import read_spot_file
+from solver.spot import Spot
 
 
 class Converted(NamedTuple):
     text: str
     notes: tuple[str, ...]
+
+
+def spot_text(spot: Spot, notes: Iterable[str] = ()) -> str:
+    """The spot as a YAML file, under the notes as comments."""
+    comments = "".join(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 98))
+    return comments + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
 
 
 def convert(path: StrPath, out: StrPath | None = None) -> Converted:
@@ -27,10 +35,9 @@ def convert(path: StrPath, out: StrPath | None = None) -> Converted:
     if settings:
         asked = ", ".join(f"{name} {value}" for name, value in settings.items())
         notes += (f"a spot file holds no solve options; give these when you solve: {asked}",)
-    comments = "".join(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 98))
-    text = comments + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
+    text = spot_text(spot, notes)
     if out is not None:
-        if os.path.exists(out) and os.path.samefile(path, out):
+        if os.path.exists(out) and os.path.exists(path) and os.path.samefile(path, out):
             raise InputError(f"cannot write {out}: it is the file being converted; choose another")
         with atomic_write(out) as file:
             file.write(text.encode())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,7 @@ from solver.formats.texassolver import read_texassolver
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import load_range
 from solver.spot.document import parse_yaml
+from solver.spot.ready import CAVEAT, ready_spots
 
 MAX_LINES = 100_000
 
@@ -40,13 +42,18 @@ def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
     """Read our YAML, a TexasSolver command file, a PioSOLVER tree config or a Libratus endgame.
 
     `changes` replace keys of the spot before it is checked, and None changes nothing. `bet` and
-    `raises` replace that list on every street.
+    `raises` replace that list on every street. If there is no such file, `path` may be the name of
+    a ready spot.
     """
     draft = Draft({key: value for key, value in changes.items() if value is not None})
     for player in PLAYER_NAMES:
         if player in draft.changes:
             with in_field(player):  # now, as a path given here is not relative to the spot file
                 draft.changes[player] = load_range(draft.changes[player])
+    if isinstance(path, str) and not os.path.exists(path) and path in ready_spots():
+        draft.keys.update(ready_spots()[path].spot)
+        draft.notes.append(CAVEAT)
+        return draft.finish()
     text = read_text(path)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path} is over the limit of {MAX_LINES:,} lines; is it the right file?")
