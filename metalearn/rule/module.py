@@ -78,24 +78,24 @@ class MetaRule(nn.Module):
 
         `reach` is `[hand]`: how often the average strategy brings each hand here, times its weight.
         """
-        word, curves = regret + prediction, self._rows(t, player)
-        total = word.clamp(min=NOISE).sum(0)
-        mean = (word.clamp(min=NOISE) * value).sum(0) / total
+        entry, curves = regret + prediction, self._rows(t, player)
+        total = entry.clamp(min=NOISE).sum(0)
+        mean = (entry.clamp(min=NOISE) * value).sum(0) / total
         gained = value - mean
-        live_gain = torch.where(word > 0, gained, gained.relu())
-        fresh = live_gain.abs().sum(0)
+        live_gain = torch.where(entry > 0, gained, gained.relu())
+        change = live_gain.abs().sum(0)
         if t > meta.HAND_OVER:
-            return self._damped(t, word, gained, fresh), torch.zeros_like(word)
+            return self._damped(t, entry, gained, change), torch.zeros_like(entry)
 
         still, memory = curves["stillness"].exp() / t * total, curves["memory"].exp()
-        live_prediction = memory * torch.where(word > 0, prediction, 0)
-        per_change = _rough_inverse(fresh + still + live_prediction.abs().sum(0))
+        live_prediction = memory * torch.where(entry > 0, prediction, 0)
+        per_change = _rough_inverse(change + still + live_prediction.abs().sum(0))
         agreement = (live_gain * live_prediction).sum(0) * per_change**2
-        novelty = fresh * _rough_inverse(fresh + curves["recency"].exp() / t**0.5 * total)
+        novelty = change * _rough_inverse(change + curves["recency"].exp() / t**0.5 * total)
         size = value[0].abs() + mean.abs()
         stakes = size * _rough_inverse(size + curves["depth"].exp() * total)
 
-        moving, ahead = fresh > still, mean > 0
+        moving, ahead = change > still, mean > 0
         weight = reach * moving
         pooled = [_mean(statistic, weight)[0] for statistic in (agreement, novelty, stakes)]
         out = self._rows(t, player, self._inputs(t, place, len(value), *pooled))
@@ -103,7 +103,7 @@ class MetaRule(nn.Module):
             ahead, _mean(live_gain, weight * ahead), _mean(live_gain, weight * ~ahead)
         )
         crowd = out["crowd"] * _mean(live_gain, weight) + out["contrast"] * side
-        sway, chosen = curves["sway"].exp() * fresh, word.relu() / total
+        sway, chosen = curves["sway"].exp() * change, entry.relu() / total
 
         def by_action(name: str) -> Tensor:
             listed = [out[f"{name} first"], out[f"{name} second"], *[out[name]] * len(value)]
@@ -112,20 +112,20 @@ class MetaRule(nn.Module):
         keep = (1 - (out["decay"] + out["decay agreement"] * agreement) / t).clamp(max=1)
         gain = (by_action("gain") + out["gain strategy"] * chosen).clamp(min=LEAST_GAIN)
         optimism = by_action("optimism") + out["optimism strategy"] * chosen
-        updated = keep * regret.relu() + gain * gained + out["damping"] * novelty * fresh * chosen
-        updated = updated + out["commit"] * torch.where(word > 0, prediction, 0)
+        updated = keep * regret.relu() + gain * gained + out["damping"] * novelty * change * chosen
+        updated = updated + out["commit"] * torch.where(entry > 0, prediction, 0)
         push = by_action("push") * min((FEW_ACTIONS / len(value)) ** 2, 1)
-        guess = out["carry"] * prediction + optimism * gained + push * fresh
+        guess = out["carry"] * prediction + optimism * gained + push * change
         guess = _as_stored(guess - crowd.clamp(-sway, sway))
         return torch.where(moving, updated, regret), torch.where(moving, guess, prediction)
 
-    def _damped(self, t: int, word: Tensor, gained: Tensor, fresh: Tensor) -> Tensor:
-        total = word.relu().sum(0)
+    def _damped(self, t: int, entry: Tensor, gained: Tensor, change: Tensor) -> Tensor:
+        total = entry.relu().sum(0)
         keep = torch.full_like(total, float(_CLASSIC.coefficient("positive", np.array(t))))
         if t == meta.HAND_OVER + 1:
             keep = keep.minimum(meta.CEILING / (total + TINY))
-        lift = (FINAL_DAMPING * fresh - total).relu() * self.strategy(word, 0 * word)
-        return (keep * word.relu() + lift + gained).relu()
+        lift = (FINAL_DAMPING * change - total).relu() * self.strategy(entry, 0 * entry)
+        return (keep * entry.relu() + lift + gained).relu()
 
     def _inputs(
         self, t: int, place: Place, actions: int, agreement: Tensor, novelty: Tensor, stakes: Tensor

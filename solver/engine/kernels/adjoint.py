@@ -8,16 +8,19 @@ at every row, that of `A` is the same showdown seen from the other seat, and tha
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.kernels.aliases import Decision, Rows
 from solver.engine.kernels.chunk import ascend, descend, pointers_to, slots_to_blocks
 from solver.engine.kernels.decisions import expected, matching, spread
 from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
 from solver.engine.kernels.records import LANES, ROW_SLOT, TINY, GameArrays, Tables
 from solver.engine.kernels.simd import filled, rows_of
 from solver.jit import inline, kernel, routine
+
+PerPlayer = tuple[np.ndarray, np.ndarray]
 
 
 class Batch(NamedTuple):
@@ -55,7 +58,12 @@ def _add_out(game: GameArrays, index: int, player: int, tiled: np.ndarray, out: 
 
 @kernel
 def rewards_forward(
-    game: GameArrays, policy: Any, batch: Batch, strategies: Any, hero: int, out: np.ndarray
+    game: GameArrays,
+    policy: PerPlayer,
+    batch: Batch,
+    strategies: PerPlayer,
+    hero: int,
+    out: np.ndarray,
 ) -> None:
     """Add the hero's rewards to `out[game, row, hand]`. `policy` is a table for each player."""
     mode = flush_denormals()
@@ -75,7 +83,7 @@ def rewards_forward(
 
 
 @inline
-def _pull(decision: Any, policy: Any, slots: Any, value: Any, gradient: Any) -> None:
+def _pull(decision: Decision, policy: Rows, slots: Rows, value: Rows, gradient: Rows) -> None:
     """Spread what arrives at a decision, and write the gradient of `arriving * expected value`."""
     row, count, arriving = decision.row, decision.count, slots[decision.parent]
     spread(policy + row, slots + ROW_SLOT + row, arriving, count, TINY)
@@ -88,13 +96,13 @@ def _pull(decision: Any, policy: Any, slots: Any, value: Any, gradient: Any) -> 
 @kernel
 def rewards_backward(
     game: GameArrays,
-    policy: Any,
+    policy: PerPlayer,
     batch: Batch,
-    strategies: Any,
+    strategies: PerPlayer,
     hero: int,
     rewards: np.ndarray,
     incoming: np.ndarray,
-    out: Any,
+    out: PerPlayer,
 ) -> None:
     """Add to `out[player]` the gradient of `sum(incoming * rewards)` for each player's strategy.
 

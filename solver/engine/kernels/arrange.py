@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from solver.engine.kernels.records import LANES
@@ -11,7 +9,9 @@ from solver.jit import kernel
 
 
 @kernel
-def invert(boards: Any, player: int, order: np.ndarray, places: np.ndarray, spare: int) -> None:
+def invert(
+    boards: np.ndarray, player: int, order: np.ndarray, places: np.ndarray, spare: int
+) -> None:
     """Write where each hand is in `order[board]`: at `spare` if it is blocked or past the range."""
     for index in range(len(boards)):
         places[index, order.shape[1]] = spare
@@ -22,8 +22,8 @@ def invert(boards: Any, player: int, order: np.ndarray, places: np.ndarray, spar
 
 @kernel
 def arrange(
-    boards: Any,
-    hands: Any,
+    boards: np.ndarray,
+    hands: np.ndarray,
     player: int,
     cards: np.ndarray,
     same: np.ndarray,
@@ -56,7 +56,7 @@ def arrange(
 
 
 @kernel
-def find_ties(boards: Any, ties: Any, oop: np.ndarray, ip: np.ndarray) -> None:
+def find_ties(boards: np.ndarray, ties: np.ndarray, oop: np.ndarray, ip: np.ndarray) -> None:
     """Write the TIE records of final boards from both players' sorted strengths `[board, hand]`."""
     written = 0
     for index in range(len(boards)):

@@ -6,10 +6,11 @@ first-level cache. A transpose turns hands-as-lanes into leaves-as-lanes and bac
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.kernels.aliases import Arena, Records, Rows, Task, Vector, Visit
 from solver.engine.kernels.decisions import (
     best,
     expected,
@@ -20,7 +21,7 @@ from solver.engine.kernels.decisions import (
     update_discounted,
 )
 from solver.engine.kernels.machine import records_of
-from solver.engine.kernels.meta_update import Hands, Layer, update_damped, update_learned
+from solver.engine.kernels.meta_update import Hands, Place, Scratch, update_damped, update_learned
 from solver.engine.kernels.records import (
     BEST,
     CARDS,
@@ -57,18 +58,18 @@ _AHEAD = 128  # rows between a prefetch and its use
 class Pointers(NamedTuple):
     """`GameArrays` and `Tables` as bare pointers."""
 
-    chunks: Any
-    decisions: Any
-    leaves: Any
-    payoffs: Any
-    boards: Any
-    hands: Any
-    ties: Any
-    locks: Any
-    policy: Any
-    regret: Any
-    average: Any
-    layer: Any
+    chunks: Records
+    decisions: Records
+    leaves: Records
+    payoffs: Rows
+    boards: Records
+    hands: Records
+    ties: Records
+    locks: Rows
+    policy: Rows
+    regret: Rows
+    average: Rows
+    layer: Rows
 
 
 @inline
@@ -90,14 +91,16 @@ def pointers_to(game: GameArrays, tables: Tables) -> Pointers:
 
 
 @inline
-def _fetch_ahead(table: Any, row: int) -> None:
+def _fetch_ahead(table: Rows, row: int) -> None:
     """Prefetch as many rows as a usual decision has."""
     for action in range(3):
         prefetch(table, row + action)
 
 
 @inline
-def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any, noise: Any) -> None:
+def _spread_all(
+    decisions: Records, start: int, stop: int, policy: Rows, slots: Rows, noise: Vector
+) -> None:
     for index in range(start, stop):
         row, count = decisions[index].row, decisions[index].count
         arriving, reach = slots[decisions[index].parent], slots + ROW_SLOT + row
@@ -113,7 +116,7 @@ def _spread_all(decisions: Any, start: int, stop: int, policy: Any, slots: Any, 
 
 @inline
 def slots_to_blocks(
-    slots: Any, leaves: Any, groups: int, player: int, out: Any, height: int
+    slots: Rows, leaves: Records, groups: int, player: int, out: Rows, height: int
 ) -> None:
     """Write one tile of each group's block."""
     block = new_block(slots)
@@ -127,7 +130,14 @@ def slots_to_blocks(
 
 @routine
 def descend(
-    at: Pointers, visit: Any, task: Any, player: int, arena: Any, own: Any, above: Any, reach: Any
+    at: Pointers,
+    visit: Visit,
+    task: Task,
+    player: int,
+    arena: Arena,
+    own: Rows,
+    above: Rows,
+    reach: Rows,
 ) -> None:
     """Fill the blocks `reach` with the player's reach at each leaf, and blend it into the average.
 
@@ -161,7 +171,7 @@ def descend(
 
 
 @inline
-def _settle(at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: Any) -> None:
+def _settle(at: Pointers, visit: Visit, player: int, arena: Arena, own: Rows, reach: Rows) -> None:
     """Run through the opponent's reach once for each group of terminals."""
     chunk, board = at.chunks[visit.chunk], at.boards[visit.board]
     hands, opposing = at.hands + board.hand[player], at.hands + board.hand[1 - player]
@@ -178,14 +188,14 @@ def _settle(at: Pointers, visit: Any, player: int, arena: Any, own: Any, reach: 
 @inline
 def _leaves_to_slots(
     at: Pointers,
-    visit: Any,
+    visit: Visit,
     player: int,
-    arena: Any,
-    own: Any,
-    reach: Any,
-    below: Any,
+    arena: Arena,
+    own: Rows,
+    reach: Rows,
+    below: Rows,
     tile: int,
-    slots: Any,
+    slots: Rows,
 ) -> None:
     """Add each leaf's value to the slot of the player's sequence that leads to it."""
     chunk, height = at.chunks[visit.chunk], arena.height
@@ -215,7 +225,7 @@ def _leaves_to_slots(
 
 
 @inline
-def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile: int) -> None:
+def _back_up(at: Pointers, visit: Visit, task: Task, player: int, slots: Rows, tile: int) -> None:
     """Value the player's decisions, last first, and update them if the task says so."""
     chunk, mode, step = at.chunks[visit.chunk], task.mode, step_of(task, slots)
     rows, locked = chunk.rows[player], visit.lock[player] >= 0
@@ -242,9 +252,8 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
         elif mode == BEST:
             result = best(value, count)
             if locked:
-                result = where_above(
-                    lock[row], -0.5, expected(policy + row, value, count, step.noise), result
-                )
+                played = expected(policy + row, value, count, step.noise)
+                result = where_above(lock[row], -0.5, played, result)
         elif mode == EXPECTED:
             result = expected(policy + row, value, count, step.noise)
         else:
@@ -255,38 +264,48 @@ def _back_up(at: Pointers, visit: Any, task: Any, player: int, slots: Any, tile:
 
 
 @inline
-def _learn(
-    at: Pointers, visit: Any, task: Any, player: int, arena: Any, own: Any, stride: int
+def _back_up_learned(
+    at: Pointers, visit: Visit, task: Task, player: int, arena: Arena, own: Rows, stride: int
 ) -> None:
     """As `_back_up` for the learned rule, which takes each decision through every tile."""
     chunk, tiles = at.chunks[visit.chunk], at.boards[visit.board].tiles[player]
     rows, first, lock = chunk.rows[player], visit.table[player], visit.lock[player]
-    slots, out = own + arena.value_slots, own + arena.notes
-    listed, notes = integers_in(out + COEFFICIENT_ROWS), out + (COEFFICIENT_ROWS + tiles)
-    scratch = notes, notes + tiles * NOTES, listed
+    slots, coefficients = own + arena.value_slots, own + arena.notes
+    moving, notes = coefficients + COEFFICIENT_ROWS, coefficients + (COEFFICIENT_ROWS + tiles)
+    sides = notes + tiles * NOTES
     for index in range(chunk.stop[player] - 1, chunk.start[player] - 1, -1):
         decision = at.decisions[index]
         row, count = decision.row, decision.count
-        tables = at.regret + (first + row), at.average + (first + row), at.locks + (lock + row)
-        values = slots + (ROW_SLOT + row), slots + decision.parent, stride
-        hands = Hands(*tables, lock >= 0, rows, *values, tiles, *scratch)
-        layer = Layer(at.layer, out, decision, chunk.chance_groups > 0, visit.level)
         # These strides defeat the processor's own prefetching, so fetch the next board in order.
-        ahead = visit.upcoming[player] + (rows - row - count) * tiles
-        upcoming = at.regret + ahead, at.average + ahead
+        upcoming = visit.upcoming[player] + (rows - row - count) * tiles
+        hands = Hands(
+            tiles=tiles,
+            table=at.regret + (first + row),
+            average=at.average + (first + row),
+            lock=at.locks + (lock + row),
+            locked=lock >= 0,
+            table_stride=rows,
+            value=slots + (ROW_SLOT + row),
+            parent=slots + decision.parent,
+            value_stride=stride,
+            next_table=at.regret + upcoming,
+            next_average=at.average + upcoming,
+        )
+        scratch = Scratch(integers_in(moving), notes, sides, sides + count, coefficients)
+        place = Place(decision, early=chunk.chance_groups > 0, dealt=visit.level)
         if count == 2:
-            update_learned(task, layer, hands, upcoming, np.int64(2))
+            update_learned(task, at.layer, place, hands, scratch, np.int64(2))
         elif count == 3:
-            update_learned(task, layer, hands, upcoming, np.int64(3))
+            update_learned(task, at.layer, place, hands, scratch, np.int64(3))
         elif count == 4:
-            update_learned(task, layer, hands, upcoming, np.int64(4))
+            update_learned(task, at.layer, place, hands, scratch, np.int64(4))
         else:
-            update_learned(task, layer, hands, upcoming, count)
+            update_learned(task, at.layer, place, hands, scratch, count)
 
 
 @inline
 def _hand_up(
-    at: Pointers, visit: Any, task: Any, player: int, tile: int, slots: Any, above: Any
+    at: Pointers, visit: Visit, task: Task, player: int, tile: int, slots: Rows, above: Rows
 ) -> None:
     if visit.level == 0:
         for slot in range(task.kept):
@@ -304,14 +323,14 @@ def _hand_up(
 @routine
 def ascend(
     at: Pointers,
-    visit: Any,
-    task: Any,
+    visit: Visit,
+    task: Task,
     player: int,
-    arena: Any,
-    own: Any,
-    reach: Any,
-    below: Any,
-    above: Any,
+    arena: Arena,
+    own: Rows,
+    reach: Rows,
+    below: Rows,
+    above: Rows,
 ) -> None:
     """Add the player's counterfactual values at the chunk's roots to the parent's block `above`.
 
@@ -331,6 +350,6 @@ def ascend(
             _back_up(at, visit, task, player, slots, tile)
             _hand_up(at, visit, task, player, tile, slots, above)
     if stride:
-        _learn(at, visit, task, player, arena, own, stride)
+        _back_up_learned(at, visit, task, player, arena, own, stride)
         for tile in range(tiles):
             _hand_up(at, visit, task, player, tile, slots + tile * stride, above)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from solver.engine.kernels.aliases import Rows, Task, Vector
 from solver.engine.kernels.records import DISCOUNTED, PREDICTIVE
 from solver.engine.kernels.simd import filled, maximum, where_above
 from solver.jit import inline
@@ -12,28 +13,23 @@ from solver.jit import inline
 class Step(NamedTuple):
     """One iteration's coefficients as vectors; `Rule` says what they mean."""
 
-    positive: Any
-    negative: Any
-    gain: Any
-    floor: Any
-    carry: Any
-    noise: Any
+    positive: Vector
+    negative: Vector
+    gain: Vector
+    floor: Vector
+    carry: Vector
+    noise: Vector
 
 
 @inline
-def step_of(task: Any, like: Any) -> Step:
-    return Step(
-        filled(like, task.positive),
-        filled(like, task.negative),
-        filled(like, task.gain),
-        filled(like, task.floor),
-        filled(like, task.carry),
-        filled(like, task.noise),
-    )
+def step_of(task: Task, like: Rows) -> Step:
+    positive, negative = filled(like, task.positive), filled(like, task.negative)
+    gain, floor = filled(like, task.gain), filled(like, task.floor)
+    return Step(positive, negative, gain, floor, filled(like, task.carry), filled(like, task.noise))
 
 
 @inline
-def matching(policy: Any, count: int, noise: Any) -> tuple[Any, Any]:
+def matching(policy: Rows, count: int, noise: Vector) -> tuple[Vector, Vector]:
     """(least, scale) such that an action's probability is `maximum(policy, least) * scale`.
 
     That is regret matching, and uniform play where the positive part sums to no more than `noise`.
@@ -45,7 +41,7 @@ def matching(policy: Any, count: int, noise: Any) -> tuple[Any, Any]:
 
 
 @inline
-def spread(policy: Any, reach: Any, arriving: Any, count: int, noise: Any) -> None:
+def spread(policy: Rows, reach: Rows, arriving: Vector, count: int, noise: Vector) -> None:
     """Share the reach that arrives among the actions."""
     least, scale = matching(policy, count, noise)
     for action in range(count):
@@ -53,7 +49,7 @@ def spread(policy: Any, reach: Any, arriving: Any, count: int, noise: Any) -> No
 
 
 @inline
-def expected(policy: Any, value: Any, count: int, noise: Any) -> Any:
+def expected(policy: Rows, value: Rows, count: int, noise: Vector) -> Vector:
     least, scale = matching(policy, count, noise)
     mean = maximum(policy[0], least) * scale * value[0]
     for action in range(1, count):
@@ -62,7 +58,7 @@ def expected(policy: Any, value: Any, count: int, noise: Any) -> Any:
 
 
 @inline
-def best(value: Any, count: int) -> Any:
+def best(value: Rows, count: int) -> Vector:
     highest = value[0]
     for action in range(1, count):
         highest = maximum(highest, value[action])
@@ -70,13 +66,13 @@ def best(value: Any, count: int) -> Any:
 
 
 @inline
-def _discounted(step: Step, regret: Any, gained: Any) -> Any:
+def _discounted(step: Step, regret: Vector, gained: Vector) -> Vector:
     kept = regret * where_above(regret, 0, step.positive, step.negative)
     return maximum(kept + step.gain * gained, step.floor)
 
 
 @inline
-def update_discounted(step: Step, regret: Any, value: Any, count: int) -> Any:
+def update_discounted(step: Step, regret: Rows, value: Rows, count: int) -> Vector:
     """Regret matching with discounts and a floor. Like each update, returns the hand's value."""
     mean = expected(regret, value, count, step.noise)
     for action in range(count):
@@ -85,7 +81,7 @@ def update_discounted(step: Step, regret: Any, value: Any, count: int) -> Any:
 
 
 @inline
-def _update_predictive(step: Step, policy: Any, regret: Any, value: Any, count: int) -> Any:
+def _update_predictive(step: Step, policy: Rows, regret: Rows, value: Rows, count: int) -> Vector:
     mean = expected(policy, value, count, step.noise)
     for action in range(count):
         gained = value[action] - mean
@@ -96,7 +92,7 @@ def _update_predictive(step: Step, policy: Any, regret: Any, value: Any, count: 
 
 
 @inline
-def _project(out: Any, regret: Any, value: Any, mean: Any, gain: Any, count: int) -> None:
+def _project(out: Rows, regret: Rows, value: Rows, mean: Vector, gain: Vector, count: int) -> None:
     """`out` is the projection of `regret + gain * (value - mean)` onto {x >= 0, sum(x) >= 1}.
 
     That is the positive part after the least lift that makes it sum to 1. Newton's method finds
@@ -118,7 +114,7 @@ def _project(out: Any, regret: Any, value: Any, mean: Any, gain: Any, count: int
 
 
 @inline
-def update(mode: int, step: Step, policy: Any, regret: Any, value: Any, count: int) -> Any:
+def update(mode: int, step: Step, policy: Rows, regret: Rows, value: Rows, count: int) -> Vector:
     """Any classic rule."""
     if mode == DISCOUNTED:
         return update_discounted(step, regret, value, count)
@@ -131,7 +127,7 @@ def update(mode: int, step: Step, policy: Any, regret: Any, value: Any, count: i
 
 
 @inline
-def impose(table: Any, lock: Any, rows: int) -> None:
+def impose(table: Rows, lock: Rows, rows: int) -> None:
     """Overwrite the locked hands' entries with their probabilities."""
     for row in range(rows):
         table[row] = where_above(lock[row], -0.5, lock[row], table[row])

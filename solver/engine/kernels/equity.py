@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from solver.engine.kernels.machine import records_of
@@ -14,9 +12,9 @@ from solver.jit import kernel
 
 @kernel
 def add_wins(
-    boards: Any,
-    hands: Any,
-    ties: Any,
+    boards: np.ndarray,
+    hands: np.ndarray,
+    ties: np.ndarray,
     chances: np.ndarray,
     player: int,
     ranges: np.ndarray,

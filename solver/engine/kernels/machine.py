@@ -3,133 +3,94 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core import cgutils, datamodel
+from numba.extending import models, register_model
 
-_INT = ir.IntType(32)
+from solver.engine.kernels.aliases import Kind, Records, Value
+from solver.engine.kernels.primitives import INT, Code, implement, primitive
+
 _X86 = binding.get_process_triple().startswith("x86")
 _FLUSH_DENORMALS = 0x8040  # the flush-to-zero and denormals-are-zero bits of MXCSR
 
 
-class Records(types.Type):
+class RecordsType(types.Type):
     """A pointer to consecutive records: an array without its shape or negative indices."""
 
-    def __init__(self, record: Any) -> None:
+    def __init__(self, record: Kind) -> None:
         self.record = record
         super().__init__(f"Records({record})")
 
 
-@register_model(Records)
+@register_model(RecordsType)
 class _RecordsModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Records) -> None:
+    def __init__(self, manager: datamodel.DataModelManager, kind: RecordsType) -> None:
         super().__init__(manager, kind, manager.lookup(kind.record).get_value_type())
 
 
-@intrinsic
-def records_of(typing: Any, array: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return context.make_array(array)(context, builder, args[0]).data
-
-    return Records(array.dtype)(array), lower
+@primitive(lambda array: RecordsType(array.dtype))
+def records_of(code: Code, array: np.ndarray) -> Records:
+    return code.data(array)
 
 
-@type_callable(operator.add)
-def _type_offset(context: Any) -> Any:
-    return lambda records, count: records if isinstance(records, Records) else None
+def _item(code: Code, records: Records, index: int) -> Records:
+    return code.builder.gep(records, [code.cast(index, 1, types.intp)], inbounds=True)
 
 
-@type_callable(operator.getitem)
-def _type_item(context: Any) -> Any:
-    return lambda records, index: records.record if isinstance(records, Records) else None
+implement(operator.add, (RecordsType, types.Integer), lambda records, _: records, _item)
+implement(operator.getitem, (RecordsType, types.Integer), lambda records, _: records.record, _item)
 
 
-@lower_builtin(operator.add, Records, types.Integer)
-@lower_builtin(operator.getitem, Records, types.Integer)
-def _item(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    index = context.cast(builder, args[1], sig.args[1], types.intp)
-    return builder.gep(args[0], [index], inbounds=True)
+def _cell(code: Code, counters: np.ndarray, index: int) -> Value:
+    return code.builder.gep(code.data(counters), [index])
 
 
-def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
-    kind = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+@primitive(types.int64)
+def atomic_read(code: Code, counters: np.ndarray, index: int) -> int:
+    return code.builder.load_atomic(_cell(code, counters, index), "acquire", 8)
 
 
-def _cell(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return builder.gep(context.make_array(sig.args[0])(context, builder, args[0]).data, [args[1]])
+@primitive(types.int64)
+def atomic_add(code: Code, counters: np.ndarray, index: int, amount: int) -> int:
+    cell = _cell(code, counters, index)
+    return code.builder.atomic_rmw("add", cell, code.cast(amount, 2, types.int64), "acq_rel")
 
 
-@intrinsic
-def atomic_read(typing: Any, counters: Any, index: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.load_atomic(_cell(context, builder, sig, args), "acquire", 8)
-
-    return types.int64(counters, types.intp), lower
-
-
-@intrinsic
-def atomic_add(typing: Any, counters: Any, index: Any, amount: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.atomic_rmw("add", _cell(context, builder, sig, args), args[2], "acq_rel")
-
-    return types.int64(counters, types.intp, types.int64), lower
-
-
-@intrinsic
-def atomic_advance(typing: Any, counters: Any, index: Any, seen: Any) -> Any:
+@primitive(types.boolean)
+def atomic_advance(code: Code, counters: np.ndarray, index: int, seen: Value) -> bool:
     """Add one to a counter if it still holds `seen`, and say whether it did."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        following = builder.add(args[2], args[2].type(1))
-        cell = _cell(context, builder, sig, args)
-        outcome = builder.cmpxchg(cell, args[2], following, "acq_rel", "acquire")
-        return builder.extract_value(outcome, 1)
-
-    return types.boolean(counters, types.intp, types.int64), lower
+    cell, following = _cell(code, counters, index), code.builder.add(seen, seen.type(1))
+    outcome = code.builder.cmpxchg(cell, seen, following, "acq_rel", "acquire")
+    return code.builder.extract_value(outcome, 1)
 
 
-@intrinsic
-def call_address(typing: Any, address: Any) -> Any:
+@primitive(types.int32)
+def call_address(code: Code, address: int) -> int:
     """Call a C function of no arguments. An address, unlike a ctypes object, can be cached."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.call(builder.inttoptr(args[0], ir.FunctionType(_INT, []).as_pointer()), [])
-
-    return types.int32(types.intp), lower
+    function = code.builder.inttoptr(address, ir.FunctionType(INT, []).as_pointer())
+    return code.builder.call(function, [])
 
 
-def _set_float_mode(builder: Any, mode: Any) -> None:
-    cell = builder.bitcast(cgutils.alloca_once_value(builder, mode), cgutils.voidptr_t)
-    _call(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), cell)
+def _move_mode(code: Code, instruction: str, mode: Value) -> Value:
+    """Load MXCSR from, or store it to, a cell that starts as `mode`. Returns the cell's value."""
+    cell = cgutils.alloca_once_value(code.builder, mode)
+    if _X86:
+        address = code.builder.bitcast(cell, cgutils.voidptr_t)
+        code.call(f"llvm.x86.sse.{instruction}", ir.VoidType(), address)
+    return code.builder.load(cell)
 
 
-@intrinsic
-def flush_denormals(typing: Any) -> Any:
+@primitive(types.int32)
+def flush_denormals(code: Code) -> int:
     """Treat denormals as zero on x86, where they are slow. Returns the mode to restore."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        if not _X86:
-            return _INT(0)
-        cell = cgutils.alloca_once(builder, _INT)
-        _call(
-            builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), builder.bitcast(cell, cgutils.voidptr_t)
-        )
-        before = builder.load(cell)
-        _set_float_mode(builder, builder.or_(before, _INT(_FLUSH_DENORMALS)))
-        return before
-
-    return types.int32(), lower
+    before = _move_mode(code, "stmxcsr", INT(0))
+    _move_mode(code, "ldmxcsr", code.builder.or_(before, INT(_FLUSH_DENORMALS)))
+    return before
 
 
-@intrinsic
-def restore_float_mode(typing: Any, mode: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        if _X86:
-            _set_float_mode(builder, args[0])
-        return context.get_dummy_value()
-
-    return types.none(types.int32), lower
+@primitive(types.none)
+def restore_float_mode(code: Code, mode: int) -> None:
+    _move_mode(code, "ldmxcsr", mode)

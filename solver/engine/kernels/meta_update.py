@@ -1,15 +1,18 @@
-"""`meta`'s update at one decision, for all of its hands; `algorithms.meta` has the rule.
+"""`meta`'s update at one decision, for all of its hands, in the four steps of docs/meta.md.
 
-The table holds regret plus prediction, so the rest of the traversal plays it as it plays any
-regrets. The prediction rides in the same word, so the rule needs no table of its own.
+A table's *entry* is regret plus prediction, so the rest of the traversal plays it as it plays any
+regrets. The prediction also rides in the entry's low bits, so the rule needs no table of its own.
+
+The doc's r is `gained` here, S is `total` and A is `change`. A vector holds a tile of hands.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.kernels.aliases import Decision, Integers, Rows, Task, Vector
 from solver.engine.kernels.decisions import Step, expected, matching
 from solver.engine.kernels.packing import add_passenger, passenger, rough_inverse
 from solver.engine.kernels.records import COEFFICIENT_ROWS, INPUTS, LANES, NOTES, ROW_SLOT, TINY
@@ -31,205 +34,232 @@ from solver.jit import inline
 DECAY, DECAY_AGREEMENT, DAMPING, COMMIT, CARRY, CROWD, CONTRAST = range(7)
 GAIN_STRATEGY, OPTIMISM_STRATEGY = 7, 8
 GAIN, OPTIMISM, PUSH = 9, 12, 15
+# What one step notes about a tile for the next. SCALE is 1 / TOTAL, and MEAN is the hand's value.
+TOTAL, SCALE, MEAN, CHANGE, AGREEMENT, NOVELTY = range(NOTES)
 LEAST_GAIN = 0.05
 FEW_ACTIONS = 6  # the most that training draws
 FINAL_DAMPING = 16.0
-TOTAL, SCALE, MEAN, FRESH, AGREEMENT, NOVELTY = range(NOTES)
 
 
 class Hands(NamedTuple):
-    """One decision for every tile. The tables and `value` start at its first action in tile 0."""
+    """One decision for every tile. Each pointer starts at its first action in tile 0."""
 
-    table: Any
-    average: Any
-    lock: Any
-    locked: bool  # whether there is a `lock` to read
-    rows: int  # from one tile to the next in those
-    value: Any
-    parent: Any  # the slot that receives the decision's value
-    slots: int  # from one tile to the next in those
     tiles: int
-    notes: Any  # scratch: NOTES rows for each tile
-    crowd: Any  # scratch: two rows for each action
-    listed: Any  # scratch: the tiles in which some hand is moving
+    table: Rows
+    average: Rows
+    lock: Rows
+    locked: bool  # whether there is a `lock` to read
+    table_stride: int  # rows from one tile to the next in those three
+    value: Rows  # each action's counterfactual value
+    parent: Rows  # the slot that receives the decision's value
+    value_stride: int  # rows from one tile to the next in those two
+    next_table: Rows  # what to prefetch for the next board
+    next_average: Rows
 
 
-class Layer(NamedTuple):
-    """The learned layer, and what it may know of where a decision is."""
+class Scratch(NamedTuple):
+    """What the steps hand to each other."""
 
-    weights: Any
-    out: Any  # scratch: COEFFICIENT_ROWS rows
-    decision: Any
+    moving: Integers  # the tiles in which some hand is moving
+    notes: Rows  # NOTES rows for each of those
+    behind: Rows  # for each action, the weighted r of hands whose value is at most 0
+    ahead: Rows  # and of the others
+    coefficients: Rows  # the layer's outputs, one in each lane
+
+
+class Place(NamedTuple):
+    """What the layer may know of where a decision is."""
+
+    decision: Decision
     early: bool  # cards are still to come
     dealt: int  # cards since the root
 
 
-@inline
-def _in_play(word: Any, gained: Any) -> Any:
-    """A regret, unless it only says that an unused action is bad."""
-    return maximum(gained, where_above(word, 0, -np.inf, 0))
+class Pooled(NamedTuple):
+    """Weighted means over the moving hands, the same in every lane."""
+
+    agreement: Vector
+    novelty: Vector
+    stakes: Vector
+    per_moving: Vector  # 1 / the weight of all moving hands
+    per_behind: Vector
+    per_ahead: Vector
 
 
 @inline
-def _back_up(task: Any, hands: Hands, upcoming: Any, count: int) -> int:
-    """Pass the decision's values up, and list the tiles in which some hand is moving.
+def _in_play(entry: Vector, gained: Vector) -> Vector:
+    """A regret, or 0 if it only says that an unused action is bad."""
+    return maximum(gained, where_above(entry, 0, -np.inf, 0))
 
-    `upcoming` is what to prefetch from the two tables.
-    """
-    noise, listed = filled(hands.notes, task.noise), 0
-    stillness = filled(hands.notes, task.stillness)
+
+@inline
+def _value_hands(task: Task, hands: Hands, scratch: Scratch, count: int) -> int:
+    """Step 1: pass each hand's value up, list the tiles with a moving hand, and count those."""
+    noise, stillness = filled(hands.value, task.noise), filled(hands.value, task.stillness)
+    listed = 0
     for tile in range(hands.tiles):
-        table, value = hands.table + tile * hands.rows, hands.value + tile * hands.slots
-        total = mean = fresh = filled(value, -0.0)
+        table = hands.table + tile * hands.table_stride
+        value = hands.value + tile * hands.value_stride
+        total = mean = change = filled(value, -0.0)  # LLVM drops an addition to -0, but not to 0
         for action in range(count):
-            prefetch(upcoming[0], tile * count + action)
-            prefetch(upcoming[1], tile * count + action)
+            prefetch(hands.next_table, tile * count + action)
+            prefetch(hands.next_average, tile * count + action)
             total += maximum(table[action], noise)
             mean += maximum(table[action], noise) * value[action]
         scale = 1 / total
         mean *= scale
         for action in range(count):
-            fresh += absolute(_in_play(table[action], value[action] - mean))
+            change += absolute(_in_play(table[action], value[action] - mean))
         if hands.locked:  # a locked hand is always still
-            fresh = where_above(hands.lock[tile * hands.rows], -0.5, 0, fresh)
-        notes = hands.notes + listed * NOTES
-        notes[TOTAL], notes[SCALE], notes[MEAN], notes[FRESH] = total, scale, mean, fresh
-        hands.parent[tile * hands.slots] += mean
-        hands.listed[listed] = tile
-        listed += any_above(fresh, stillness * total)
+            change = where_above(hands.lock[tile * hands.table_stride], -0.5, 0, change)
+        notes = scratch.notes + listed * NOTES
+        notes[TOTAL], notes[SCALE], notes[MEAN], notes[CHANGE] = total, scale, mean, change
+        hands.parent[tile * hands.value_stride] += mean
+        scratch.moving[listed] = tile  # the next tile overwrites a still one, which needs no branch
+        listed += any_above(change, stillness * total)
     return listed
 
 
 @inline
-def _pool(task: Any, hands: Hands, listed: int, count: int) -> tuple[Any, ...]:
-    """The moving hands' mean agreement, novelty and stakes, and the inverses of three weights.
-
-    Those are of all moving hands, of those that are behind, and of those that are ahead. `crowd`
-    receives the weighted regrets of the last two.
-    """
-    crowd, zero = hands.crowd, filled(hands.notes, 0)
-    stillness, memory = filled(crowd, task.stillness), filled(crowd, task.memory)
-    recency, depth = filled(crowd, task.recency), filled(crowd, task.depth)
+def _pool_hands(task: Task, hands: Hands, scratch: Scratch, listed: int, count: int) -> Pooled:
+    """Step 2: measure the moving hands, and pool them by how often they get here."""
+    like, zero = hands.value, filled(hands.value, 0)
+    stillness, memory = filled(like, task.stillness), filled(like, task.memory)
+    recency, depth = filled(like, task.recency), filled(like, task.depth)
     all_behind = all_ahead = agreements = novelties = stakes = zero
     for action in range(count):
-        crowd[2 * action] = crowd[2 * action + 1] = zero
+        scratch.behind[action] = scratch.ahead[action] = zero
     for index in range(listed):
-        tile, notes = hands.listed[index], hands.notes + index * NOTES
-        table, average = hands.table + tile * hands.rows, hands.average + tile * hands.rows
-        value = hands.value + tile * hands.slots
-        total, mean, fresh = notes[TOTAL], notes[MEAN], notes[FRESH]
+        tile, notes = scratch.moving[index], scratch.notes + index * NOTES
+        table = hands.table + tile * hands.table_stride
+        average = hands.average + tile * hands.table_stride
+        value = hands.value + tile * hands.value_stride
+        total, mean, change = notes[TOTAL], notes[MEAN], notes[CHANGE]
+
         weight = average[0]
         for action in range(1, count):
             weight += average[action]
-        weight = where_above(fresh, stillness * total, weight, 0)
+        weight = where_above(change, stillness * total, weight, 0)  # a still hand has no say
         behind, ahead = where_above(mean, 0, 0, weight), where_above(mean, 0, weight, 0)
+
         predicted = agreement = filled(value, -0.0)
         for action in range(count):
             gained = _in_play(table[action], value[action] - mean)
             prediction = where_above(table[action], 0, passenger(table[action]), 0)
             predicted += absolute(prediction)
             agreement += gained * prediction
-            crowd[2 * action] += behind * gained
-            crowd[2 * action + 1] += ahead * gained
-        per_change = rough_inverse(fresh + stillness * total + memory * predicted)
+            scratch.behind[action] += behind * gained
+            scratch.ahead[action] += ahead * gained
+        per_change = rough_inverse(change + stillness * total + memory * predicted)
         agreement = agreement * per_change * (memory * per_change)
-        novelty = fresh * rough_inverse(fresh + recency * total)
+        novelty = change * rough_inverse(change + recency * total)
         size = absolute(value[0]) + absolute(mean)
         notes[AGREEMENT], notes[NOVELTY] = agreement, novelty
+
         all_behind += behind
         all_ahead += ahead
         agreements += weight * agreement
         novelties += weight * novelty
         stakes += weight * size * rough_inverse(size + depth * total)
     all_behind, all_ahead = summed(all_behind) + TINY, summed(all_ahead) + TINY
-    share = 1 / (all_behind + all_ahead)
-    means = summed(agreements) * share, summed(novelties) * share, summed(stakes) * share
-    return means[0], means[1], means[2], share, 1 / all_behind, 1 / all_ahead
+    per_moving = 1 / (all_behind + all_ahead)
+    agreement, novelty = summed(agreements) * per_moving, summed(novelties) * per_moving
+    stakes = summed(stakes) * per_moving
+    return Pooled(agreement, novelty, stakes, per_moving, 1 / all_behind, 1 / all_ahead)
 
 
 @inline
-def _weigh(weights: Any, first: Any, second: Any, third: Any) -> Any:
+def _weigh(weights: Rows, first: Vector, second: Vector, third: Vector) -> Vector:
     return weights[0] * first + weights[1] * second + weights[2] * third
 
 
 @inline
-def _decide(task: Any, layer: Layer, pooled: Any) -> None:
-    """Run the layer on `INPUT_NAMES`. Its outputs are the lanes of `layer.out`."""
-    agreement, novelty, stakes = 4 * pooled[0], 2 * pooled[1] - 1, 2 * pooled[2] - 1
-    _, out, decision, early, dealt = layer
-    facing, deep, age = decision.price > 0, decision.parent >= ROW_SLOT, task.age
-    squares = agreement * agreement, agreement * novelty, novelty * novelty
+def _run_layer(task: Task, layer: Rows, place: Place, pooled: Pooled, out: Rows) -> None:
+    """Step 3: set the coefficients. The inputs come in the order of `INPUT_NAMES`."""
+    decision, early = place.decision, place.early
+    facing, deep, dealt = decision.price > 0, decision.parent >= ROW_SLOT, place.dealt > 0
+    last, middle, twice = facing & (decision.count == 2), early & dealt, place.dealt > 1
+    agreement, novelty, stakes = 4 * pooled.agreement, 2 * pooled.novelty - 1, 2 * pooled.stakes - 1
     for row in range(COEFFICIENT_ROWS):
-        weights = layer.weights + row * (INPUTS + 2)
+        weights = layer + row * (INPUTS + 2)
+        least, most = weights[INPUTS], weights[INPUTS + 1]
         total = gather_row(out, task.bias, row * LANES)
-        total += _weigh(weights, facing, decision.price, facing and decision.count == 2)
-        total += _weigh(weights + 3, deep, early, dealt > 0)
-        total += _weigh(weights + 6, early and dealt > 0, dealt > 1, novelty * early)
+        total += _weigh(weights, facing, decision.price, last)
+        total += _weigh(weights + 3, deep, early, dealt)
+        total += _weigh(weights + 6, middle, twice, novelty * early)
         total += _weigh(weights + 9, agreement, novelty, stakes)
-        total += _weigh(weights + 12, agreement, novelty, stakes) * age
-        total += _weigh(weights + 15, *squares)
-        out[row] = minimum(maximum(total, weights[INPUTS]), weights[INPUTS + 1])
+        total += _weigh(weights + 12, agreement, novelty, stakes) * task.age
+        total += _weigh(weights + 15, agreement * agreement, agreement * novelty, novelty * novelty)
+        out[row] = minimum(maximum(total, least), most)
 
 
 @inline
-def _adjust(task: Any, hands: Hands, pooled: Any, out: Any, listed: int, count: int) -> None:
-    """Write the new regrets and predictions of the moving hands."""
-    keep = 1 - task.pace * lane_of(out, DECAY)
-    keep_agreement = -task.pace * lane_of(out, DECAY_AGREEMENT)
+def _update_hands(
+    task: Task, hands: Hands, scratch: Scratch, pooled: Pooled, listed: int, count: int
+) -> None:
+    """Step 4: write the new regrets and predictions of the moving hands."""
+    out = scratch.coefficients
+    keep_level = 1 - task.pace * lane_of(out, DECAY)
+    keep_slope = -task.pace * lane_of(out, DECAY_AGREEMENT)
     damping, commit, carry = lane_of(out, DAMPING), lane_of(out, COMMIT), lane_of(out, CARRY)
-    gain_strategy, optimism_strategy = lane_of(out, GAIN_STRATEGY), lane_of(out, OPTIMISM_STRATEGY)
-    stillness, sway, crowd = filled(out, task.stillness), filled(out, task.sway), hands.crowd
+    gain_slope, optimism_slope = lane_of(out, GAIN_STRATEGY), lane_of(out, OPTIMISM_STRATEGY)
+    stillness, sway = filled(out, task.stillness), filled(out, task.sway)
     # Each action is pushed by a sum over all of them, which would swamp a long menu.
     thinning = min(FEW_ACTIONS * FEW_ACTIONS / (count * count), 1.0)
-    for action in range(count):
-        behind, ahead = summed(crowd[2 * action]), summed(crowd[2 * action + 1])
-        common = lane_of(out, CROWD) * pooled[3] * (behind + ahead)
-        crowd[2 * action] = common + lane_of(out, CONTRAST) * pooled[4] * behind
-        crowd[2 * action + 1] = common + lane_of(out, CONTRAST) * pooled[5] * ahead
+
+    for action in range(count):  # turn each side's sums into its crowd term
+        behind, ahead = summed(scratch.behind[action]), summed(scratch.ahead[action])
+        common = lane_of(out, CROWD) * pooled.per_moving * (behind + ahead)
+        scratch.behind[action] = common + lane_of(out, CONTRAST) * pooled.per_behind * behind
+        scratch.ahead[action] = common + lane_of(out, CONTRAST) * pooled.per_ahead * ahead
+
     for index in range(listed):
-        tile, notes = hands.listed[index], hands.notes + index * NOTES
-        table, value = hands.table + tile * hands.rows, hands.value + tile * hands.slots
-        scale, mean, fresh = notes[SCALE], notes[MEAN], notes[FRESH]
-        kept = minimum(keep + keep_agreement * notes[AGREEMENT], 1)
-        damped, still = damping * notes[NOVELTY] * fresh, stillness * notes[TOTAL]
-        pushed = thinning * fresh
-        most, least = sway * fresh, -1 * sway * fresh
+        tile, notes = scratch.moving[index], scratch.notes + index * NOTES
+        table = hands.table + tile * hands.table_stride
+        value = hands.value + tile * hands.value_stride
+        scale, mean, change = notes[SCALE], notes[MEAN], notes[CHANGE]
+        keep = minimum(keep_level + keep_slope * notes[AGREEMENT], 1)
+        damped, still = damping * notes[NOVELTY] * change, stillness * notes[TOTAL]
+        pushed, most, least = thinning * change, sway * change, -1 * sway * change
         for action in range(count):
-            word, gained, kind = table[action], value[action] - mean, min(action, 2)
-            prediction, chosen = passenger(word), maximum(word, 0) * scale
-            gain = maximum(lane_of(out, GAIN + kind) + gain_strategy * chosen, LEAST_GAIN)
-            optimism = lane_of(out, OPTIMISM + kind) + optimism_strategy * chosen
-            regret = kept * maximum(word - prediction, 0) + damped * chosen + gain * gained
-            regret = where_above(word, 0, regret + commit * prediction, regret)
-            others = where_above(mean, 0, crowd[2 * action + 1], crowd[2 * action])
-            prediction = carry * prediction - minimum(maximum(others, least), most)
+            entry, gained, kind = table[action], value[action] - mean, min(action, 2)
+            prediction, probability = passenger(entry), maximum(entry, 0) * scale
+            gain = maximum(lane_of(out, GAIN + kind) + gain_slope * probability, LEAST_GAIN)
+            optimism = lane_of(out, OPTIMISM + kind) + optimism_slope * probability
+            regret = keep * maximum(entry - prediction, 0) + damped * probability + gain * gained
+            regret = where_above(entry, 0, regret + commit * prediction, regret)
+            crowd = where_above(mean, 0, scratch.ahead[action], scratch.behind[action])
+            prediction = carry * prediction - minimum(maximum(crowd, least), most)
             prediction = prediction + lane_of(out, PUSH + kind) * pushed + optimism * gained
-            table[action] = where_above(fresh, still, add_passenger(regret, prediction), word)
+            table[action] = where_above(change, still, add_passenger(regret, prediction), entry)
 
 
 @inline
-def update_learned(task: Any, layer: Layer, hands: Hands, upcoming: Any, count: int) -> None:
-    listed = _back_up(task, hands, upcoming, count)
+def update_learned(
+    task: Task, layer: Rows, place: Place, hands: Hands, scratch: Scratch, count: int
+) -> None:
+    """Update a decision of `count` actions. `layer` has the learned weights."""
+    listed = _value_hands(task, hands, scratch, count)
     if listed:
-        pooled = _pool(task, hands, listed, count)
-        _decide(task, layer, pooled)
-        _adjust(task, hands, pooled, layer.out, listed, count)
+        pooled = _pool_hands(task, hands, scratch, listed, count)
+        _run_layer(task, layer, place, pooled, scratch.coefficients)
+        _update_hands(task, hands, scratch, pooled, listed, count)
 
 
 @inline
-def update_damped(task: Any, step: Step, regret: Any, value: Any, count: int) -> Any:
-    """What takes over, for one tile: dcfr+, after scaling the regrets to a sensible size.
+def update_damped(task: Task, step: Step, regret: Rows, value: Rows, count: int) -> Vector:
+    """After the hand-over, for one tile: dcfr+, on regrets scaled to a sensible size.
 
     The learned discounts leave some so small that plain dcfr+ would flip those strategies, and bad
     weights leave some so large that it would hardly move them.
     """
     least, scale = matching(regret, count, step.noise)
     mean = expected(regret, value, count, step.noise)
-    total = fresh = filled(value, 0)
+    total = floor = filled(value, 0)
     for action in range(count):
         total += maximum(regret[action], 0)
-        fresh += FINAL_DAMPING * absolute(_in_play(regret[action], value[action] - mean))
-    lift = maximum(fresh - total, 0) * scale
+        floor += FINAL_DAMPING * absolute(_in_play(regret[action], value[action] - mean))
+    lift = maximum(floor - total, 0) * scale
     keep = minimum(step.positive, task.ceiling * scale)
     for action in range(count):
         kept = keep * maximum(regret[action], 0) + lift * maximum(regret[action], least)

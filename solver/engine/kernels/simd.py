@@ -9,295 +9,227 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core import cgutils, datamodel
+from numba.extending import lower_builtin, models, register_model, type_callable
 
+from solver.engine.kernels.aliases import Integers, Kind, Rows, Value, Vector
+from solver.engine.kernels.primitives import INT, Code, implement, like_first, lowering, primitive
 from solver.engine.kernels.records import LANES, SHORT_MASK, SHORT_SCALE, SHORT_SHIFT
 
-_INT = ir.IntType(32)
-_INTS = ir.VectorType(_INT, LANES)
-_FUSE = ("contract",)
+INTS = ir.VectorType(INT, LANES)
+SINGLES = ir.VectorType(ir.FloatType(), LANES)
 
 
-class Vector(types.Type):
-    def __init__(self, dtype: Any) -> None:
+class VectorType(types.Type):
+    def __init__(self, dtype: Kind) -> None:
         self.dtype = dtype
         super().__init__(f"Vector({dtype})")
 
 
-class Rows(types.Type):
-    def __init__(self, dtype: Any) -> None:
+class RowsType(types.Type):
+    def __init__(self, dtype: Kind) -> None:
         self.dtype = dtype
-        self.vector = Vector(types.float32 if dtype == types.int16 else dtype)
+        self.vector = VectorType(types.float32 if dtype == types.int16 else dtype)
         super().__init__(f"Rows({dtype})")
 
 
-@register_model(Vector)
+@register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Vector) -> None:
+    def __init__(self, manager: datamodel.DataModelManager, kind: VectorType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, LANES))
 
 
-@register_model(Rows)
+@register_model(RowsType)
 class _RowsModel(models.StructModel):
-    def __init__(self, manager: Any, kind: Rows) -> None:
+    def __init__(self, manager: datamodel.DataModelManager, kind: RowsType) -> None:
         members = [("data", types.CPointer(kind.dtype)), ("dither", types.int32)]
         super().__init__(manager, kind, members)
 
 
-def _splat(builder: Any, scalar: Any) -> Any:
+def ints(number: int) -> Value:
+    return INTS([number] * LANES)
+
+
+def _splat(builder: ir.IRBuilder, scalar: Value) -> Vector:
     empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
-    first = builder.insert_element(empty, scalar, _INT(0))
-    return builder.shuffle_vector(first, empty, _INTS(None))
+    first = builder.insert_element(empty, scalar, INT(0))
+    return builder.shuffle_vector(first, empty, INTS(None))
 
 
-def _widen(context: Any, builder: Any, sig: Any, args: Any) -> list[Any]:
-    """The arguments as vectors of the result's type: a scalar never promotes a float32."""
+def _widen(code: Code, *operands: Vector | float) -> list[Vector]:
+    """The operands as vectors of the result's type: a scalar never promotes a float32."""
     return [
         value
-        if isinstance(kind, Vector)
-        else _splat(builder, context.cast(builder, value, kind, sig.return_type.dtype))
-        for kind, value in zip(sig.args, args, strict=True)
+        if isinstance(code.signature.args[index], VectorType)
+        else _splat(code.builder, code.cast(value, index, code.signature.return_type.dtype))
+        for index, value in enumerate(operands)
     ]
 
 
-def _vector_among(*kinds: Any) -> Vector | None:
-    return next((kind for kind in kinds if isinstance(kind, Vector)), None)
+def _vector_among(a: Kind, b: Kind) -> VectorType | None:
+    return next((kind for kind in (a, b) if isinstance(kind, VectorType)), None)
 
 
-def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return getattr(builder, instruction)(*_widen(context, builder, sig, args), flags=_FUSE)
+def _vector_of(rows: RowsType, *others: Kind) -> VectorType:
+    return rows.vector
+
+
+def _define(instruction: str, *operators: Callable[..., Vector]) -> None:
+    @lowering
+    def write(code: Code, a: Vector | float, b: Vector | float) -> Vector:
+        return getattr(code.builder, instruction)(*_widen(code, a, b), flags=("contract",))
 
     for function in operators:
-        type_callable(function)(lambda context: lambda a, b: _vector_among(a, b))
-        for operands in (
-            (Vector, Vector),
-            (Vector, types.Number),
-            (types.Number, Vector),
-            (Vector, types.Boolean),
-        ):
-            lower_builtin(function, *operands)(lower)
+        type_callable(function)(lambda context: _vector_among)
+        lower_builtin(function, types.Number, VectorType)(write)
+        for other in (VectorType, types.Number, types.Boolean):
+            lower_builtin(function, VectorType, other)(write)
 
 
-_define((operator.add, operator.iadd), "fadd")
-_define((operator.sub, operator.isub), "fsub")
-_define((operator.mul, operator.imul), "fmul")
-_define((operator.truediv,), "fdiv")
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
 
 
-def _choice(comparison: str) -> Any:
-    @intrinsic
-    def choose(typing: Any, a: Any, b: Any) -> Any:
-        def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-            x, y = _widen(context, builder, sig, args)
-            return builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
-
-        return a(a, b), lower
+def _choice(comparison: str) -> Callable[[Vector, Vector | float], Vector]:
+    @primitive(like_first)
+    def choose(code: Code, a: Vector, b: Vector | float) -> Vector:
+        a, b = _widen(code, a, b)
+        return code.builder.select(code.builder.fcmp_ordered(comparison, a, b), a, b)
 
     return choose
 
 
-# Both give the second argument where the first is NaN.
-maximum: Any = _choice(">")
-minimum: Any = _choice("<")
+maximum, minimum = _choice(">"), _choice("<")  # both give the second where the first is NaN
 
 
-@intrinsic
-def where_above(typing: Any, a: Any, bound: Any, above: Any, otherwise: Any) -> Any:
-    """`above` in the lanes where `a > bound`, and `otherwise` in the rest."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        x, y, yes, no = _widen(context, builder, sig, args)
-        return builder.select(builder.fcmp_ordered(">", x, y), yes, no)
-
-    return a(a, bound, above, otherwise), lower
+@primitive(like_first)
+def where_above(code: Code, a: Vector, bound: Vector, above: Vector, otherwise: Vector) -> Vector:
+    """`above` in the lanes where `a > bound`, and `otherwise` in the rest. Scalars will do."""
+    a, bound, above, otherwise = _widen(code, a, bound, above, otherwise)
+    return code.builder.select(code.builder.fcmp_ordered(">", a, bound), above, otherwise)
 
 
-@intrinsic
-def any_above(typing: Any, a: Any, bound: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        lanes = builder.bitcast(builder.fcmp_ordered(">", *args), ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", lanes, lanes.type(0))
-
-    return types.boolean(a, bound), lower
+@primitive(types.boolean)
+def any_above(code: Code, a: Vector, bound: Vector) -> bool:
+    lanes = code.builder.bitcast(code.builder.fcmp_ordered(">", a, bound), ir.IntType(LANES))
+    return code.builder.icmp_unsigned("!=", lanes, lanes.type(0))
 
 
-@intrinsic
-def absolute(typing: Any, a: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        kind = ir.FunctionType(args[0].type, [args[0].type])
-        name = f"llvm.fabs.v{LANES}f{a.dtype.bitwidth}"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
-
-    return a(a), lower
+@primitive(like_first)
+def absolute(code: Code, a: Vector) -> Vector:
+    return code.call(f"llvm.fabs.v{LANES}f{code.signature.return_type.dtype.bitwidth}", a.type, a)
 
 
-@intrinsic
-def filled(typing: Any, like: Any, scalar: Any) -> Any:
+@primitive(_vector_of)
+def filled(code: Code, like: Rows, scalar: float) -> Vector:
     """A vector of the kind that the rows `like` hold, with `scalar` in every lane."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return _splat(builder, context.cast(builder, args[1], scalar, like.vector.dtype))
-
-    return like.vector(like, scalar), lower
+    return _splat(code.builder, code.cast(scalar, 1, code.signature.return_type.dtype))
 
 
-@intrinsic
-def summed(typing: Any, a: Any) -> Any:
+@primitive(like_first)
+def summed(code: Code, a: Vector) -> Vector:
     """The sum of the lanes, in every lane."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        total = args[0]
-        for distance in (8, 4, 2, 1):
-            partners = _INTS([lane ^ distance for lane in range(LANES)])
-            total = builder.fadd(total, builder.shuffle_vector(total, total, partners))
-        return total
-
-    return a(a), lower
+    for distance in (8, 4, 2, 1):
+        partners = INTS([lane ^ distance for lane in range(LANES)])
+        a = code.builder.fadd(a, code.builder.shuffle_vector(a, a, partners))
+    return a
 
 
-@intrinsic
-def lane_of(typing: Any, rows: Any, index: Any) -> Any:
+@primitive(_vector_of)
+def lane_of(code: Code, rows: Rows, index: int) -> Vector:
     """One number of the rows, counted along them, in every lane."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        address = builder.gep(builder.extract_value(args[0], 0), [args[1]], inbounds=True)
-        return _splat(builder, builder.load(address))
-
-    return rows.vector(rows, types.intp), lower
+    address = code.builder.gep(code.builder.extract_value(rows, 0), [index], inbounds=True)
+    return _splat(code.builder, code.builder.load(address))
 
 
-@intrinsic
-def gather_row(typing: Any, like: Any, singles: Any, first: Any) -> Any:
+@primitive(_vector_of)
+def gather_row(code: Code, like: Rows, singles: np.ndarray, first: int) -> Vector:
     """LANES numbers of a float32 array, as a vector of the kind that the rows `like` hold."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        data = builder.gep(context.make_array(singles)(context, builder, args[1]).data, [args[2]])
-        address = builder.bitcast(data, ir.VectorType(ir.FloatType(), LANES).as_pointer())
-        return builder.fpext(builder.load(address, align=4), context.get_value_type(like.vector))
-
-    return like.vector(like, singles, types.intp), lower
+    context, builder, signature = code
+    address = builder.bitcast(builder.gep(code.data(singles, 1), [first]), SINGLES.as_pointer())
+    kind = context.get_value_type(signature.return_type)
+    return builder.fpext(builder.load(address, align=4), kind)
 
 
-def _pack(context: Any, builder: Any, kind: Rows, data: Any, dither: Any) -> Any:
-    packed = cgutils.create_struct_proxy(kind)(context, builder)
-    packed.data, packed.dither = data, dither
+def _pack(code: Code, data: Value, dither: int) -> Rows:
+    packed = cgutils.create_struct_proxy(code.signature.return_type)(code.context, code.builder)
+    packed.data, packed.dither = data, INT(dither)
     return packed._getvalue()
 
 
-@intrinsic
-def rows_of(typing: Any, array: Any) -> Any:
+@primitive(lambda array: RowsType(array.dtype))
+def rows_of(code: Code, array: np.ndarray) -> Rows:
     """A contiguous array as rows of LANES numbers."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        return _pack(context, builder, sig.return_type, data, _INT(1 << (SHORT_SHIFT - 1)))
-
-    return Rows(array.dtype)(array), lower
+    return _pack(code, code.data(array), 1 << (SHORT_SHIFT - 1))
 
 
-@intrinsic
-def dithered(typing: Any, rows: Any, dither: Any) -> Any:
+@primitive(like_first)
+def dithered(code: Code, rows: Rows, dither: int) -> Rows:
     """The same rows, whose 16-bit stores add `dither` to the bits that they drop."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.insert_value(args[0], args[1], 1)
-
-    return rows(rows, types.int32), lower
+    return code.builder.insert_value(rows, code.cast(dither, 1, types.int32), 1)
 
 
-@intrinsic
-def new_block(typing: Any, like: Any) -> Any:
+@primitive(lambda like: RowsType(like.vector.dtype))
+def new_block(code: Code, like: Rows) -> Rows:
     """LANES rows on the stack. LLVM keeps them in registers once their loops are unrolled."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        vector = context.get_value_type(like.vector)
-        block = cgutils.alloca_once(builder, ir.ArrayType(vector, LANES))
-        block.align = 64
-        data = builder.bitcast(block, vector.element.as_pointer())
-        return _pack(context, builder, sig.return_type, data, _INT(0))
-
-    return Rows(like.vector.dtype)(like), lower
+    vector = code.context.get_value_type(code.signature.return_type.vector)
+    block = cgutils.alloca_once(code.builder, ir.ArrayType(vector, LANES))
+    block.align = 64
+    return _pack(code, code.builder.bitcast(block, vector.element.as_pointer()), 0)
 
 
-@intrinsic
-def integers_in(typing: Any, rows: Any) -> Any:
+@primitive(types.CPointer(types.int32))
+def integers_in(code: Code, rows: Rows) -> Integers:
     """The same memory as a pointer to int32."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return builder.bitcast(builder.extract_value(args[0], 0), _INT.as_pointer())
-
-    return types.CPointer(types.int32)(rows), lower
+    return code.builder.bitcast(code.builder.extract_value(rows, 0), INT.as_pointer())
 
 
-def _address(builder: Any, rows: Any, index: Any) -> Any:
-    data = builder.extract_value(rows, 0)
-    vector = ir.VectorType(data.type.pointee, LANES)
-    return builder.gep(builder.bitcast(data, vector.as_pointer()), [index], inbounds=True)
+def _address(code: Code, rows: Rows, index: Value) -> Value:
+    if index.type != ir.IntType(64):
+        index = code.cast(index, 1, types.intp)
+    data = code.builder.extract_value(rows, 0)
+    vectors = code.builder.bitcast(data, ir.VectorType(data.type.pointee, LANES).as_pointer())
+    return code.builder.gep(vectors, [index], inbounds=True)
 
 
-def _indexed(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return _address(builder, args[0], context.cast(builder, args[1], sig.args[1], types.intp))
+def _offset(code: Code, rows: Rows, count: int) -> Rows:
+    data = code.builder.bitcast(_address(code, rows, count), rows.type.elements[0])
+    return code.builder.insert_value(rows, data, 0)
 
 
-@type_callable(operator.add)
-def _type_offset(context: Any) -> Any:
-    return lambda rows, count: rows if isinstance(rows, Rows) else None
-
-
-@lower_builtin(operator.add, Rows, types.Integer)
-def _offset(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    data = builder.bitcast(_indexed(context, builder, sig, args), args[0].type.elements[0])
-    return builder.insert_value(args[0], data, 0)
-
-
-@type_callable(operator.getitem)
-def _type_load(context: Any) -> Any:
-    return lambda rows, index: rows.vector if isinstance(rows, Rows) else None
-
-
-@lower_builtin(operator.getitem, Rows, types.Integer)
-def _load(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    value = builder.load(_indexed(context, builder, sig, args), align=2)
-    if sig.args[0].dtype != types.int16:
+def _load(code: Code, rows: Rows, index: int) -> Vector:
+    builder, value = code.builder, code.builder.load(_address(code, rows, index), align=2)
+    if code.signature.args[0].dtype != types.int16:
         return value
-    bits = builder.shl(builder.sext(value, _INTS), _INTS([SHORT_SHIFT] * LANES))
-    floats = context.get_value_type(sig.return_type)
-    small = builder.bitcast(builder.and_(bits, _INTS([SHORT_MASK] * LANES)), floats)
-    return builder.fmul(small, floats([SHORT_SCALE] * LANES))
+    bits = builder.shl(builder.sext(value, INTS), ints(SHORT_SHIFT))
+    small = builder.bitcast(builder.and_(bits, ints(SHORT_MASK)), SINGLES)
+    return builder.fmul(small, SINGLES([SHORT_SCALE] * LANES))
 
 
-@type_callable(operator.setitem)
-def _type_store(context: Any) -> Any:
-    return lambda rows, index, value: types.none if isinstance(rows, Rows) else None
-
-
-@lower_builtin(operator.setitem, Rows, types.Integer, Vector)
-def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    address, value = _indexed(context, builder, sig, args), args[2]
-    if sig.args[0].dtype == types.int16:
-        value = builder.trunc(
-            _shorten(builder, value, builder.extract_value(args[0], 1)), address.type.pointee
-        )
+def _store(code: Code, rows: Rows, index: int, value: Vector) -> None:
+    builder, address = code.builder, _address(code, rows, index)
+    if code.signature.args[0].dtype == types.int16:
+        bits = builder.bitcast(builder.fmul(value, SINGLES([1 / SHORT_SCALE] * LANES)), INTS)
+        dither = _splat(builder, builder.extract_value(rows, 1))
+        size = builder.add(builder.and_(bits, ints(0x7FFFFFFF)), dither)
+        size = builder.lshr(size, ints(SHORT_SHIFT))
+        size = builder.select(builder.icmp_unsigned("<", size, ints(0x7FFF)), size, ints(0x7FFF))
+        sign = builder.and_(builder.lshr(bits, ints(16)), ints(0x8000))
+        value = builder.trunc(builder.or_(size, sign), address.type.pointee)
     builder.store(value, address, align=2)
-    return context.get_dummy_value()
 
 
-def _shorten(builder: Any, value: Any, dither: Any) -> Any:
-    def ints(number: int) -> Any:
-        return _INTS([number] * LANES)
-
-    bits = builder.bitcast(builder.fmul(value, value.type([1 / SHORT_SCALE] * LANES)), _INTS)
-    size = builder.add(builder.and_(bits, ints(0x7FFFFFFF)), _splat(builder, dither))
-    size = builder.lshr(size, ints(SHORT_SHIFT))
-    size = builder.select(builder.icmp_unsigned("<", size, ints(0x7FFF)), size, ints(0x7FFF))
-    return builder.or_(size, builder.and_(builder.lshr(bits, ints(16)), ints(0x8000)))
+_INDEXED = RowsType, types.Integer
+implement(operator.add, _INDEXED, lambda rows, count: rows, _offset)
+implement(operator.getitem, _INDEXED, lambda rows, index: rows.vector, _load)
+implement(operator.setitem, (*_INDEXED, VectorType), lambda rows, index, value: types.none, _store)
 
 
 def _shuffles() -> list[tuple[int, list[int], list[int]]]:
@@ -320,35 +252,23 @@ def _shuffles() -> list[tuple[int, list[int], list[int]]]:
     ]
 
 
-@intrinsic
-def transpose(typing: Any, block: Any) -> Any:
+@primitive(types.none)
+def transpose(code: Code, block: Rows) -> None:
     """Transpose LANES rows in place."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        addresses = [_address(builder, args[0], _INT(row)) for row in range(LANES)]
-        rows = [builder.load(address, align=2) for address in addresses]
-        for distance, low, high in _shuffles():
-            for row in range(LANES):
-                if not row & distance:
-                    a, b = rows[row], rows[row + distance]
-                    rows[row] = builder.shuffle_vector(a, b, _INTS(low))
-                    rows[row + distance] = builder.shuffle_vector(a, b, _INTS(high))
-        for row, address in zip(rows, addresses, strict=True):
-            builder.store(row, address, align=2)
-        return context.get_dummy_value()
-
-    return types.none(block), lower
+    addresses = [_address(code, block, ir.IntType(64)(row)) for row in range(LANES)]
+    rows = [code.builder.load(address, align=2) for address in addresses]
+    for distance, low, high in _shuffles():
+        for row in range(LANES):
+            if not row & distance:
+                a, b = rows[row], rows[row + distance]
+                rows[row] = code.builder.shuffle_vector(a, b, INTS(low))
+                rows[row + distance] = code.builder.shuffle_vector(a, b, INTS(high))
+    for row, address in zip(rows, addresses, strict=True):
+        code.builder.store(row, address, align=2)
 
 
-@intrinsic
-def prefetch(typing: Any, rows: Any, index: Any) -> Any:
+@primitive(types.none)
+def prefetch(code: Code, rows: Rows, index: int) -> None:
     """Start to bring a row into the second-level cache. Any address is safe."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        address = builder.bitcast(_indexed(context, builder, sig, args), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INT(0), _INT(2), _INT(1)])
-        return context.get_dummy_value()
-
-    return types.none(rows, index), lower
+    address = code.builder.bitcast(_address(code, rows, index), cgutils.voidptr_t)
+    code.call("llvm.prefetch.p0", ir.VoidType(), address, INT(0), INT(2), INT(1))

@@ -6,15 +6,14 @@ of our two cards, plus the hand that holds both. `sums` has a row for each card 
 
 from __future__ import annotations
 
-from typing import Any
-
+from solver.engine.kernels.aliases import Records, Rows, Vector
 from solver.engine.kernels.records import CARDS
 from solver.engine.kernels.simd import filled
 from solver.jit import inline
 
 
 @inline
-def _clear(sums: Any) -> Any:
+def _clear(sums: Rows) -> Vector:
     zero = filled(sums, 0)
     for card in range(CARDS):
         sums[card] = zero
@@ -22,7 +21,7 @@ def _clear(sums: Any) -> Any:
 
 
 @inline
-def _add(sums: Any, total: Any, reach: Any, hands: Any, start: int, stop: int) -> Any:
+def _add(sums: Rows, total: Vector, reach: Rows, hands: Records, start: int, stop: int) -> Vector:
     for index in range(start, stop):
         first, second, weight = hands[index].first, hands[index].second, reach[index]
         total += weight
@@ -32,14 +31,21 @@ def _add(sums: Any, total: Any, reach: Any, hands: Any, start: int, stop: int) -
 
 
 @inline
-def tally(sums: Any, reach: Any, opposing: Any, count: int) -> None:
+def tally(sums: Rows, reach: Rows, opposing: Records, count: int) -> None:
     """Fill `sums` from a block of the opponent's reach."""
     sums[CARDS] = _add(sums, _clear(sums), reach, opposing, 0, count)
 
 
 @inline
 def sweep(
-    sums: Any, swept: Any, reach: Any, own: Any, opposing: Any, ties: Any, count: int, player: int
+    sums: Rows,
+    swept: Rows,
+    reach: Rows,
+    own: Records,
+    opposing: Records,
+    ties: Records,
+    count: int,
+    player: int,
 ) -> None:
     """As `tally`, and fill `swept` with twice the reach that each hand beats plus what it ties."""
     total = _clear(sums)
@@ -56,7 +62,7 @@ def sweep(
 
 
 @inline
-def price(sums: Any, lose: Any) -> None:
+def price(sums: Rows, lose: Vector) -> None:
     """Rewrite `sums` so that a hand's two cards add up to its value if it lost to every hand."""
     half = sums[CARDS] * 0.5
     for card in range(CARDS):

@@ -6,20 +6,12 @@ part adds into a result of its own and those are summed in order, so who ran wha
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from solver.engine.kernels import machine
+from solver.engine.kernels.aliases import Arena, Rows, Task, Vector
 from solver.engine.kernels.chunk import Pointers, ascend, descend, pointers_to
-from solver.engine.kernels.machine import (
-    atomic_add,
-    atomic_advance,
-    atomic_read,
-    call_address,
-    flush_denormals,
-    records_of,
-    restore_float_mode,
-)
+from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.records import GameArrays, Route, Tables
 from solver.engine.kernels.simd import filled, rows_of
 from solver.jit import kernel, macro
@@ -29,14 +21,14 @@ OPENED, CLAIMED, FINISHED, ENDED, YIELD, SIGNALS = range(0, 48, 8)
 
 
 @macro
-def _side(task: Any, player: int) -> int:
+def _side(task: Task, player: int) -> int:
     """The player's set of reach blocks: a lone player uses the first, to spare the cache."""
     return player if task.reach[0] and task.reach[1] else 0
 
 
 @macro
 def _run_part(
-    at: Pointers, route: Route, part: int, task: Any, arena: Any, shared: Any, own: Any
+    at: Pointers, route: Route, part: int, task: Task, arena: Arena, shared: Rows, own: Rows
 ) -> None:
     visits, height, zero = records_of(route.visits), arena.height, filled(own, 0)
     result = shared + (arena.parts + part * arena.part)
@@ -65,13 +57,13 @@ def _run_part(
 
 
 @macro
-def _clear(values: Any, size: int, task: Any, zero: Any) -> None:
+def _clear(values: Rows, size: int, task: Task, zero: Vector) -> None:
     for row in range(0 if task.value[0] else size, 2 * size if task.value[1] else size):
         values[row] = zero
 
 
 @macro
-def _begin(at: Pointers, route: Route, task: Any, arena: Any, own: Any) -> None:
+def _begin(at: Pointers, route: Route, task: Task, arena: Arena, own: Rows) -> None:
     visit = records_of(route.visits)[0]
     size = at.chunks[visit.chunk].groups * arena.height
     for player in range(2):
@@ -82,7 +74,7 @@ def _begin(at: Pointers, route: Route, task: Any, arena: Any, own: Any) -> None:
 
 
 @macro
-def _end(at: Pointers, route: Route, task: Any, arena: Any, own: Any) -> None:
+def _end(at: Pointers, route: Route, task: Task, arena: Arena, own: Rows) -> None:
     visit = records_of(route.visits)[0]
     chunk = at.chunks[visit.chunk]
     size = chunk.chance_groups * arena.height
@@ -111,25 +103,25 @@ def traverse(
     thread: int,
 ) -> None:
     """Run each task over the route. Thread 0 does it all if no other thread calls."""
-    mode = flush_denormals()
+    mode = machine.flush_denormals()
     at, arena, shared = pointers_to(game, tables), records_of(arenas)[0], rows_of(scratch)
     own, parts, begun = shared + thread * arena.size, len(route.parts) - 1, 0
-    while not atomic_read(signals, ENDED):
-        ticket = atomic_read(signals, CLAIMED)
-        if ticket < atomic_read(signals, OPENED):
-            if atomic_advance(signals, CLAIMED, ticket):
+    while not machine.atomic_read(signals, ENDED):
+        ticket = machine.atomic_read(signals, CLAIMED)
+        if ticket < machine.atomic_read(signals, OPENED):
+            if machine.atomic_advance(signals, CLAIMED, ticket):
                 task = records_of(tasks)[ticket // parts]
                 _run_part(at, route, ticket % parts, task, arena, shared, own)
-                atomic_add(signals, FINISHED, 1)
-        elif thread == 0 and atomic_read(signals, FINISHED) == begun * parts:
+                machine.atomic_add(signals, FINISHED, 1)
+        elif thread == 0 and machine.atomic_read(signals, FINISHED) == begun * parts:
             if begun > 0:
                 _end(at, route, records_of(tasks)[begun - 1], arena, own)
             if begun == len(tasks):
-                atomic_add(signals, ENDED, 1)
+                machine.atomic_add(signals, ENDED, 1)
             else:
                 _begin(at, route, records_of(tasks)[begun], arena, own)
                 begun += 1
-                atomic_add(signals, OPENED, parts)
+                machine.atomic_add(signals, OPENED, parts)
         else:
-            call_address(signals[YIELD])
-    restore_float_mode(mode)
+            machine.call_address(signals[YIELD])
+    machine.restore_float_mode(mode)
