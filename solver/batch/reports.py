@@ -15,8 +15,8 @@ from solver.poker.hand_types import MADE_HANDS
 from solver.poker.names import PLAYER_NAMES
 from solver.report.records import Record
 from solver.spot import Spot
+from solver.view.description import spot_facts
 from solver.view.document import document, pack
-from solver.view.page import spot_facts
 from solver.view.streets import ev_decimals
 
 PAGE = "summary.html"

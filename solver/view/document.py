@@ -6,6 +6,7 @@ import base64
 import hashlib
 import html
 import json
+import re
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ from numpy.typing import NDArray
 
 ASSETS = Path(__file__).parent / "assets"
 _SHARED = [ASSETS / name for name in ("common.css", "common.js", "table.js")]
+# The app loads the scripts as modules. A page joins them into one scope, so their names are unique.
+_MODULE_SYNTAX = re.compile(r"^(import [^;]*;\n|export )", re.MULTILINE)
 
 
 def _json(value: object) -> str:
@@ -46,6 +49,7 @@ def document(title: str, assets: Sequence[Path], data: dict[str, Any]) -> bytes:
         "\n".join(path.read_text("utf-8") for path in (*_SHARED, *assets) if path.suffix == suffix)
         for suffix in (".html", ".css", ".js")
     )
+    script = '"use strict";\n' + _MODULE_SYNTAX.sub("", script)
     shell = (ASSETS / "document.html").read_text("utf-8")
     return shell.format(
         title=html.escape(title),

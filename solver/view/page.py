@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import random
 from collections import defaultdict
@@ -10,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
-from solver.poker.names import DRAWS, MADE_HANDS
 from solver.results.rounds import join
 from solver.spot.sizes import STREETS
+from solver.view.description import describe
 from solver.view.document import ASSETS, document, pack
-from solver.view.streets import WEIGHT_DECADES, ev_decimals, pack_street
+from solver.view.streets import pack_street
 from solver.view.tally import tally
 
 if TYPE_CHECKING:
@@ -22,10 +21,10 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 20_000_000
 
-_SCRIPTS = ("model.js", "grid.js", "charts.js", "line.js", "strategy.js", "ranges.js", "main.js")
-_ASSETS = [ASSETS / name for name in ("page.html", "page.css", "tabs.css", *_SCRIPTS)]
+_SCRIPTS = ("model", "state", "grid", "charts", "line", "strategy", "ranges", "explorer", "main")
+_ASSETS = [ASSETS / name for name in ("page.html", "dialogs.html", "page.css", "tabs.css")]
+_ASSETS += [ASSETS / f"{name}.js" for name in _SCRIPTS]
 _SAMPLE = 48  # betting rounds to pack before their mean size may rule a street out
-_MAX_CURVE_POINTS = 1000
 _ROOM_FOR_NOTE = 300
 
 Blocks = dict[str, dict[str, str]]
@@ -34,57 +33,6 @@ Blocks = dict[str, dict[str, str]]
 class _TooLarge(Exception):
     def __init__(self, size: float) -> None:
         self.size = size
-
-
-def _curve(solution: Solution) -> list[tuple[int, float]]:
-    """Exploitability in percent of the pot, by iteration."""
-    measured = {iteration: chips for iteration, _, chips in solution.checks}
-    measured |= dict(enumerate(solution.trace or (), 1))
-    points = sorted(measured.items())[:: 1 + len(measured) // _MAX_CURVE_POINTS]
-    kept = dict(points) | {solution.iterations: solution.exploitability}
-    return [(int(i), float(f"{100 * chips / solution.spot.pot:.4g}")) for i, chips in kept.items()]
-
-
-def _plain(value: object) -> str:
-    """A value of a spot file as it would be typed."""
-    if isinstance(value, dict):
-        return "\n".join(f"{key}: {_inline(part)}" for key, part in value.items())
-    if isinstance(value, list):
-        return "\n".join(map(_inline, value))
-    return str(value).replace(",", ", ")  # so that a range wraps between hands
-
-
-def _inline(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False).replace('"', "")
-
-
-def spot_facts(spot: dict[str, Any]) -> list[tuple[str, str]]:
-    """A spot's dictionary as headings and text."""
-    names = {"oop": "OOP", "ip": "IP"}
-    return [
-        (names.get(key, key.replace("_", " ").capitalize()), _plain(value))
-        for key, value in spot.items()
-        if key != "version"
-    ]
-
-
-def _description(solution: Solution) -> dict[str, Any]:
-    solved = [
-        ("Algorithm", solution.algorithm),
-        ("Iterations", f"{solution.iterations:,}"),
-        ("Exploitability", f"{solution.exploitability_pct:.3g}%"),
-    ]
-    return {
-        "headline": solved,
-        "about": spot_facts(solution.spot.to_dict()) + solved,
-        "notes": list(solution.notes),
-        "curve": _curve(solution),
-        "decimals": ev_decimals(solution.spot.pot),
-        "weightDecades": WEIGHT_DECADES,
-        "madeHands": MADE_HANDS,
-        "draws": DRAWS,
-        "leftOut": "",
-    }
 
 
 def _size(key: str, block: str) -> int:
@@ -134,7 +82,7 @@ def write_page(solution: Solution, out: StrPath, max_bytes: int | None = None) -
     check_writable(out)
     limit = MAX_BYTES if max_bytes is None else max_bytes
     title = f"{solution.spot.board} · metacfr"
-    data: dict[str, Any] = _description(solution) | {"boards": {}, "runouts": {}}
+    data: dict[str, Any] = describe(solution) | {"boards": {}, "runouts": {}, "leftOut": ""}
     block, _, chances = pack_street(solution, "", data["boards"])
     data["streets"] = {"": block}
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.betting.lines import walk
 from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
 from solver.poker.cards import COMBOS
 from solver.poker.hand_types import draws, made_hands
@@ -22,6 +23,7 @@ from solver.view.document import pack
 
 if TYPE_CHECKING:
     from solver.results.solution import Solution
+    from solver.spot import Spot
 
 WEIGHT_DECADES = 60  # smaller weights are stored as 10 to the minus this
 _SHARE_STEPS = 1000
@@ -57,7 +59,7 @@ def weight_codes(weights: NDArray[np.float64]) -> NDArray[np.int64]:
     return np.where(weights > 0, codes, 0).astype(np.int64)
 
 
-def _kind(tree: Tree, index: int) -> str:
+def node_kind(tree: Tree, index: int) -> str:
     """`allin` for a chance node that only leads to a showdown."""
     node = tree.nodes[index]
     if node.kind == CHANCE and tree.nodes[node.children[0]].kind != DECISION:
@@ -65,7 +67,7 @@ def _kind(tree: Tree, index: int) -> str:
     return KIND_NAMES[node.kind]
 
 
-def _pot_shares(tree: Tree, index: int) -> list[float]:
+def pot_shares(tree: Tree, index: int) -> list[float]:
     """What each action adds beyond a call, as a share of the pot after calling."""
     faced = max(tree.nodes[index].spent)
     added = [max(tree.nodes[child].spent) - faced for child in tree.nodes[index].children]
@@ -122,7 +124,7 @@ def _node_records(betting: Round, rows: _Rows) -> list[Record]:
         node = tree.nodes[index]
         record = {
             "line": betting.lines[index],
-            "kind": _kind(tree, index),
+            "kind": node_kind(tree, index),
             "player": node.player if node.kind == DECISION else None,
             "actions": tree.actions(index),
             "pot": tree.pot + sum(node.spent),
@@ -135,7 +137,7 @@ def _node_records(betting: Round, rows: _Rows) -> list[Record]:
             record["folded"] = node.player
         elif node.kind == DECISION:
             record |= {
-                "potShares": _pot_shares(tree, index),
+                "potShares": pot_shares(tree, index),
                 "frequencies": betting.frequencies(index).round(3).tolist(),
                 "strategy": rows.add(betting.strategies[index], _SHARE_STEPS),
                 "actionEv": rows.add(betting.action_ev(index), _ev_steps(decimals)),
@@ -144,12 +146,20 @@ def _node_records(betting: Round, rows: _Rows) -> list[Record]:
     return records
 
 
+def _locked_lines(spot: Spot, tree: Tree) -> set[str]:
+    written = {lock.line for lock in spot.locks}
+    return {"/".join(step.token for step in walk(tree, spot.cards, line)) for line in written}
+
+
 def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street:
-    """The betting round that starts at `line`. Its board's block goes into `boards`."""
+    """The betting round that starts at `line`. Its board's block goes into `boards`, under the
+    cards dealt since the root."""
     betting, rows = Round(solution, line), _Rows()
     board = "".join(betting.first.board)
-    if board not in boards:
-        boards[board] = _board_block(betting)
+    if (dealt := "".join(betting.first.board[len(solution.spot.cards) :])) not in boards:
+        boards[dealt] = _board_block(betting)
     nodes = _node_records(betting, rows)
+    locked = _locked_lines(solution.spot, betting.tree)
+    nodes = [node | {"locked": True} if node["line"] in locked else node for node in nodes]
     chances = [node["line"] for node in nodes if node["kind"] == "chance"]
     return Street(pack({"board": board, "nodes": nodes}, rows.rows), nodes[0], chances)

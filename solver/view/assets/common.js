@@ -1,14 +1,14 @@
-"use strict";
-// What the solve page and the batch page share: elements, numbers, colours and packed data.
+// What the solve page, the batch page and the app share: elements, numbers, colours and packed data.
 
-const RANKS = "23456789TJQKA";
-const SUITS = "cdhs";
+export const RANKS = "23456789TJQKA";
+export const SUITS = "cdhs";
 const SUIT_SYMBOLS = { c: "♣", d: "♦", h: "♥", s: "♠" };
-const PLAYERS = ["OOP", "IP"];
+export const PLAYERS = ["OOP", "IP"];
 
-const byId = (id) => document.getElementById(id);
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const DATA = JSON.parse(byId("data").textContent);
+export const byId = (id) => document.getElementById(id);
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+// A page carries its data. The app fills this in for the solve that is open.
+export const DATA = JSON.parse(byId("data")?.textContent ?? "{}");
 
 /** Strings among the children become text nodes, so no data is ever read as markup. */
 function fill(element, attributes, children) {
@@ -22,16 +22,16 @@ function fill(element, attributes, children) {
   return element;
 }
 
-function el(tag, attributes = {}, ...children) {
+export function el(tag, attributes = {}, ...children) {
   return fill(document.createElement(tag), attributes, children);
 }
 
-function svg(tag, attributes = {}, ...children) {
+export function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
 /** Replace a container's content; the keyboard focus stays on the control with the same key. */
-function show(container, ...children) {
+export function show(container, ...children) {
   const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
   container.replaceChildren();
   fill(container, {}, children);
@@ -39,31 +39,34 @@ function show(container, ...children) {
     container.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
-function fixed(value, digits) {
+export function fixed(value, digits) {
   return Number.isFinite(value) ? value.toFixed(digits).replace(/^-(?=[0.]+$)/, "") : "–";
 }
 
-const percent = (share) => (Number.isFinite(share) ? `${fixed(100 * share, 1)}%` : "–");
-const HAND_DECIMALS = Math.max(DATA.decimals - 1, 0);
-const chips = (value) => fixed(value, HAND_DECIMALS);
-const rangeChips = (value) => fixed(value, DATA.decimals);
-const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
-const realisation = ({ ev, equity }, pot) => (equity > 0.0005 ? ev / (equity * pot) : NaN);
-const splitCards = (text) => text.match(/../g);
-const cardText = (card) =>
+export const percent = (share) => (Number.isFinite(share) ? `${fixed(100 * share, 1)}%` : "–");
+export const handDecimals = () => Math.max(DATA.decimals - 1, 0);
+export const chips = (value) => fixed(value, handDecimals());
+export const rangeChips = (value) => fixed(value, DATA.decimals);
+export const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
+export const realisation = ({ ev, equity }, pot) => (equity > 0.0005 ? ev / (equity * pot) : NaN);
+export const splitCards = (text) => text.match(/../g);
+export const cardText = (card) =>
   el("span", { class: `suit-${card[1]}` }, card[0] + SUIT_SYMBOLS[card[1]]);
 
-function cardFace(card) {
+export function cardFace(card) {
   const face = [card[0], el("small", {}, SUIT_SYMBOLS[card[1]])];
   return el("span", { class: `card suit-${card[1]}` }, face);
 }
 
-function actionName(action) {
+export function actionName(action) {
   return action.replace("allin", "all-in").replace(/^./, (letter) => letter.toUpperCase());
 }
 
+export const mixText = (actions, shares) =>
+  shares.map((share, i) => `${actionName(actions[i])} ${percent(share)}`);
+
 /** The colour at `position`, from 0 to 1, along a list of [red, green, blue] stops. */
-function blend(stops, position) {
+export function blend(stops, position) {
   const scaled = Math.min(Math.max(position, 0), 1) * (stops.length - 1);
   const low = Math.min(Math.floor(scaled), stops.length - 2);
   const mix = (channel, i) => Math.round(channel + (stops[low + 1][i] - channel) * (scaled - low));
@@ -78,7 +81,7 @@ const WAGER_STOPS = [
   [122, 32, 72],
 ];
 
-function actionColours(actions) {
+export function actionColours(actions) {
   const sized = actions.filter((action) => /^(bet|raise)/.test(action));
   return actions.map((action) => {
     if (action === "fold") return "rgb(58, 104, 200)";
@@ -89,17 +92,22 @@ function actionColours(actions) {
   });
 }
 
-const swatch = (colour) => el("i", { class: "swatch", style: { background: colour } });
+export const swatch = (colour) => el("i", { class: "swatch", style: { background: colour } });
 
 /** Shares side by side, the most aggressive action first. */
-function stackedBar(shares, colours) {
+export function stackedBar(shares, colours) {
   const part = (share, i) => el("i", { style: { flexGrow: 1000 * share, background: colours[i] } });
   return el("span", { class: "bar" }, shares.map(part).reverse());
 }
 
+/** A button that keeps the focus when it is drawn again, as its label is its key. */
+export function button(label, onclick, more) {
+  return el("button", { class: "button", "data-key": label, onclick, ...more }, label);
+}
+
 /** A row of buttons of which one is pressed. `options` maps each value to its label. */
-function choice(name, options, current, choose) {
-  const button = ([value, label]) =>
+export function choice(name, options, current, choose) {
+  const option = ([value, label]) =>
     el(
       "button",
       {
@@ -110,16 +118,16 @@ function choice(name, options, current, choose) {
       label,
     );
   const attributes = { class: "choice", role: "group", "aria-label": name };
-  return el("div", attributes, Object.entries(options).map(button));
+  return el("div", attributes, Object.entries(options).map(option));
 }
 
-function facts(pairs, layout = "facts") {
+export function facts(pairs, layout = "facts") {
   const item = ([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
   return el("dl", { class: layout }, pairs.map(item));
 }
 
-const factList = (pairs) => facts(pairs, "fact-list");
-const noteList = (notes) =>
+export const factList = (pairs) => facts(pairs, "fact-list");
+export const noteList = (notes) =>
   el(
     "ul",
     { class: "notes" },
@@ -127,7 +135,7 @@ const noteList = (notes) =>
   );
 
 /** Undo `pack` in document.py: the block's JSON header, with its integer rows as `rows`. */
-async function unpack(text) {
+export async function unpack(text) {
   const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());

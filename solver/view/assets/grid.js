@@ -1,5 +1,19 @@
-"use strict";
 // The 13 by 13 grid of starting hands.
+
+import {
+  PLAYERS,
+  actionColours,
+  blend,
+  chips,
+  el,
+  fixed,
+  mixText,
+  percent,
+  realisation,
+  short,
+  stackedBar,
+} from "./common.js";
+import { average, cellName, groupBy, heaviestOf, liveCombos } from "./model.js";
 
 // Viridis, less its brightest end, on which white labels would be lost.
 const HEAT_STOPS = [
@@ -9,8 +23,14 @@ const HEAT_STOPS = [
   [53, 170, 118],
   [150, 196, 60],
 ];
-const RANGE_COLOURS = ["#3583c8", "#cf8021"];
-const MEASURES = { strategy: "Strategy", weight: "Weight", equity: "Equity", ev: "EV", eqr: "EQR" };
+export const RANGE_COLOURS = ["#3583c8", "#cf8021"];
+export const MEASURES = {
+  strategy: "Strategy",
+  weight: "Weight",
+  equity: "Equity",
+  ev: "EV",
+  eqr: "EQR",
+};
 const ARROW_STEPS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -13, ArrowDown: 13 };
 
 /** What a cell shows of a measure: its fill and its figure. */
@@ -28,7 +48,7 @@ function cellPaint(measure, mean, node, player, live) {
   return [solid(RANGE_COLOURS[player]), weight < 1 ? "<1%" : `${fixed(weight, 0)}%`];
 }
 
-function moveInGrid(event, cell) {
+export function moveInGrid(event, cell) {
   const next = event.currentTarget.parentNode.children[cell + ARROW_STEPS[event.key]];
   if (!next) return;
   event.preventDefault();
@@ -40,7 +60,7 @@ function moveInGrid(event, cell) {
  * A cell is filled as high as its weight, beside the heaviest hand of the range.
  * `onPoint(cell)` follows the pointer and the focus, with null on leaving; `onPick(cell)` is a click.
  */
-function handGrid({
+export function handGrid({
   node,
   player,
   hands,
@@ -59,7 +79,7 @@ function handGrid({
     const faint = !fullHeight && group.every((hand) => hand.faint);
     if (bar)
       bar.style.height = fullHeight ? "100%" : `${(100 * mean.weight) / (live[cell] * heaviest)}%`;
-    const mix = mean.strategy.map((share, i) => `${actionName(node.actions[i])} ${percent(share)}`);
+    const mix = mixText(node.actions, mean.strategy);
     const about = [
       `${short(mean.weight, 3)} combos`,
       `equity ${percent(mean.equity)}`,

@@ -1,7 +1,28 @@
-"use strict";
 // The strip of decisions and cards that leads to the current node, and the choice of the next card.
 
+import {
+  PLAYERS,
+  RANKS,
+  actionColours,
+  actionName,
+  cardFace,
+  el,
+  facts,
+  fixed,
+  mixText,
+  percent,
+  rangeChips,
+  short,
+  stackedBar,
+  swatch,
+} from "./common.js";
+import { RANGE_COLOURS, moveInGrid } from "./grid.js";
+import { isCard } from "./model.js";
+import { goTo, play } from "./state.js";
+
 const STREETS = { 3: "Flop", 4: "Turn", 5: "River" };
+const DECK = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
+export const nextStreet = (node) => STREETS[node.board.length + 1].toLowerCase();
 
 function stepBox({ title, aside, current, onclick, key, content, kind = "" }) {
   const head = el("button", { class: "head", "data-key": key, onclick }, el("b", {}, title), aside);
@@ -13,8 +34,7 @@ function stepBox({ title, aside, current, onclick, key, content, kind = "" }) {
   );
 }
 
-function streetBox(node, depth, cards, size, current) {
-  const onclick = () => goTo(depth);
+function streetBox(node, onclick, cards, size, current) {
   const faces = cards.length ? cards.map(cardFace) : el("span", { class: "card blank" }, "?");
   const content = el("div", { class: "cards", onclick }, faces);
   const [title, aside] = [STREETS[size], `Pot ${short(node.pot)}`];
@@ -29,7 +49,7 @@ function streetBox(node, depth, cards, size, current) {
   });
 }
 
-function decisionBox(node, depth, taken, current) {
+function decisionBox(node, depth, taken, current, { goTo, play }) {
   const colours = actionColours(node.actions);
   const option = (action, i) =>
     el(
@@ -42,10 +62,10 @@ function decisionBox(node, depth, taken, current) {
       },
       swatch(colours[i]),
       actionName(action),
-      el("small", {}, percent(node.frequencies[i])),
+      el("small", {}, node.remarks?.[i] ?? percent(node.frequencies[i])),
     );
   return stepBox({
-    title: PLAYERS[node.player],
+    title: [PLAYERS[node.player], node.locked && el("span", { class: "tag" }, "Locked")],
     aside: `Stack ${short(node.stacks[node.player])}`,
     current,
     onclick: () => goTo(depth),
@@ -54,30 +74,33 @@ function decisionBox(node, depth, taken, current) {
   });
 }
 
-function endBox(node, depth, current) {
+function endBox(node, onclick, current) {
   const words = { fold: `${PLAYERS[node.folded]} folds`, showdown: "Showdown", allin: "All-in" };
-  const content = el("div", { class: "ending", onclick: () => goTo(depth) }, words[node.kind]);
+  const content = el("div", { class: "ending", onclick }, words[node.kind]);
   const aside = `Pot ${short(node.pot)}`;
-  return stepBox({ title: "End", aside, current, onclick: () => goTo(depth), key: "end", content });
+  return stepBox({ title: "End", aside, current, onclick, key: "end", content });
 }
 
-function lineStrip(path, steps, here) {
+/** `moves` says what a click does, for a strip that is not the explorer's own. */
+export function lineStrip(path, steps, here, moves = { goTo, play }) {
   const boxes = path.map((node, depth) => {
-    const [taken, current] = [steps[depth], depth === here];
-    if (node.kind === "decision") return decisionBox(node, depth, taken, current);
-    if (node.kind !== "chance") return endBox(node, depth, current);
-    return streetBox(node, depth, taken ? [taken] : [], node.board.length + 1, current);
+    const [taken, current, back] = [steps[depth], depth === here, () => moves.goTo(depth)];
+    if (node.kind === "decision") return decisionBox(node, depth, taken, current, moves);
+    if (node.kind !== "chance") return endBox(node, back, current);
+    return streetBox(node, back, isCard(taken) ? [taken] : [], node.board.length + 1, current);
   });
-  return [streetBox(path[0], 0, path[0].board, path[0].board.length, false), boxes];
+  const { board } = path[0];
+  return [streetBox(path[0], () => moves.goTo(0), board, board.length, false), boxes];
 }
 
-/** Every card that may come, with the first decision after it and what it does to OOP's equity. */
-async function cardPicker(node, depth, taken) {
-  const street = STREETS[node.board.length + 1].toLowerCase();
-  const runouts = DATA.runouts[node.line] && (await loadBlock("runouts", node.line));
-  if (!runouts) {
-    return el("p", { class: "panel message" }, `The ${street} is not in this page. `, DATA.leftOut);
-  }
+const actionLegend = (actions) =>
+  actionColours(actions).map((colour, i) => el("span", {}, swatch(colour), actionName(actions[i])));
+
+/**
+ * Every card that may come, with a decision after it and what it does to OOP's equity.
+ * `runouts` is {actions, player, cards}, and a card that it does not have yet is shown bare.
+ */
+export function cardPicker(node, depth, taken, runouts, tools) {
   const colours = actionColours(runouts.actions);
   const swing = ({ ev }) => ev - node.sides[0].meanEv;
   const widest = Math.max(
@@ -88,47 +111,43 @@ async function cardPicker(node, depth, taken) {
     `color-mix(in srgb, ${RANGE_COLOURS[gain > 0 ? 0 : 1]} ${fixed((38 * Math.abs(gain)) / widest, 0)}%, transparent)`;
   const tile = (card) => {
     const after = runouts.cards[card];
-    if (!after) return el("span", { class: "runout dealt" }, cardFace(card));
-    const mix = runouts.actions.map(
-      (action, i) => `${actionName(action)} ${percent(after.frequencies[i])}`,
-    );
+    if (node.board.includes(card)) return el("span", { class: "runout dealt" }, cardFace(card));
+    const mix = after ? mixText(runouts.actions, after.frequencies) : [];
     return el(
       "button",
       {
         class: "runout",
-        style: { background: tint(swing(after)) },
+        style: { background: after && tint(swing(after)) },
         title: [card, ...mix].join("\n"),
         "data-key": `deal ${card}`,
         "aria-pressed": card === taken,
         onclick: () => play(depth, card),
-        onkeydown: (event) => moveInGrid(event, deck.indexOf(card)),
+        onkeydown: (event) => moveInGrid(event, DECK.indexOf(card)),
       },
       cardFace(card),
-      stackedBar(after.frequencies, colours),
+      stackedBar(after?.frequencies ?? [], colours),
       facts([
-        ["Eq", percent(after.equity)],
-        ["EV", rangeChips(after.ev)],
+        ["Eq", percent(after?.equity)],
+        ["EV", rangeChips(after?.ev)],
       ]),
     );
   };
-  const deck = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
-  const legend = runouts.actions.map((action, i) =>
-    el("span", {}, swatch(colours[i]), actionName(action)),
-  );
+  const shown = `${PLAYERS[runouts.player ?? 0]}’s play, and OOP’s equity and EV`;
   return el(
     "section",
     { class: "panel picker" },
     el(
       "h2",
       {},
-      `Deal the ${street}`,
+      `Deal the ${nextStreet(node)}`,
       el(
         "small",
         {},
-        "Click a card or type it. Each shows OOP’s play, equity and EV; blue favours OOP and orange IP.",
+        `Click a card or type it. Each shows ${shown}; blue favours OOP and orange IP.`,
       ),
-      legend,
+      actionLegend(runouts.actions),
     ),
-    el("div", { class: "deck" }, deck.map(tile)),
+    tools,
+    el("div", { class: "deck" }, DECK.map(tile)),
   );
 }

@@ -1,36 +1,45 @@
-"use strict";
 // The solve as the page sees it: nodes by line, their hands, and averages over hands.
 
+import { DATA, RANKS, SUITS, handDecimals, splitCards, sum, unpack } from "./common.js";
+
 const FAINT = 0.002; // of the heaviest weight; lighter hands are dimmed
+const KEPT_STREETS = 64;
 
-const blocks = new Map();
-
-function loadBlock(group, key) {
-  const name = `${group} ${key}`;
-  if (!blocks.has(name)) blocks.set(name, unpack(DATA[group][key]));
-  return blocks.get(name);
-}
-
-const isCard = (step) => /^[2-9TJQKA][cdhs]$/.test(step);
-const heaviestOf = (hands) => Math.max(...hands.map((hand) => hand.weight));
+export const isCard = (step) => /^[2-9TJQKA][cdhs]$/.test(step);
+export const heaviestOf = (hands) => Math.max(...hands.map((hand) => hand.weight));
 const cardName = (card) => RANKS[card >> 2] + SUITS[card & 3];
 
-/** The node at the end of `steps`, or undefined if the page does not hold it. */
-async function findNode(steps) {
-  const key = steps.slice(0, steps.findLastIndex(isCard) + 1).join("/");
-  if (!Object.hasOwn(DATA.streets, key)) return undefined;
-  const street = await loadBlock("streets", key);
-  const node = street.nodes.find((candidate) => candidate.line === steps.join("/"));
-  return node && { ...node, street, board: splitCards(street.board) };
+/**
+ * A function from the first line of a betting round to that round, or undefined if there is none.
+ * `read(line)` gives its packed `{street, board}`. The latest rounds are kept.
+ */
+export function streetsFrom(read) {
+  const kept = new Map();
+  const load = async (line) => {
+    const packed = await read(line);
+    return packed && { ...(await unpack(packed.street)), hands: await unpack(packed.board) };
+  };
+  return (line) => {
+    const street = kept.get(line) ?? load(line);
+    kept.delete(line);
+    kept.set(line, street);
+    street.catch(() => kept.delete(line));
+    if (kept.size > KEPT_STREETS) kept.delete(kept.keys().next().value);
+    return street;
+  };
 }
 
 /** The nodes from the root along `steps`, as far as they exist. */
-async function findPath(steps) {
+export async function findPath(streets, steps) {
   const path = [];
+  let street = await streets("");
   for (let length = 0; length <= steps.length; length++) {
-    const node = await findNode(steps.slice(0, length));
+    const [line, last, before] = [steps.slice(0, length).join("/"), steps[length - 1], path.at(-1)];
+    if (before?.kind === "chance" && isCard(last) && !before.board.includes(last))
+      street = await streets(line);
+    const node = street?.nodes.find((candidate) => candidate.line === line);
     if (!node) break;
-    path.push(node);
+    path.push({ ...node, street, board: splitCards(street.board) });
   }
   return path;
 }
@@ -41,14 +50,14 @@ function gridCell(high, low) {
   return (high & 3) === (low & 3) ? 13 * first + second : 13 * second + first;
 }
 
-function cellName(cell) {
+export function cellName(cell) {
   const [row, column] = [Math.floor(cell / 13), cell % 13];
   const ranks = RANKS[12 - Math.min(row, column)] + RANKS[12 - Math.max(row, column)];
   return ranks + (row === column ? "" : row < column ? "s" : "o");
 }
 
 /** How many combos of each grid cell the board leaves. */
-function liveCombos(board) {
+export function liveCombos(board) {
   const counts = new Array(169).fill(0);
   const deck = [...Array(52).keys()].filter((card) => !board.includes(cardName(card)));
   for (const high of deck) for (const low of deck) if (low < high) counts[gridCell(high, low)]++;
@@ -64,13 +73,12 @@ function weightOf(code) {
  * Both players' hands at the end of a path, strongest first. As in the solver, a player who never
  * gets there keeps the last range it had.
  */
-async function loadRanges(path) {
+export function rangesAt(path) {
   const node = path.at(-1);
-  const board = await loadBlock("boards", node.street.board);
   const read = ([place, first], i) => first + node.street.rows[place][i];
-  const unit = 10 ** -HAND_DECIMALS;
+  const unit = 10 ** -handDecimals();
   const ranges = node.sides.map((side, player) => {
-    const [high, low, made, draw] = board.rows.slice(4 * player);
+    const [high, low, made, draw] = node.street.hands.rows.slice(4 * player);
     const acts = node.player === player;
     const hands = high.map((_, i) => ({
       cards: [high[i], low[i]],
@@ -89,7 +97,7 @@ async function loadRanges(path) {
   });
   for (const [player, hands] of ranges.entries()) {
     if (hands.some((hand) => hand.weight)) continue;
-    const before = (await loadRanges(path.slice(0, -1)))[player];
+    const before = rangesAt(path.slice(0, -1))[player];
     for (const hand of hands)
       hand.weight = before.find(({ name }) => name === hand.name)?.weight ?? 0;
   }
@@ -118,7 +126,7 @@ function setShares(hands, opposing) {
 }
 
 /** Several hands as one: weights and shares add up, and the rest is averaged by share. */
-function average(hands) {
+export function average(hands) {
   const weight = sum(hands.map((hand) => hand.weight));
   const share = sum(hands.map((hand) => hand.share));
   const part = share ? (hand) => hand.share / share : (hand) => hand.weight / weight;
@@ -135,20 +143,28 @@ function average(hands) {
 }
 
 /** A whole range as one hand, with the solver's own means in place of those of rounded values. */
-function wholeRange(node, player, hands) {
+export function wholeRange(node, player, hands) {
   const { meanEv, meanEquity } = node.sides[player];
   const strategy = node.player === player ? node.frequencies : [];
   return { ...average(hands), ev: meanEv, equity: meanEquity, strategy };
 }
 
-function groupBy(hands, key, count) {
+/** A filter lists made hands and draws. A hand must be in each list that is not empty. */
+export function inClasses(hand, filter) {
+  return ["made", "draw"].every((key) => !filter[key]?.length || filter[key].includes(hand[key]));
+}
+
+export const toggled = (list = [], item) =>
+  list.includes(item) ? list.filter((other) => other !== item) : [...list, item];
+
+export function groupBy(hands, key, count) {
   const groups = Array.from({ length: count }, () => []);
   for (const hand of hands) groups[hand[key]].push(hand);
   return groups;
 }
 
 /** PioSOLVER's range text: a class where all its live combos agree, otherwise exact combos. */
-function rangeText(hands, board) {
+export function rangeText(hands, board) {
   const live = liveCombos(board);
   const plain = (weight) => weight.toLocaleString("en", { maximumSignificantDigits: 3 });
   const token = (name, weight) => (weight === 1 ? name : `${name}:${plain(weight)}`);

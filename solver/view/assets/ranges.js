@@ -1,7 +1,25 @@
-"use strict";
 // The ranges tab, with both players side by side, and the tab that describes the solve.
 
-async function copyRange(node, player, hands) {
+import { convergenceChart, equityChart } from "./charts.js";
+import {
+  DATA,
+  PLAYERS,
+  byId,
+  el,
+  factList,
+  facts,
+  fixed,
+  noteList,
+  percent,
+  rangeChips,
+  realisation,
+  swatch,
+} from "./common.js";
+import { RANGE_COLOURS, handGrid } from "./grid.js";
+import { average, groupBy, inClasses, rangeText, wholeRange } from "./model.js";
+import { announce, state, toggleClass, update } from "./state.js";
+
+export async function copyRange(node, player, hands) {
   const text = rangeText(hands, node.board);
   try {
     await navigator.clipboard.writeText(text);
@@ -15,9 +33,11 @@ async function copyRange(node, player, hands) {
 }
 
 function rangePanel(node, player, hands) {
-  const whole = wholeRange(node, player, hands);
+  const shown = hands.filter((hand) => inClasses(hand, state.filter));
+  const whole = shown.length < hands.length ? average(shown) : wholeRange(node, player, hands);
   const inspect = (cell) =>
-    node.kind === "decision" && update({ tab: "strategy", player, filter: { cell } });
+    node.kind === "decision" &&
+    update({ tab: "strategy", player, filter: { ...state.filter, cell } });
   const measure = state.measure === "strategy" ? "weight" : state.measure;
   const copy = {
     class: "button",
@@ -39,7 +59,15 @@ function rangePanel(node, player, hands) {
       ]),
       el("button", copy, "Copy"),
     ),
-    handGrid({ node, player, hands, measure, fullHeight: state.fullHeight, onPick: inspect }),
+    handGrid({
+      node,
+      player,
+      hands,
+      shown,
+      measure,
+      fullHeight: state.fullHeight,
+      onPick: inspect,
+    }),
   );
 }
 
@@ -57,7 +85,18 @@ function comparison(title, key, names, ranges) {
   };
   const row = (name, i) =>
     shares[0][i] + shares[1][i] > 0 &&
-    el("div", { class: "versus" }, half(0, i), el("span", {}, name), half(1, i));
+    el(
+      "button",
+      {
+        class: "versus",
+        "data-key": `${key} ${name}`,
+        "aria-pressed": state.filter[key]?.includes(i) ?? false,
+        onclick: () => toggleClass(key, i),
+      },
+      half(0, i),
+      el("span", {}, name),
+      half(1, i),
+    );
   const head = el(
     "div",
     { class: "versus heading" },
@@ -66,7 +105,7 @@ function comparison(title, key, names, ranges) {
   return [head, names.map(row)];
 }
 
-function rangesTab(node, ranges) {
+export function rangesTab(node, ranges) {
   const middle = el(
     "div",
     { class: "middle" },
@@ -87,8 +126,7 @@ function rangesTab(node, ranges) {
   );
 }
 
-function solveTab() {
-  const hint = `in percent of the pot${DATA.curve.length < Math.min(DATA.curve.at(-1)[0], 100) ? "; solve with --trace for a point at every iteration" : ""}`;
+export function solveTab() {
   const notes = DATA.notes.length > 0 && [el("h2", {}, "Notes"), noteList(DATA.notes)];
   return el(
     "div",
@@ -96,9 +134,15 @@ function solveTab() {
     el(
       "section",
       { class: "panel" },
-      el("h2", {}, "Exploitability", el("small", {}, hint)),
-      convergenceChart(DATA.curve),
+      el("h2", {}, DATA.gapName, el("small", {}, DATA.curveHint)),
+      DATA.curve.length > 0 && convergenceChart(DATA.curve, DATA.gapName),
     ),
-    el("section", { class: "panel" }, el("h2", {}, "Spot and solve"), factList(DATA.about), notes),
+    el(
+      "section",
+      { class: "panel" },
+      notes,
+      el("h2", {}, "Spot and solve"),
+      factList([...DATA.headline, ...DATA.about]),
+    ),
   );
 }

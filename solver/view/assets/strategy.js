@@ -1,5 +1,26 @@
-"use strict";
 // The strategy tab: one player's grid, the actions, the combos, and the split by made hand and draw.
+
+import {
+  DATA,
+  actionColours,
+  actionName,
+  cardText,
+  chips,
+  el,
+  fixed,
+  mixText,
+  percent,
+  realisation,
+  short,
+  show,
+  splitCards,
+  stackedBar,
+  sum,
+} from "./common.js";
+import { handGrid } from "./grid.js";
+import { average, cellName, groupBy, inClasses, wholeRange } from "./model.js";
+import { play, state, toggleClass, update } from "./state.js";
+import { numberColumn, sortableTable } from "./table.js";
 
 const comboOrder = { name: "Hand", sign: -1 };
 
@@ -70,20 +91,21 @@ function comboColumns(node, player) {
   ].filter(Boolean);
 }
 
-function breakdown(title, key, names, node, hands, onPick) {
+/** `picked` lists the classes that are pressed, and `onPick(key, index)` is a click on one. */
+function breakdown(title, key, names, node, hands, picked, onPick) {
   const colours = actionColours(node.actions);
   const groups = groupBy(hands, key, names.length);
   const row = (group, index) => {
     if (!group.length) return null;
     const mean = average(group);
-    const mix = mean.strategy.map((share, i) => `${actionName(node.actions[i])} ${percent(share)}`);
+    const mix = mixText(node.actions, mean.strategy);
     return el(
       "button",
       {
         class: "kind",
         title: [`${short(mean.weight, 3)} combos`, ...mix].join("\n"),
         "data-key": `${key} ${names[index]}`,
-        "aria-pressed": state.filter[key] === index,
+        "aria-pressed": picked?.includes(index) ?? false,
         onclick: () => onPick(key, index),
       },
       el("span", {}, names[index]),
@@ -102,33 +124,29 @@ function breakdown(title, key, names, node, hands, onPick) {
   return el("section", { class: "panel kinds" }, head, groups.map(row));
 }
 
-function strategyTab(node, depth, ranges) {
+export function strategyTab(node, depth, ranges) {
   const player = state.player ?? node.player;
   const hands = ranges[player];
   const { filter } = state;
-  const passes = (hand, keys) =>
-    keys.every((key) => filter[key] === undefined || filter[key] === hand[key]);
-  const shown = hands.filter((hand) => passes(hand, ["made", "draw"]));
+  const shown = hands.filter((hand) => inClasses(hand, filter));
   const combos = el("section", { class: "panel combos" });
   const columns = comboColumns(node, player);
 
   function listCombos(pointed) {
     const cell = pointed ?? filter.cell;
     const rows = shown.filter((hand) => cell === undefined || hand.cell === cell);
-    const mean = rows.length === hands.length ? wholeRange(node, player, hands) : average(rows);
-    const total = { ...mean, label: cell === undefined ? "All" : cellName(cell) };
+    const all = rows.length === hands.length;
+    const label = cell === undefined ? (all ? "All" : "These") : cellName(cell);
+    const total = { ...(all ? wholeRange(node, player, hands) : average(rows)), label };
     show(combos, sortableTable({ columns, rows, total, order: comboOrder }));
     if (!rows.length)
       combos.append(el("p", { class: "message" }, "No such hand is in the range here."));
   }
 
-  function toggle(key, value) {
-    update({ filter: { ...filter, [key]: filter[key] === value ? undefined : value } });
-  }
-
   listCombos(null);
   const { measure, fullHeight } = state;
-  const onPick = (cell) => toggle("cell", cell);
+  const onPick = (cell) =>
+    update({ filter: { ...filter, cell: filter.cell === cell ? undefined : cell } });
   const grid = handGrid({
     node,
     player,
@@ -141,8 +159,9 @@ function strategyTab(node, depth, ranges) {
     onPick,
   });
   const splits = [
-    breakdown("Made hand", "made", DATA.madeHands, node, hands, toggle),
-    node.board.length < 5 && breakdown("Draw", "draw", DATA.draws, node, hands, toggle),
+    breakdown("Made hand", "made", DATA.madeHands, node, hands, filter.made, toggleClass),
+    node.board.length < 5 &&
+      breakdown("Draw", "draw", DATA.draws, node, hands, filter.draw, toggleClass),
   ];
   const side = [
     actionTiles(node, depth, ranges[node.player]),

@@ -1,9 +1,10 @@
-"use strict";
 // A sortable table that draws more rows as it is scrolled.
+
+import { el, show, swatch } from "./common.js";
 
 const ROWS_AT_A_TIME = 80;
 
-function numberColumn(name, value, format, more) {
+export function numberColumn(name, value, format, more) {
   return { name, value, cell: (row) => format(value(row)), ...more };
 }
 
@@ -11,7 +12,7 @@ function numberColumn(name, value, format, more) {
  * A column is {name, cell(row), value(row), colour, class}; one without `value` does not sort.
  * `order` is {name, sign}, kept by the caller so that it outlasts the table. `total` stays on top.
  */
-function sortableTable({ columns, rows, total, order }) {
+export function sortableTable({ columns, rows, total, order }) {
   const container = el("div", { class: "scroll", tabindex: 0 });
   const tableRow = (row) =>
     el(

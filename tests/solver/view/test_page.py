@@ -149,6 +149,12 @@ def test_the_grid_and_the_split_of_a_known_solve(browser, toy, tmp_path):
         page.click('[data-key="made Set"]')
         page.wait_for_selector('[data-key="OOP QQ"].empty')
         assert len(table(page, ".combos")) == 2 + 3
+        page.click('[data-key="View ranges"]')
+        page.wait_for_selector(".ranges")
+        assert facts(page, '[data-player="OOP"]')["Combos"] == 3
+        page.click('[data-key="made Underpair"]')
+        page.wait_for_selector('[data-key="OOP QQ"]:not(.empty)')
+        assert facts(page, '[data-player="OOP"]')["Combos"] == 9
 
 
 def test_a_node_that_is_never_reached_opens_with_a_warning(browser, toy, tmp_path):
@@ -156,6 +162,7 @@ def test_a_node_that_is_never_reached_opens_with_a_warning(browser, toy, tmp_pat
     write_page(solve(spot, iterations=10), tmp_path / "page.html")
     with visit(browser, tmp_path / "page.html", "allin 100/raise 5") as page:
         arrive(page, "allin 100")
+        assert page.locator(".step .tag").all_inner_texts() == ["Locked"]
         assert "Never reached" in page.inner_text("#toolbar .warning")
         assert "no “raise 5” here" in page.inner_text("#toast")
         assert page.inner_text("button.kind").split("\n")[:3] == ["Full house", "100.0%", "50.0%"]
@@ -181,9 +188,9 @@ def test_odd_spots_draw(browser, tmp_path, keys, line, selector, words):
 def test_the_size_limit_names_the_streets_left_out(browser, tmp_path):
     solution = solve(Spot("Ks8d5c", sizes=ALL_IN_ONLY, **NARROW), iterations=5)
     out = tmp_path / "page.html"
-    (note,) = write_page(solution, out, 60_000)
+    (note,) = write_page(solution, out, 75_000)
     assert note.startswith("Left out: the turn and river.")
-    assert out.stat().st_size <= 60_000
+    assert out.stat().st_size <= 75_000
 
     needed = int(1e6 * float(re.search(r"about ([\d.]+) MB", note)[1]))
     (note,) = write_page(solution, out, int(1.5 * needed))

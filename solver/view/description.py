@@ -1,0 +1,81 @@
+"""What the explorer says about a spot and its solve, apart from the nodes."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from solver.poker.names import DRAWS, MADE_HANDS
+from solver.view.streets import WEIGHT_DECADES, ev_decimals
+
+if TYPE_CHECKING:
+    from solver.results.solution import Solution
+    from solver.spot import Spot
+
+_MAX_CURVE_POINTS = 1000
+
+
+def thin_curve(gaps: Mapping[int, float], most: int) -> list[tuple[int, float]]:
+    """About `most` of the points at most, with the last one among them."""
+    points = sorted(gaps.items())
+    kept = dict(points[:: 1 + len(points) // most] + points[-1:])
+    return [(int(iteration), float(f"{gap:.4g}")) for iteration, gap in kept.items()]
+
+
+def measured_gaps(solution: Solution) -> dict[int, float]:
+    """Exploitability in percent of the pot, by iteration."""
+    measured = {iteration: chips for iteration, _, chips in solution.checks}
+    measured |= dict(enumerate(solution.trace or (), 1))
+    measured[solution.iterations] = solution.exploitability
+    return {iteration: 100 * chips / solution.spot.pot for iteration, chips in measured.items()}
+
+
+def _plain(value: object) -> str:
+    """A value of a spot file as it would be typed."""
+    if isinstance(value, dict):
+        return "\n".join(f"{key}: {_inline(part)}" for key, part in value.items())
+    if isinstance(value, list):
+        return "\n".join(map(_inline, value))
+    return str(value).replace(",", ", ")  # so that a range wraps between hands
+
+
+def _inline(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace('"', "")
+
+
+def spot_facts(spot: dict[str, Any]) -> list[tuple[str, str]]:
+    """A spot's dictionary as headings and text."""
+    names = {"oop": "OOP", "ip": "IP"}
+    return [
+        (names.get(key, key.replace("_", " ").capitalize()), _plain(value))
+        for key, value in spot.items()
+        if key != "version"
+    ]
+
+
+def describe_spot(spot: Spot) -> dict[str, Any]:
+    return {
+        "about": spot_facts(spot.to_dict()),
+        "decimals": ev_decimals(spot.pot),
+        "weightDecades": WEIGHT_DECADES,
+        "madeHands": MADE_HANDS,
+        "draws": DRAWS,
+    }
+
+
+def describe(solution: Solution) -> dict[str, Any]:
+    curve = thin_curve(measured_gaps(solution), _MAX_CURVE_POINTS)
+    sparse = len(curve) < min(solution.iterations, 100)
+    hint = "; solve with --trace for a point at every iteration" if sparse else ""
+    return describe_spot(solution.spot) | {
+        "headline": [
+            ("Algorithm", solution.algorithm),
+            ("Iterations", f"{solution.iterations:,}"),
+            ("Exploitability", f"{solution.exploitability_pct:.3g}%"),
+        ],
+        "notes": list(solution.notes),
+        "gapName": "Exploitability",
+        "curve": curve,
+        "curveHint": f"in percent of the pot{hint}",
+    }
