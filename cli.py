@@ -12,12 +12,11 @@ from typing import Any
 
 import click
 
+from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, UPDATES
 from solver.errors import InputError
 
 __version__ = "0.1.0"
 
-CLASSIC = ("cfr", "cfr+", "lcfr", "dcfr", "dcfr+", "pcfr", "pcfr+", "pdcfr+", "spcfr+")
-NETWORKS = ("noa", "noa+", "npcfr", "npcfr+", "snpcfr", "snpcfr+")
 GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
 INTERRUPTED = 130
 
@@ -93,14 +92,14 @@ spot_options = options(
 solver_options = options(
     option(
         "--algorithm",
-        type=click.Choice(("meta", *CLASSIC, *NETWORKS), case_sensitive=False),
+        type=click.Choice(ALGORITHMS, case_sensitive=False),
         metavar="NAME",
-        help=f"One of meta, {', '.join(CLASSIC + NETWORKS)}. Default: meta (16 bits: dcfr+).",
+        help=f"One of {', '.join(ALGORITHMS)}. Default: meta (16 bits: dcfr+).",
     ),
     option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
     option(
         "--updates",
-        type=click.Choice(("alternating", "simultaneous")),
+        type=click.Choice(UPDATES),
         metavar="HOW",
         help="alternating or simultaneous. Default: the algorithm's usual way.",
     ),

@@ -19,8 +19,7 @@ from metalearn.paper.config import KEYS, Config, configure, read_settings
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.stepper import NetworkStepper
-from metalearn.progress import progress_bar
-from solver.console import say, say_compiling
+from solver.console import ProgressBar, say, say_compiling
 from solver.errors import InputError, in_field
 from solver.files import atomic_write, check_writable
 from solver.jit import on_compile
@@ -188,10 +187,11 @@ def _compare(
     detailed: bool,
 ) -> list[evaluation.Result]:
     results: list[evaluation.Result] = []
-    with progress_bar(count * len(entered)) as show:
+    with ProgressBar() as bar:
 
         def tick(done: int) -> None:
-            show(len(results) * count + done, f"{game}: {entered[len(results)].label}")
+            status = f"{game}: {entered[len(results)].label}, game {done:,} of {count:,}"
+            bar.show((len(results) + done / count) / len(entered), status)
 
         for contender in entered:
             usual = evaluation.PLOTTED if contender.model else _CLASSIC_ITERATIONS

@@ -22,22 +22,21 @@ from solver.formats import SpotFile
 from solver.formats.draft import Draft
 from solver.report.records import dumps
 from solver.report.request import Request
+from solver.solving.options import Limits, SolveOptions, SolverOptions, pick
 from solver.spot import Spot
 from solver.storage.container import has_signature
 from solver.storage.keeper import Keeper
 from solver.storage.saves import load, read_header, resume, save
 
 if TYPE_CHECKING:
-    from solver.console import Progress
     from solver.results.solution import Solution
+    from solver.solving.events import Event
     from solver.solving.solver import Solver
 
 Flags = Mapping[str, Any]
 MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
 
 _SPOT_FLAGS = ("board", "oop", "ip", "pot", "stack", "chip", "bet", "raises")
-_LIMITS = ("iterations", "target", "time")
-_SOLVER_FLAGS = ("algorithm", "model", "updates", "threads", "bits", "isomorphism", "max_memory")
 
 
 def _given(flags: Flags, *names: str) -> dict[str, Any]:
@@ -60,13 +59,14 @@ def _read_spot(path: str | None, flags: Flags) -> SpotFile:
 def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:
     """The arguments of `solve`: the file's under the flags'. Any limit replaces all the file's."""
     options = dict(file.settings)
-    if _given(flags, *_LIMITS):
-        options = {name: value for name, value in options.items() if name not in _LIMITS}
+    if pick(Limits, flags):
+        options = {name: options[name] for name in options.keys() - pick(Limits, options)}
     if "threads" in options:
         options["threads"] = min(options["threads"], os.cpu_count() or 1)
     if flags.get("no_isomorphism"):
         options["isomorphism"] = False
-    return options | _given(flags, *_LIMITS, *_SOLVER_FLAGS)
+    given = pick(SolveOptions, flags) | _given(flags, "algorithm")
+    return options | {name: value for name, value in given.items() if value is not False}
 
 
 def _check_output(flag: str, path: str | None, *others: str | None) -> None:
@@ -86,10 +86,8 @@ def _announce_compiling() -> None:
 def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Solver:
     from solver.solving.solver import Solver
 
-    arguments = _given(options, *_SOLVER_FLAGS)
-    if stepper is not None:
-        arguments |= {"algorithm": stepper(spot), "model": None, "updates": None}
-    return Solver(spot, **arguments)
+    algorithm = stepper(spot) if stepper else options.get("algorithm")
+    return Solver(spot, algorithm, **pick(SolverOptions, options))
 
 
 def _resume(path: str, spot: Spot, options: Flags) -> Solver:
@@ -106,24 +104,20 @@ def _resume(path: str, spot: Spot, options: Flags) -> Solver:
 
 def _resume_command(path: str, options: Flags, small: bool) -> str:
     words = ["metacfr", "solve", "--resume", path, "--save", path, *["--small"] * small]
-    for name, value in _given(options, *_LIMITS).items():
+    for name, value in pick(Limits, options).items():
         words += [f"--{name}", str(value)]
     return shlex.join(words)
 
 
 def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
-    from solver.solving.solver import DEFAULT_TARGET
+    def follow(event: Event) -> None:
+        if event.kind == "iterate":
+            bar.show(event.done, event.status)
+            if keeper is not None:
+                keeper.tick()
 
-    goal = limits.get("target", None if limits else DEFAULT_TARGET)
-    bar = ProgressBar(limits.get("iterations"), goal, limits.get("time"))
-
-    def report(progress: Progress) -> None:
-        bar.update(progress)
-        if keeper is not None:
-            keeper.tick()
-
-    with bar, keeper or contextlib.nullcontext():
-        return solver.run(**limits, trace=trace, progress=report)
+    with ProgressBar() as bar, keeper or contextlib.nullcontext():
+        return solver.run(**limits, trace=trace, events=follow)
 
 
 def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
@@ -132,7 +126,7 @@ def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: b
     from solver.solving.solver import estimate
 
     algorithm = stepper(spot) if stepper else options.get("algorithm")
-    needed = estimate(spot, algorithm, **_given(options, "threads", "bits", "isomorphism"))
+    needed = estimate(spot, algorithm, **pick(SolverOptions, options))
     fits = True
     try:
         require_memory(needed, options.get("bits", 32), options.get("max_memory"))
@@ -173,10 +167,10 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
     )
     if resume_path is not None and save_path is None:
         say_notes([f"further iterations are not kept unless you add --save {resume_path}"])
-    limits = _given(options, *_LIMITS)
+    limits = pick(Limits, options)
     if "time" in limits:  # building the game counts
         limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
-    keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"])
+    keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"], say)
     solution = _run(solver, limits, flags["trace"], keeper)
     solution = dataclasses.replace(solution, notes=(*file.notes, *solution.notes))
     say_notes(note for note in solution.notes if note not in said)
@@ -222,7 +216,7 @@ def view(path: str, out: str | None, max_megabytes: float | None) -> None:
         options = _options(file, {})
         say_notes(file.notes)
         _announce_compiling()
-        solution = _run(_start(file.spot, options, None), _given(options, *_LIMITS), False, None)
+        solution = _run(_start(file.spot, options, None), pick(Limits, options), False, None)
     say_notes(solution.notes)
     max_bytes = None if max_megabytes is None else math.ceil(max_megabytes * 1e6)
     say_notes(write_page(solution, out, max_bytes))

@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import sys
+import time
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import rich.progress
 
-
 _SECONDS_BEFORE_BAR = 0.5
 _SECONDS_BETWEEN_LOG_LINES = 15.0
-
-
-class Progress(NamedTuple):
-    iteration: int
-    seconds: float
-    exploitability_pct: float | None  # when it was last measured
 
 
 def say(message: str) -> None:
@@ -35,13 +28,14 @@ def say_compiling() -> None:
 
 
 class ProgressBar:
-    """A bar in a terminal, a line now and then in a log, and nothing during a short solve."""
+    """A bar in a terminal, a line now and then in a log, and nothing during a short job.
 
-    def __init__(self, iterations: int | None, target: float | None, seconds: float | None) -> None:
-        self._iterations, self._target, self._seconds = iterations, target, seconds
-        self._first: Progress | None = None
-        self._exploitability: float | None = None
-        self._logged = 0.0
+    Use it in a `with` block. Either `advance` it through `total` steps, or `show` any share.
+    """
+
+    def __init__(self, what: str = "", total: int = 1, done: int = 0) -> None:
+        self._what, self._total, self._done = what, total, done
+        self._began, self._logged = time.monotonic(), 0.0
         self._bar: rich.progress.Progress | None = None
 
     def __enter__(self) -> ProgressBar:
@@ -51,48 +45,39 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.stop()
 
-    def update(self, progress: Progress) -> None:
-        self._first = self._first or progress
-        elapsed = progress.seconds - self._first.seconds
-        status = f"iteration {progress.iteration:,}"
-        if progress.exploitability_pct is not None:
-            self._exploitability = progress.exploitability_pct
-        if self._exploitability is not None:
-            status += f", exploitability {self._exploitability:.3g}%"
-            status += f" (target {self._target:g}%)" if self._target else ""
+    def advance(self, steps: int = 1, detail: str = "") -> None:
+        self._done += steps
+        status = f"{self._what}: {self._done:,} of {self._total:,}" + f", {detail}" * bool(detail)
+        self.show(self._done / max(self._total, 1), status)
+
+    def show(self, share: float, status: str) -> None:
+        elapsed = time.monotonic() - self._began
         if sys.stderr.isatty():
             if elapsed >= _SECONDS_BEFORE_BAR:
-                self._draw(status, self._done(progress.iteration, elapsed))
+                bar = self._bar = self._bar or self._open(status)
+                bar.update(bar.task_ids[0], completed=share, description=status)
         elif elapsed - self._logged >= _SECONDS_BETWEEN_LOG_LINES:
             self._logged = elapsed
-            say(f"{progress.seconds:.0f} s, {status}")
+            say(f"{elapsed:.0f} s, {status}")
 
-    def _done(self, iteration: int, elapsed: float) -> float:
-        """The share of the work that is done, by whichever limit is nearest."""
-        shares = [0.0]
-        if self._iterations:
-            shares.append(iteration / self._iterations)
-        if self._seconds:
-            shares.append(elapsed / self._seconds)
-        if self._target and self._exploitability:
-            # Exploitability falls roughly as iterations to the power -1.5.
-            shares.append(math.pow(self._target / self._exploitability, 2 / 3))
-        return min(max(shares), 1.0)
+    def _open(self, status: str) -> rich.progress.Progress:
+        from rich import console, progress
 
-    def _draw(self, status: str, done: float) -> None:
-        if self._bar is None:
-            from rich import progress
-            from rich.console import Console
-
-            self._bar = progress.Progress(
-                progress.BarColumn(bar_width=20),
-                progress.TimeElapsedColumn(),
-                progress.TextColumn("{task.description}"),
-                console=Console(stderr=True),
-                auto_refresh=False,
-                transient=True,
-                redirect_stdout=False,
-            )
-            self._bar.add_task(status, total=1.0)
-            self._bar.start()
-        self._bar.update(self._bar.task_ids[0], completed=done, description=status, refresh=True)
+        # Only a count of like steps says how long the rest will take.
+        left = [progress.TimeRemainingColumn()] * (self._total > 1)
+        bar = progress.Progress(
+            progress.BarColumn(bar_width=20),
+            progress.TimeElapsedColumn(),
+            *left,
+            progress.TextColumn("{task.description}", markup=False),
+            console=console.Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+            speed_estimate_period=3600,
+            get_time=time.monotonic,
+        )
+        bar.add_task(status, total=1.0)
+        bar.tasks[0].start_time = self._began
+        bar.start()
+        return bar

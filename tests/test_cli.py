@@ -9,8 +9,6 @@ from click.testing import CliRunner
 
 import cli
 from solver import Spot
-from solver.engine.algorithms.classic import RULES
-from solver.solving.options import NEURAL
 
 BOARD = ("--board", "AsKd7c2h9s")
 TURN = Path(__file__).parents[1] / "examples" / "turn.yaml"
@@ -211,10 +209,6 @@ def test_an_input_is_never_overwritten(metacfr, toy):
     for command, flag in (("solve", "--save"), ("solve", "--export"), ("view", "--out")):
         metacfr(command, "spot.yaml", flag, "./spot.yaml", code=2)
     assert Path("spot.yaml").read_text() == toy.read_text()
-
-
-def test_the_listed_algorithms_are_the_solvers():
-    assert (tuple(RULES), NEURAL) == (cli.CLASSIC, cli.NETWORKS)
 
 
 def test_version_and_help(metacfr):

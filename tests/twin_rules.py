@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.algorithms.classic import SMOOTH_STEP
+from solver.engine.algorithms.catalog import SMOOTH_STEP
 
 
 def positive(values):

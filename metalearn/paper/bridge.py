@@ -11,7 +11,7 @@ from torch import Tensor
 
 from solver.engine.rewards import RiverBatch
 from solver.games.game import Game
-from solver.solving.options import FEW_DEALS
+from solver.solving.setup import FEW_DEALS
 
 Rows = tuple[np.ndarray, np.ndarray]  # the action and the decision of each of a player's rows
 

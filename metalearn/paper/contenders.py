@@ -10,7 +10,8 @@ from metalearn.paper import models
 from metalearn.paper.games.distributions import RIVER
 from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.models import Model
-from solver.engine.algorithms.classic import RULES, Rule, check_updates
+from solver.engine.algorithms.catalog import check_updates
+from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.algorithms.meta_file import read_model, shipped_rule
 from solver.errors import InputError, quoted, suggest
 

@@ -23,6 +23,7 @@ from torch import Tensor
 
 from metalearn.paper.games.batch import Encoding, Games, normalise
 from metalearn.paper.network import Network
+from solver.engine.algorithms.catalog import NETWORKS
 
 if TYPE_CHECKING:
     from metalearn.paper.config import Config
@@ -35,20 +36,20 @@ class Variant:
     predictive: bool  # the network predicts regret for regret matching, instead of playing itself
     plus: bool  # clipped cumulative regret, linear averaging, and alternating updates by default
     smooth: bool  # keep regret away from the origin
-    counterpart: str  # the classic rule to compare with
 
     @property
     def updates(self) -> str:
         return "alternating" if self.plus else "simultaneous"
 
+    @property
+    def counterpart(self) -> str:
+        """The classic rule to compare with. There is no smooth one without a plus."""
+        return "s" * (self.smooth and self.plus) + "p" * self.predictive + "cfr" + "+" * self.plus
+
 
 VARIANTS = {
-    "noa": Variant(predictive=False, plus=False, smooth=False, counterpart="cfr"),
-    "noa+": Variant(predictive=False, plus=True, smooth=False, counterpart="cfr+"),
-    "npcfr": Variant(predictive=True, plus=False, smooth=False, counterpart="pcfr"),
-    "npcfr+": Variant(predictive=True, plus=True, smooth=False, counterpart="pcfr+"),
-    "snpcfr": Variant(predictive=True, plus=False, smooth=True, counterpart="pcfr"),
-    "snpcfr+": Variant(predictive=True, plus=True, smooth=True, counterpart="spcfr+"),
+    name: Variant(predictive="pcfr" in name, plus=name.endswith("+"), smooth=name.startswith("s"))
+    for name in NETWORKS
 }
 
 

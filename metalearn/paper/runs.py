@@ -20,11 +20,10 @@ from metalearn.paper import models
 from metalearn.paper.config import Config
 from metalearn.paper.models import Model
 from metalearn.paper.training import Trainer, tuned_cpu
-from metalearn.progress import progress_bar
-from solver.console import say
+from solver.console import ProgressBar, say
 from solver.errors import InputError, in_field, quoted
 from solver.files import atomic_write, check_writable
-from solver.solving.solver import interruptible
+from solver.solving.loop import interruptible
 from solver.spot.values import mapping
 
 PAPER_GRID = {"width": [64, 128, 256], "batch": [4, 8], "alpha": [1, 2]}
@@ -101,12 +100,13 @@ def run(model: Model, out: Path, device: torch.device, resumed: Path | None = No
     trainer, record, leader = Trainer(model, device), Record(model, out, resumed), is_leader()
     if leader:
         say(f"Training {config.algorithm} on {config.game} to epoch {config.epochs:,}, into {out}")
-    stopped = False
-    with tuned_cpu(config), interruptible() as flag, progress_bar(config.epochs, leader) as show:
+    stopped, bar = False, ProgressBar("Epochs", config.epochs, history.epoch)
+    with tuned_cpu(config), interruptible() as flag, bar:
         while history.epoch < config.epochs and not stopped:
             metrics = _epoch(trainer, leader)
             record.add(metrics)
-            show(history.epoch, f"loss {metrics['loss']:.4f}")
+            if leader:
+                bar.advance(detail=f"loss {metrics['loss']:.4f}")
             stopped = trainer.total(flag.is_set()) > 0
             # While updates are being skipped, the last checkpoint is the one to go back to.
             due = history.epoch % config.checkpoint_every == 0 and not metrics["skipped"]

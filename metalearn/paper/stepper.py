@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
 import torch
+from numpy.typing import DTypeLike
 
 from metalearn.paper.games.deals import Deal, paper_tree
 from metalearn.paper.games.distributions import RIVER
@@ -12,7 +12,9 @@ from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.models import Model, load_for
 from metalearn.paper.selfplay import Iterate, SelfPlay
 from solver.betting.tree import DECISION, Tree
-from solver.engine.algorithms.classic import check_updates
+from solver.engine.algorithms.catalog import check_updates
+from solver.engine.algorithms.minimizer import Algorithm, new_table
+from solver.engine.traverser import Traverser
 from solver.errors import InputError, quoted, suggest
 from solver.files import StrPath
 from solver.games.game import Game
@@ -29,8 +31,29 @@ def _shape(tree: Tree) -> list[tuple[int, int, list[float]]]:
     ]
 
 
-class NetworkStepper:
-    """A `solver.engine.algorithms.minimizer.Stepper`."""
+class NetworkLearner:
+    """Plays a river in torch, and keeps the solver's table of the average in step."""
+
+    def __init__(self, stepper: NetworkStepper, traverser: Traverser, dtype: DTypeLike) -> None:
+        self._layout, self._stepper = traverser.layout, stepper
+        self.tables = traverser.playing(new_table(traverser, dtype))
+        self._games = games = RiverGames([Deal.of(self._layout.game)])
+        self._play = SelfPlay(stepper.model, games, stepper.updates) if games.nodes else None
+
+    @torch.no_grad()
+    def advance(self, done: int, count: int) -> None:
+        if self._play is None:
+            return
+        for _ in range(count):
+            self._stepper.last = self._play.step()
+        average = self._play.average().numpy()
+        for player, hands in enumerate(self._layout.game.hands):
+            rows = self._games.bridge.to_rows(average, player)[0, :, : len(hands)]
+            self._layout.write(self.tables.average, 0, 0, player, rows)
+
+
+class NetworkStepper(Algorithm):
+    """A network, with the order of updates that it is to be run with."""
 
     most_iterations = 1024  # without a limit from the user: noa never reaches a tight target
 
@@ -38,9 +61,8 @@ class NetworkStepper:
         self.model = model
         self.name = model.config.algorithm
         self.updates = check_updates(updates, model.config.variant.updates)
-        self.notes: tuple[str, ...] = ()
+        self._notes: tuple[str, ...] = ()
         self.last: Iterate | None = None
-        self._play: SelfPlay | None = None
 
     @classmethod
     def load(cls, algorithm: str, path: StrPath | None, updates: str | None) -> NetworkStepper:
@@ -51,24 +73,21 @@ class NetworkStepper:
             )
         return cls(load_for(RIVER, name, path), updates)
 
-    @torch.no_grad()
-    def start(self, game: Game) -> None:
-        self._require_memory(game)
-        self.notes = tuple(self._warnings(game))
-        self._games = RiverGames([Deal.of(game)])
-        self._hands = [len(hands) for hands in game.hands]
-        self._play = SelfPlay(self.model, self._games, self.updates) if self._games.nodes else None
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
+    def check(self, game: Game, bits: int) -> None:
+        if game.to_come or game.locks:
+            raise InputError(
+                f"algorithm: {self.name} solves rivers without locks; use meta or dcfr+ here"
+            )
 
     @torch.no_grad()
-    def step(self) -> None:
-        if self._play is not None:
-            self.last = self._play.step()
-
-    def average(self, player: int) -> np.ndarray:
-        if self._play is None:
-            return np.zeros((0, self._hands[player]))
-        rows = self._games.bridge.to_rows(self._play.average().numpy(), player)
-        return rows[0, :, : self._hands[player]]
+    def start(self, traverser: Traverser, alternating: bool, dtype: DTypeLike) -> NetworkLearner:
+        self._require_memory(traverser.layout.game)
+        self._notes = tuple(self._warnings(traverser.layout.game))
+        return NetworkLearner(self, traverser, dtype)
 
     def _warnings(self, game: Game) -> list[str]:
         notes = []

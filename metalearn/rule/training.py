@@ -11,18 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from metalearn.progress import progress_bar
 from metalearn.rule.config import KEYS, Config, configure
 from metalearn.rule.evolution import draw_trials, evolve, initial_weights, speed_up
 from metalearn.rule.trials import Trial
-from solver.console import say
+from solver.console import ProgressBar, say
 from solver.engine.algorithms.meta_file import SHIPPED, RuleModel, read_model, write_model
 from solver.engine.layout import Layout
 from solver.errors import InputError, in_field
 from solver.files import check_writable, read_text
 from solver.games.holdem import holdem
+from solver.solving.loop import interruptible
 from solver.solving.resources import available_cores, measure, require_memory
-from solver.solving.solver import interruptible
 from solver.spot import Spot
 from solver.spot.document import parse_yaml
 from solver.spot.values import mapping
@@ -105,12 +104,12 @@ def _train(
     model: RuleModel, out: Path, trials: Sequence[Trial], held: Sequence[Trial], pool: Executor
 ) -> None:
     training, config = model.training, Config(**model.training["config"])
-    with interruptible() as stop, progress_bar(config.epochs) as show:
+    with interruptible() as stop, ProgressBar("Epochs", config.epochs, training["epoch"]) as bar:
         while training["epoch"] < config.epochs and not stop.is_set():
             epoch = training["epoch"] + 1
             loss = evolve(model, config, epoch, trials, pool)
             training["epoch"] = epoch
-            show(epoch, f"loss {loss:.3f}")
+            bar.advance(detail=f"loss {loss:.3f}")
             if epoch % config.validate_every == 0 or epoch == config.epochs:
                 gain = speed_up(model.rule, held, pool)
                 training["validation"].append([epoch, gain])

@@ -15,13 +15,12 @@ from solver.batch.store import Store, fingerprint
 from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
 from solver.batch.task import Task, solve_board
 from solver.batch.worker import WorkerDied
-from solver.console import say, say_notes
+from solver.console import ProgressBar, say, say_notes
 from solver.errors import InputError
 from solver.files import StrPath, check_writable
 from solver.report.records import Record
 from solver.solving.options import whole_number
 from solver.spot import Spot
-from solver.view.tally import tally
 
 
 def _choose_boards(
@@ -62,7 +61,8 @@ def _reason(error: BaseException) -> str:
 def _solve_all(
     tasks: Sequence[Task], jobs: int | None, scheduler: str | None, keep: Callable[..., None]
 ) -> None:
-    with _pool(tasks, jobs, scheduler) as (pool, defaults), tally("Boards", len(tasks)) as advance:
+    bar = ProgressBar("Boards", len(tasks))
+    with _pool(tasks, jobs, scheduler) as (pool, defaults), bar:
         boards = {
             pool.submit(
                 solve_board, task._replace(options=defaults | task.options)
@@ -76,7 +76,7 @@ def _solve_all(
             except Exception as error:
                 outcome = {"error": _reason(error)}, None
             keep(board, *outcome)
-            advance()
+            bar.advance()
 
 
 def run_batch(

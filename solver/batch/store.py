@@ -11,7 +11,7 @@ from typing import Any
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
 from solver.report.records import Record, dumps
-from solver.solving.solver import DEFAULT_TARGET
+from solver.solving.options import DEFAULT_TARGET
 from solver.spot import Spot
 
 FORMAT = "metacfr batch result"

@@ -13,14 +13,13 @@ from solver.poker.cards import COMBOS, parse_board
 from solver.poker.hand_types import MADE_HANDS, made_hands
 from solver.report.records import Record, by_hand, by_player, summary_record
 from solver.results.rounds import join
+from solver.solving.options import RunOptions, SolveOptions, SolverOptions, check_names, pick
 from solver.solving.solver import Solver
 from solver.spot import Spot
 
 if TYPE_CHECKING:
     from solver.results.node import Node
     from solver.results.solution import Solution
-
-_STOP_OPTIONS = ("iterations", "target", "time", "trace")
 
 
 class Task(NamedTuple):
@@ -30,12 +29,12 @@ class Task(NamedTuple):
     save: bool
 
     def solve(self) -> tuple[Solver, Solution]:
-        options = {key: value for key, value in self.options.items() if key not in _STOP_OPTIONS}
-        if self.stepper is not None:
-            options |= {"algorithm": self.stepper(self.spot), "model": None, "updates": None}
-        solver = Solver(self.spot, **options)
-        limits = {key: value for key, value in self.options.items() if key in _STOP_OPTIONS}
-        solution = solver.run(**limits)
+        options = dict(self.options)
+        named = options.pop("algorithm", None)
+        check_names(SolveOptions, options)
+        algorithm = self.stepper(self.spot) if self.stepper else named
+        solver = Solver(self.spot, algorithm, **pick(SolverOptions, options))
+        solution = solver.run(**pick(RunOptions, options))
         if solution.stopped == "interrupt":  # a half-solved board must never count as finished
             raise KeyboardInterrupt
         return solver, solution

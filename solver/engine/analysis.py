@@ -56,15 +56,26 @@ class Arrival(NamedTuple):
 
 
 class Analysis:
-    """`average` is the table of the average strategy, which must not change afterwards."""
+    """`average` is the table of the average strategy, which must not change before `close`."""
 
     stored_streets: int | None = None  # if later streets are solved when they are asked for
 
     def __init__(self, traverser: Traverser, average: np.ndarray) -> None:
-        self.traverser, self.average = traverser, average
+        self.traverser = traverser
+        self._average: np.ndarray | None = average
         self.layout: Layout = traverser.layout
         self.game, self.nodes = self.layout.game, self.layout.game.tree.nodes
         self._remembered: dict[str, dict[tuple[int, int], Any]] = collections.defaultdict(dict)
+
+    @property
+    def average(self) -> np.ndarray:
+        if self._average is None:
+            raise RuntimeError("this look at a solve is over; read it inside its `with` block")
+        return self._average
+
+    def close(self) -> None:
+        """Let go of the table, so that nothing is ever read from two different iterations."""
+        self._average = None
 
     def weights(self, board: int, node: int) -> np.ndarray:
         """`[action, hand]`, proportional to the strategy at a decision of several actions."""

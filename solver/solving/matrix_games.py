@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.engine.algorithms.classic import check_updates, classic_rule, schedule
+from solver.engine.algorithms.catalog import check_updates
+from solver.engine.algorithms.classic import classic_rule
 from solver.engine.kernels.matrix_play import play_matrices
 from solver.engine.kernels.records import LANES, SMOOTH, TINY
 from solver.errors import InputError
@@ -54,7 +55,7 @@ def solve_matrix(
     """Solve the game in which the column player pays the row player, or a batch of such games."""
     array, rule = _payoffs(payoffs), classic_rule(algorithm)
     alternating = check_updates(updates, rule.updates) == "alternating"
-    tasks = schedule(rule, alternating, 0, whole_number("iterations", iterations, 1))
+    tasks = rule.schedule(alternating, 0, whole_number("iterations", iterations, 1))
     games = array.reshape(-1, *array.shape[-2:])
     tasks["noise"] *= np.abs(games).max(axis=(1, 2)).min()  # payoffs here are not in pots
     tasks["noise"] += TINY

@@ -5,9 +5,9 @@ from __future__ import annotations
 import signal
 import threading
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from solver.console import say
 from solver.errors import InputError
 from solver.files import StrPath
 from solver.storage.saves import save
@@ -19,19 +19,21 @@ DEFAULT_SECONDS = 300.0
 
 
 class Keeper:
-    """Call `tick` between iterations. Inside the block, SIGTERM stops the solve as Ctrl-C does."""
+    """Call `tick` between iterations. Inside the block, SIGTERM stops the solve as Ctrl-C does.
 
-    def __init__(self, solver: Solver, path: StrPath, seconds: float | None) -> None:
+    A full disk must not cost the solve as well, so a save that fails is only told to `warn`.
+    """
+
+    def __init__(
+        self, solver: Solver, path: StrPath, seconds: float | None, warn: Callable[[str], None]
+    ) -> None:
         self._solver, self._path, self._seconds = solver, path, seconds or DEFAULT_SECONDS
-        self._due = time.monotonic() + self._seconds
-        self._terminated = threading.Event()
+        self._due, self._warn = time.monotonic() + self._seconds, warn
         self._previous_handler: Any = None
 
     def __enter__(self) -> Keeper:
         if threading.current_thread() is threading.main_thread():
-            self._previous_handler = signal.signal(
-                signal.SIGTERM, lambda *_: self._terminated.set()
-            )
+            self._previous_handler = signal.signal(signal.SIGTERM, lambda *_: self._solver.stop())
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -39,12 +41,10 @@ class Keeper:
             signal.signal(signal.SIGTERM, self._previous_handler)
 
     def tick(self) -> None:
-        if self._terminated.is_set():
-            raise KeyboardInterrupt
         if time.monotonic() < self._due:
             return
         try:
             save(self._solver, self._path)
-        except InputError as error:  # a full disk must not cost the solve as well
-            say(f"Warning: {error}. The solve goes on, and saving will be tried again.")
+        except InputError as error:
+            self._warn(f"Warning: {error}. The solve goes on, and saving will be tried again.")
         self._due = time.monotonic() + self._seconds

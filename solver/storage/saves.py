@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 from solver.errors import InputError
@@ -23,14 +24,17 @@ def save(source: Solver | Solution, path: StrPath, *, small: bool = False) -> No
     """Write a solve. The file at `path` is replaced only once the new one is whole.
 
     A `Solver` is saved with its regrets, so that it can be resumed. `small` leaves those out, and
-    the rivers of a turn or flop.
+    the rivers of a turn or flop. A run on another thread waits until the file is written.
     """
+    from solver.solving.solver import Solver
     from solver.storage.snapshot import snapshot
 
     if not hasattr(source, "spot"):
         raise InputError("save: give the Solver or Solution of a Spot")
-    facts, arrays = snapshot(source, small)
-    container.write(path, {"spot": source.spot.to_dict(), "solve": facts}, arrays)
+    running = source if isinstance(source, Solver) else None
+    with source.look() if hasattr(source, "look") else contextlib.nullcontext(source) as solution:
+        facts, arrays = snapshot(solution, running, small)
+        container.write(path, {"spot": solution.spot.to_dict(), "solve": facts}, arrays)
 
 
 def load(path: StrPath) -> Solution:

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from solver.engine.algorithms.meta import SHAPE, LearnedRule
-from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.analysis import Analysis
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import Traverser
 from solver.results.node import Pair
 from solver.results.solution import Check, Seconds, Solution
-from solver.solving.options import STORES, set_up
+from solver.solving.loop import Course, Reading
 from solver.solving.resources import measure, require_memory
 from solver.solving.riverless import RiverlessAnalysis
+from solver.solving.setup import STORES, set_up
 from solver.solving.solver import Solver
 from solver.spot import Spot
 
@@ -37,23 +37,15 @@ def _strategy_arrays(analysis: Analysis) -> Arrays:
     return arrays
 
 
-def _regret_arrays(minimizer: Minimizer) -> Arrays:
-    policy, regret = minimizer.tables.policy, minimizer.tables.regret
-    return {"regret": regret} if policy is regret else {"regret": regret, "policy": policy}
-
-
-def snapshot(source: Solver | Solution, small: bool = False) -> tuple[Facts, Arrays]:
-    """What to store. Only a whole snapshot of a `Solver` can be resumed.
+def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Facts, Arrays]:
+    """What to store. Only a whole snapshot with the `solver` that is looked at can be resumed.
 
     `small` leaves out the regrets and, unless the spot is itself a river, the rivers.
     """
-    solution = source.solution() if isinstance(source, Solver) else source
     analysis = solution._analysis
     if small and analysis.game.to_come and not isinstance(analysis, RiverlessAnalysis):
         analysis = RiverlessAnalysis.of(analysis)
-    arrays = _strategy_arrays(analysis)
-    if isinstance(source, Solver) and isinstance(source._minimizer, Minimizer) and not small:
-        arrays |= _regret_arrays(source._minimizer)
+    arrays = _strategy_arrays(analysis) if solver is None or small else solver.tables
     facts = {name: getattr(solution, name) for name in _COPIED} | {
         "ev": list(solution.ev),
         "best_response": list(solution.best_response),
@@ -65,7 +57,7 @@ def snapshot(source: Solver | Solution, small: bool = False) -> tuple[Facts, Arr
         "rivers": not isinstance(analysis, RiverlessAnalysis),
         "resumable": "regret" in arrays,
     }
-    rule = getattr(getattr(source, "_minimizer", None), "rule", None)
+    rule = solver and solver.setup.algorithm
     if isinstance(rule, LearnedRule):  # so that a resume needs no model, and outlives a new one
         facts |= {"weights": rule.weights.tolist(), "hand_over": rule.hand_over}
     return facts, arrays
@@ -115,9 +107,7 @@ def blank_solver(
         isomorphism=facts["isomorphism"],
         max_memory=max_memory,
     )
-    solver.iteration, solver._trace = facts["iterations"], facts["trace"]
-    solver._iterating, solver._spent = facts["seconds"]
-    solver._checks = [Check(*check) for check in facts["checks"]]
-    minimizer = solver._minimizer
-    assert isinstance(minimizer, Minimizer)
-    return solver, {"average": minimizer.tables.average} | _regret_arrays(minimizer)
+    iterating, spent = facts["seconds"]
+    readings = [Reading(*check) for check in facts["checks"]]
+    solver.course = Course(facts["iterations"], iterating, spent, readings, facts["trace"])
+    return solver, solver.tables

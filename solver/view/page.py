@@ -7,6 +7,7 @@ import random
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
+from solver.console import ProgressBar
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
 from solver.results.rounds import join
@@ -14,7 +15,6 @@ from solver.spot.sizes import STREETS
 from solver.view.description import describe
 from solver.view.document import ASSETS, document, pack
 from solver.view.streets import pack_street
-from solver.view.tally import tally
 
 if TYPE_CHECKING:
     from solver.results.solution import Solution
@@ -48,7 +48,7 @@ def _next_street(
     blocks: Blocks = {"streets": {}, "boards": {}}
     runouts: dict[str, dict[str, Any]] = defaultdict(lambda: {"cards": {}})
     following, size = [], 0
-    with tally(f"Packing the {name}", len(deals)) as advance:
+    with ProgressBar(f"Packing the {name}", len(deals)) as bar:
         for count, (line, card) in enumerate(deals, 1):
             block, first, more = pack_street(solution, join(line, card), blocks["boards"])
             blocks["streets"][first["line"]] = block
@@ -63,7 +63,7 @@ def _next_street(
             expected = size * len(deals) / count
             if size > room or (count >= _SAMPLE and expected > 1.5 * room):
                 raise _TooLarge(expected)
-            advance()
+            bar.advance()
     blocks["runouts"] = {line: pack(cards) for line, cards in runouts.items()}
     size = sum(_size(*item) for group in blocks.values() for item in group.items())
     if size > room:

@@ -1,7 +1,8 @@
 import io
 
+import pytest
+
 from solver.console import ProgressBar
-from solver.solving.solver import Progress
 
 
 class Terminal(io.StringIO):
@@ -9,26 +10,32 @@ class Terminal(io.StringIO):
         return True
 
 
-def follow(stream, monkeypatch, seconds):
-    monkeypatch.setattr("sys.stderr", stream)
-    monkeypatch.setenv("TERM", "xterm")
-    with ProgressBar(iterations=None, target=0.1, seconds=None) as bar:
-        for second in seconds:
-            bar.update(Progress(int(100 * second), second, 0.5))
-    return stream.getvalue()
+@pytest.fixture
+def follow(monkeypatch):
+    def follow(stream, seconds):
+        now = 0
+        monkeypatch.setattr("sys.stderr", stream)
+        monkeypatch.setattr("time.monotonic", lambda: now)
+        monkeypatch.setenv("TERM", "xterm")
+        with ProgressBar("Boards", 1040, done=1000) as bar:
+            for now in seconds:  # noqa: B007
+                bar.advance(detail="[red]")
+        return stream.getvalue()
+
+    return follow
 
 
-def test_a_short_solve_shows_no_progress(monkeypatch):
-    assert follow(Terminal(), monkeypatch, [0, 0.1, 0.2]) == ""
+def test_a_short_job_shows_no_progress(follow):
+    assert follow(Terminal(), [0, 0.1, 0.2]) == ""
 
 
-def test_a_long_solve_draws_a_bar_in_a_terminal(monkeypatch):
-    drawn = follow(Terminal(), monkeypatch, [0, 1, 2])
-    assert "iteration 200, exploitability 0.5% (target 0.1%)" in drawn and "\x1b[" in drawn
+def test_a_long_job_draws_a_bar_in_a_terminal(follow):
+    drawn = follow(Terminal(), [0, 1, 2])
+    assert "Boards: 1,003 of 1,040, [red]" in drawn and "\x1b[" in drawn and "0:00:02" in drawn
 
 
-def test_a_log_gets_a_plain_line_now_and_then(monkeypatch):
-    assert follow(io.StringIO(), monkeypatch, range(40)).splitlines() == [
-        "15 s, iteration 1,500, exploitability 0.5% (target 0.1%)",
-        "30 s, iteration 3,000, exploitability 0.5% (target 0.1%)",
+def test_a_log_gets_a_plain_line_now_and_then(follow):
+    assert follow(io.StringIO(), range(1, 40)).splitlines() == [
+        "15 s, Boards: 1,015 of 1,040, [red]",
+        "30 s, Boards: 1,030 of 1,040, [red]",
     ]

@@ -5,11 +5,15 @@ from __future__ import annotations
 import difflib
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from solver.engine.algorithms.catalog import CLASSIC
+from solver.engine.algorithms.minimizer import Algorithm, Minimizer
 from solver.engine.kernels.records import (
     DISCOUNTED,
     LANES,
@@ -18,12 +22,11 @@ from solver.engine.kernels.records import (
     SMOOTH,
     TASK,
 )
+from solver.engine.traverser import Traverser
 from solver.errors import InputError
 
-UPDATES = ("alternating", "simultaneous")
 # Where a regret is exactly zero, card removal leaves about 1e-16, which must not pick an action.
 NOISE = 1e-13
-SMOOTH_STEP = 2.0  # eta of SPCFR+, for regrets in pots against a range that sums to 1
 _BLOCK = 64  # iterations whose tasks are written at once
 _BERNOULLI = (1, 1 / 2, 1 / 6, 0, -1 / 30, 0)
 
@@ -31,7 +34,7 @@ Schedule = float | Callable[[np.ndarray], np.ndarray]  # a constant or a functio
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(Algorithm):
     """With r the instantaneous regret of iteration t,
 
         regret <- max(regret * (positive if regret > 0 else negative) + gain * r, floor).
@@ -49,13 +52,12 @@ class Rule:
     gain: Schedule = 1.0
     floor: Schedule = -math.inf
     carry: Schedule = 1.0
-    lead: int = (
-        0  # 1 if, with alternating updates, OOP's average takes the iterate after each update
-    )
+    lead: int = 0  # 1 if, when updates alternate, OOP's average takes the iterate after each
+
+    compiled = True
 
     @property
     def tables(self) -> int:
-        """How many numbers it stores for each action of each hand."""
         return 3 if self.mode >= PREDICTIVE else 2
 
     @functools.cached_property
@@ -78,56 +80,40 @@ class Rule:
         for name in ("positive", "negative", "gain", "floor", "carry"):
             tasks[name] = self.coefficient(name, t)
 
+    def schedule(self, alternating: bool, done: int, count: int) -> np.ndarray:
+        """The tasks of the `count` iterations after the first `done`."""
+        pieces = [
+            _block(self, alternating, block)[max(done - start, 0) : done + count - start]
+            for block in range(done // _BLOCK, (done + count - 1) // _BLOCK + 1)
+            for start in [block * _BLOCK]
+        ]
+        tasks = np.concatenate(pieces).view(TASK)
+        if alternating and not self.lead:
+            for name in ("blend", "blend_dither"):
+                tasks[name][:-1, 1, 0] = tasks[name][1:, 0, 0]
+            tasks["blend"][-1, 1, 0] = 0
+            tasks["reach"][0, 0, 0] = True
+        return tasks.reshape(-1)
 
-def _discount(exponent: float, offset: float = 1.0, lag: int = 1) -> Schedule:
-    return lambda t: (t - lag) ** exponent / ((t - lag) ** exponent + offset)
-
-
-RULES = {
-    rule.name: rule
-    for rule in (
-        # Zinkevich, Johanson, Bowling and Piccione, 2007
-        Rule("cfr", power=0, updates="simultaneous"),
-        # Tammelin, 2014
-        Rule("cfr+", power=1, floor=0.0),
-        # Brown and Sandholm, 2019
-        Rule("lcfr", power=1, gain=lambda t: t),
-        Rule("dcfr", power=2, positive=_discount(1.5), negative=0.5),
-        # Xu, Li, Fu, Fu and Xing, 2022
-        Rule("dcfr+", power=4, positive=_discount(1.5, offset=1.5), floor=0.0),
-        # Farina, Kroer and Sandholm, 2021, with the linear average of the paper that we implement
-        Rule("pcfr", power=0, mode=PREDICTIVE, updates="simultaneous"),
-        Rule("pcfr+", power=1, mode=PREDICTIVE, floor=0.0),
-        # Xu, Li, Liu, Fu, Fu, Xing and Cheng, 2024
-        Rule(
-            "pdcfr+",
-            power=5,
-            mode=PREDICTIVE,
-            positive=_discount(2.3),
-            floor=0.0,
-            carry=_discount(2.3, lag=0),
-        ),
-        # Farina, Grand-Clement, Kroer, Lee and Luo, 2023: regret <- project(regret + gain * r),
-        # and the strategy projects the same step again
-        Rule("spcfr+", power=1, mode=SMOOTH, gain=SMOOTH_STEP),
-    )
-}
+    def start(self, traverser: Traverser, alternating: bool, dtype: DTypeLike) -> Minimizer:
+        return Minimizer(traverser, self, alternating, dtype)
 
 
-def classic_rule(name: str, others: tuple[str, ...] = ()) -> Rule:
-    """The rule of that name. `others` are further names to offer if there is none."""
+def _preset(name: str, mode: str = "discounted", **coefficients: Any) -> Rule:
+    modes = {"discounted": DISCOUNTED, "predictive": PREDICTIVE, "smooth": SMOOTH}
+    return Rule(name, mode=modes[mode], **coefficients)
+
+
+RULES = {name: _preset(name, **preset) for name, preset in CLASSIC.items()}
+
+
+def classic_rule(name: str, offered: Collection[str] = RULES) -> Rule:
+    """The rule of that name. If there is none, the error lists the `offered` names."""
     if isinstance(name, str) and name.lower() in RULES:
         return RULES[name.lower()]
-    names = [*RULES, *others]
-    near = difflib.get_close_matches(str(name).lower(), names, 1)
+    near = difflib.get_close_matches(str(name).lower(), offered, 1)
     hint = f" (did you mean {near[0]}?)" if near else ""
-    raise InputError(f"algorithm: {name!r} is not known{hint}; choose from {', '.join(names)}")
-
-
-def check_updates(updates: str | None, default: str) -> str:
-    if updates is not None and updates not in UPDATES:
-        raise InputError(f"updates: {updates!r} is not known; choose from {', '.join(UPDATES)}")
-    return updates or default
+    raise InputError(f"algorithm: {name!r} is not known{hint}; choose from {', '.join(offered)}")
 
 
 def _dither(t: np.ndarray, stride: float) -> np.ndarray:
@@ -155,19 +141,3 @@ def write_tasks(rule: Rule, alternating: bool, done: int, count: int) -> np.ndar
 @functools.lru_cache(maxsize=256)
 def _block(rule: Rule, alternating: bool, block: int) -> np.ndarray:
     return write_tasks(rule, alternating, block * _BLOCK, _BLOCK).view(np.uint8)  # copies faster
-
-
-def schedule(rule: Rule, alternating: bool, done: int, count: int) -> np.ndarray:
-    """The tasks of the `count` iterations after the first `done`."""
-    pieces = [
-        _block(rule, alternating, block)[max(done - start, 0) : done + count - start]
-        for block in range(done // _BLOCK, (done + count - 1) // _BLOCK + 1)
-        for start in [block * _BLOCK]
-    ]
-    tasks = np.concatenate(pieces).view(TASK)
-    if alternating and not rule.lead:
-        for name in ("blend", "blend_dither"):
-            tasks[name][:-1, 1, 0] = tasks[name][1:, 0, 0]
-        tasks["blend"][-1, 1, 0] = 0
-        tasks["reach"][0, 0, 0] = True
-    return tasks.reshape(-1)

@@ -1,32 +1,70 @@
-"""Regret minimization on one game: the tables, and iterations over them."""
+"""What the solver asks of an algorithm, and the tables of one that runs inside the traversal."""
 
 from __future__ import annotations
 
-from typing import Protocol, runtime_checkable
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solver.engine.algorithms.classic import Rule, schedule
-from solver.engine.kernels.records import LANES, LEARNED, SMOOTH, Tables
-from solver.engine.layout import Layout, aligned_zeros
+from solver.engine.kernels.records import LANES, SMOOTH, Tables
+from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import Traverser
 from solver.games.game import Game
 
+if TYPE_CHECKING:
+    from solver.engine.algorithms.classic import Rule
 
-def _new_table(layout: Layout, dtype: DTypeLike) -> np.ndarray:
-    return aligned_zeros((layout.rows, LANES), dtype)
+
+class Learner(Protocol):
+    """An algorithm at work on one game."""
+
+    tables: Tables
+
+    def advance(self, done: int, count: int) -> None:
+        """Run `count` iterations after the first `done`, and update `tables.average` in place."""
+
+
+class Algorithm(ABC):
+    """The classic rules, `meta` and the paper's networks all reach the solver as one of these."""
+
+    name: str
+    updates: str  # the order that it is known by
+    pooled = False  # whether it needs the scratch of `Layout.pooled`
+    compiled = False  # whether it runs inside the traversal, where all that it knows is in tables
+    most_iterations = 100_000  # with no other limit: rake or rounding may put a target out of reach
+
+    @property
+    def tables(self) -> int:
+        """How many numbers it stores for each action of each hand."""
+        return 1
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know, once it has started."""
+        return ()
+
+    def check(self, game: Game, bits: int) -> None:  # noqa: B027 (most can solve anything)
+        """Raise `InputError` if it cannot solve this game in tables of this width."""
+
+    @abstractmethod
+    def start(self, traverser: Traverser, alternating: bool, dtype: DTypeLike) -> Learner: ...
+
+
+def new_table(traverser: Traverser, dtype: DTypeLike) -> np.ndarray:
+    return aligned_zeros((traverser.layout.rows, LANES), dtype)
 
 
 class Minimizer:
-    """A rule that runs inside the traversal."""
+    """The `Learner` of a rule."""
 
     def __init__(self, traverser: Traverser, rule: Rule, alternating: bool, dtype: DTypeLike):
         self.traverser, self.rule, self.alternating = traverser, rule, alternating
         layout = traverser.layout
-        assert layout.pooled or rule.mode != LEARNED  # kernels check no bounds
-        regret, average = _new_table(layout, dtype), _new_table(layout, dtype)
-        policy = regret if rule.tables == 2 else _new_table(layout, dtype)
+        assert layout.pooled or not rule.pooled  # kernels check no bounds
+        regret, average = new_table(traverser, dtype), new_table(traverser, dtype)
+        policy = regret if rule.tables == 2 else new_table(traverser, dtype)
         self.tables = Tables(policy, regret, average, rule.layer.astype(layout.real, "C"))
         if rule.mode == SMOOTH:
             layout.fill_uniform(regret)
@@ -35,38 +73,4 @@ class Minimizer:
                 layout.write(table, *key, np.maximum(locked, 0))
 
     def advance(self, done: int, count: int) -> None:
-        self.traverser.run(self.tables, schedule(self.rule, self.alternating, done, count))
-
-
-@runtime_checkable
-class Stepper(Protocol):
-    """A minimizer for river games that runs outside the traversal, such as a neural network."""
-
-    name: str
-    updates: str
-
-    def start(self, game: Game) -> None: ...
-
-    def step(self) -> None:
-        """Run one iteration."""
-
-    def average(self, player: int) -> np.ndarray:
-        """`[row, hand]` in range order: weights proportional to the average strategy."""
-        ...
-
-
-class ForeignMinimizer:
-    """Keeps the table of the average strategy in step with a `Stepper`."""
-
-    def __init__(self, traverser: Traverser, stepper: Stepper, dtype: DTypeLike) -> None:
-        self.traverser, self.stepper = traverser, stepper
-        average = _new_table(traverser.layout, dtype)
-        self.tables = traverser.playing(average)
-        stepper.start(traverser.layout.game)
-
-    def advance(self, done: int, count: int) -> None:
-        for _ in range(count):
-            self.stepper.step()
-        for player in range(2):
-            average = self.stepper.average(player)
-            self.traverser.layout.write(self.tables.average, 0, 0, player, average)
+        self.traverser.run(self.tables, self.rule.schedule(self.alternating, done, count))

@@ -11,7 +11,7 @@ from metalearn.paper.minimizers import VARIANTS, project
 from metalearn.paper.selfplay import SelfPlay
 from metalearn.paper.stepper import NetworkStepper
 from solver import solve, solve_matrix
-from solver.engine.algorithms.classic import SMOOTH_STEP
+from solver.engine.algorithms.catalog import SMOOTH_STEP
 from tests.metalearn.paper.helpers import random_model, thinned
 
 PAYOFFS = draw("uniform_matrix_game", Stream.TRAINING, 0, range(4)).payoffs.double()

@@ -31,7 +31,7 @@ class Opened:
             self.where[line] = board, steps[-1].node if steps else 0
 
     def read(self, name):
-        table = getattr(self.solver._minimizer.tables, name)
+        table = getattr(self.solver._learner.tables, name)
         return {line: self.layout.read_node(table, *where) for line, where in self.where.items()}
 
     def place(self, line):
@@ -113,7 +113,7 @@ def test_module_agrees_with_the_kernel_on_any_spot(spot):
 
 
 def test_module_agrees_on_the_average():
-    rule = Solver(random_spot(0), "meta")._minimizer.rule
+    rule = Solver(random_spot(0), "meta")._learner.rule
     tasks = write_tasks(rule, True, 0, HAND_OVER + 5)
     for t in (1, 2, 30, HAND_OVER, HAND_OVER + 1):
         for player in range(2):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from solver import Solver, Spot, solve
-from solver.engine.algorithms.classic import RULES, UPDATES
+from solver.engine.algorithms.catalog import UPDATES
+from solver.engine.algorithms.classic import RULES
 from tests.twin import Game, Twin
 from tests.twin_spots import assert_valued_as_twin, random_spot, strategy_of, toy
 

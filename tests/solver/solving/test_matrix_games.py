@@ -4,7 +4,8 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from solver import InputError, solve_matrix
-from solver.engine.algorithms.classic import RULES, UPDATES
+from solver.engine.algorithms.catalog import UPDATES
+from solver.engine.algorithms.classic import RULES
 from tests import twin_rules
 
 

@@ -1,0 +1,75 @@
+"""Settles the options that a solve left open, and lays its game out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, check_updates
+from solver.engine.algorithms.classic import classic_rule
+from solver.engine.algorithms.meta_file import read_model, shipped_rule
+from solver.engine.algorithms.minimizer import Algorithm
+from solver.engine.layout import Layout
+from solver.errors import InputError
+from solver.files import StrPath
+from solver.games.game import Game
+from solver.games.holdem import holdem
+from solver.solving.options import SolverOptions, check_names, whole_number
+from solver.solving.resources import Estimate, available_cores, measure
+from solver.spot import Spot
+
+STORES = {16: np.int16, 32: np.float32, 64: np.float64}
+# Card removal subtracts; where it leaves less than this share of the deals, float32 is too coarse.
+FEW_DEALS = 1e-2
+
+
+@dataclass(frozen=True)
+class Setup:
+    layout: Layout
+    algorithm: Algorithm
+    updates: str
+    bits: int
+    threads: int
+
+    @property
+    def estimate(self) -> Estimate:
+        return measure(self.layout, self.algorithm.tables, self.bits, self.threads)
+
+
+def set_up(
+    spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[SolverOptions]
+) -> Setup:
+    check_names(SolverOptions, options)
+    bits, threads = options.get("bits"), options.get("threads")
+    if not isinstance(spot, Spot | Game):
+        raise InputError(f"spot: give a Spot, not {type(spot).__name__}; Spot.load reads a file")
+    if bits is not None and bits not in STORES:
+        raise InputError(f"bits: {bits!r} is not a table width; choose from 16, 32, 64")
+    threads = available_cores() if threads is None else whole_number("threads", threads, 1)
+    merging = options.get("isomorphism")
+    game = holdem(spot, merging is None or merging) if isinstance(spot, Spot) else spot
+    if bits is None:
+        bits = 64 if game.hole_cards == 1 or game.deals < FEW_DEALS else 32
+    if not isinstance(algorithm, Algorithm):
+        algorithm = _named(algorithm, options.get("model"), bits)
+    algorithm.check(game, bits)
+    layout = Layout(game, np.float64 if bits == 64 else np.float32, algorithm.pooled)
+    updates = check_updates(options.get("updates"), algorithm.updates)
+    return Setup(layout, algorithm, updates, int(bits), threads)
+
+
+def _named(algorithm: str | None, model: StrPath | None, bits: int) -> Algorithm:
+    if algorithm is None:
+        # 16 bits have no room for a prediction.
+        algorithm = "dcfr+" if model is None and bits == 16 else "meta"
+    name = str(algorithm).lower()
+    if name in NETWORKS:
+        raise InputError(f"algorithm: {name} runs on torch; use metalearn.solve for it")
+    if name == "meta":
+        return shipped_rule() if model is None else read_model(model).rule
+    rule = classic_rule(algorithm, ALGORITHMS)
+    if model is not None:
+        raise InputError(f"model: {rule.name} is not learned; drop the model or the algorithm")
+    return rule
