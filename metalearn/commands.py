@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +14,14 @@ from rich.text import Text
 
 from metalearn.paper import contenders, evaluation, runs
 from metalearn.paper import models as model_files
-from metalearn.paper.config import KEYS, Config, configure, read_settings
+from metalearn.paper.config import KEYS, PRESETS, Config, configure
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.stepper import NetworkStepper
+from metalearn.trainers import output_path, read_settings, resumed
 from solver.console import ProgressBar, say, say_compiling
 from solver.errors import InputError, in_field
-from solver.files import atomic_write, check_writable
+from solver.files import StrPath, atomic_write, check_writable
 from solver.jit import on_compile
 from solver.spot import Spot
 
@@ -60,15 +60,19 @@ def train(
     if grid and resume:
         raise InputError("resume: a grid search goes on by itself; run it again without --resume")
     flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}
-    if config == "shipped":
-        config = str(model_files.shipped_path(game or RIVER, algorithm or Config.algorithm))
-    settings = _settings(config) | {key: value for key, value in flags.items() if value is not None}
+    shipped = model_files.shipped_path(game or RIVER, algorithm or Config.algorithm)
+    named = PRESETS | {"shipped": shipped}
+    settings = read_settings(config, (*KEYS, "grid"), _trained, named, **flags)
     axes = settings.pop("grid", None)
-    with in_field("config"):
-        model = None if resume else model_files.initial(configure(settings))
-    model = model or _resumed(str(resume), settings)
+    if resume:
+        model = model_files.load(resume)
+        model.config = resumed(resume, model.config, model.history.epoch, settings)
+    else:
+        with in_field("config"):
+            model = model_files.initial(configure(settings))
     where = runs.choose_device(device)
-    path = Path(out or resume or _free_name(model, grid))
+    stem = model_files.file_stem(model.config.game, model.config.algorithm) + "-grid" * grid
+    path = output_path(out, resume, stem)
     with runs.process_group(where):
         if grid:
             trained = runs.search(runs.grid_configs(model.config, axes), path, where)
@@ -79,39 +83,8 @@ def train(
             _report_training(trained, path)
 
 
-def _settings(config: str | None) -> dict[str, Any]:
-    if config is None:
-        return {}
-    if config.endswith(".safetensors"):
-        trained = model_files.load(config).config
-        return {key: getattr(trained, key) for key in KEYS}
-    return read_settings(config)
-
-
-def _resumed(path: str, settings: dict[str, Any]) -> Model:
-    """Only the last epoch may change, so that the run is the one that was never stopped."""
-    model = model_files.load(path)
-    with in_field("config"):
-        wanted = replace(model.config, **settings)
-    for key in KEYS:
-        if key != "epochs" and getattr(wanted, key) != (saved := getattr(model.config, key)):
-            raise InputError(
-                f"resume: {path} has {key} {saved}, not {getattr(wanted, key)}; "
-                "drop that setting, or start a new run"
-            )
-    if wanted.epochs < model.history.epoch:
-        raise InputError(
-            f"epochs: {path} is already at epoch {model.history.epoch}; the number is the total"
-        )
-    model.config = wanted
-    return model
-
-
-def _free_name(model: Model, grid: bool) -> str:
-    """A name in the working folder that overwrites no earlier model."""
-    stem = model_files.file_stem(model.config.game, model.config.algorithm) + "-grid" * grid
-    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(name for s in stems if not Path(name := f"{s}.safetensors").exists())
+def _trained(path: StrPath) -> dict[str, Any]:
+    return asdict(model_files.load(path).config)
 
 
 def _report_training(trained: Sequence[Model], path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Training settings: their defaults, their limits, and reading them from YAML."""
+"""Training settings: their defaults and their limits."""
 
 from __future__ import annotations
 
@@ -13,12 +13,9 @@ from metalearn.paper.games.deals import RIVER_HANDS
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.games.features import FEATURES
 from metalearn.paper.minimizers import VARIANTS, Variant
-from solver.errors import in_field
-from solver.files import StrPath, read_text
-from solver.spot.document import parse_yaml
 from solver.spot.values import mapping
 
-PRESETS = Path(__file__).with_name("presets")
+PRESETS = {"paper": Path(__file__).with_name("presets") / "paper.yaml"}
 
 _CHOICES = {
     "game": GAMES,
@@ -113,14 +110,6 @@ class Config:
 
 
 KEYS = tuple(field.name for field in fields(Config))
-
-
-def read_settings(source: StrPath) -> dict[str, Any]:
-    """The keys of a YAML file or a preset: those of `Config`, and `grid`."""
-    path = PRESETS / "paper.yaml" if source == "paper" else source
-    text = read_text(path)
-    with in_field(str(source)):
-        return mapping(parse_yaml(text) or {}, (*KEYS, "grid"))
 
 
 def configure(settings: Mapping[str, Any]) -> Config:

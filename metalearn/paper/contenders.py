@@ -12,6 +12,7 @@ from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.models import Model
 from solver.engine.algorithms.catalog import check_updates
 from solver.engine.algorithms.classic import RULES, Rule
+from solver.engine.algorithms.meta_file import FORMAT as META_FORMAT
 from solver.engine.algorithms.meta_file import read_model, shipped_rule
 from solver.errors import InputError, quoted, suggest
 
@@ -30,7 +31,7 @@ class Contender:
 
 
 def game_of(path: str) -> str:
-    return RIVER if models.holds_meta(path) else models.load(path).config.game
+    return RIVER if META_FORMAT.holds(path) else models.load(path).config.game
 
 
 def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender]:
@@ -40,7 +41,7 @@ def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender
     """
     given: dict[str, list[str]] = {}
     for path in dict.fromkeys(paths):
-        algorithm = META if models.holds_meta(path) else models.load(path).config.algorithm
+        algorithm = META if META_FORMAT.holds(path) else models.load(path).config.algorithm
         given.setdefault(algorithm, []).append(path)
     if names is not None:
         labels = [word.strip().lower() for word in names.split(",") if word.strip()]

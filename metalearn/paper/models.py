@@ -1,16 +1,11 @@
-"""A model is a network with its config. Its file is safetensors, so loading one runs no code."""
+"""A model is a network with its config."""
 
 from __future__ import annotations
 
-import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
-import safetensors
-import safetensors.torch
 import torch
 from torch import Tensor
 
@@ -19,14 +14,19 @@ from metalearn.paper.games import features, matrix, river
 from metalearn.paper.games.distributions import RIVER, ROCK_PAPER_SCISSORS
 from metalearn.paper.minimizers import INPUTS_PER_ACTION
 from metalearn.paper.network import Network
-from solver.engine.algorithms import meta_file
-from solver.errors import InputError, in_field, quoted
-from solver.files import StrPath, atomic_write
+from solver.engine.model_files import ModelFormat
+from solver.errors import InputError
+from solver.files import StrPath
 from solver.spot.values import mapping
 
-FORMAT, VERSION = "metacfr-network", 1
+FORMAT = ModelFormat(
+    "metacfr-network",
+    version=1,
+    texts=("config", "history"),
+    stranger="this is not one of the paper's networks; give a file that metacfr train wrote "
+    "for this algorithm",
+)
 SHIPPED = Path(__file__).with_name("shipped")
-_MAX_BYTES = 2**30
 
 
 @dataclass
@@ -65,47 +65,23 @@ class Model:
 
 
 def save(model: Model, path: StrPath) -> None:
-    """Write atomically. Numbers that are not finite are refused, and the old file stays."""
     tensors = {f"network.{name}": value for name, value in model.network.state_dict().items()}
     tensors |= {f"adam.{name}": value for name, value in model.moments.items()}
-    tensors = {name: value.cpu().contiguous() for name, value in tensors.items()}
-    if not all(value.isfinite().all() for value in tensors.values()):
-        raise InputError(f"training diverged, so {path} is left as it was; lower learning_rate")
-    metadata = {
-        "format": FORMAT,
-        "version": str(VERSION),
-        "config": json.dumps(asdict(model.config)),
-        "history": json.dumps(asdict(model.history)),
-    }
-    metadata["checksum"] = _checksum(metadata, tensors)
-    with atomic_write(path) as file:
-        file.write(safetensors.torch.save(tensors, metadata))
+    arrays = {name: value.numpy(force=True) for name, value in tensors.items()}
+    config, history = json.dumps(asdict(model.config)), json.dumps(asdict(model.history))
+    FORMAT.write(path, arrays, config=config, history=history)
 
 
 def load(path: StrPath) -> Model:
-    with in_field(f"model {path}"):
-        metadata, tensors = _read(Path(path))
-        if metadata.get("format") != FORMAT:
-            raise InputError(
-                "this is not one of the paper's networks; give a file that metacfr train wrote "
-                "for this algorithm"
-            )
-        if (version := metadata.get("version")) != str(VERSION):
-            raise InputError(
-                f"its format version is {quoted(version)} and this metacfr reads {VERSION}; "
-                "upgrade metacfr"
-            )
-        if not all(value.float().isfinite().all() for value in tensors.values()):
-            raise InputError("it holds numbers that are not finite; train it again")
-        if metadata.get("checksum") != _checksum(metadata, tensors):
-            raise InputError("it is damaged or was edited (wrong checksum); copy or train it again")
-        return _assemble(metadata, tensors)
+    def part(prefix: str) -> dict[str, Tensor]:
+        names = (name for name in arrays if name.startswith(prefix))
+        return {name.removeprefix(prefix): torch.tensor(arrays[name]) for name in names}
 
-
-def holds_meta(path: StrPath) -> bool:
-    """Whether the file has weights for the solver's own learned rule, and not a network."""
-    with in_field(f"model {path}"):
-        return _read(Path(path))[0].get("format") == meta_file.FORMAT
+    with FORMAT.reading(path) as (arrays, texts):
+        model = Model.untrained(Config(**mapping(json.loads(texts["config"]), KEYS)))
+        model.network.load_state_dict(part("network."))
+        model.history, model.moments = History(**json.loads(texts["history"])), part("adam.")
+    return model
 
 
 def file_stem(game: str, algorithm: str) -> str:
@@ -151,41 +127,3 @@ def check_game(model: Model, path: StrPath, game: str) -> None:
             f"model {path}: it was trained on {model.config.game} and cannot play {game}; "
             f"train one with --game {game}"
         )
-
-
-def _read(path: Path) -> tuple[dict[str, str], dict[str, Tensor]]:
-    try:
-        if not path.is_file():
-            raise InputError("there is no such file; check the path")
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError(f"it is over the limit of {_MAX_BYTES:,} bytes; is it the right file?")
-        with safetensors.safe_open(path, "pt") as file:
-            names = file.keys()
-            return file.metadata() or {}, {name: file.get_tensor(name).clone() for name in names}
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error}); check the path") from None
-    except safetensors.SafetensorError as error:
-        raise InputError(
-            f"it is truncated or not a safetensors file ({error}); copy or train it again"
-        ) from None
-
-
-def _checksum(metadata: Mapping[str, str], tensors: Mapping[str, Tensor]) -> str:
-    digest = hashlib.sha256((metadata.get("config", "") + metadata.get("history", "")).encode())
-    for name in sorted(tensors):
-        digest.update(name.encode() + tensors[name].float().numpy().tobytes())
-    return digest.hexdigest()
-
-
-def _assemble(metadata: Mapping[str, str], tensors: Mapping[str, Tensor]) -> Model:
-    def part(prefix: str) -> dict[str, Any]:
-        return {k.removeprefix(prefix): v for k, v in tensors.items() if k.startswith(prefix)}
-
-    try:
-        model = Model.untrained(Config(**mapping(json.loads(metadata["config"]), KEYS)))
-        model.network.load_state_dict(part("network."))
-        model.history = History(**json.loads(metadata["history"]))
-    except (KeyError, TypeError, RuntimeError, json.JSONDecodeError):
-        raise InputError("its weights and its config do not fit; train it again") from None
-    model.moments = part("adam.")
-    return model

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict, replace
@@ -14,34 +13,22 @@ import numpy as np
 from metalearn.rule.config import KEYS, Config, configure
 from metalearn.rule.evolution import draw_trials, evolve, initial_weights, speed_up
 from metalearn.rule.trials import Trial
+from metalearn.trainers import output_path, read_settings, resumed
 from solver.console import ProgressBar, say
 from solver.engine.algorithms.meta_file import SHIPPED, RuleModel, read_model, write_model
 from solver.engine.layout import Layout
 from solver.errors import InputError, in_field
-from solver.files import check_writable, read_text
+from solver.files import StrPath, check_writable
 from solver.games.holdem import holdem
 from solver.solving.loop import interruptible
 from solver.solving.resources import available_cores, measure, require_memory
 from solver.spot import Spot
-from solver.spot.document import parse_yaml
-from solver.spot.values import mapping
 
 _SPOT_SUFFIXES = (".yaml", ".yml", ".json", ".txt")
 _HELD_BACK = 5  # one in so many of a user's spots is kept for validation
 
 
-def _settings(source: str | None) -> dict[str, Any]:
-    """From a YAML file, from a model, or from the shipped model."""
-    if source is None:
-        return {}
-    if source == "shipped" or source.endswith(".safetensors"):
-        return _trained(SHIPPED if source == "shipped" else Path(source)).training["config"]
-    text = read_text(source)
-    with in_field(source):
-        return mapping(parse_yaml(text) or {}, KEYS)
-
-
-def _trained(path: Path) -> RuleModel:
+def _trained(path: StrPath) -> RuleModel:
     model = read_model(path)
     if not {"config", "epoch", "validation", "folder"} <= model.training.keys():
         raise InputError(f"model {path}: it does not say how it was trained; start a new run")
@@ -83,17 +70,11 @@ def _new_model(settings: dict[str, Any], folder: str | None) -> RuleModel:
 
 
 def _resumed_model(path: str, settings: dict[str, Any], folder: str | None) -> RuleModel:
-    model = _trained(Path(path))
+    model = _trained(path)
     training = model.training
     with in_field("config"):
-        wanted = asdict(configure(training["config"] | settings))
-    for key, saved in training["config"].items():
-        if key != "epochs" and wanted[key] != saved:
-            raise InputError(
-                f"resume: {path} has {key} {saved}, not {wanted[key]}; start a new run"
-            )
-    if wanted["epochs"] < training["epoch"]:
-        raise InputError(f"epochs: {path} is at epoch {training['epoch']}; the number is the total")
+        saved = configure(training["config"])
+    wanted = asdict(resumed(path, saved, training["epoch"], settings))
     if folder and not training["folder"]:
         raise InputError(f"resume: {path} was not trained on a folder; start a new run")
     training["config"], training["folder"] = wanted, folder or training["folder"]
@@ -130,11 +111,12 @@ def train_command(
     resume: str | None,
     spots: str | None,
 ) -> None:
-    flags = {key: value for key, value in (("epochs", epochs), ("seed", seed)) if value is not None}
-    settings = _settings(config) | flags
+    def trained(path: StrPath) -> dict[str, Any]:
+        return _trained(path).training["config"]
+
+    settings = read_settings(config, KEYS, trained, {"shipped": SHIPPED}, epochs=epochs, seed=seed)
     model = _resumed_model(resume, settings, spots) if resume else _new_model(settings, spots)
-    names = (f"meta{f'-{n}' * (n > 1)}.safetensors" for n in itertools.count(1))
-    path = Path(out or resume or next(name for name in names if not Path(name).exists()))
+    path = output_path(out, resume, "meta")
     check_writable(path)
     chosen, folder = Config(**model.training["config"]), model.training["folder"]
     say(f"Training meta to epoch {chosen.epochs:,}, into {path}. First the classic rules run.")

@@ -57,7 +57,7 @@ def test_the_shipped_models_are_small():
     [
         (lambda: b"", "truncated"),
         (lambda: VERSION_1.read_bytes()[:-9], "truncated"),
-        (lambda: pickle.dumps({"weights": [1.0]}), "not a safetensors file"),
+        (lambda: pickle.dumps({"weights": [1.0]}), "not a model"),
         (lambda: safetensors.torch.save({"w": torch.ones(1)}), "not one of the paper's networks"),
         (lambda: rewritten(version="2"), "upgrade metacfr"),
         (lambda: rewritten(config="{}"), "wrong checksum"),

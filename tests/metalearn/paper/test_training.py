@@ -10,10 +10,11 @@ import pytest
 import torch
 
 from metalearn.paper import figures, models, training
-from metalearn.paper.config import Config, configure, read_settings
+from metalearn.paper.config import KEYS, PRESETS, Config, configure
 from metalearn.paper.models import Model
 from metalearn.paper.runs import grid_configs
 from metalearn.paper.training import Trainer, tuned_cpu
+from metalearn.trainers import read_settings
 
 SMALL = (
     "{game: rock_paper_scissors, width: 4, batch: 4, horizon: 3, warmup: 2, warmup_horizon: 2,"
@@ -166,7 +167,7 @@ def test_the_grid_keeps_the_best_and_does_not_train_twice(train, tmp_path, monke
 
 
 def test_the_papers_preset_and_grid():
-    config = configure(read_settings("paper"))
+    config = configure(read_settings("paper", KEYS, dict, PRESETS))
     assert (config.epochs, config.horizon_at(1), config.hands) == (256, 32, 1081)
     assert (config.encoding, config.loss) == ("paper", "self_play")
     points = {(c.width, c.batch, c.alpha) for c in grid_configs(config, None)}

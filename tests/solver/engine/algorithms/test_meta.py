@@ -139,8 +139,7 @@ def rewritten(change):
         (rewritten(lambda t, m: m.update(format="metacfr-network")), "not a model for meta"),
         (rewritten(lambda t, m: t["weights"].fill(np.nan)), "not finite"),
         (rewritten(lambda t, m: t["weights"].fill(1)), "checksum"),
-        (rewritten(lambda t, m: t.update(weights=np.zeros(3))), "shape"),
-        (rewritten(lambda t, m: t.pop("weights")), "not a model"),
+        (rewritten(lambda t, m: t.pop("weights")), "checksum"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
