@@ -12,7 +12,7 @@ from tests.twin_lp import game_value
 from tests.twin_spots import SPOTS, example, random_spot, toy
 
 EXPECTED = json.loads((SPOTS / "expected.json").read_text())
-TARGETS = {"river": 0.01, "turn": 0.3, "flop": 1.0}
+TARGETS = {"river": 0.01, "turn": 0.05, "flop": 0.1}
 
 
 def assert_brackets(solution, value, slack):
