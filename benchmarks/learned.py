@@ -24,6 +24,7 @@ from solver import Solver
 from tests.metalearn.paper.torch_twin import DenseRewards
 
 ITERATIONS = 16
+TRAINING = replace(Config(), warmup=0, validation_games=1)
 
 
 def _seconds(call: Callable[[], object]) -> float:
@@ -70,9 +71,8 @@ def _bridge(hands: int, rounds: int) -> list[harness.Row]:
 
 def _update(rounds: int) -> harness.Row:
     """The default training at its full horizon, and a validation, in a process of their own."""
-    config = replace(Config(), warmup=0, validation_games=1)
-    with tuned_cpu(config):
-        trainer = Trainer(Model.untrained(config))
+    with tuned_cpu(TRAINING):
+        trainer = Trainer(Model.untrained(TRAINING))
         seconds = min(_seconds(trainer.step) for _ in range(rounds + 1))
         trainer.validate()
     return {

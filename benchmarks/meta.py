@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -12,7 +11,7 @@ import numpy as np
 import yaml
 
 from benchmarks import harness
-from benchmarks.contenders import Job, Run, check_same_game, run_engine, run_external
+from benchmarks.contenders import Job
 from metalearn.rule.spots import held_out
 from solver import Spot, solve
 
@@ -23,30 +22,35 @@ _MOST_ITERATIONS = 20_000
 
 def _compare(path: Path, target: float, rounds: int, external: str | None) -> harness.Row:
     spot = Spot.load(path)
-    street = STREETS[len(spot.cards)]
     job = Job(path, 1, _MOST_ITERATIONS, target)
-    calls = {name: partial(run_engine, job, name) for name in ("meta", "dcfr", "dcfr+")}
-    runs: dict[str, Run] = harness.interleave(calls, rounds, harness.solve_seconds)
+    runs = harness.race(job, ("meta", "dcfr", "dcfr+"), external, rounds)
     ours, classic = runs["meta"], (runs["dcfr"], runs["dcfr+"])
     if ours.exploitability > target * spot.pot / 100 * (1 + 1e-6):
         raise click.ClickException(f"meta did not reach {target}% on {spot.board}")
     row = {
         "spots": path.stem,
-        "street": street,
+        "street": STREETS[len(spot.cards)],
         "iterations": ours.iterations,
         "fewer iterations": min(run.iterations for run in classic) / ours.iterations,
         "faster": min(map(harness.solve_seconds, classic)) / harness.solve_seconds(ours),
     }
     if external:
-        theirs = run_external(job, external)
-        check_same_game(path, ours, theirs)
-        row["faster than external"] = harness.solve_seconds(theirs) / harness.solve_seconds(ours)
+        theirs = harness.solve_seconds(runs["external"])
+        row["faster than external"] = theirs / harness.solve_seconds(ours)
     return row
 
 
-def _summary(label: str, rows: list[harness.Row]) -> harness.Row:
-    keys = [key for key in ("iterations", *RATIOS) if key in rows[0]]
-    return {"spots": label, **{key: geometric_mean(row[key] for row in rows) for key in keys}}
+def summarise(street: str, rows: list[harness.Row]) -> list[harness.Row]:
+    """The mean of each ratio, its own worst, and the number of spots on which its rival won."""
+    ratios = {key: [row[key] for row in rows] for key in RATIOS if key in rows[0]}
+    iterations = geometric_mean(row["iterations"] for row in rows)
+    return [
+        {"spots": f"{len(rows)} {street}s", "iterations": iterations}
+        | {key: geometric_mean(found) for key, found in ratios.items()},
+        {"spots": f"worst {street}"} | {key: min(found) for key, found in ratios.items()},
+        {"spots": f"{street}s lost"}
+        | {key: sum(ratio < 1 for ratio in found) for key, found in ratios.items()},
+    ]
 
 
 def _long_run(spots: list[Spot], iterations: int) -> list[harness.Row]:
@@ -76,10 +80,7 @@ def main(
     each: bool,
     after: int | None,
 ) -> list[harness.Row]:
-    """Iterations and wall time to a target with one thread, on FILES or the evaluation set.
-
-    The external solver runs once on each spot, whatever --rounds says.
-    """
+    """Iterations and wall time to a target with one thread, on FILES or the evaluation set."""
     spots = [spot for spot in held_out() if STREETS[len(spot.cards)] in streets.split(",")]
     if not spots:
         raise click.BadParameter("choose from river, turn, flop", param_hint="--streets")
@@ -90,15 +91,11 @@ def main(
         for path, spot in zip(paths, spots, strict=True):
             path.write_text(yaml.safe_dump(spot.to_dict()))
         rows = [_compare(path, target, rounds, external) for path in files or paths]
-    groups = {
-        street: [row for row in rows if row["street"] == street] for street in STREETS.values()
-    }
-    summaries = [
-        _summary(f"{len(group)} {street}s", group) for street, group in groups.items() if group
-    ]
-    worst = min(rows, key=lambda row: row["faster"])
-    summaries += [_summary("all", rows), _summary(f"worst: {worst['spots']}", [worst])]
-    return [*(_summary(row["spots"], [row]) for row in rows if each), *summaries]
+    summaries = []
+    for street in STREETS.values():
+        if group := [row for row in rows if row["street"] == street]:
+            summaries += summarise(street, group)
+    return [*rows, *summaries] if each else summaries
 
 
 if __name__ == "__main__":

@@ -1,14 +1,34 @@
 """Each benchmark runs and its arithmetic is right. No test here depends on a speed."""
 
 import json
+import re
 import shlex
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from benchmarks import curves, evaluator, growth, iteration, rules, target, threads, worker
+from benchmarks import (
+    batch,
+    checkouts,
+    curves,
+    evaluator,
+    growth,
+    harness,
+    iteration,
+    learned,
+    memory,
+    meta,
+    rules,
+    startup,
+    target,
+    threads,
+    worker,
+)
 from benchmarks.contenders import Run
 
 # What a solver might say of river-polar, whose value is 75.
@@ -32,8 +52,9 @@ def invoke(module, *args):
 
 @pytest.fixture
 def rows(tmp_path):
-    def run(module, *args):
-        result = invoke(module, *args, "--rounds", 1, "--json", tmp_path / "out.json")
+    def run(module, *args, rounds=1):
+        args += ("--rounds", rounds) if rounds else ()
+        result = invoke(module, *args, "--json", tmp_path / "out.json")
         assert result.exit_code == 0, result.output
         found = json.loads((tmp_path / "out.json").read_text())["rows"]
         assert len(result.stdout.splitlines()) == len(found) + 2
@@ -97,6 +118,90 @@ def test_curves_draws_every_solver(rows, tmp_path):
         plot,
     )
     assert "rival" in plot.read_text() and "dcfr" in plot.read_text()
+
+
+@pytest.mark.parametrize("module", [curves, iteration, meta, target, threads])
+def test_an_external_solver_gets_as_many_rounds_as_ours(module, rows, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = f"open('calls', 'a').write('.'); print({json.dumps(ANSWER)!r})"
+    command = shlex.join([sys.executable, "-Sc", script])
+    rows(module, harness.SPOTS / "river-polar.yaml", "--external", command, rounds=2)
+    assert len(Path("calls").read_text()) == (4 if module is threads else 2)
+
+
+def test_meta_compares_with_the_better_classic_rule(rows):
+    spot = harness.SPOTS / "river-raked.yaml"
+    ours, *classic = rows(target, spot, "--algorithms", "meta,dcfr,dcfr+")
+    each, mean, _, _ = rows(meta, spot, "--each")
+    fewest = min(row["iterations"] for row in classic)
+    assert each["fewer iterations"] == fewest / ours["iterations"]
+    assert mean["spots"] == "1 rivers" and mean["faster"] == approx(each["faster"])
+    after = rows(meta, spot, "--after", 20)
+    assert [row["solver"] for row in after] == ["meta", "dcfr+"]
+    assert after[0]["worst %"] < after[1]["worst %"]
+
+
+def test_the_worst_is_taken_against_each_rival():
+    keys = ("iterations", *meta.RATIOS)
+    found = [dict(zip(keys, row, strict=True)) for row in ((10, 2, 0.5, 8), (40, 8, 2, 0.125))]
+    mean, worst, lost = meta.summarise("river", found)
+    assert [mean[key] for key in keys] == approx([20, 4, 1, 1])
+    assert [worst[key] for key in meta.RATIOS] == [2, 0.5, 0.125]
+    assert [lost[key] for key in meta.RATIOS] == [0, 1, 1]
+
+
+def test_memory_runs_both_widths(rows, monkeypatch):
+    def in_this_process(job, command):  # six fresh interpreters would take seconds
+        return Run(**json.loads(invoke(worker, *job.arguments()).stdout))
+
+    monkeypatch.setattr(memory, "run_external", in_this_process)
+    wide, narrow = rows(memory, "river-wide", "--iterations", 2, rounds=None)
+    assert (wide["bits"], narrow["bits"]) == (32, 16)
+    assert wide["peak MB"] > wide["tables MB"] == approx(2 * narrow["tables MB"])
+
+
+def test_batch_counts_boards_per_minute(rows):
+    (row,) = rows(batch, "river-fcpa", "--boards", 2, "--jobs", 1)
+    assert row["boards_per_minute"] == approx(120 / row["seconds"])
+
+
+def test_startup_is_a_multiple_of_importing_numba(rows):
+    numba, ours = rows(startup)
+    assert ours["ratio"] == approx(ours["seconds"] / numba["seconds"])
+
+
+def test_learned_times_the_networks_the_bridge_and_an_update(rows, monkeypatch):
+    monkeypatch.setattr(learned, "ITERATIONS", 1)
+    monkeypatch.setattr(learned, "RIVER_HANDS", 40)
+    monkeypatch.setattr(learned, "TRAINING", replace(learned.TRAINING, horizon=2))
+    monkeypatch.setattr(learned, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+    found = rows(learned)
+    assert {"dcfr+", "npcfr", "bridge", "twin"} <= {row["of"] for row in found}
+    assert found[1]["ratio"] == approx(found[1]["ms"] / found[0]["ms"])
+    assert found[-1]["what"] == "training update"
+
+
+def test_checkouts_tells_when_another_gives_other_bits(rows, tmp_path):
+    (tmp_path / "solver").mkdir()
+    (tmp_path / "cli.py").touch()
+    (tmp_path / "solver" / "__init__.py").write_text(
+        f"__path__ = [{str(harness.ROOT / 'solver')!r}]\n"
+        "exec(open(__path__[0] + '/__init__.py').read())\n"
+        "exact = __getattr__('solve')\n"
+        "def solve(spot, algorithm, **options):\n"
+        "    return exact(spot, algorithm.replace('lcfr', 'cfr+'), **options)\n"
+    )
+    options = "--algorithms", "dcfr+,lcfr", "--compiles", 0
+    same, changed, start = rows(checkouts, tmp_path, "river-raked", *options)
+    assert (same["same bits"], changed["same bits"]) == ("yes", "no")
+    assert start["this / other"] == approx(start["this ms"] / start["other ms"])
+
+
+def test_every_benchmark_has_a_test():
+    tests = "".join(path.read_text() for path in Path(__file__).parent.glob("*.py"))
+    for path in (harness.ROOT / "benchmarks").glob("*.py"):
+        if "__main__" in path.read_text():
+            assert re.search(rf"\(\s*{path.stem}[,)]|\b{path.stem}\.main", tests), path.name
 
 
 def test_the_worker_follows_the_protocol(toy):
