@@ -36,7 +36,7 @@ class Game:
     """A hold'em spot in full. Values are in chips, weighted by the opponent's reach."""
 
     def __init__(self, spot):
-        self.spot = spot
+        self.spot, self.worth_of_pot = spot, spot.pot
         self.tree = build_tree(spot)
         self.combos = [np.flatnonzero(row) for row in spot.weights]
         self.cards = [COMBOS[combos].astype(int) for combos in self.combos]
@@ -103,6 +103,9 @@ class Game:
         if state.kind == FOLD:
             won = faced * (state.player != player)
         return won * pot - faced * matched
+
+    def sunk(self, state, player):
+        return state.spent[player]
 
     def locked(self, state, strategy):
         """`strategy` with the rows of locked hands overwritten. A hand's first lock counts."""
@@ -178,7 +181,7 @@ class Game:
         opposed = np.where(faced > 1e-9 * other.sum(), faced, np.nan)
         record = {}
         values = self.values(state, player, strategy, other, record=record)
-        sunk = state.spent[player]
+        sunk = self.sunk(state, player)
         return {
             "weight": own * self.live(player, state.board) * self.spot.weights[player].sum(),
             "ev": values / opposed + sunk,

@@ -72,11 +72,11 @@ def strategy_of(solution, game):
     return strategy
 
 
-def assert_valued_as_twin(solution, tolerance, nodes=12):
+def assert_valued_as_twin(solution, tolerance, nodes=12, game=None):
     """The twin, given the solution's strategy, finds the same values, to `tolerance` pots."""
-    game = Game(solution.spot)
+    game = game or Game(solution.spot)
     strategy = strategy_of(solution, game)
-    chips = tolerance * solution.spot.pot
+    chips = tolerance * game.worth_of_pot
     close = np.testing.assert_allclose
     ev, best = game.ev(strategy), game.ev(strategy, best=True)
     close(solution.ev, ev, rtol=0, atol=chips)

@@ -91,7 +91,7 @@ class NetworkStepper(Algorithm):
 
     def _warnings(self, game: Game) -> list[str]:
         notes = []
-        if _shape(game.tree) != _shape(paper_tree()) or (game.rake_rate and game.rake_cap):
+        if _shape(game.tree) != _shape(paper_tree()) or not game.payoffs.constant_sum:
             notes.append(
                 f"The {self.name} model does not know this tree: it was trained with pot and "
                 "all-in bets, a stack of 4 pots and no rake. It may converge slowly."

@@ -53,8 +53,8 @@ class Trial:
                 minimizer.advance(done, check - done)
             else:
                 run.run(minimizer.tables, tasks[done:check].reshape(-1))
-            average, done, pot = minimizer.tables.average, check, game.tree.pot
-            shared = run.values(average, EXPECTED).sum() if game.rake_rate else pot
+            average, done, pot = minimizer.tables.average, check, game.payoffs.pot
+            shared = pot if game.payoffs.constant_sum else run.values(average, EXPECTED).sum()
             found.append(max(50 * (run.values(average, BEST).sum() - shared) / pot, 1e-9))
             if found[-1] < stop:
                 break

@@ -13,12 +13,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN
 from solver.engine.kernels.equity import add_wins
 from solver.engine.kernels.records import CARDS, LANES, TINY
 from solver.engine.layout import Layout
-from solver.engine.program import terminal_payoffs
 from solver.engine.traverser import Traverser
 
 Both = list[np.ndarray]  # an array over hands for each player
@@ -94,18 +94,21 @@ class Analysis:
     def values(self, board: int, node: int) -> Both:
         return self._values(board, self._unit(node))[node]
 
-    def wins(self, board: int, player: int, opposing: np.ndarray) -> np.ndarray:
+    def wins(
+        self, board: int, player: int, opposing: np.ndarray, lean: ArrayLike = 0
+    ) -> np.ndarray:
         """Of each of up to LANES opposing ranges `[range, hand]`, how much each hand beats.
 
-        Ties count half, and cards to come are averaged over.
+        Ties count half, or by each range's `Payoff.lean`. Cards to come are averaged over.
         """
         boards, count = self.layout.boards, len(self.game.hands[player])
         records, hands, ties = boards.arranged
         finals, chances = boards.finals(board)
         ranges, wins = np.zeros((opposing.shape[1], LANES)), np.zeros((count, LANES))
-        ranges[:, : len(opposing)] = opposing.T
+        leans = np.zeros((1, LANES))
+        ranges[:, : len(opposing)], leans[0, : len(opposing)] = opposing.T, lean
         scratch = np.zeros((3, max(boards.height, CARDS + 1), LANES))
-        add_wins(records[finals], hands, ties, chances, player, ranges, wins, scratch)
+        add_wins(records[finals], hands, ties, chances, player, ranges, leans, wins, scratch)
         wins = wins.T[: len(opposing)]
         if len(symmetries := boards.all[board].symmetries) == 1:
             return wins
@@ -183,17 +186,18 @@ class Analysis:
     ) -> dict[int, Both]:
         game, values = self.game, {}
         ends = [index for index in members if self.nodes[index].kind in (FOLD, SHOWDOWN)]
-        stakes = {i: terminal_payoffs(game.tree, i, game.rake_rate, game.rake_cap) for i in ends}
+        paid = {index: game.payoffs.at(index) for index in ends}
         for index in ends:
             beliefs = arrivals[index].beliefs
-            values[index] = [stakes[index][p][1] * game.facing(p, beliefs[1 - p]) for p in (0, 1)]
+            values[index] = [paid[index][p].lose * game.facing(p, beliefs[1 - p]) for p in (0, 1)]
         showdowns = [index for index in ends if self.nodes[index].kind == SHOWDOWN]
         for first in range(0, len(showdowns), LANES):
             batch = showdowns[first : first + LANES]
             for player in range(2):
                 opposing = np.array([arrivals[index].beliefs[1 - player] for index in batch])
-                for index, wins in zip(batch, self.wins(board, player, opposing), strict=True):
-                    values[index][player] += 2 * stakes[index][player][0] * wins
+                won = self.wins(board, player, opposing, [paid[i][player].lean for i in batch])
+                for index, wins in zip(batch, won, strict=True):
+                    values[index][player] += 2 * paid[index][player].stake * wins
         if deals := [index for index in members if self.nodes[index].kind == CHANCE]:
             oop, ip = self.continuations(board, self.layout.program.chunk_of[deals[0]])
             values |= {index: [oop[lane], ip[lane]] for lane, index in enumerate(deals)}

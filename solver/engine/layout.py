@@ -90,7 +90,7 @@ class Layout:
 
     def __init__(self, game: Game, real: DTypeLike, pooled: bool = False) -> None:
         self.game, self.real, self.pooled = game, np.dtype(real), pooled
-        self.program = Program(game.tree, game.rake_rate, game.rake_cap)
+        self.program = Program(game)
         self.boards = Boards(game)
         streets = [len(board.dealt) for board in self.boards.all]
         sizes = self.boards.tiles * self.program.street_rows[streets]

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from solver.betting.tree import CHANCE, FOLD, SHOWDOWN, Tree
+from solver.betting.tree import CHANCE, FOLD, SHOWDOWN
 from solver.betting.tree import DECISION as DECISION_NODE
 from solver.engine.kernels.records import (
     CHUNK,
@@ -17,31 +15,20 @@ from solver.engine.kernels.records import (
     PAYOFF_ROWS,
     ROW_SLOT,
 )
+from solver.games.game import Game
 
 _IDLE = [IDLE_SLOT + lane for lane in range(LANES) for _ in range(2)]
 _NO_PAYOFF = (0.0,) * (2 * PAYOFF_ROWS)
 
-Payoffs = tuple[tuple[float, ...], ...]
 _Decision = tuple[int, int, int, float]
-
-
-def terminal_payoffs(tree: Tree, index: int, rake_rate: float, rake_cap: float) -> Payoffs:
-    """Each player's (win - lose) / 2, lose and tie, in pots, each having paid half the pot."""
-    node = tree.nodes[index]
-    stake = 0.5 + min(node.spent) / tree.pot
-    rake = min(2 * stake * rake_rate, rake_cap / tree.pot)
-    if node.kind == SHOWDOWN:
-        return ((stake - rake / 2, -stake, -rake / 2),) * 2
-    folder, winner = (0.0, -stake, -stake), (0.0, stake - rake, stake - rake)
-    return (winner, folder) if node.player else (folder, winner)
 
 
 class Program:
     """The same on every board of a street. A decision with one action needs no row."""
 
-    def __init__(self, tree: Tree, rake_rate: float = 0.0, rake_cap: float = math.inf) -> None:
-        self.tree = tree
-        self._rake = rake_rate, rake_cap
+    def __init__(self, game: Game) -> None:
+        self.tree = tree = game.tree
+        self._payoffs_at = game.payoffs.at
         self.chunk_of = [0] * len(tree.nodes)  # by node
         self.row_of = [-1] * len(tree.nodes)  # a decision's first row in its chunk
         self.members: list[list[int]] = []  # by chunk: its nodes, parents first
@@ -117,7 +104,7 @@ class Program:
             if self.tree.nodes[index].kind == CHANCE:
                 self._payoffs += _NO_PAYOFF
             else:
-                oop, ip = terminal_payoffs(self.tree, index, *self._rake)
+                oop, ip = self._payoffs_at(index)
                 self._payoffs += oop + ip
         idle = -len(leaves) % LANES
         self._leaves += _IDLE[: 2 * idle]

@@ -35,11 +35,11 @@ def _joined(games: Sequence[Game], height: int) -> tuple[np.ndarray, np.ndarray,
 
 
 class RiverBatch:
-    """The tree and rake are those of the first game. `dtype` is float32 or float64."""
+    """The tree and the payoffs are those of the first game. `dtype` is float32 or float64."""
 
     def __init__(self, games: Sequence[Game], dtype: DTypeLike = np.float32) -> None:
         self.dtype = np.dtype(dtype)
-        self.program = program = Program(games[0].tree, games[0].rake_rate, games[0].rake_cap)
+        self.program = program = Program(games[0])
         self.rows: list[int] = program.chunks["rows"][0].tolist()
         self._widths = [max(len(game.hands[player]) for game in games) for player in range(2)]
         tiles = -(-max(self._widths) // LANES)
@@ -53,8 +53,8 @@ class RiverBatch:
         payoffs = program.payoffs.astype(dtype)
         tree = program.chunks, program.decisions, program.leaves
         self._game = GameArrays(*tree, payoffs, boards, hands, ties, np.zeros((0, LANES), dtype))
-        stake, lose, tie = payoffs[:, ::-1].transpose(2, 0, 1, 3)
-        swapped = np.stack([-stake, lose + 2 * stake, tie], axis=2)
+        stake, lose, tie, lean = payoffs[:, ::-1].transpose(2, 0, 1, 3)
+        swapped = np.stack([-stake, lose + 2 * stake, tie, -lean], axis=2)
         self._swapped = self._game._replace(payoffs=np.ascontiguousarray(swapped))
 
         split = tiles * self.rows[0]

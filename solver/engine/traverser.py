@@ -97,11 +97,11 @@ class Traverser:
         return Tables(strategy, strategy, strategy, self._scratch)
 
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
-        """Both players' EXPECTED or BEST-response value in chips, given a table of strategies."""
+        """Both players' EXPECTED or BEST-response EV, given a table of strategies."""
         with self._busy:
             self.run(self.playing(strategy), _VALUING[mode])
             totals = (self._route.values * self._ranges).sum(axis=(1, 2))
-        return (totals / self.layout.game.deals + 0.5) * self.layout.game.tree.pot
+        return (totals / self.layout.game.deals + 0.5) * self.layout.game.payoffs.pot
 
     def continuations(
         self, strategy: np.ndarray, board: int, chunk: int, ranges: list[np.ndarray]

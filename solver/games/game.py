@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.betting.tree import Tree
+from solver.games.payoffs import Payoffs, Utility
 from solver.poker.cards import CARDS
 
 Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]
@@ -45,8 +46,13 @@ class Game:
     hole_cards: int = 2  # with 1, a hand's second card only marks it and is not in the deck
     rake_rate: float = 0.0
     rake_cap: float = math.inf
+    utility: Utility | None = None  # without one, the players play for chips
     locks: tuple[NodeLock, ...] = ()
     symmetries: tuple[Suits, ...] = (SAME_SUITS,)  # a group that leaves all of the above as it is
+
+    @cached_property
+    def payoffs(self) -> Payoffs:
+        return Payoffs(self.tree, self.rake_rate, self.rake_cap, self.utility)
 
     @cached_property
     def reach(self) -> tuple[np.ndarray, ...]:

@@ -13,6 +13,7 @@ from solver.betting.tree import CHANCE, DECISION, KIND_NAMES
 from solver.engine.analysis import Analysis
 from solver.errors import InputError
 from solver.games.game import Game
+from solver.games.payoffs import ratio
 from solver.poker.cards import COMBO_NAMES, COMBOS, card_name, parse_combo
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range
@@ -58,10 +59,6 @@ class ByHand(Mapping[str, Any]):
         return f"<ByHand of shape {self.array.shape}>"
 
 
-def _ratio(values: np.ndarray, facing: np.ndarray) -> np.ndarray:
-    return np.divide(values, facing, out=np.zeros(values.shape), where=facing > 0)
-
-
 def _deals(game: Game, oop: np.ndarray, ip: np.ndarray) -> float:
     return float(oop @ game.facing(0, ip))
 
@@ -93,15 +90,9 @@ class Side:
     def _facing(self) -> np.ndarray:
         return self._node._analysis.game.facing(self._player, self._beliefs[1 - self._player])
 
-    def _chips(self, values: np.ndarray) -> ByHand:
-        """Counterfactual values as the share of the pot less later losses."""
-        node, tree = self._node, self._node._analysis.game.tree
-        paid = tree.pot / 2 + tree.nodes[node.index].spent[self._player]
-        chips = _ratio(values, self._facing) * tree.pot + paid * (self._facing > 0)
-        # Folding is exactly 0, and a hand that faces almost nothing stays within what is possible.
-        chips[abs(chips) < 1e-12 * paid] = 0
-        limits = -node.stacks[self._player], node.pot + node.stacks[1 - self._player]
-        return self._by_hand(np.clip(chips, *limits))
+    def _evs(self, values: np.ndarray) -> np.ndarray:
+        payoffs = self._node._analysis.game.payoffs
+        return payoffs.ev(self._player, [self._node.index], np.atleast_2d(values), self._facing)
 
     @cached_property
     def weight(self) -> ByHand:
@@ -117,14 +108,15 @@ class Side:
     @cached_property
     def ev(self) -> ByHand:
         node = self._node
-        return self._chips(node._analysis.values(node._board, node.index)[self._player])
+        values = node._analysis.values(node._board, node.index)[self._player]
+        return self._by_hand(self._evs(values)[0])
 
     @cached_property
     def equity(self) -> ByHand:
         """The share of showdowns won against the opposing range here, ties counting half."""
         opposing = self._beliefs[1 - self._player][None]
         wins = self._node._analysis.wins(self._node._board, self._player, opposing)[0]
-        return self._by_hand(np.clip(_ratio(wins, self._facing), 0, 1))
+        return self._by_hand(np.clip(ratio(wins, self._facing), 0, 1))
 
     @property
     def mean_ev(self) -> float:
@@ -234,7 +226,7 @@ class Node:
         """`[hand, action]`: the EV of taking each action now and the strategy afterwards."""
         actor, children = self._actor, self._analysis.nodes[self.index].children
         values = [self._analysis.values(self._board, child)[actor._player] for child in children]
-        return actor._chips(np.array(values))
+        return actor._by_hand(actor._evs(np.array(values)))
 
     @property
     def ev(self) -> ByHand:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from solver.betting.tree import DECISION
 from solver.engine.kernels.records import LANES
+from solver.games.payoffs import ratio
 from solver.poker.cards import COMBOS, parse_board
 from solver.poker.evaluator import strengths
 
@@ -35,10 +36,6 @@ class Ranges(NamedTuple):
 
 def join(line: str, step: str) -> str:
     return f"{line}/{step}" if line else step
-
-
-def _ratio(values: Floats, divisors: Floats) -> Floats:
-    return np.divide(values, divisors, out=np.zeros(values.shape), where=divisors > 0)
 
 
 class Round:
@@ -89,14 +86,12 @@ class Round:
 
         joint = np.array([both[player] for both in beliefs])[:, stored] * facing
         values = np.array([analysis.values(board, index)[player] for index in self.indices])
-        spent = np.array([[tree.nodes[index].spent[player]] for index in self.indices])
-        ev = _ratio(values[:, stored], facing) * tree.pot + (tree.pot / 2 + spent) * (facing > 0)
         return Ranges(
             start.combos[order],
             weight,
-            _ratio(joint, joint.sum(axis=1, keepdims=True)),
-            np.clip(ev, spent - tree.stack, tree.pot + tree.stack + spent),
-            np.clip(_ratio(wins, facing), 0, 1),
+            ratio(joint, joint.sum(axis=1, keepdims=True)),
+            game.payoffs.ev(player, self.indices, values[:, stored], facing),
+            np.clip(ratio(wins, facing), 0, 1),
             facing > 0,
         )
 
@@ -104,8 +99,9 @@ class Round:
         """`[action, hand]`: the EV after each action, less what the action costs."""
         node = self.tree.nodes[index]
         side, children = self.sides[node.player], [self.places[child] for child in node.children]
-        spent = np.array([[self.tree.nodes[child].spent[node.player]] for child in node.children])
-        return side.ev[children] - (spent - node.spent[node.player]) * side.faced[children]
+        sunk = self._analysis.game.payoffs.sunk
+        costs = [[sunk(node.player, child) - sunk(node.player, index)] for child in node.children]
+        return side.ev[children] - np.array(costs) * side.faced[children]
 
     def frequencies(self, index: int) -> Floats:
         shares = self.sides[self.tree.nodes[index].player].share

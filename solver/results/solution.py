@@ -64,7 +64,7 @@ class Solution:
 
     @property
     def exploitability_pct(self) -> float:
-        return 100 * self.exploitability / self.tree.pot
+        return 100 * self.exploitability / self._analysis.game.payoffs.pot
 
     @property
     def stored_streets(self) -> int | None:

@@ -58,7 +58,7 @@ class Solver(Loop[Solution]):
         if limit is not None or game.to_come or not small:
             require_memory(setup.estimate, setup.bits, limit)  # a small river fits anywhere
         quick = small and chosen.compiled
-        super().__init__(EXPLOITABILITY, game.tree.pot, chosen.most_iterations, quick)
+        super().__init__(EXPLOITABILITY, game.payoffs.pot, chosen.most_iterations, quick)
         self.algorithm, self.updates, self.bits = chosen.name, setup.updates, setup.bits
         self._spot = spot if isinstance(spot, Spot) else None
         self._traverser = Traverser(setup.layout, setup.threads)
@@ -118,9 +118,8 @@ class Solver(Loop[Solution]):
         self._learner.advance(done, count)
 
     def _gap(self) -> float:
-        game = self.setup.layout.game
-        raked = game.rake_rate and game.rake_cap
-        shared = sum(self._values(EXPECTED)) if raked else game.tree.pot
+        payoffs = self.setup.layout.game.payoffs
+        shared = payoffs.pot if payoffs.constant_sum else sum(self._values(EXPECTED))
         return max(0.0, (sum(self._values(BEST)) - shared) / 2)  # rounding could take it below 0
 
     def _values(self, mode: int) -> Pair[float]:

@@ -14,9 +14,9 @@ from solver.engine.kernels.aliases import Arena, Records, Rows, Task, Vector, Vi
 from solver.engine.kernels.decisions import (
     best,
     expected,
+    factors_of,
     impose,
     spread,
-    step_of,
     update,
     update_discounted,
 )
@@ -30,11 +30,15 @@ from solver.engine.kernels.records import (
     DISCOUNTED,
     EXPECTED,
     LANES,
+    LEAN,
     LEARNED,
+    LOSE,
     NOTES,
     PAYOFF_ROWS,
     PREDICTIVE,
     ROW_SLOT,
+    STAKE,
+    TIED,
     GameArrays,
     Tables,
 )
@@ -177,12 +181,13 @@ def _settle(at: Pointers, visit: Visit, player: int, arena: Arena, own: Rows, re
     hands, opposing = at.hands + board.hand[player], at.hands + board.hand[1 - player]
     for group in range(chunk.chance_groups, chunk.groups):
         sums, block = own + (arena.sums + group * _SUMS), reach + group * arena.height
+        payoffs = at.payoffs + (2 * (chunk.group + group) + player) * PAYOFF_ROWS
         if group < chunk.showdown_groups:
-            swept = own + (arena.swept + group * arena.height)
-            sweep(sums, swept, block, hands, opposing, at.ties + board.tie, board.ties, player)
+            swept, ties = own + (arena.swept + group * arena.height), at.ties + board.tie
+            sweep(sums, swept, block, hands, opposing, ties, board.ties, player, payoffs[LEAN])
         else:
             tally(sums, block, opposing, board.count[1 - player])
-        price(sums, at.payoffs[(2 * (chunk.group + group) + player) * PAYOFF_ROWS + 1])
+        price(sums, payoffs[LOSE])
 
 
 @inline
@@ -203,7 +208,7 @@ def _leaves_to_slots(
     block = new_block(own)
     for group in range(chunk.groups):
         payoffs = at.payoffs + (2 * (chunk.group + group) + player) * PAYOFF_ROWS
-        stake, tie = payoffs[0], payoffs[2]
+        stake, tie = payoffs[STAKE], payoffs[TIED]
         sums, opposing = own + (arena.sums + group * _SUMS), reach + group * height
         if group < chunk.chance_groups:
             for lane in range(LANES):
@@ -227,7 +232,7 @@ def _leaves_to_slots(
 @inline
 def _back_up(at: Pointers, visit: Visit, task: Task, player: int, slots: Rows, tile: int) -> None:
     """Value the player's decisions, last first, and update them if the task says so."""
-    chunk, mode, step = at.chunks[visit.chunk], task.mode, step_of(task, slots)
+    chunk, mode, factors = at.chunks[visit.chunk], task.mode, factors_of(task, slots)
     rows, locked = chunk.rows[player], visit.lock[player] >= 0
     first = visit.table[player] + tile * rows
     policy = dithered(at.policy + first, task.dither)
@@ -242,22 +247,22 @@ def _back_up(at: Pointers, visit: Visit, task: Task, player: int, slots: Rows, t
         if mode >= PREDICTIVE:
             _fetch_ahead(regret, ahead)
         if mode == DISCOUNTED and count == 2:
-            result = update_discounted(step, regret + row, value, np.int64(2))
+            result = update_discounted(factors, regret + row, value, np.int64(2))
         elif mode == DISCOUNTED and count == 3:
-            result = update_discounted(step, regret + row, value, np.int64(3))
+            result = update_discounted(factors, regret + row, value, np.int64(3))
         elif mode == DISCOUNTED and count == 4:
-            result = update_discounted(step, regret + row, value, np.int64(4))
+            result = update_discounted(factors, regret + row, value, np.int64(4))
         elif mode == DAMPED:
-            result = update_damped(task, step, regret + row, value, count)
+            result = update_damped(task, factors, regret + row, value, count)
         elif mode == BEST:
             result = best(value, count)
             if locked:
-                played = expected(policy + row, value, count, step.noise)
+                played = expected(policy + row, value, count, factors.noise)
                 result = where_above(lock[row], -0.5, played, result)
         elif mode == EXPECTED:
-            result = expected(policy + row, value, count, step.noise)
+            result = expected(policy + row, value, count, factors.noise)
         else:
-            result = update(mode, step, policy + row, regret + row, value, count)
+            result = update(mode, factors, policy + row, regret + row, value, count)
         slots[parent] += result
     if locked and mode >= DISCOUNTED:
         impose(policy, lock, rows)

@@ -10,7 +10,7 @@ from solver.engine.kernels.simd import filled, maximum, where_above
 from solver.jit import inline
 
 
-class Step(NamedTuple):
+class Factors(NamedTuple):
     """One iteration's coefficients as vectors; `Rule` says what they mean."""
 
     positive: Vector
@@ -22,10 +22,12 @@ class Step(NamedTuple):
 
 
 @inline
-def step_of(task: Task, like: Rows) -> Step:
+def factors_of(task: Task, like: Rows) -> Factors:
     positive, negative = filled(like, task.positive), filled(like, task.negative)
     gain, floor = filled(like, task.gain), filled(like, task.floor)
-    return Step(positive, negative, gain, floor, filled(like, task.carry), filled(like, task.noise))
+    return Factors(
+        positive, negative, gain, floor, filled(like, task.carry), filled(like, task.noise)
+    )
 
 
 @inline
@@ -66,28 +68,30 @@ def best(value: Rows, count: int) -> Vector:
 
 
 @inline
-def _discounted(step: Step, regret: Vector, gained: Vector) -> Vector:
-    kept = regret * where_above(regret, 0, step.positive, step.negative)
-    return maximum(kept + step.gain * gained, step.floor)
+def _discounted(factors: Factors, regret: Vector, gained: Vector) -> Vector:
+    kept = regret * where_above(regret, 0, factors.positive, factors.negative)
+    return maximum(kept + factors.gain * gained, factors.floor)
 
 
 @inline
-def update_discounted(step: Step, regret: Rows, value: Rows, count: int) -> Vector:
+def update_discounted(factors: Factors, regret: Rows, value: Rows, count: int) -> Vector:
     """Regret matching with discounts and a floor. Like each update, returns the hand's value."""
-    mean = expected(regret, value, count, step.noise)
+    mean = expected(regret, value, count, factors.noise)
     for action in range(count):
-        regret[action] = _discounted(step, regret[action], value[action] - mean)
+        regret[action] = _discounted(factors, regret[action], value[action] - mean)
     return mean
 
 
 @inline
-def _update_predictive(step: Step, policy: Rows, regret: Rows, value: Rows, count: int) -> Vector:
-    mean = expected(policy, value, count, step.noise)
+def _update_predictive(
+    factors: Factors, policy: Rows, regret: Rows, value: Rows, count: int
+) -> Vector:
+    mean = expected(policy, value, count, factors.noise)
     for action in range(count):
         gained = value[action] - mean
-        updated = _discounted(step, regret[action], gained)
+        updated = _discounted(factors, regret[action], gained)
         regret[action] = updated
-        policy[action] = step.carry * updated + gained
+        policy[action] = factors.carry * updated + gained
     return mean
 
 
@@ -114,15 +118,17 @@ def _project(out: Rows, regret: Rows, value: Rows, mean: Vector, gain: Vector, c
 
 
 @inline
-def update(mode: int, step: Step, policy: Rows, regret: Rows, value: Rows, count: int) -> Vector:
+def update(
+    mode: int, factors: Factors, policy: Rows, regret: Rows, value: Rows, count: int
+) -> Vector:
     """Any classic rule."""
     if mode == DISCOUNTED:
-        return update_discounted(step, regret, value, count)
+        return update_discounted(factors, regret, value, count)
     if mode == PREDICTIVE:
-        return _update_predictive(step, policy, regret, value, count)
-    mean = expected(policy, value, count, step.noise)
+        return _update_predictive(factors, policy, regret, value, count)
+    mean = expected(policy, value, count, factors.noise)
     for out in (regret, policy):
-        _project(out, regret, value, mean, step.gain, count)
+        _project(out, regret, value, mean, factors.gain, count)
     return mean
 
 

@@ -18,23 +18,27 @@ def add_wins(
     chances: np.ndarray,
     player: int,
     ranges: np.ndarray,
+    leans: np.ndarray,
     wins: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
-    """Add to `wins` the opposing reach that each hand beats, and half of what it ties.
+    """Add to `wins` the opposing reach that each hand beats, and `(1 + lean) / 2` of what it ties.
 
-    `ranges` and `wins` are `[hand, LANES]` in range order, and `boards` are final ones.
-    `scratch` is `[3, height, LANES]` zeros, no lower than CARDS + 1.
+    `ranges` and `wins` are `[hand, LANES]` in range order, `leans` is `[1, LANES]`, and `boards`
+    are final ones. `scratch` is `[3, height, LANES]` zeros, no lower than CARDS + 1.
     """
     given, out, reach = rows_of(ranges), rows_of(wins), rows_of(scratch)
     swept = reach + scratch.shape[1]
     sums = swept + scratch.shape[1]
+    lean = rows_of(leans)[0]
     for index in range(len(boards)):
         board = boards[index]
         own = records_of(hands) + board.hand[player]
         opposing = records_of(hands) + board.hand[1 - player]
         for place in range(board.count[1 - player]):
             reach[place] = given[opposing[place].index]
-        sweep(sums, swept, reach, own, opposing, records_of(ties) + board.tie, board.ties, player)
+        runs = records_of(ties) + board.tie
+        sweep(sums, swept, reach, own, opposing, runs, board.ties, player, lean)
         for place in range(board.count[player]):
-            out[own[place].index] += (swept[place] + reach[own[place].same]) * (chances[index] / 2)
+            twice = swept[place] + (1 + lean) * reach[own[place].same]
+            out[own[place].index] += twice * (chances[index] / 2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.engine.kernels.decisions import spread, step_of, update
+from solver.engine.kernels.decisions import factors_of, spread, update
 from solver.engine.kernels.machine import records_of
 from solver.engine.kernels.records import DISCOUNTED
 from solver.engine.kernels.simd import filled, rows_of
@@ -37,5 +37,5 @@ def play_matrices(
         for player in range(2):
             if task.value[player]:
                 first, count = (rows, columns) if player else (0, rows)
-                step = step_of(task, regret)
-                update(task.mode, step, policy + first, regret + first, value + first, count)
+                factors = factors_of(task, regret)
+                update(task.mode, factors, policy + first, regret + first, value + first, count)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.kernels.aliases import Decision, Integers, Rows, Task, Vector
-from solver.engine.kernels.decisions import Step, expected, matching
+from solver.engine.kernels.decisions import Factors, expected, matching
 from solver.engine.kernels.packing import add_passenger, passenger, rough_inverse
 from solver.engine.kernels.records import COEFFICIENT_ROWS, INPUTS, LANES, NOTES, ROW_SLOT, TINY
 from solver.engine.kernels.simd import (
@@ -247,20 +247,20 @@ def update_learned(
 
 
 @inline
-def update_damped(task: Task, step: Step, regret: Rows, value: Rows, count: int) -> Vector:
+def update_damped(task: Task, factors: Factors, regret: Rows, value: Rows, count: int) -> Vector:
     """After the hand-over, for one tile: dcfr+, on regrets scaled to a sensible size.
 
     The learned discounts leave some so small that plain dcfr+ would flip those strategies, and bad
     weights leave some so large that it would hardly move them.
     """
-    least, scale = matching(regret, count, step.noise)
-    mean = expected(regret, value, count, step.noise)
+    least, scale = matching(regret, count, factors.noise)
+    mean = expected(regret, value, count, factors.noise)
     total = floor = filled(value, 0)
     for action in range(count):
         total += maximum(regret[action], 0)
         floor += FINAL_DAMPING * absolute(_in_play(regret[action], value[action] - mean))
     lift = maximum(floor - total, 0) * scale
-    keep = minimum(step.positive, task.ceiling * scale)
+    keep = minimum(factors.positive, task.ceiling * scale)
     for action in range(count):
         kept = keep * maximum(regret[action], 0) + lift * maximum(regret[action], least)
         regret[action] = maximum(kept + (value[action] - mean), 0)

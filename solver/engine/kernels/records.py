@@ -17,7 +17,8 @@ LANES = 16
 IDLE_SLOT = LANES  # slots below are a chunk's roots; LANES slots from here absorb unused lanes
 ROW_SLOT = 2 * LANES  # the slot of row 0
 CARDS = 52
-PAYOFF_ROWS = 3  # of one player in a group: (win - lose) / 2, lose, tie
+PAYOFF_ROWS = 4  # of one player in a group: the fields of a `Payoff`
+STAKE, LOSE, TIED, LEAN = range(PAYOFF_ROWS)
 
 # The 16-bit store keeps a sign, 6 bits of exponent (2^-39 to 2^24) and 9 of mantissa.
 SHORT_SHIFT = 14

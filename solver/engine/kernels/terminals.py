@@ -46,17 +46,22 @@ def sweep(
     ties: Records,
     count: int,
     player: int,
+    lean: Vector,
 ) -> None:
-    """As `tally`, and fill `swept` with twice the reach that each hand beats plus what it ties."""
+    """As `tally`, and fill `swept` with the reach that each hand beats, twice, and ties, once.
+
+    With a `lean`, a tie counts `1 + lean` times.
+    """
+    beaten, matched = 1 - lean, 1 + lean
     total = _clear(sums)
     own_start = opposing_start = 0
     for tie in range(count):
         own_stop, opposing_stop = ties[tie].end[player], ties[tie].end[1 - player]
         for index in range(own_start, own_stop):
-            swept[index] = total - sums[own[index].first] - sums[own[index].second]
+            swept[index] = beaten * (total - sums[own[index].first] - sums[own[index].second])
         total = _add(sums, total, reach, opposing, opposing_start, opposing_stop)
         for index in range(own_start, own_stop):
-            swept[index] += total - sums[own[index].first] - sums[own[index].second]
+            swept[index] += matched * (total - sums[own[index].first] - sums[own[index].second])
         own_start, opposing_start = own_stop, opposing_stop
     sums[CARDS] = total
 

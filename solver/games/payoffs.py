@@ -1,0 +1,104 @@
+"""What each player gets when a hand ends, and the way back from the engine's units to the user's.
+
+A player's result is *worth* its chips, unless the game has a `Utility`. The engine counts in pots:
+the unit is what the starting pot is worth, and each player is taken to have paid half of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.betting.tree import SHOWDOWN, Tree
+from solver.errors import InputError
+
+# From a player and the chips that it has won since the root, to their worth. It must never fall.
+Utility = Callable[[int, float], float]
+
+_ROUNDING = 1e-9  # in pots
+
+
+class Payoff(NamedTuple):
+    """One player's value on a win, a tie and a loss, in pots, as the kernels take them."""
+
+    stake: float  # half the way from a loss to a win
+    lose: float
+    tie: float
+    lean: float = 0.0  # where a tie lies on that way, from -1 to 1. In chips it is the midpoint
+
+    @classmethod
+    def of(cls, win: float, tie: float, lose: float) -> Payoff:
+        if not lose - _ROUNDING <= tie <= win + _ROUNDING:
+            raise InputError("utility: more chips must never be worth less; mend the curve")
+        stake = (win - lose) / 2
+        return cls(stake, lose, tie, (tie - lose) / stake - 1 if stake else 0.0)
+
+
+def ratio(values: np.ndarray, divisors: np.ndarray) -> np.ndarray:
+    """Zero where there is nothing to divide by."""
+    return np.divide(values, divisors, out=np.zeros(values.shape), where=divisors > 0)
+
+
+class Payoffs:
+    def __init__(self, tree: Tree, rake_rate: float, rake_cap: float, utility: Utility | None):
+        self._tree, self._rate, self._cap, self._utility = tree, rake_rate, rake_cap, utility
+        self.pot = (self._worth(0, tree.pot) + self._worth(1, tree.pot)) / 2  # the unit
+        if not 0 < self.pot < np.inf:
+            raise InputError("utility: the pot must be worth something; mend the curve")
+        # Whether the two EVs always add up to the pot.
+        self.constant_sum = utility is None and not (rake_rate and rake_cap)
+
+    def _worth(self, player: int, chips: float, spent: float = 0.0) -> float:
+        """Of `chips` more than the player is left with by folding, once it has put in `spent`."""
+        if self._utility is None:
+            return chips
+        return self._utility(player, chips - spent) - self._utility(player, -spent)
+
+    def at(self, terminal: int) -> tuple[Payoff, Payoff]:
+        """Each player's. After a fold the cards do not matter, so all three values are one."""
+        node, pot = self._tree.nodes[terminal], self._tree.pot
+        matched = min(node.spent)
+        stake = 0.5 + matched / pot
+        rake = min(2 * stake * self._rate, self._cap / pot)
+        if self._utility is not None:
+            taken = (2 * stake - rake) * pot
+
+            def payoff(player: int) -> Payoff:
+                shares = (1, 0.5, 0) if node.kind == SHOWDOWN else (player != node.player,) * 3
+                worth = (self._worth(player, share * taken - matched) for share in shares)
+                return Payoff.of(*(each / self.pot - 0.5 for each in worth))
+
+            return payoff(0), payoff(1)
+        # The same for chips, in fewer steps and so with less rounding.
+        if node.kind == SHOWDOWN:
+            return (Payoff(stake - rake / 2, -stake, -rake / 2),) * 2
+        folder, winner = Payoff(0.0, -stake, -stake), Payoff(0.0, stake - rake, stake - rake)
+        return (winner, folder) if node.player else (folder, winner)
+
+    def sunk(self, player: int, node: int) -> float:
+        """The worth of what the player has put in since the root."""
+        spent = self._tree.nodes[node].spent[player]
+        return self._worth(player, spent, spent)
+
+    def ev(
+        self, player: int, nodes: Sequence[int], values: np.ndarray, facing: np.ndarray
+    ) -> np.ndarray:
+        """Counterfactual values `[node, hand]` as EVs: what each hand gains over folding there.
+
+        `facing` is the opposing weight that each hand meets; with none, its EV is 0. A single node
+        stands for all the rows.
+        """
+        tree, rows = self._tree, []
+        for node in nodes:
+            spent = tree.nodes[node].spent
+            behind, opposing = tree.stack - spent[player], tree.stack - spent[1 - player]
+            limits = -behind, tree.pot + sum(spent) + opposing
+            worth = (self._worth(player, chips, spent[player]) for chips in limits)
+            rows.append((self.pot / 2 + self.sunk(player, node), *worth))
+        paid, least, most = np.array(rows).T[..., None]
+        ev = ratio(values, facing) * self.pot + paid * (facing > 0)
+        # Folding is exactly 0, and a hand that faces almost nothing stays within what is possible.
+        ev[abs(ev) < 1e-12 * paid] = 0
+        return np.clip(ev, least, most)
