@@ -14,9 +14,9 @@ import torch
 from benchmarks import harness
 from benchmarks.worker import peak_bytes
 from metalearn.paper.config import Config
-from metalearn.paper.games.batch import normalise
 from metalearn.paper.games.deals import RIVER_HANDS, draw_river
 from metalearn.paper.games.distributions import RIVER, Stream, draw, generator
+from metalearn.paper.games.interface import normalise
 from metalearn.paper.models import Model
 from metalearn.paper.stepper import NetworkStepper
 from metalearn.paper.training import Trainer, tuned_cpu

@@ -16,9 +16,9 @@ import torch
 from torch import Tensor
 
 from metalearn.paper.contenders import META, Contender
-from metalearn.paper.games.batch import Games, normalise
 from metalearn.paper.games.deals import Deal, draw_river
 from metalearn.paper.games.distributions import MATRICES, Stream, generator
+from metalearn.paper.games.interface import Games, normalise
 from metalearn.paper.games.matrix import MatrixGames
 from metalearn.paper.games.river import RiverGames
 from metalearn.paper.selfplay import Iterate, SelfPlay

@@ -7,7 +7,7 @@ import math
 import torch
 from torch import Tensor
 
-from metalearn.paper.games.batch import Games, normalise
+from metalearn.paper.games.interface import Games, normalise
 from metalearn.paper.models import Model
 from metalearn.paper.selfplay import SelfPlay
 

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 import torch
 from torch import Tensor
 
-from metalearn.paper.games.batch import Encoding, Games, normalise
+from metalearn.paper.games.interface import Encoding, Games, normalise
 from metalearn.paper.network import Network
 from solver.engine.algorithms.catalog import NETWORKS
 

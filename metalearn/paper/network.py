@@ -11,7 +11,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
-from metalearn.paper.games.batch import Encoding
+from metalearn.paper.games.interface import Encoding
 from metalearn.paper.lstm import Memory, advance
 
 

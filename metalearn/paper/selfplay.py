@@ -7,7 +7,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from metalearn.paper.games.batch import Games, normalise
+from metalearn.paper.games.interface import Games, normalise
 from metalearn.paper.minimizers import Minimizer
 from metalearn.paper.models import Model
 

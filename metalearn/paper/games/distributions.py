@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 import torch
 
-from metalearn.paper.games.batch import Games
 from metalearn.paper.games.deals import RIVER_HANDS, draw_river
+from metalearn.paper.games.interface import Games
 from metalearn.paper.games.matrix import MatrixGames, draw_rock_paper_scissors, draw_uniform_matrix
 from metalearn.paper.games.river import RiverGames
 

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from metalearn.paper.games.batch import Encoding, Games
+from metalearn.paper.games.interface import Encoding, Games
 
 ACTIONS = 3
 FEATURES = (2, 0)  # local and shared

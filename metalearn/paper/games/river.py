@@ -9,9 +9,9 @@ import torch
 from torch import Tensor
 
 from metalearn.paper.bridge import Bridge
-from metalearn.paper.games.batch import Encoding, Games
 from metalearn.paper.games.deals import Deal
 from metalearn.paper.games.features import hand_features, node_features, shared_features
+from metalearn.paper.games.interface import Encoding, Games
 from solver.betting.tree import DECISION, Tree
 
 # An action's place in a table says what kind it is. Bets and raises take the places from the last.

@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from metalearn.paper.games.batch import Encoding
+from metalearn.paper.games.interface import Encoding
 from metalearn.paper.lstm import advance
 from tests.metalearn.paper.helpers import random_model, thinned
 
