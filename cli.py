@@ -20,10 +20,10 @@ __version__ = "0.1.0"
 GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
 INTERRUPTED = 130
 
-Command = Callable[..., Any]
+Callback = Callable[..., Any]
 
 
-class Program(click.Group):
+class Commands(click.Group):
     """Turns bad input into exit code 2 and Ctrl-C into 130, with no traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -70,7 +70,7 @@ def memory_size(text: str) -> int:
     )
 
 
-def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def options(*decorators: Callable[[Callback], Callback]) -> Callable[[Callback], Callback]:
     return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
 
 
@@ -163,7 +163,7 @@ def stepper_for(flags: dict[str, Any]) -> Callable[..., Any] | None:
     return functools.partial(stepper, flags["algorithm"], flags["model"], flags["updates"])
 
 
-@click.group(cls=Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="metacfr")
 def main() -> None:
     """Solve heads-up no-limit hold'em subgames, with exact exploitability.

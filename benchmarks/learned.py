@@ -13,7 +13,7 @@ import torch
 
 from benchmarks import harness
 from benchmarks.worker import peak_bytes
-from metalearn.paper.config import Config
+from metalearn.paper.config import NetworkConfig
 from metalearn.paper.games.deals import RIVER_HANDS, draw_river
 from metalearn.paper.games.distributions import RIVER, Stream, draw, generator
 from metalearn.paper.games.interface import normalise
@@ -24,7 +24,7 @@ from solver import Solver
 from tests.metalearn.paper.torch_twin import DenseRewards
 
 ITERATIONS = 16
-TRAINING = replace(Config(), warmup=0, validation_games=1)
+TRAINING = replace(NetworkConfig(), warmup=0, validation_games=1)
 
 
 def _seconds(call: Callable[[], object]) -> float:
@@ -57,7 +57,7 @@ def _iterations(rounds: int) -> list[harness.Row]:
 
 
 def _bridge(hands: int, rounds: int) -> list[harness.Row]:
-    games = draw(RIVER, Stream.EVALUATION, 0, range(Config.batch), hands=hands)
+    games = draw(RIVER, Stream.EVALUATION, 0, range(NetworkConfig.batch), hands=hands)
     noise = torch.rand(len(games.legal), *games.weight.shape)
     strategy = normalise(noise * games.legal, games.legal).requires_grad_()
 
@@ -89,7 +89,7 @@ def main(rounds: int) -> list[harness.Row]:
     """Time the learned minimizers on the paper's river game, on one thread."""
     torch.set_num_threads(1)
     rows = _iterations(rounds)
-    for hands in (RIVER_HANDS, Config.hands):
+    for hands in (RIVER_HANDS, NetworkConfig.hands):
         rows += _bridge(hands, rounds)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return [*rows, pool.submit(_update, rounds).result()]

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from metalearn.paper import contenders, evaluation, runs
 from metalearn.paper import models as model_files
-from metalearn.paper.config import KEYS, PRESETS, Config, configure
+from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.stepper import NetworkStepper
@@ -60,7 +60,7 @@ def train(
     if grid and resume:
         raise InputError("resume: a grid search goes on by itself; run it again without --resume")
     flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}
-    shipped = model_files.shipped_path(game or RIVER, algorithm or Config.algorithm)
+    shipped = model_files.shipped_path(game or RIVER, algorithm or NetworkConfig.algorithm)
     named = PRESETS | {"shipped": shipped}
     settings = read_settings(config, (*KEYS, "grid"), _trained, named, **flags)
     axes = settings.pop("grid", None)

@@ -54,7 +54,7 @@ _FLOOR = 0.02  # of the learning rate, after the decay
 
 
 @dataclass(frozen=True)
-class Config:
+class NetworkConfig:
     """Everything that decides a model. An epoch is one update on a batch of new games."""
 
     game: str = RIVER
@@ -109,10 +109,10 @@ class Config:
         return self.entropy / epoch
 
 
-KEYS = tuple(field.name for field in fields(Config))
+KEYS = tuple(field.name for field in fields(NetworkConfig))
 
 
-def configure(settings: Mapping[str, Any]) -> Config:
+def configure(settings: Mapping[str, Any]) -> NetworkConfig:
     """The defaults for the game that `settings` name, with `settings` laid over them."""
-    given = Config(**mapping(settings, KEYS))
-    return given if given.game == RIVER else Config(**{**_MATRIX_DEFAULTS, **settings})
+    given = NetworkConfig(**mapping(settings, KEYS))
+    return given if given.game == RIVER else NetworkConfig(**{**_MATRIX_DEFAULTS, **settings})

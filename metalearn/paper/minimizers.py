@@ -26,7 +26,7 @@ from metalearn.paper.network import Network
 from solver.engine.algorithms.catalog import NETWORKS
 
 if TYPE_CHECKING:
-    from metalearn.paper.config import Config
+    from metalearn.paper.config import NetworkConfig
 
 INPUTS_PER_ACTION = 4
 
@@ -63,13 +63,13 @@ def project(values: Tensor, legal: Tensor, radius: float) -> Tensor:
     return (values - shift.clamp(max=0)).relu() * legal
 
 
-class Minimizer:
+class NeuralMinimizer:
     """Chooses the strategy of one player, or with `player` None of both, in a batch of games."""
 
     def __init__(
         self,
         network: Network,
-        config: Config,
+        config: NetworkConfig,
         games: Games,
         encoding: Encoding,
         player: int | None,

@@ -9,7 +9,7 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from metalearn.paper.config import KEYS, Config
+from metalearn.paper.config import KEYS, NetworkConfig
 from metalearn.paper.games import features, matrix, river
 from metalearn.paper.games.distributions import RIVER, ROCK_PAPER_SCISSORS
 from metalearn.paper.minimizers import INPUTS_PER_ACTION
@@ -40,13 +40,13 @@ class History:
 
 @dataclass
 class Model:
-    config: Config
+    config: NetworkConfig
     network: Network
     history: History = field(default_factory=History)
     moments: dict[str, Tensor] = field(default_factory=dict)  # Adam's state, for resuming
 
     @classmethod
-    def untrained(cls, config: Config) -> Model:
+    def untrained(cls, config: NetworkConfig) -> Model:
         on_river = config.game == RIVER
         local, shared = features.FEATURES[config.encoding] if on_river else matrix.FEATURES
         actions = river.ACTIONS if on_river else matrix.ACTIONS
@@ -78,7 +78,7 @@ def load(path: StrPath) -> Model:
         return {name.removeprefix(prefix): torch.tensor(arrays[name]) for name in names}
 
     with FORMAT.reading(path) as (arrays, texts):
-        model = Model.untrained(Config(**mapping(json.loads(texts["config"]), KEYS)))
+        model = Model.untrained(NetworkConfig(**mapping(json.loads(texts["config"]), KEYS)))
         model.network.load_state_dict(part("network."))
         model.history, model.moments = History(**json.loads(texts["history"])), part("adam.")
     return model
@@ -93,7 +93,7 @@ def shipped_path(game: str, algorithm: str) -> Path:
     return SHIPPED / f"{file_stem(trained_on, algorithm)}.safetensors"
 
 
-def initial(config: Config) -> Model:
+def initial(config: NetworkConfig) -> Model:
     """The model that a new run begins with."""
     model = Model.untrained(config)
     if config.start_from != "scratch":

@@ -15,7 +15,7 @@ from metalearn.paper.games.interface import Encoding
 from metalearn.paper.lstm import Memory, advance
 
 
-class State(NamedTuple):
+class Carried(NamedTuple):
     """What the network carries for a group of infostates from one iteration to the next."""
 
     static: Tensor  # the encoding's share of the first layer's gates
@@ -55,7 +55,7 @@ class Network(nn.Module):
             self.head.weight.zero_()
             self.head.bias.fill_(-2)  # a small prediction, where the sigmoid is close to exp
 
-    def start(self, encoding: Encoding, present: Tensor) -> State:
+    def start(self, encoding: Encoding, present: Tensor) -> Carried:
         """The initial state. `present[game, decision, hand]` is false for padding."""
         embedded = self.encode_local(encoding.local.movedim(0, -1))
         if self.encode_shared is not None:
@@ -63,9 +63,11 @@ class Network(nn.Module):
         static = self.first_static(embedded.relu()).flatten(0, 2).T.contiguous()
         zeros = static.new_zeros(len(static) // 4, static.shape[1])
         absent = None if present.all() else present.to(static).log()
-        return State(static, absent, Memory(zeros, zeros), Memory(zeros, zeros), None)
+        return Carried(static, absent, Memory(zeros, zeros), Memory(zeros, zeros), None)
 
-    def forward(self, inputs: Tensor, state: State, others: Tensor | None) -> tuple[Tensor, State]:
+    def forward(
+        self, inputs: Tensor, state: Carried, others: Tensor | None
+    ) -> tuple[Tensor, Carried]:
         """One step for a group of infostates: logits `[action, game, decision, hand]`.
 
         `others` is the latest pooled vector of the game's remaining infostates, if there are any.
@@ -90,7 +92,7 @@ class Network(nn.Module):
 
         hidden = self._normalised(second.hidden, 1)
         logits = torch.addmm(self.head.bias[:, None], self.head.weight, hidden)
-        return logits.view(-1, *shape), State(state.static, state.absent, first, second, pooled)
+        return logits.view(-1, *shape), Carried(state.static, state.absent, first, second, pooled)
 
     def _normalised(self, hidden: Tensor, layer: int) -> Tensor:
         return self.norms[layer](hidden.T).T if self.norms else hidden

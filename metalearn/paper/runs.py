@@ -17,7 +17,7 @@ import torch
 from torch import distributed
 
 from metalearn.paper import models
-from metalearn.paper.config import Config
+from metalearn.paper.config import NetworkConfig
 from metalearn.paper.models import Model
 from metalearn.paper.training import Trainer, tuned_cpu
 from solver.console import ProgressBar, say
@@ -64,7 +64,7 @@ def beside(out: Path, suffix: str) -> Path:
     return out.with_name(out.name.removesuffix(".safetensors") + suffix)
 
 
-class Record:
+class RunFiles:
     """The files of one run. The log is written with each checkpoint, so the two always agree."""
 
     def __init__(self, model: Model, out: Path, resumed: Path | None) -> None:
@@ -97,21 +97,21 @@ class Record:
 def run(model: Model, out: Path, device: torch.device, resumed: Path | None = None) -> None:
     """Train to `config.epochs`. Ctrl-C finishes the update, saves, and then interrupts."""
     config, history = model.config, model.history
-    trainer, record, leader = Trainer(model, device), Record(model, out, resumed), is_leader()
+    trainer, files, leader = Trainer(model, device), RunFiles(model, out, resumed), is_leader()
     if leader:
         say(f"Training {config.algorithm} on {config.game} to epoch {config.epochs:,}, into {out}")
     stopped, bar = False, ProgressBar("Epochs", config.epochs, history.epoch)
     with tuned_cpu(config), interruptible() as flag, bar:
         while history.epoch < config.epochs and not stopped:
             metrics = _epoch(trainer, leader)
-            record.add(metrics)
+            files.add(metrics)
             if leader:
                 bar.advance(detail=f"loss {metrics['loss']:.4f}")
             stopped = trainer.total(flag.is_set()) > 0
             # While updates are being skipped, the last checkpoint is the one to go back to.
             due = history.epoch % config.checkpoint_every == 0 and not metrics["skipped"]
             if leader and (due or stopped):
-                record.checkpoint()
+                files.checkpoint()
     if stopped:
         if leader:
             say(f"Saved epoch {history.epoch:,}. Go on with: metacfr train --resume {out}")
@@ -121,7 +121,7 @@ def run(model: Model, out: Path, device: torch.device, resumed: Path | None = No
     if not math.isfinite(history.validation[-1][1]):
         raise InputError(f"training diverged, so {out} is not finished; lower learning_rate")
     if leader:
-        record.finish()
+        files.finish()
 
 
 def _epoch(trainer: Trainer, leader: bool) -> dict[str, float]:
@@ -145,7 +145,7 @@ def _epoch(trainer: Trainer, leader: bool) -> dict[str, float]:
     return metrics
 
 
-def grid_configs(config: Config, grid: Any) -> list[Config]:
+def grid_configs(config: NetworkConfig, grid: Any) -> list[NetworkConfig]:
     """Every combination of the paper's grid, or of the lists that the config gives instead."""
     with in_field("grid"):
         axes = PAPER_GRID | mapping(grid or {}, PAPER_GRID)
@@ -159,7 +159,7 @@ def grid_configs(config: Config, grid: Any) -> list[Config]:
     return list(dict.fromkeys(found))
 
 
-def search(configs: list[Config], out: Path, device: torch.device) -> list[Model]:
+def search(configs: list[NetworkConfig], out: Path, device: torch.device) -> list[Model]:
     """Train each config beside `out` and copy the best there. Run again, it goes on."""
     check_writable(out)
     trained = []

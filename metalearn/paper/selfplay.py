@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from metalearn.paper.games.interface import Games, normalise
-from metalearn.paper.minimizers import Minimizer
+from metalearn.paper.minimizers import NeuralMinimizer
 from metalearn.paper.models import Model
 
 
@@ -34,7 +34,7 @@ class SelfPlay:
         encoding = games.encode(config.encoding)
         both_act = 0 < games.split < len(games.parents)
         self._minimizers = [
-            Minimizer(model.network, config, games, encoding, player)
+            NeuralMinimizer(model.network, config, games, encoding, player)
             for player in ((0, 1) if self.alternating and both_act else (None,))
         ]
         for minimizer in self._minimizers[:-1]:
@@ -63,7 +63,7 @@ class SelfPlay:
         assert self._total is not None
         return normalise(self._total, self.games.legal.cpu()).to(self.games.legal)
 
-    def _choose(self, minimizer: Minimizer) -> None:
+    def _choose(self, minimizer: NeuralMinimizer) -> None:
         others = (other.state.pooled for other in self._minimizers if other is not minimizer)
         minimizer.choose(next(others, None))
 

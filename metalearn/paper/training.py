@@ -11,7 +11,7 @@ from typing import NamedTuple
 import torch
 from torch import distributed
 
-from metalearn.paper.config import Config
+from metalearn.paper.config import NetworkConfig
 from metalearn.paper.games.deals import RIVER_HANDS
 from metalearn.paper.games.distributions import RIVER, Stream, draw
 from metalearn.paper.losses import meta_loss
@@ -30,7 +30,7 @@ class Update(NamedTuple):
     skipped: bool
 
 
-def _infostates(config: Config, hands: int) -> int:
+def _infostates(config: NetworkConfig, hands: int) -> int:
     return 8 * hands if config.game == RIVER else 2
 
 
@@ -39,7 +39,7 @@ def _chunks(indices: range, infostates: int) -> Iterator[range]:
     return (indices[start : start + size] for start in range(0, len(indices), size))
 
 
-def _require_memory(config: Config) -> None:
+def _require_memory(config: NetworkConfig) -> None:
     each = _infostates(config, config.hands)
     at_once = each * len(next(_chunks(range(config.batch), each)))
     needed = 4 * _KEPT_PER_CHANNEL * config.width * config.horizon * at_once
@@ -51,7 +51,7 @@ def _require_memory(config: Config) -> None:
 
 
 @contextlib.contextmanager
-def tuned_cpu(config: Config) -> Iterator[None]:
+def tuned_cpu(config: NetworkConfig) -> Iterator[None]:
     """Denormals slow an LSTM several times over, and a second thread slows small tensors."""
     threads = torch.get_num_threads()
     if _infostates(config, config.hands) < _CHUNK:

@@ -25,7 +25,7 @@ _FLOORS = {"learning_rate": 0.15, "noise": 0.8}  # what the decay leaves of each
 
 
 @dataclass(frozen=True)
-class Config:
+class RuleConfig:
     """An epoch is one update. Nothing depends on `epochs`, so a longer run continues a shorter."""
 
     seed: int = 0
@@ -57,8 +57,8 @@ class Config:
         return getattr(self, name) * (_FLOORS[name] + (1 - _FLOORS[name]) * left)
 
 
-KEYS = tuple(field.name for field in fields(Config))
+KEYS = tuple(field.name for field in fields(RuleConfig))
 
 
-def configure(settings: Mapping[str, Any]) -> Config:
-    return Config(**mapping(settings, KEYS))
+def configure(settings: Mapping[str, Any]) -> RuleConfig:
+    return RuleConfig(**mapping(settings, KEYS))

@@ -13,7 +13,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from metalearn.rule.config import Config
+from metalearn.rule.config import RuleConfig
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
 from solver.engine.algorithms.meta import COLUMNS, ROWS, SHAPE, USED, LearnedRule
@@ -71,7 +71,7 @@ def _draw_game(rng: np.random.Generator, to_come: int, hands: int) -> Game:
     return replace(game, deck=tuple(card for card in game.deck if card not in dead))
 
 
-def _draw_trial(config: Config, rng: np.random.Generator, validating: bool) -> Trial:
+def _draw_trial(config: RuleConfig, rng: np.random.Generator, validating: bool) -> Trial:
     lot = rng.random()
     to_come = 2 if lot < config.flop_share else int(lot < config.flop_share + config.turn_share)
     while True:
@@ -84,7 +84,7 @@ def _draw_trial(config: Config, rng: np.random.Generator, validating: bool) -> T
                 return trial
 
 
-def draw_trials(config: Config, validating: bool, pool: Executor) -> list[Trial]:
+def draw_trials(config: RuleConfig, validating: bool, pool: Executor) -> list[Trial]:
     stream, count = (_VALIDATION, config.validation_spots) if validating else (_POOL, config.spots)
     generators = [np.random.default_rng([config.seed, stream, index]) for index in range(count)]
     return list(pool.map(lambda rng: _draw_trial(config, rng, validating), generators))
@@ -96,7 +96,7 @@ def speed_up(rule: LearnedRule, trials: Sequence[Trial], pool: Executor) -> floa
 
 
 def _choose(
-    trials: Sequence[Trial], config: Config, epoch: int, rng: np.random.Generator
+    trials: Sequence[Trial], config: RuleConfig, epoch: int, rng: np.random.Generator
 ) -> list[Trial]:
     """Cheap spots come up more often, most of all while the weights are still rough."""
     cost, hands = np.array([(trial.cost, trial.hands) for trial in trials]).T
@@ -113,7 +113,7 @@ def _standardised(signals: np.ndarray) -> np.ndarray:
 
 
 def evolve(
-    model: RuleModel, config: Config, epoch: int, trials: Sequence[Trial], pool: Executor
+    model: RuleModel, config: RuleConfig, epoch: int, trials: Sequence[Trial], pool: Executor
 ) -> float:
     """Make one update, the same on any number of threads, and return the mean loss."""
     rng = np.random.default_rng([config.seed, _EPOCH, epoch])

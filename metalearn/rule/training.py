@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from metalearn.rule.config import KEYS, Config, configure
+from metalearn.rule.config import KEYS, RuleConfig, configure
 from metalearn.rule.evolution import draw_trials, evolve, initial_weights, speed_up
 from metalearn.rule.trials import Trial
 from metalearn.trainers import output_path, read_settings, resumed
@@ -84,7 +84,7 @@ def _resumed_model(path: str, settings: dict[str, Any], folder: str | None) -> R
 def _train(
     model: RuleModel, out: Path, trials: Sequence[Trial], held: Sequence[Trial], pool: Executor
 ) -> None:
-    training, config = model.training, Config(**model.training["config"])
+    training, config = model.training, RuleConfig(**model.training["config"])
     with interruptible() as stop, ProgressBar("Epochs", config.epochs, training["epoch"]) as bar:
         while training["epoch"] < config.epochs and not stop.is_set():
             epoch = training["epoch"] + 1
@@ -118,7 +118,7 @@ def train_command(
     model = _resumed_model(resume, settings, spots) if resume else _new_model(settings, spots)
     path = output_path(out, resume, "meta")
     check_writable(path)
-    chosen, folder = Config(**model.training["config"]), model.training["folder"]
+    chosen, folder = RuleConfig(**model.training["config"]), model.training["folder"]
     say(f"Training meta to epoch {chosen.epochs:,}, into {path}. First the classic rules run.")
     with ThreadPoolExecutor(available_cores()) as pool:
         if folder:

@@ -19,7 +19,7 @@ from solver.console import ProgressBar, say, say_notes
 from solver.errors import InputError
 from solver.files import StrPath, check_writable
 from solver.report.records import Record
-from solver.solving.options import whole_number
+from solver.solving.options import check_count
 from solver.spot import Spot
 
 
@@ -101,7 +101,7 @@ def run_batch(
     options = {key: value for key, value in (options or {}).items() if value is not None}
     chosen, notes = _choose_boards(spot, boards, sample, seed or 0)
     notes += spot.notes
-    jobs = None if jobs is None else whole_number("jobs", jobs, 1)
+    jobs = None if jobs is None else check_count("jobs", jobs, 1)
     rehearse(Task(spot, options, stepper, save))
     store = Store(out, fingerprint(spot, options), save)
     for name in (*FILES, PAGE):

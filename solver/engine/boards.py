@@ -16,7 +16,7 @@ _BLOCKED = np.int64(np.iinfo(np.int32).max)  # sorts after every strength
 _SCATTERED = np.arange(2048) * 1237 % 2048 << 11 | np.arange(2048)
 
 
-class Board(NamedTuple):
+class StoredBoard(NamedTuple):
     dealt: tuple[int, ...]
     parent: int
     chance: float  # of the cards that its last card stands for, given both hands
@@ -31,7 +31,7 @@ class Boards:
 
     def __init__(self, game: Game, height: int | None = None) -> None:
         self.game = game
-        self.all = [Board((), 0, 1.0, game.symmetries)]
+        self.all = [StoredBoard((), 0, 1.0, game.symmetries)]
         self.streets = [range(1)]
         self.children: list[range] = []
         for _ in range(game.to_come):
@@ -58,7 +58,7 @@ class Boards:
             orbit = {recolour(card, suits) for suits in symmetries}
             if card == min(orbit):
                 kept = tuple(suits for suits in symmetries if recolour(card, suits) == card)
-                self.all.append(Board((*dealt, card), parent, len(orbit) * chance, kept))
+                self.all.append(StoredBoard((*dealt, card), parent, len(orbit) * chance, kept))
         return range(first, len(self.all))
 
     def locate(self, dealt: tuple[int, ...]) -> tuple[int, Suits]:

@@ -20,16 +20,16 @@ from solver.solving.events import Event, EventKind
 from solver.solving.options import (
     DEFAULT_TARGET,
     RunOptions,
+    check_count,
     check_names,
     positive_number,
-    whole_number,
 )
 
 _BURST_SECONDS = 0.2  # how long the kernel may keep a stop, a report or a look waiting
 _BURST_ITERATIONS = 1024
 _FIRST_CHECK = 12
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -112,7 +112,7 @@ class _Run:
         end, target, time = options.get("iterations"), options.get("target"), options.get("time")
         if end is None and time is None:
             end, target = most, DEFAULT_TARGET if target is None else target
-        self.end = math.inf if end is None else whole_number("iterations", end, 0)
+        self.end = math.inf if end is None else check_count("iterations", end, 0)
         self.target = None if target is None else positive_number("target", target)
         self.goal = None if self.target is None else self.target / 100 * pot
         self._time = math.inf if time is None else positive_number("time", time)
@@ -139,7 +139,7 @@ class _Run:
             self._events(event)
 
 
-class Loop(ABC, Generic[Result]):
+class Loop(ABC, Generic[T]):
     """Something that iterates towards an equilibrium, and can measure its *gap*: how far off it is.
 
     A subclass gives the three abstract methods, which are called by one thread at a time. `measure`
@@ -164,7 +164,7 @@ class Loop(ABC, Generic[Result]):
         """That of the average strategy now, in the unit of the pot."""
 
     @abstractmethod
-    def _result(self, notes: tuple[str, ...]) -> Result:
+    def _result(self, notes: tuple[str, ...]) -> T:
         """The result now, with these further notes. Later iterations must not change it."""
 
     def _before_burst(self) -> None:
@@ -184,13 +184,13 @@ class Loop(ABC, Generic[Result]):
                 course.readings.append(Reading(course.iteration, course.spent, gap))
             return course.readings[-1].gap
 
-    def solution(self) -> Result:
+    def solution(self) -> T:
         """The result so far."""
         with self._held:
             return self._result(())
 
     @contextlib.contextmanager
-    def look(self, *, measure: bool = True) -> Iterator[Result]:
+    def look(self, *, measure: bool = True) -> Iterator[T]:
         """The result so far, for use inside the block. A run on another thread waits meanwhile."""
         with self._held:
             yield self._result(())
@@ -208,7 +208,7 @@ class Loop(ABC, Generic[Result]):
 
     def step(self, count: int = 1) -> None:
         """Run exactly `count` more iterations."""
-        end = self.iteration + whole_number("count", count, 0)
+        end = self.iteration + check_count("count", count, 0)
         self.course.trace = None
         with interruptible() as interrupted:
             while self.iteration < end and not interrupted.is_set():
@@ -216,7 +216,7 @@ class Loop(ABC, Generic[Result]):
         if interrupted.is_set():
             raise KeyboardInterrupt
 
-    def run(self, **options: Unpack[RunOptions]) -> Result:
+    def run(self, **options: Unpack[RunOptions]) -> T:
         """Iterate until the first of the given limits, or with none to 0.1% of the pot.
 
         `iterations` counts those already run, `target` is in percent of the starting pot, and

@@ -12,7 +12,7 @@ from solver.engine.algorithms.classic import classic_rule
 from solver.engine.kernels.matrix_play import play_matrices
 from solver.engine.kernels.records import LANES, SMOOTH, TINY
 from solver.errors import InputError
-from solver.solving.options import whole_number
+from solver.solving.options import check_count
 
 _LARGEST_PAYOFF = 1e100
 
@@ -55,7 +55,7 @@ def solve_matrix(
     """Solve the game in which the column player pays the row player, or a batch of such games."""
     array, rule = _payoffs(payoffs), classic_rule(algorithm)
     alternating = check_updates(updates, rule.updates) == "alternating"
-    tasks = rule.schedule(alternating, 0, whole_number("iterations", iterations, 1))
+    tasks = rule.schedule(alternating, 0, check_count("iterations", iterations, 1))
     games = array.reshape(-1, *array.shape[-2:])
     tasks["noise"] *= np.abs(games).max(axis=(1, 2)).min()  # payoffs here are not in pots
     tasks["noise"] += TINY

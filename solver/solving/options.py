@@ -56,7 +56,7 @@ def check_names(kind: type, options: Mapping[str, Any]) -> None:
         raise TypeError(f"{name!r} is not an option here; {suggest(name, kind.__annotations__)}")
 
 
-def whole_number(name: str, value: Any, least: int) -> int:
+def check_count(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name}: {value!r} is not a whole number of at least {least}")
     return int(value)

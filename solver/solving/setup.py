@@ -16,7 +16,7 @@ from solver.errors import InputError
 from solver.files import StrPath
 from solver.games.game import Game
 from solver.games.holdem import holdem
-from solver.solving.options import SolverOptions, check_names, whole_number
+from solver.solving.options import SolverOptions, check_count, check_names
 from solver.solving.resources import Estimate, available_cores, measure
 from solver.spot import Spot
 
@@ -47,7 +47,7 @@ def set_up(
         raise InputError(f"spot: give a Spot, not {type(spot).__name__}; Spot.load reads a file")
     if bits is not None and bits not in STORES:
         raise InputError(f"bits: {bits!r} is not a table width; choose from 16, 32, 64")
-    threads = available_cores() if threads is None else whole_number("threads", threads, 1)
+    threads = available_cores() if threads is None else check_count("threads", threads, 1)
     merging = options.get("isomorphism")
     game = holdem(spot, merging is None or merging) if isinstance(spot, Spot) else spot
     if bits is None:

@@ -1,6 +1,6 @@
 import torch
 
-from metalearn.paper.config import Config
+from metalearn.paper.config import NetworkConfig
 from metalearn.paper.games.deals import Deal, draw_river
 from metalearn.paper.games.distributions import Stream, generator
 from metalearn.paper.games.river import RiverGames
@@ -32,7 +32,7 @@ def random_strategy(games, seed=0):
 
 def random_model(scale=1.0, **settings):
     """In float64, with a head that is not zero, so that every layer matters."""
-    model = Model.untrained(Config(**{"width": 6} | settings))
+    model = Model.untrained(NetworkConfig(**{"width": 6} | settings))
     head = model.network.double().head
     with torch.no_grad():
         head.weight.normal_(std=scale, generator=torch.Generator().manual_seed(0))

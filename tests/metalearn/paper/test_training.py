@@ -10,7 +10,7 @@ import pytest
 import torch
 
 from metalearn.paper import figures, models, training
-from metalearn.paper.config import KEYS, PRESETS, Config, configure
+from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
 from metalearn.paper.models import Model
 from metalearn.paper.runs import grid_configs
 from metalearn.paper.training import Trainer, tuned_cpu
@@ -57,7 +57,9 @@ def at_epoch(monkeypatch, epoch, action):
 
 
 def test_a_short_run_lowers_held_out_exploitability():
-    config = Config(width=8, horizon=3, hands=16, batch=2, learning_rate=0.03, validation_games=2)
+    config = NetworkConfig(
+        width=8, horizon=3, hands=16, batch=2, learning_rate=0.03, validation_games=2
+    )
     trainer = Trainer(Model.untrained(config))
     with tuned_cpu(config):
         before = trainer.validate()
@@ -172,7 +174,7 @@ def test_the_papers_preset_and_grid():
     assert (config.encoding, config.loss) == ("paper", "self_play")
     points = {(c.width, c.batch, c.alpha) for c in grid_configs(config, None)}
     assert points == {(w, b, a) for w in (64, 128, 256) for b in (4, 8) for a in (1, 2)}
-    assert len(grid_configs(Config(algorithm="noa"), None)) == 6
+    assert len(grid_configs(NetworkConfig(algorithm="noa"), None)) == 6
 
 
 @pytest.mark.parametrize(
