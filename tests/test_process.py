@@ -98,6 +98,8 @@ def imported(process):
 def test_heavy_libraries_are_imported_only_when_needed(start):
     solving = start("solve", "--board", "AsKd7c2h9s", python=("-X", "importtime"))
     refusing = start("solve", "--board", "AsAs7c", python=("-X", "importtime"))
+    helping = start("solve", "--help", python=("-X", "importtime"))
+    assert not imported(helping) & {"numpy", "numba", "torch"} and helping.returncode == 0
     modules = imported(solving)
     assert solving.returncode == 0 and "numba" in modules
     assert not modules & {"torch", "matplotlib", "dask", "distributed"}
