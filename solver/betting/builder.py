@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from solver.betting.edits import Edit, apply_edits, read_edits
@@ -16,6 +16,7 @@ from solver.spot import Spot
 MAX_NODES = 250_000
 MAX_WAGERS = 60  # bets and raises on one street, which also bounds the recursion
 _COUNT_AT = 2_000  # a tree that grows to this size is counted before any more is built
+_MAX_DISTINCT = 10_000
 _RIVER = 2
 _ADVICE = "use fewer or larger sizes, a smaller stack, or set raise_cap"
 _TOO_LARGE = f"sizes: the tree is over the limit of {MAX_NODES:,} nodes; {_ADVICE}"
@@ -25,8 +26,31 @@ def build_tree(spot: Spot) -> Tree:
     """The betting tree of a spot, with a note for each way in which a size was replaced."""
     builder = _Builder(spot)
     builder.decide(builder.root, -1, "", (0.0, 0.0), read_edits(spot.rules))
-    notes = tuple(tally.note(reason) for reason, tally in builder.tallies.items())
+    notes = tuple(tally.note(builder.tree) for tally in builder.tallies.values())
     return Tree(builder.tree.nodes, spot.pot, spot.stack, notes)
+
+
+def next_state(spot: Spot, state: State, move: Move) -> State | None:
+    """The decision that a move leads to, past any dealt card, or None if no one acts again."""
+    return _Builder(spot).follow(state, [move])[0][3]
+
+
+def distinct_decisions(spot: Spot) -> Iterator[tuple[str, State, list[Move]]]:
+    """Each different decision that the sizes give, nearest first, with a line and its moves.
+
+    Added and removed lines are left out. It stops early in a tree that is too large to solve.
+    """
+    builder = _Builder(spot)
+    queue, seen = [("", builder.root)], set[State]()
+    for line, state in queue:
+        if len(seen) > _MAX_DISTINCT or state.wagers > MAX_WAGERS:
+            return
+        branches = builder.branches(state)[0]
+        yield line, state, [branch[0] for branch in branches]
+        for move, _, deals, following in branches:
+            if following is not None and following not in seen:
+                seen.add(following)
+                queue.append((f"{line}/{move.label}{'/*' * deals}".lstrip("/"), following))
 
 
 # Where a move leads, for the chips then spent: through so many dealt cards, to a decision or None.
@@ -37,15 +61,19 @@ _Branch = tuple[Move, tuple[float, float], int, State | None]
 class _Tally:
     """Every change that had the same reason."""
 
-    example: str
+    example: Change  # one near the root, whose line is short
+    index: int
+    depth: int
     count: int = 0
-    sizes: dict[str, None] = field(default_factory=dict)
+    sizes: set[str] = field(default_factory=set)
 
-    def note(self, reason: str) -> str:
-        sizes = ", ".join(list(self.sizes)[:6]) + (" and more" if len(self.sizes) > 6 else "")
+    def note(self, tree: Tree) -> str:
+        reason = self.example.reason
+        example = f"{self.example.outcome()} {describe_node(tree, self.index)}"
+        size = f" ({min(self.sizes)})" if len(self.sizes) == 1 else ""
         if self.count == 1:
-            return f"{reason} ({sizes}): {self.example}"
-        return f"{reason} in {self.count:,} places ({sizes}), such as {self.example}"
+            return f"{reason}{size}: {example}"
+        return f"{reason} in {self.count:,} places{size}, such as {example}"
 
 
 class _Builder:
@@ -69,14 +97,16 @@ class _Builder:
         """Add a decision and everything below it."""
         street = state.street - self.root.street
         index = self._add(TreeNode(DECISION, state.player, street, parent, label, spent))
-        branches, changes = self._branches(state)
+        branches, changes = self.branches(state)
         for change in changes:
-            self._record(change, index)
+            self._record(
+                change, index, 3 * street + state.wagers + (state.wagers ^ state.player) % 2
+            )
         below: dict[str, list[Edit]] = {}
         if edits:
             moves = [branch[0] for branch in branches]
             moves, below = apply_edits(self.tree, index, Stakes(self.spot, state), moves, edits)
-            branches = self._follow(state, moves)
+            branches = self.follow(state, moves)
 
         for (label, _), spent, deals, following in branches:
             parent, rest = index, below.get(label, ())
@@ -91,7 +121,7 @@ class _Builder:
             if rest:
                 rest[0].refuse(hand_is_over(self.tree, end, rest[0].ahead[0]))
 
-    def _branches(self, state: State) -> tuple[list[_Branch], list[Change]]:
+    def branches(self, state: State) -> tuple[list[_Branch], list[Change]]:
         known = self._known.get(state)
         if known is None:
             if state.wagers > MAX_WAGERS:
@@ -103,10 +133,10 @@ class _Builder:
             legal = self._moves.get(key)
             if legal is None:
                 legal = self._moves[key] = legal_moves(self.spot, state)
-            known = self._known[state] = self._follow(state, legal[0]), legal[1]
+            known = self._known[state] = self.follow(state, legal[0]), legal[1]
         return known
 
-    def _follow(self, state: State, moves: list[Move]) -> list[_Branch]:
+    def follow(self, state: State, moves: list[Move]) -> list[_Branch]:
         street, player, settled, _, faced, wagers, _ = state
         theirs, branches = self._spent(settled, faced), []
         for move in moves:
@@ -150,7 +180,7 @@ class _Builder:
         while level:
             deeper: Counter[State] = Counter()
             for state, copies in level.items():
-                for _, _, deals, following in self._branches(state)[0]:
+                for _, _, deals, following in self.branches(state)[0]:
                     # A bet is counted at once with the fold and call that are sure to follow.
                     if not state.wagers or (following and following.street == state.street):
                         count += copies * (3 if following and following.wagers else 1)
@@ -161,10 +191,11 @@ class _Builder:
                     raise InputError(_TOO_LARGE)
             level = deeper
 
-    def _record(self, change: Change, index: int) -> None:
+    def _record(self, change: Change, index: int, depth: int) -> None:
         tally = self.tallies.get(change.reason)
         if tally is None:
-            example = f"{change.outcome()} {describe_node(self.tree, index)}"
-            tally = self.tallies[change.reason] = _Tally(example)
+            tally = self.tallies[change.reason] = _Tally(change, index, depth)
+        elif depth < tally.depth:
+            tally.example, tally.index, tally.depth = change, index, depth
         tally.count += 1
-        tally.sizes[change.size] = None
+        tally.sizes.add(change.size)

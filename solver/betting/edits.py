@@ -16,7 +16,7 @@ from solver.betting.lines import (
 )
 from solver.betting.moves import Move, Stakes
 from solver.betting.tree import Tree
-from solver.errors import InputError, quoted
+from solver.errors import InputError, in_field, quoted
 from solver.poker.cards import plain_text
 from solver.poker.names import parse_action
 from solver.spot.tree_rules import TreeRules
@@ -35,7 +35,8 @@ def read_edits(rules: TreeRules) -> list[Edit]:
     edits = []
     for key, lines in (("add_lines", rules.add_lines), ("remove_lines", rules.remove_lines)):
         for line in lines:
-            edit = Edit(key, line, tuple(token for token in split_line(line) if token != "*"))
+            with in_field(f"{key}: {quoted(line, 200)}"):
+                edit = Edit(key, line, tuple(token for token in split_line(line) if token != "*"))
             if not edit.ahead:
                 edit.refuse("it has no action; write a line such as 'check/bet 94'")
             for token in edit.ahead:
@@ -87,10 +88,10 @@ def _new_move(tree: Tree, index: int, stakes: Stakes, edit: Edit, labels: list[s
             edit.refuse(f"all-in {place} is {most}; write `allin`")
         return stakes.wager(stakes.most)
     total = tidy_chips(action.amount or 0.0)
-    least = min(stakes.least, stakes.most)
-    if not (total and least <= total <= stakes.most):
-        edit.refuse(
-            f"{quoted(token)} is not legal {place}; give a total "
-            f"{f'from {format_chips(least)}' if least else 'above 0 and up'} to {most}"
-        )
+    faced, least = stakes.state.faced, min(stakes.least, stakes.most)
+    if faced and stakes.spot.rules.short_raises == "keep":
+        least = 0.0
+    if not (total > faced and least <= total <= stakes.most):
+        start = f"from {format_chips(least)}" if least else f"above {format_chips(faced)} and up"
+        edit.refuse(f"{quoted(token)} is not legal {place}; give a total {start} to {most}")
     return stakes.wager(total)

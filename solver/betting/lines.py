@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,7 +38,29 @@ def _decimals(amount: float) -> int:
 
 
 def split_line(line: str) -> list[str]:
-    return [token for part in line.split("/") if (token := part.strip())]
+    """The actions and cards of a line, which may start with one of PioSOLVER's node ids."""
+    tokens = [token for part in line.split("/") if (token := part.strip())]
+    if ":" in line and (root := re.match(r"r *: *0 *(:|$)", tokens[0], re.IGNORECASE)):
+        tokens[:1] = _node_id_steps(tokens[0][root.end() :].lower().replace(":", " ").split())
+    return tokens
+
+
+def _node_id_steps(steps: list[str]) -> list[str]:
+    """In a node id, `c` is a check or a call, and `b60` is a total over all streets."""
+    tokens, settled, faced = [], 0.0, 0.0
+    for step in steps:
+        if re.fullmatch(r"b[0-9]{1,13}(\.[0-9]+)?", step):
+            if (total := float(step[1:])) <= faced:
+                raise InputError(
+                    f"{step} is no more than the {format_chips(faced)} already put in; the amounts "
+                    "of a node id are totals over all streets"
+                )
+            verb = "raise" if faced > settled else "bet"
+            step, faced = f"{verb} {format_chips(tidy_chips(total - settled))}", total
+        elif step == "c":
+            step, settled = "call" if faced > settled else "check", faced
+        tokens.append("*" if step == "?" else step)
+    return tokens
 
 
 def match_action(labels: Sequence[str], text: str) -> int | None:

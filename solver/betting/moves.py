@@ -40,7 +40,9 @@ class Change(NamedTuple):
 
     def outcome(self) -> str:
         offered = self.move.label if self.move else "nothing"
-        return offered if self.asked is None else f"{offered} for {format_chips(self.asked)}"
+        if self.asked is None or (self.move and self.move.total == self.asked):
+            return offered
+        return f"{offered} for {format_chips(self.asked)}"
 
 
 class Stakes:
@@ -67,26 +69,36 @@ class Stakes:
             return self.most
         if size.unit == "x":
             total = faced * size.value
+        elif size.unit == "xr":
+            total = self.state.own + (faced - self.state.own) * size.value
         elif size.unit == "c":
             total = faced + size.value
         elif size.unit == "%":
             total = faced + self.pot * size.value / 100
         else:
-            bets = max(1, (size.value or 3 - self.state.street) - max(0, self.state.wagers - 1))
+            raises = max(0, self.state.wagers - 1) if size.unit == "e" else 0
+            bets = max(1, (size.value or 3 - self.state.street) - raises)
             growth = ((1 + 2 * self.behind / self.pot) ** (1 / bets) - 1) / 2
             if bets == 1 and 100 * growth <= size.limit:
                 return self.most
             total = faced + self.pot * min(growth, size.limit / 100)
         if chip := self.spot.chip:
-            total = math.floor(total / chip * (1 + _SLACK) + 0.5) * chip
+            if self.spot.rules.rounding == "up":
+                total = math.floor(total / chip * (1 + _SLACK) + 0.5) * chip
+            else:
+                total = _nearest_even((self.state.settled + total) / chip) * chip
+                total -= self.state.settled
         return tidy_chips(total)
 
     def legalise(self, asked: float) -> tuple[float | None, str]:
         """The total that is really offered for a size, if any, and why it differs."""
         rules, state = self.spot.rules, self.state
         total, reason = asked, ""
-        if total < self.least and not (state.wagers and rules.short_raises == "drop"):
+        short = rules.short_raises if state.wagers or rules.short_raises == "keep" else "lift"
+        if total < self.least and short == "lift":
             total, reason = self.least, "sizes were lifted to the legal minimum"
+        elif total <= state.faced and short == "keep":
+            return None, "sizes that round to nothing were dropped"
         if total >= self.most:
             total = self.most
             reason = "sizes above the stack became all-in" if asked > total else reason
@@ -94,8 +106,10 @@ class Stakes:
             total, reason = self.most, "sizes became all-in by allin_threshold"
         elif self._leaves_little(total):
             total, reason = self.most, "sizes became all-in by force_allin"
-        if total < self.least and state.wagers and rules.short_raises == "drop":
+        if total < self.least and short == "drop":
             return None, "raises below the legal minimum were dropped"
+        if total < self.least and total < self.most:
+            return total, "raises below the legal minimum were kept"
         return total, reason if total != asked else ""
 
     def _commits(self, total: float) -> bool:
@@ -109,6 +123,11 @@ class Stakes:
         return threshold is not None and self.most - total <= threshold * pot * (1 + _SLACK)
 
 
+def _nearest_even(units: float) -> int:
+    halves = round(2 * units)
+    return round(halves / 2 if abs(2 * units - halves) <= _SLACK * halves else units)
+
+
 def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
     """Fold, check or call, then bets or raises from the smallest up."""
     if state.wagers:
@@ -116,11 +135,12 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
     else:
         moves = [Move("check", 0.0)]
     stakes, rules = Stakes(spot, state), spot.rules
-    capped = rules.raise_cap is not None and state.wagers > rules.raise_cap
-    if stakes.behind <= 0 or capped:
+    cap = rules.raise_cap[state.street] if isinstance(rules.raise_cap, tuple) else rules.raise_cap
+    if stakes.behind <= 0 or (cap is not None and state.wagers > cap):
         return moves, []
+    only_allin = state.wagers == cap and rules.cap_mode == "allin"
 
-    name, sizes = _size_list(spot, state)
+    name, sizes = size_list(spot, state)
     where = f"{STREETS[state.street]} {name}"
     totals: set[float] = set()
     changes = []
@@ -129,6 +149,8 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
             continue
         asked = stakes.total_for(size)
         total, reason = stakes.legalise(asked)
+        if only_allin and total is not None and total != stakes.most:
+            total, reason = stakes.most, "sizes became all-in by cap_mode"
         if not reason and total in totals and total != stakes.most:
             reason = "equal sizes were merged"
         if reason:
@@ -139,10 +161,17 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
     if rules.add_allin and stakes.most not in totals and stakes.leaves_at_most(rules.add_allin):
         totals.add(stakes.most)
         changes.append(Change("add_allin added all-in", where, stakes.wager(stakes.most), None))
-    return moves + [stakes.wager(total) for total in sorted(totals)], changes
+    kept = sorted(totals)
+    if rules.merge_sizes:
+        for place in range(len(kept) - 2, -1, -1):
+            small, large = (stakes.pot + total - state.faced for total in kept[place : place + 2])
+            if large * (1 + _SLACK) < small * (1 + rules.merge_sizes):
+                merged = stakes.wager(kept[place + 1])
+                changes.append(Change("merge_sizes merged sizes", where, merged, kept.pop(place)))
+    return moves + [stakes.wager(total) for total in kept], changes
 
 
-def _size_list(spot: Spot, state: State) -> tuple[str, tuple[Size, ...]]:
+def size_list(spot: Spot, state: State) -> tuple[str, tuple[Size, ...]]:
     menu = spot.sizes.menus[state.street][state.player]
     if state.wagers == 2 and menu.three_bet is not None:
         return "3bet", menu.three_bet

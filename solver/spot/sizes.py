@@ -20,15 +20,18 @@ LISTS = ("bet", "raise", "donk", "3bet")
 MAX_SIZES = 32
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-_PLAIN_SIZE = re.compile(rf"({_NUMBER})([%xc]?)")
-_LIMITED_SIZE = re.compile(rf"(?:([1-9][0-9]?)?(e)|a)(?:({_NUMBER})%)?")
+_PLAIN_SIZE = re.compile(rf"({_NUMBER})(xr|[%xc]?)")
+# PioSOLVER writes a cap without %, as in 2e75. With one digit that could be a number: 1e2.
+_LIMITED_SIZE = re.compile(
+    rf"(?:([1-9][0-9]?)?([eg])|a)(?:({_NUMBER})%|(?<=[eg])([0-9]{{2,}}(?:\.[0-9]*)?))?"
+)
 _HELP = "write 60% (of the pot), 2.5x (raises), 100c (chips), e or 2e (geometric), or a (all-in)"
 
 
 class Size(NamedTuple):
-    unit: str  # "%", "x", "c", "e" or "a"
-    value: float = 0.0  # for "e" the number of bets, or 0 for one on each street left
-    limit: float = math.inf  # percent of the pot: caps an "e", and withholds a larger "a"
+    unit: str  # "%", "x", "xr", "c", "e", "g" or "a"
+    value: float = 0.0  # for "e" and "g" the number of bets, or 0 for one on each street left
+    limit: float = math.inf  # percent of the pot: caps those two, and withholds a larger "a"
 
     def __str__(self) -> str:
         limit = f"{_digits(self.limit)}%" if math.isfinite(self.limit) else ""
@@ -64,6 +67,12 @@ class Sizes:
             elif oop != FCPA:
                 plain[street] = oop.to_plain()
         return plain
+
+    @property
+    def version(self) -> int:
+        """The first version of the spot file that has every one of these sizes."""
+        lists = (sizes for pair in self.menus for menu in pair for sizes in menu if sizes)
+        return 2 if any(size.unit in ("xr", "g") for sizes in lists for size in sizes) else 1
 
     def replace_lists(self, bet: object, raises: object) -> Sizes:
         """These sizes with every `bet` and every `raise` list replaced; None keeps a list."""
@@ -122,7 +131,7 @@ def parse_size_list(value: object, name: str) -> tuple[Size, ...]:
     items = value if isinstance(value, list | tuple) else [value]
     text = " ".join(item if isinstance(item, str) else quoted(item) for item in items)
     text = re.sub(r"(?<=[0-9]) (?=[%xc](?![a-z0-9]))", "", plain_text(text).lower())
-    text = re.sub(r"all[ -]?in", "a", text).replace("\xd7", "x")
+    text = re.sub(r"all[ -]?in|\bai\b", "a", text).replace("\xd7", "x")
     if comma := re.search(r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9]%|[0-9],[0-9]+x)", text):
         raise InputError(
             f"{quoted(comma[0])} looks like a decimal comma; use a point, "
@@ -136,7 +145,7 @@ def parse_size_list(value: object, name: str) -> tuple[Size, ...]:
 
 def _parse_size(word: str, name: str) -> Size:
     if match := _LIMITED_SIZE.fullmatch(word):
-        limit = _amount(word, match[3]) if match[3] else math.inf
+        limit = _amount(word, cap) if (cap := match[3] or match[4]) else math.inf
         return Size(match[2] or "a", float(match[1] or 0), limit)
     match = _PLAIN_SIZE.fullmatch(word)
     if match is None:
@@ -147,9 +156,9 @@ def _parse_size(word: str, name: str) -> Size:
             f"bad size {quoted(word)}: a bare number is a percentage; write "
             f"{size.value * 100:g}% for that share of the pot, or {size} if you mean it"
         )
-    if size.unit == "x" and name in ("bet", "donk"):
+    if size.unit[0] == "x" and name in ("bet", "donk"):
         raise InputError(f"bad size {quoted(word)}: x is for raises; write a bet as 60% or 100c")
-    if size.unit == "x" and size.value <= 1:
+    if size.unit[0] == "x" and size.value <= 1:
         raise InputError(f"bad size {quoted(word)}: a raise is more than 1x; try 2.5x")
     return size
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,7 @@ from solver.spot.sizes import FCPA, STREETS, Sizes, parse_sizes
 from solver.spot.tree_rules import RULE_KEYS, TreeRules, parse_rules
 from solver.spot.values import chips, mapping, plain_number, whole_number
 
-VERSION = 1
+VERSION = 2
 KEYS = ("board", "pot", "stack", "chip", "oop", "ip", "sizes", "rake", "locks", *RULE_KEYS)
 
 # Past these, single precision cannot tell the pot, or the possible deals, from rounding error.
@@ -66,11 +66,14 @@ class Spot:
         rake: Mapping[str, Any] | Rake | None = None,
         locks: Sequence[Mapping[str, Any] | Lock] = (),
         *,
-        raise_cap: int | None = None,
+        raise_cap: int | Mapping[str, int] | None = None,
+        cap_mode: str = "limit",
         add_allin: float | str | None = None,
         force_allin: float | str | None = None,
         allin_threshold: float | str | None = None,
+        merge_sizes: float | str | None = None,
         short_raises: str = "lift",
+        rounding: str = "up",
         add_lines: Sequence[str] = (),
         remove_lines: Sequence[str] = (),
     ) -> None:
@@ -94,7 +97,7 @@ class Spot:
         from solver.formats import read_spot_file
 
         file = read_spot_file(path, **changes)
-        return file.spot._with(_file_notes=file.notes)
+        return file.spot.with_notes(file.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """JSON-safe values that `from_dict` turns back into exactly this spot."""
@@ -107,7 +110,8 @@ class Spot:
             "locks": [lock.to_plain() for lock in self.locks],
         }
         return {
-            "version": VERSION,
+            # The oldest that will do, as batches know their spot by this text.
+            "version": max(self.sizes.version, self.rules.version),
             "board": self.board,
             "pot": plain_number(self.pot),
             "stack": plain_number(self.stack),
@@ -129,11 +133,15 @@ class Spot:
             "locks": self.locks,
             **self.rules.to_plain(),
         }
-        return self.from_dict(current | changes, ".")._with(_file_notes=self._file_notes)
+        return self.from_dict(current | changes, ".").with_notes(self._file_notes)
 
     def with_sizes(self, bet: object = None, raises: object = None) -> Spot:
         """A spot with that list replaced for both players on every street; None keeps a list."""
         return self._with(sizes=self.sizes.replace_lists(bet, raises))
+
+    def with_notes(self, notes: Iterable[str]) -> Spot:
+        """The same spot, with what was said about the file that it came from."""
+        return self._with(_file_notes=tuple(notes))
 
     @property
     def board(self) -> str:

@@ -68,6 +68,40 @@ def test_a_raise_below_the_minimum_is_lifted_or_dropped_and_reported():
     spot = spot.replace(short_raises="drop")
     assert offered(spot, "bet 25") == "fold, call"
     assert "dropped" in notes(spot)
+    spot = spot.replace(short_raises="keep", add_lines=["bet 25/raise 26"])
+    assert offered(spot, "bet 25") == "fold, call, raise 26, raise 35"
+    assert "kept in 2 places (river raise 10%), such as raise 35 after bet 25" in notes(spot)
+    assert offered(spot.replace(chip=5).with_sizes(raises="1%"), "check/bet 25") == "fold, call"
+    assert offered(river(4, 16, "9%", chip=1, short_raises="keep")) == "check"
+
+
+def test_xr_multiplies_the_raise_and_x_the_total():
+    spot = river(192, 3000, "50%", "2.5x,2.5xr")
+    assert offered(spot, "bet 96") == "fold, call, raise 240"
+    assert offered(spot, "bet 96/raise 240") == "fold, call, raise 456, raise 600"
+
+
+def test_even_rounding_is_of_the_total_over_all_streets():
+    spot = river(50, 500, "33%,35%,33.2%", chip=1, rounding="even")
+    assert offered(spot) == "check, bet 16, bet 17, bet 18"
+    # 12.5 on top of 15 is 27.5, which goes up to 28.
+    sizes = {"turn": {"bet": "15c"}, "river": {"bet": "25%"}}
+    spot = Spot(TURN, pot=20, stack=500, chip=1, sizes=sizes, rounding="even")
+    assert offered(spot, "bet 15/call/2c") == "check, bet 13"
+
+
+def test_a_cap_may_differ_by_street_and_end_in_allin():
+    sizes = {"bet": "10c", "raise": "2x"}
+    spot = Spot(TURN, pot=10, stack=900, sizes=sizes, raise_cap={"turn": 1}, cap_mode="allin")
+    assert offered(spot, "bet 10") == "fold, call, allin 900"
+    assert offered(spot, "check/check/2c/bet 10/raise 20") == "fold, call, raise 40"
+
+
+def test_close_sizes_merge_into_the_larger():
+    # 125, 140, 150 and 200 chips would be in the middle: 140 goes, and then 125 is far enough.
+    spot = river(100, 400, "25,40,50,100", merge_sizes="20%")
+    assert offered(spot) == "check, bet 25, bet 50, bet 100"
+    assert "bet 50 for 40" in notes(spot)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +164,9 @@ def test_a_geometric_reraise_counts_the_raises_made():
     spot = river(100, 1300, "100%", "2e")
     assert offered(spot, "bet 100") == "fold, call, raise 400"
     assert offered(spot, "bet 100/raise 400") == "fold, call, allin 1300"
+    assert offered(spot.replace(chip=1).with_sizes(raises="2g"), "bet 100/raise 400") == (
+        "fold, call, raise 729"
+    )
 
 
 def test_allin_is_added_or_forced_only_within_its_threshold():

@@ -23,6 +23,12 @@ def canonical(line):
         ("x/b94/r260/c/10♦", "check/bet 94/raise 260/call/Td"),
         ("bet/Raise to 260/f", "bet 94/raise 260/fold"),
         ("bet 910", "allin 910"),
+        ("r:0", ""),
+        ("r:0:c:b94:c:7s:b285:f", "check/bet 94/call/7s/bet 191/fold"),
+        (
+            "r:0:b94:b260:c:7s:c:c:2d:b910/call",
+            "bet 94/raise 260/call/7s/check/check/2d/allin 650/call",
+        ),
         ("All-in/call/2c/2d", "allin 910/call/2c/2d"),
         ("bet 94/raise 260/raise 575/raise 910", "bet 94/raise 260/raise 575/allin 910"),
     ],
@@ -72,3 +78,8 @@ def test_a_long_amount_may_be_shortened_but_not_guessed():
 )
 def test_amounts_have_no_exponent_and_no_trailing_zeros(amount, text):
     assert format_chips(amount) == text
+
+
+def test_a_node_id_with_amounts_by_street_is_refused():
+    with pytest.raises(InputError, match=r"b50 is no more than the 94 .* totals over all streets"):
+        canonical("r:0:b94:c:7s:b50")

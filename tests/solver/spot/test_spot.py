@@ -3,6 +3,7 @@ import json
 import math
 import pickle
 import random
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,8 @@ from solver.spot import Rake, Spot
 from solver.spot.spot import KEYS
 
 RIVER = "AsKd7c2h9s"
-EVERY_KEY = Path(__file__).with_name("version-1.yaml")
+FIRST_VERSION = Path(__file__).with_name("version-1.yaml")
+EVERY_KEY = Path(__file__).with_name("version-2.yaml")
 
 
 def hands(spot, player=0):
@@ -99,7 +101,10 @@ def test_one_compatible_pair_is_enough():
         ({"raise_cap": 1.5}, "raise_cap: .* whole number"),
         ({"allin_threshold": 67}, "allin_threshold: 67 is above 1"),
         ({"short_raises": "dorp"}, "did you mean 'drop'"),
-        ({"version": 2}, "version: 2 is newer"),
+        ({"version": 99}, "version: 99 is newer"),
+        ({"raise_cap": {"rivre": 1}}, "raise_cap: unknown key .* 'river'"),
+        ({"rounding": "down"}, "rounding: unknown choice"),
+        ({"sizes": {"bet": "1e2"}}, "bad size '1e2'"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -133,9 +138,26 @@ def test_any_value_gives_a_spot_that_round_trips_or_names_its_key(key):
             assert Spot.from_dict(json.loads(json.dumps(spot.to_dict(), allow_nan=False))) == spot
 
 
-def test_a_file_of_the_first_version_opens():
-    spot = Spot.load(EVERY_KEY)
-    assert set(spot.to_dict()) == {"version", *KEYS}
+def test_a_spot_is_written_in_the_oldest_version_that_holds_it():
+    old = Spot.load(FIRST_VERSION)
+    # The text that release 0.1.0 writes, on which the fingerprints of its batches rest.
+    assert zlib.crc32(json.dumps(old.to_dict(), sort_keys=True).encode()) == 2314419856
+    assert set(Spot.load(EVERY_KEY).to_dict()) == {"version", *KEYS}
+    for change in (
+        {"rounding": "even"},
+        {"short_raises": "keep"},
+        {"cap_mode": "allin"},
+        {"merge_sizes": 0.1},
+        {"raise_cap": {"flop": 1}},
+        {"sizes": {"raise": "2xr"}},
+        {"sizes": {"raise": "g"}},
+    ):
+        assert old.replace(**change).to_dict()["version"] == 2
+
+
+@pytest.mark.parametrize("path", [FIRST_VERSION, EVERY_KEY], ids=lambda path: path.stem)
+def test_a_file_of_each_version_opens(path):
+    spot = Spot.load(path)
     assert spot.rake == Rake(0.05, 30)
     (lock,) = spot.locks
     assert (lock.line, lock.strategy) == ("bet 59", {"fold": 0.75, "call": 0.25})
