@@ -80,6 +80,11 @@ COUNT = click.IntRange(min=1)
 SEED = click.IntRange(min=0, max=2**32 - 1)
 POSITIVE = Finite(min=0, min_open=True)
 
+texassolver_option = option(
+    "--texassolver",
+    metavar="VERSION",
+    help="The TexasSolver to follow in its files and dumps: console, v0.2.0 or master.",
+)
 spot_options = options(
     option("--oop", metavar="RANGE", help="First player's range, or its file. Default: all hands."),
     option("--ip", metavar="RANGE", help="Second player's range, likewise."),
@@ -88,6 +93,7 @@ spot_options = options(
     option("--bet", metavar="SIZES", help="Bets on every street, as in 33%,e. Default: 100%,a."),
     option("--raise", "raises", metavar="SIZES", help="Raises likewise, as in 2.5x,a."),
     option("--chip", metavar="CHIPS", help="Round sizes to this unit. Default: no rounding."),
+    texassolver_option,
 )
 solver_options = options(
     option(
@@ -200,6 +206,7 @@ def solve(spot: str | None, **flags: Any) -> None:
 @main.command()
 @click.argument("file", type=PATH)
 @report_options
+@texassolver_option
 def show(file: str, **flags: Any) -> None:
     """Look at any node of a saved solve."""
     from solver import commands
@@ -211,29 +218,36 @@ def show(file: str, **flags: Any) -> None:
 @click.argument("file", type=PATH)
 @option("--out", type=PATH, metavar="PAGE.html", help="Default: FILE's name, ending in .html.")
 @option("--max-size", type=POSITIVE, metavar="MB", help="Leave out streets past this. Default: 20.")
-def view(file: str, out: str | None, max_size: float | None) -> None:
+@texassolver_option
+def view(file: str, out: str | None, max_size: float | None, texassolver: str | None) -> None:
     """Write a solve as one web page that needs no network.
 
     FILE is a saved solve, or a spot to solve first.
     """
     from solver import commands
 
-    commands.view(file, out, max_size)
+    commands.view(file, out, max_size, texassolver)
 
 
 @main.command()
 @click.argument("file", type=PATH)
 @option("--out", type=PATH, metavar="SPOT.yaml", help="Default: standard output.")
-def convert(file: str, out: str | None) -> None:
+@texassolver_option
+def convert(file: str, out: str | None, texassolver: str | None) -> None:
     """Write another tool's file as a YAML spot."""
     from solver import commands
 
-    commands.convert(file, out)
+    commands.convert(file, out, texassolver)
 
 
 @main.command()
 @click.argument("spot", type=PATH)
-@option("--boards", type=PATH, required=True, metavar="FILE", help="One board a line, or `flops`.")
+@option(
+    "--boards",
+    type=PATH,
+    metavar="FILE",
+    help="One board a line, or `flops`. Default: those that SPOT solves, if it is a script.",
+)
 @option("--out", type=PATH, required=True, metavar="DIR", help="Folder for the results.")
 @option("--sample", type=COUNT, metavar="N", help="Solve only N of the boards, drawn at random.")
 @option("--seed", type=SEED, metavar="N", help="Seed of the sample. Default: 0.")

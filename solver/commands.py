@@ -10,13 +10,14 @@ import dataclasses
 import math
 import os
 import shlex
+import sys
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from solver import formats
 from solver.betting import build_tree
 from solver.console import ProgressBar, say, say_compiling, say_notes
-from solver.errors import InputError
+from solver.errors import InputError, warnings_in
 from solver.files import check_writable
 from solver.formats import SpotFile
 from solver.formats.draft import Draft
@@ -48,7 +49,8 @@ def _read_spot(path: str | None, flags: Flags) -> SpotFile:
     if path is not None:
         if has_signature(path):
             raise InputError(f"{path} is a saved solve, not a spot; give it to show or --resume")
-        return formats.read_spot_file(path, **changes)
+        file = formats.read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
+        return file._replace(spot=file.spot.with_notes(file.notes))
     if flags.get("resume") is not None:
         return Draft(changes, keys=read_header(flags["resume"])[0].to_dict()).finish(".")
     if "board" not in changes:
@@ -150,7 +152,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
         raise InputError("save: --small and --save-every need --save FILE")
     _check_output("save", save_path, path, flags["model"])
     _check_output("export", request.export, path, flags["model"], save_path, resume_path)
-    said = (*file.notes, *spot.notes, *tree.notes)
+    said = (*spot.notes, *tree.notes)
     say_notes(said)
     _announce_compiling()
     if flags["dry_run"]:
@@ -172,11 +174,12 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
         limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
     keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"], say)
     solution = _run(solver, limits, flags["trace"], keeper)
-    solution = dataclasses.replace(solution, notes=(*file.notes, *solution.notes))
     say_notes(note for note in solution.notes if note not in said)
 
     # Each of the three is tried even if another fails, and files come before a pipe can break.
     with contextlib.ExitStack() as outputs:
+        if sys.stdout.isatty():  # the answer has pushed them off the screen
+            outputs.callback(say_notes, warnings_in(solution.notes))
         outputs.callback(request.show, solution, flags["trace"])
         outputs.callback(request.write, solution)
         if save_path is not None:
@@ -204,27 +207,40 @@ def show(path: str, flags: Flags) -> None:
     request.show(solution)
 
 
-def view(path: str, out: str | None, max_megabytes: float | None) -> None:
+def view(
+    path: str, out: str | None, max_megabytes: float | None, texassolver: str | None = None
+) -> None:
     from solver.view import write_page
 
     out = out or os.path.splitext(path)[0] + ".html"
     _check_output("out", out, path)
+    said: tuple[str, ...] = ()
     if has_signature(path):
         solution = _load(path)
     else:
-        file = _read_spot(path, {})
+        file = _read_spot(path, {"texassolver": texassolver})
         options = _options(file, {})
-        say_notes(file.notes)
+        say_notes(said := file.spot.notes)
         _announce_compiling()
         solution = _run(_start(file.spot, options, None), pick(Limits, options), False, None)
-    say_notes(solution.notes)
+    say_notes(note for note in solution.notes if note not in said)
     max_bytes = None if max_megabytes is None else math.ceil(max_megabytes * 1e6)
     say_notes(write_page(solution, out, max_bytes))
     print(out)
 
 
-def convert(path: str, out: str | None) -> None:
-    text, notes = formats.convert(path, out)
+def _check_spot(spot: Spot) -> None:
+    """Refuse what a solve would: a tree that cannot be built, or a lock that is not in it."""
+    if not spot.locks:
+        build_tree(spot)
+        return
+    from solver.games.holdem import holdem
+
+    holdem(spot, isomorphism=False)
+
+
+def convert(path: str, out: str | None, texassolver: str | None = None) -> None:
+    text, notes = formats.convert(path, out, texassolver, _check_spot)
     say_notes(notes)
     if out is None:
         print(text, end="")
@@ -233,13 +249,17 @@ def convert(path: str, out: str | None) -> None:
 def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     """Returns how many boards failed."""
     from solver.batch import on_any_board, run_batch
+    from solver.batch.boards import boards_of_script, read_boards
 
-    file = on_any_board(flags["boards"], lambda board: _read_spot(path, {**flags, "board": board}))
-    say_notes(file.notes)
+    if flags["boards"] is None:
+        boards = boards_of_script(path, **_given(flags, *_SPOT_FLAGS))
+    else:
+        boards = read_boards(flags["boards"])
+    file = on_any_board(boards, lambda board: _read_spot(path, {**flags, "board": board}))
     _announce_compiling()
     return run_batch(
         file.spot,
-        flags["boards"],
+        boards,
         flags["out"],
         options=_options(file, flags),
         stepper=stepper,

@@ -7,8 +7,11 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from solver.errors import warnings_in
+
 if TYPE_CHECKING:
     import rich.progress
+
 
 _SECONDS_BEFORE_BAR = 0.5
 _SECONDS_BETWEEN_LOG_LINES = 15.0
@@ -19,8 +22,14 @@ def say(message: str) -> None:
 
 
 def say_notes(notes: Iterable[str]) -> None:
+    """Routine notes, and then each warning, set apart."""
+    notes = list(notes)
+    warnings = warnings_in(notes)
     for note in notes:
-        say(f"Note: {note}")
+        if note not in warnings:
+            say(f"Note: {note}")
+    for warning in warnings:
+        say(f"\nWARNING: {warning}\n")
 
 
 def say_compiling() -> None:

@@ -1,9 +1,12 @@
-"""The one exception for bad input, and helpers that word its messages."""
+"""The one exception for bad input, the mark of a warning, and helpers that word messages."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+# How a warning starts. As a note it travels with the solve, into saves, pages and batches.
+WARNING = "not honoured, so the result may differ: "
 
 
 class InputError(ValueError):
@@ -17,6 +20,11 @@ def in_field(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def warnings_in(notes: Iterable[str]) -> list[str]:
+    """The notes that say that something asked for is missing from the game that is solved."""
+    return [note for note in notes if note.startswith(WARNING)]
 
 
 def quoted(value: object, width: int = 60) -> str:

@@ -7,7 +7,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, as_completed
 from typing import Any
 
-from solver.batch.boards import ALL_FLOPS, Board, read_boards, sample_boards, tells_suits_apart
+from solver.batch.boards import (
+    Board,
+    BoardList,
+    distinct_flops,
+    read_boards,
+    sample_boards,
+    tells_suits_apart,
+)
 from solver.batch.pools import LocalPool, cluster_pool
 from solver.batch.reports import PAGE, print_summary, write_batch_page
 from solver.batch.sizing import rehearse, require_one_playable, share_machine
@@ -24,10 +31,11 @@ from solver.spot import Spot
 
 
 def _choose_boards(
-    spot: Spot, source: StrPath, sample: int | None, seed: int
+    spot: Spot, source: StrPath | BoardList, sample: int | None, seed: int
 ) -> tuple[list[Board], list[str]]:
     boards, notes = read_boards(source)
-    if source == ALL_FLOPS and tells_suits_apart(spot):
+    notes = list(notes)
+    if len(boards) == 1755 and tuple(boards) == distinct_flops() and tells_suits_apart(spot):
         notes.append(
             "The spot treats suits unequally, so a flop does not stand for those that differ "
             "from it only by suits, and the average is approximate."
@@ -81,7 +89,7 @@ def _solve_all(
 
 def run_batch(
     spot: Spot,
-    boards: StrPath,
+    boards: StrPath | BoardList,
     out: StrPath,
     *,
     sample: int | None = None,

@@ -2,6 +2,6 @@
 
 from solver.formats.converting import convert
 from solver.formats.draft import SpotFile
-from solver.formats.reading import read_spot_file
+from solver.formats.reading import boards_solved_by, read_spot_file
 
-__all__ = ["SpotFile", "convert", "read_spot_file"]
+__all__ = ["SpotFile", "boards_solved_by", "convert", "read_spot_file"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import yaml
@@ -27,10 +27,18 @@ def spot_text(spot: Spot, notes: Iterable[str] = ()) -> str:
     return comments + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
 
 
-def convert(path: StrPath, out: StrPath | None = None) -> Converted:
-    """YAML with the same ranges and tree as the file at `path`, also written to `out` if given."""
-    spot, settings, notes = read_spot_file(path)
-    build_tree(spot)  # a tree that cannot be built is refused now, not at the first solve
+def convert(
+    path: StrPath,
+    out: StrPath | None = None,
+    texassolver: str | None = None,
+    check: Callable[[Spot], object] = build_tree,
+) -> Converted:
+    """YAML with the same ranges and tree as the file at `path`, also written to `out` if given.
+
+    What `check` refuses is refused now, and not at the first solve.
+    """
+    spot, settings, notes = read_spot_file(path, texassolver=texassolver)
+    check(spot)
     notes += spot.notes
     if settings:
         asked = ", ".join(f"{name} {value}" for name, value in settings.items())

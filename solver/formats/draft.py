@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from solver.errors import WARNING
 from solver.files import StrPath
+from solver.poker.cards import card_name, parse_board
 from solver.spot import Spot
 
 
@@ -24,10 +26,23 @@ class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    ignored: list[str] = field(default_factory=list)  # settings that have no counterpart here
+    ignored: list[str] = field(default_factory=list)  # not honoured, and the game is the same
+    unmet: list[str] = field(default_factory=list)  # not honoured, and the game may not be
+    texassolver: str | None = None  # the version that the user chose
+    boards: dict[str, None] = field(default_factory=dict)  # those of a script's solves
+    _setup: object = None  # all that decides the first solve, but for its board
 
     def get(self, key: str) -> Any:
         return self.changes.get(key, self.keys.get(key))
+
+    def add_solve(self, board: str | None, setup: object, line: int) -> None:
+        """Record that a script solves here. Solves that differ only by board make a batch."""
+        if self._setup is None:
+            self._setup = setup
+        if setup != self._setup:
+            self.unmet.append(f"the solve on line {line} (it changes more than the board)")
+        elif board is not None:
+            self.boards["".join(map(card_name, parse_board(board)))] = None
 
     def spot(self, folder: StrPath | None = None) -> Spot:
         keys = self.keys | self.changes
@@ -36,10 +51,22 @@ class Draft:
 
     def finish(self, folder: StrPath | None = None) -> SpotFile:
         notes = list(dict.fromkeys(self.notes))
-        if ignored := list(dict.fromkeys(self.ignored)):
-            more = f" and {len(ignored) - 40:,} more" if len(ignored) > 40 else ""
-            notes.append(f"not honoured: {', '.join(ignored[:40])}{more}")
+        if self.ignored:
+            notes.append(f"not honoured: {_listed(self.ignored)}")
+        if self.unmet:
+            notes.append(WARNING + _listed(self.unmet))
+        if len(self.boards) > 1 and "board" not in self.changes:
+            notes.append(
+                f"{WARNING}the file solves {len(self.boards):,} boards; this is only the first, "
+                f"{next(iter(self.boards))}; `metacfr batch FILE --out DIR` takes them all"
+            )
         return SpotFile(self.spot(folder), self.settings, tuple(notes))
+
+
+def _listed(entries: list[str]) -> str:
+    entries = list(dict.fromkeys(entries))
+    more = f" and {len(entries) - 40:,} more" if len(entries) > 40 else ""
+    return ", ".join(entries[:40]) + more
 
 
 class Command(NamedTuple):

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
-from solver.betting import build_tree
-from solver.betting.lines import line_to
-from solver.betting.tree import CHANCE, Tree
+from solver.betting.builder import distinct_decisions
 from solver.errors import InputError, in_field, quoted
-from solver.formats.draft import Draft, trimmed_lines
+from solver.formats.draft import Draft, commands, trimmed_lines
+from solver.formats.pio_edits import Editor, pio_sizes, split_edits
 from solver.formats.pio_script import Script
 from solver.poker.cards import parse_board
 from solver.ranges import read_range
-from solver.spot.sizes import STREETS, Size, parse_size_list
-from solver.spot.values import chips, from_percent, number, share
+from solver.spot.sizes import STREETS, Size
+from solver.spot.values import chips, from_percent, number, share, whole_number
 
 T = TypeVar("T")
 
 # Settings that mean something only when their switch is on. The switch is what gets reported.
-_SWITCHED = re.compile(
-    r"cap(mode|perstreet)?|mergesimilarbetsthreshold|unified\w+afterraise|icm\.(?!enabled).*"
-)
+_SWITCHED = re.compile(r"unified\w+afterraise|icm\.(?!enabled).*")
+_SHOWN_BY_ROWS = re.compile(r"useunified|minimum|(flop|turn|river)config")
 _OFF = ("", "false", "0")
 
 
@@ -31,10 +31,13 @@ class _Config:
 
     def __init__(self, text: str) -> None:
         self.left: dict[str, tuple[str, str, int]] = {}
+        # A script that solves many times may repeat the settings, as a label for each save.
+        first_solve = next((each.line for each in commands(text) if each.name == "go"), math.inf)
         for line, content in trimmed_lines(text):
             if match := re.fullmatch(r"#([\w.]{1,60})#(.*)", content):
                 key, value = match[1], match[2].strip()
-                if self.left.setdefault(key.lower(), (key, value, line))[1] != value:
+                earlier = self.left.setdefault(key.lower(), (key, value, line))[1]
+                if earlier != value and not (line > first_solve and key.lower() == "board"):
                     raise InputError(f"line {line}: {key} is given twice; keep one")
 
     def take(self, key: str, parse: Callable[[str], T]) -> T | None:
@@ -64,17 +67,26 @@ def read_pio(text: str, draft: Draft) -> None:
     for key, name in (("oop", "Range0"), ("ip", "Range1")):
         if draft.get(key) is None:
             draft.notes.append(f"{name} is empty, so {key.upper()} has every hand")
-    _read_sizes(config, draft)
 
-    if script.added and has_sizes and script.is_outdated():
-        draft.ignored.append("add_line (the tree is built from the settings and your changes)")
-    elif script.added:
-        script.impose_tree(has_sizes)
-        # The rows already show what these settings did.
-        tree_settings = r"force|cap|merge|useunified|minimum|removedlines|extralines"
-        config.left = {k: v for k, v in config.left.items() if not re.match(tree_settings, k)}
-    _read_removals(config, draft)
-    draft.ignored += config.unused()
+    # What is said about the settings does not hold for a tree that comes from the rows.
+    settings = replace(draft, keys=dict(draft.keys), notes=[], ignored=[], unmet=[])
+    _read_sizes(config, settings)
+    _read_limits(config, settings)
+    settings.unmet += _read_edits(config, settings)
+    if script.added and not (has_sizes and script.is_outdated()):
+        script.impose_tree(settings if has_sizes else None)
+        config.left = {k: v for k, v in config.left.items() if not _SHOWN_BY_ROWS.match(k)}
+    else:
+        draft.keys.update(settings.keys)
+        if script.added:
+            draft.unmet.append("add_line (the tree is built from the settings and your changes)")
+        elif script.removed:
+            draft.keys.setdefault("remove_lines", []).extend(row.line for row in script.removed)
+        draft.notes += settings.notes
+        draft.ignored += settings.ignored
+        draft.unmet += settings.unmet
+        _say_if_ip_4bets(draft)
+    draft.unmet += config.unused()
 
 
 def _read_spot(config: _Config, draft: Draft) -> None:
@@ -116,14 +128,14 @@ def _read_sizes(config: _Config, draft: Draft) -> None:
     if first["bet"] and lead and lead != first["bet"]:
         draft.ignored.append("FlopConfig.DonkBetSize (OOP's flop bets are FlopConfig.BetSize)")
     first["bet"] = first["bet"] or lead
-    draft.keys["sizes"] = sizes
+    draft.keys.update(sizes=sizes, rounding="even")
 
 
 def _read_menu(config: _Config, prefix: str, allin: list[str]) -> dict[str, Any]:
     added = allin if config.is_on(f"{prefix}.AddAllin") else []
 
     def read_list(name: str, key: str) -> list[str]:
-        sizes = config.take(f"{prefix}.{key}", lambda text: parse_size_list(text, name))
+        sizes = config.take(f"{prefix}.{key}", lambda text: pio_sizes(text, name))
         return [*map(str, sizes), *added] if sizes else []
 
     menu = {"bet": read_list("bet", "BetSize"), "raise": read_list("raise", "RaiseSize")}
@@ -134,38 +146,66 @@ def _read_menu(config: _Config, prefix: str, allin: list[str]) -> dict[str, Any]
     return menu
 
 
-def _read_removals(config: _Config, draft: Draft) -> None:
-    """Turn the forced bets and `RemovedLines`, which name no sizes, into lines of the tree."""
-    patterns = re.split(r"\\n|;", config.take("RemovedLines", str) or "")
-    if config.is_on("ForceOOPBet"):
-        patterns.append("Check")
-    if config.is_on("ForceIPBet"):
-        patterns += ["Bet", "Check, Check"]
-    if not (patterns := [pattern for pattern in patterns if pattern.strip()]):
-        return
-    tree = build_tree(draft.spot())
-    removed = draft.keys.setdefault("remove_lines", [])
-    for pattern in dict.fromkeys(patterns):
-        nodes = _matching(tree, [word.strip().lower() for word in pattern.split(",")])
-        removed += [line_to(tree, node) for node in nodes]
-        if not nodes and pattern != "Bet":
-            draft.ignored.append(f"RemovedLines {quoted(pattern.strip())} (no such line)")
+def _read_limits(config: _Config, draft: Draft) -> None:
+    """The cap on a street's bets, which counts the first, and the merging of close sizes."""
+    cap = config.take("Cap", lambda text: whole_number(text, least=0))
+    caps = config.take("CapPerStreet", _caps) or [cap or 0] * len(STREETS)
+    mode = config.take("CapMode", _cap_mode) or "allin"
+    if config.is_on("CapEnabled") and any(caps):
+        raises = {street: cap - 1 for street, cap in zip(STREETS, caps, strict=True) if cap}
+        draft.keys.update(raise_cap=raises, cap_mode=mode)
+    threshold = config.take("MergeSimilarBetsThreshold", _percent)
+    if config.is_on("MergeSimilarBets"):
+        if threshold is None:
+            draft.unmet.append("MergeSimilarBets (it has no MergeSimilarBetsThreshold)")
+        else:
+            draft.keys["merge_sizes"] = from_percent(threshold)
+            draft.notes.append("MergeSimilarBets is read as merge_sizes; Pio's rule is not public")
 
 
-def _matching(tree: Tree, words: list[str]) -> list[int]:
-    """The nodes that a line in words leads to, where `bet` and `raise` stand for every size."""
-    reached = [0]
-    for word in words:
-        verbs = (word, "allin") if word in ("bet", "raise") else (word,)
-        nodes = (tree.nodes[index] for index in reached)
-        nodes = (tree.nodes[node.children[0]] if node.kind == CHANCE else node for node in nodes)
-        reached = [
-            child
-            for node in nodes
-            for child in node.children
-            if word and tree.nodes[child].action.partition(" ")[0] in verbs
-        ]
-    return reached
+def _read_edits(config: _Config, draft: Draft) -> list[str]:
+    """Turn the hand edits and forced bets into lines, and return those that could not be."""
+    edits = {
+        key: [edit for name in (key, f"{key}_2") for edit in config.take(name, split_edits) or ()]
+        for key in ("ExtraLines", "RemovedLines")
+    }
+    forced = ["Check"] * config.is_on("ForceOOPBet")
+    forced += ["Bet", "Check, Check"] * config.is_on("ForceIPBet")
+    if not (forced or any(edits.values())):
+        return []
+    editor, unmet = Editor(draft.spot()), []
+    for key, ours in (("ExtraLines", "add_lines"), ("RemovedLines", "remove_lines")):
+        for edit in dict.fromkeys(edits[key]):
+            if lines := editor.lines(edit, add=ours == "add_lines"):
+                draft.keys.setdefault(ours, []).extend(lines)
+            else:
+                unmet.append(f"{key} {quoted(edit)} (no such line)")
+    for edit in forced:
+        draft.keys.setdefault("remove_lines", []).extend(editor.lines(edit))
+    return unmet
+
+
+def _say_if_ip_4bets(draft: Draft) -> None:
+    """Some take Dont3bet to stop IP's later raises too, and no file from Pio settles it."""
+    spot = draft.spot()
+    stopped = [ip.three_bet == () for _, ip in spot.sizes.menus]
+    for line, state, moves in distinct_decisions(spot) if any(stopped) else ():
+        if state.player and state.wagers > 2 and stopped[state.street] and len(moves) > 2:
+            draft.notes.append(f"Dont3bet is read as leaving IP's 4-bets in, as after {line}")
+            return
+
+
+def _caps(text: str) -> list[int]:
+    caps = [whole_number(word, least=0) for word in re.split(r"(?:\\+n|[\s,;])+", text) if word]
+    if len(caps) != len(STREETS):
+        raise InputError(f"found {len(caps)} numbers; give the flop's, turn's and river's")
+    return caps
+
+
+def _cap_mode(text: str) -> str:
+    if text.lower() not in ("limit", "nolimit"):
+        raise InputError(f"{quoted(text)} is neither Limit nor NoLimit; write one of them")
+    return "limit" if text.lower() == "limit" else "allin"
 
 
 def _boolean(text: str) -> bool:

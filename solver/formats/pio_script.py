@@ -6,7 +6,10 @@ their own total and a call matches the opponent's. Checks, calls and folds need 
 
 from __future__ import annotations
 
+import math
 import re
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -27,30 +30,52 @@ Totals = tuple[float, ...]
 
 _MAX_ROW = 200
 # Commands that only pace a session with the solver.
-_HARMLESS = ("build_tree", "is_ready", "set_end_string", "wait_for_solver", "free_tree", "exit")
+_PACING = ("build_tree", "is_ready", "set_end_string", "wait_for_solver", "free_tree", "exit")
+# Commands that report, store or tune. Any other that is not honoured may change the game.
+_SAME_GAME = re.compile(
+    r"(show|calc|dump|estimate|explo|stdout)\w*|label:.*|skip_if_done|echo|stop|clear_cache"
+    r"|add_info_line|reset_(tree_info|end_string|icm_tables)|load_all_nodes|small_strats"
+    r"|set_(info_freq|algorithm|recalc_accuracy|always_recalc)|rebuild_\w+|solve_all_splits"
+)
+_GAME_KEYS = ("pot", "stack", "rake")
 
 
 class _Row(NamedTuple):
     totals: Totals
     line: str  # the same actions in our words
+    least_short: float  # the smallest total in it that is a raise below the minimum, or infinity
 
 
 class Script:
-    """Runs a file's commands against a draft. They override the settings above them."""
+    """Runs a file's commands against a draft. They override the settings above them.
+
+    The draft is left as it stood at the first `go`, and is told of every solve.
+    """
 
     def __init__(self, text: str, draft: Draft) -> None:
         self.draft = draft
         self.added: list[_Row] = []
         self.removed: list[_Row] = []
         self._accuracy_in_chips = 0.0
+        first = None
         for command in commands(text):
             with in_field(command.place):
                 self._run(command)
+            if command.name == "go":
+                draft.add_solve(self.draft.keys.get("board"), self._setup(), command.line)
+                if first is None:
+                    first = self.added[:], self.removed[:], self._accuracy_in_chips
+                    self.draft = replace(draft, keys=dict(draft.keys), settings={}, notes=[])
+        if first is not None:
+            self.draft, (self.added, self.removed, self._accuracy_in_chips) = draft, first
         if self._accuracy_in_chips and draft.get("pot") is not None:
             with in_field("pot"):
                 draft.settings["target"] = 100 * self._accuracy_in_chips / chips(draft.get("pot"))
-        if self.removed and not self.added:
-            draft.keys["remove_lines"] = [row.line for row in self.removed]
+
+    def _setup(self) -> object:
+        keys = self.draft.keys
+        ranges = [keys[player].weights.tobytes() for player in PLAYER_NAMES if player in keys]
+        return ranges, [keys.get(key) for key in _GAME_KEYS], self.added[:], self.removed[:]
 
     def is_outdated(self) -> bool:
         """Whether the user changed something that the rows were worked out from."""
@@ -59,18 +84,22 @@ class Script:
             return True
         return bool(set(changes) - {"board", "oop", "ip", "rake", "locks"})
 
-    def impose_tree(self, has_sizes: bool) -> None:
-        """Make the draft's tree that of the rows, keeping its sizes if they give just that."""
+    def impose_tree(self, settings: Draft | None) -> None:
+        """Give the draft the tree of the rows, in the words of `settings` if they agree."""
         draft = self.draft
         wanted = {row.totals[:end] for row in self.added for end in _wager_ends(row.totals)}
-        if not has_sizes or _wager_paths(build_tree(draft.spot())) != wanted:
-            if has_sizes:
-                draft.notes.append(
-                    "the add_line rows differ from the tree of the settings; the rows are used"
-                )
-            draft.keys.pop("allin_threshold", None)
+        built = None
+        with suppress(InputError):  # the rows may be sound where the settings are not
+            built = settings and _wager_paths(build_tree(settings.spot()))
+        if settings and built == wanted:
+            draft.keys.update(settings.keys)
+        else:
+            if settings:
+                draft.notes.append("the add_line rows differ from the settings; the rows are used")
             draft.keys.update(sizes={"bet": ""}, add_lines=[row.line for row in self.added])
-        draft.keys["remove_lines"] = [row.line for row in self.removed]
+            if any(row.least_short < draft.keys.get("stack", 0) for row in self.added):
+                draft.keys["short_raises"] = "keep"
+        draft.keys.setdefault("remove_lines", []).extend(row.line for row in self.removed)
 
     def _run(self, command: Command) -> None:
         name, words = command.name, command.argument.replace('"', "").split()
@@ -92,8 +121,9 @@ class Script:
             self._set(key, amount, self.draft.keys.get(key, amount) != amount)
         elif name == "set_rake" and len(words) == 2:
             self.draft.keys["rake"] = {"rate": share(words[0], most=1), "cap": number(words[1])}
-        elif not self._set_option(name, words) and name not in _HARMLESS:
-            self.draft.ignored.append(name if re.fullmatch(r"\w{1,40}", name) else quoted(name))
+        elif not self._set_option(name, words) and name not in _PACING:
+            entries = self.draft.ignored if _SAME_GAME.fullmatch(name) else self.draft.unmet
+            entries.append(name if re.fullmatch(r"\w{1,40}", name) else quoted(name))
 
     def _set_option(self, name: str, words: list[str]) -> bool:
         settings = self.draft.settings
@@ -142,9 +172,12 @@ def _read_row(words: list[str]) -> _Row:
         raise InputError(f"give from 1 to {_MAX_ROW} totals, as in 0 30 90")
     totals = tuple(map(number, words))
     spent, settled, player, actions = [0.0, 0.0], 0.0, 0, []
+    least_short = math.inf
     for total in totals:
         own, faced = spent[player], spent[1 - player]
         if total > faced:
+            if total < 2 * faced - own:
+                least_short = min(least_short, total)
             verb = "raise" if faced > settled else "bet"
             actions.append(f"{verb} {format_chips(total - settled)}")
         elif total == faced:
@@ -158,7 +191,7 @@ def _read_row(words: list[str]) -> _Row:
             settled, player = total, 0
         else:
             player = 1 - player
-    return _Row(totals, "/".join(actions))
+    return _Row(totals, "/".join(actions), least_short)
 
 
 def _wager_ends(totals: Totals) -> list[int]:

@@ -12,8 +12,11 @@ from typing import Any
 from solver.errors import InputError, in_field
 from solver.files import StrPath, read_text
 from solver.formats.draft import Draft, SpotFile
+from solver.formats.foreign import refuse_foreign
 from solver.formats.libratus import read_libratus
 from solver.formats.pio import read_pio
+from solver.formats.pio_save import config_in_save, describe_save
+from solver.formats.texas_tree import parse_version
 from solver.formats.texassolver import read_texassolver
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import load_range
@@ -42,10 +45,21 @@ def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
     """Read our YAML, a TexasSolver command file, a PioSOLVER tree config or a Libratus endgame.
 
     `changes` replace keys of the spot before it is checked, and None changes nothing. `bet` and
-    `raises` replace that list on every street. If there is no such file, `path` may be the name of
-    a ready spot.
+    `raises` replace that list on every street, and `texassolver` is the version of that program
+    to follow. If there is no such file, `path` may be the name of a ready spot.
     """
+    return _read(path, changes)[0]
+
+
+def boards_solved_by(path: StrPath, **changes: Any) -> list[str]:
+    """The boards on which a script solves its spot."""
+    return _read(path, changes | dict.fromkeys(PLAYER_NAMES, "random"))[1]
+
+
+def _read(path: StrPath, changes: dict[str, Any]) -> tuple[SpotFile, list[str]]:
     draft = Draft({key: value for key, value in changes.items() if value is not None})
+    if "texassolver" in draft.changes:
+        draft.texassolver = parse_version(draft.changes.pop("texassolver"))
     for player in PLAYER_NAMES:
         if player in draft.changes:
             with in_field(player):  # now, as a path given here is not relative to the spot file
@@ -53,18 +67,38 @@ def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
     if isinstance(path, str) and not os.path.exists(path) and path in ready_spots():
         draft.keys.update(ready_spots()[path].spot)
         draft.notes.append(CAVEAT)
-        return draft.finish()
-    text = read_text(path)
+        return draft.finish(), []
+    text, in_save = _text_of(path)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path} is over the limit of {MAX_LINES:,} lines; is it the right file?")
     try:
+        refuse_foreign(text)
         _reader_for(text)(text, draft)
-        return draft.finish(Path(path).parent)
+        if in_save:
+            describe_save(path, draft)
+        return draft.finish(Path(path).parent), list(draft.boards)
     except InputError as error:
         culprit = str(error).partition(":")[0]
         if ("raises" if culprit == "raise" else culprit) in draft.changes:
             raise
         raise InputError(f"{path}: {error}") from None
+
+
+def _text_of(path: StrPath) -> tuple[str, bool]:
+    """The text of a file, and whether it was taken from inside a save of PioSOLVER's."""
+    try:
+        return read_text(path), False
+    except InputError:
+        if not os.path.isfile(path):
+            raise
+        if config := config_in_save(path):
+            return config, True
+        if Path(path).suffix.lower() != ".cfr":
+            raise
+    raise InputError(
+        f"{path} is a PioSOLVER save with no config inside; open it in PioViewer, copy its tree "
+        "config to a text file, and give that"
+    )
 
 
 def _reader_for(text: str) -> Callable[[str, Draft], None]:

@@ -17,7 +17,15 @@ from solver.ranges.writing import format_range
 MAX_RANGE_CHARACTERS = 500_000
 MAX_RANGE_ENTRIES = 5_000
 
+_SHORT_DECK_COMBOS = 630
+
 _NUMBER_WORD = re.compile(r"[^\s,;\[\]]+")
+# Two lines of MonkerSolver's: a hand, and then `weight;ev`.
+_MONKER_ENTRY = re.compile(
+    r"^[ \t]*([\w()]{2,12})[ \t,;]*\n\s{0,8}([01](?:[.,][0-9]+)?|[0-9]\.[0-9]+E-[0-9]+)"
+    r"(?:;[^\s;]*[ \t;]*)?[ \t]*$",
+    re.MULTILINE | re.IGNORECASE,
+)
 
 
 class Range(NamedTuple):
@@ -39,6 +47,7 @@ def read_range(text: str) -> Range:
     if len(text) > MAX_RANGE_CHARACTERS:
         raise InputError(f"the range is over the limit of {MAX_RANGE_CHARACTERS:,} characters")
     text = re.sub(r"#.*|[\"']", "", plain_text(text))
+    text = _from_monker(text)
     if _is_number_list(text):
         return range_from_numbers(_numbers(text))
     found = []
@@ -53,6 +62,8 @@ def read_range(text: str) -> Range:
 
 def range_from_numbers(numbers: NDArray[np.float64]) -> Range:
     """Check one number per combo. Only their proportions matter, so large ones are scaled down."""
+    if numbers.shape == (_SHORT_DECK_COMBOS,):
+        raise InputError("630 numbers are a short-deck range; metacfr deals all 52 cards")
     if numbers.shape != (COMBO_COUNT,):
         raise InputError(
             f"found {numbers.size:,} numbers; a range of numbers is one row of 1,326, "
@@ -67,6 +78,14 @@ def range_from_numbers(numbers: NDArray[np.float64]) -> Range:
     if largest <= OVERSHOOT:
         return Range(np.minimum(np.abs(numbers), 1.0))
     return Range(np.abs(numbers) / largest, (f"weights were divided by the largest, {largest:g}",))
+
+
+def _from_monker(text: str) -> str:
+    """A `.rng` file as range text with the same line numbers. Any other text is left as it is."""
+    first = _MONKER_ENTRY.match(text.lstrip())
+    if first is None or first[1] in ("00", "01"):
+        return text
+    return _MONKER_ENTRY.sub(lambda entry: f"{entry[1]}:{entry[2].replace(',', '.')}\n", text)
 
 
 def _is_number_list(text: str) -> bool:

@@ -69,11 +69,16 @@ def _csv(solution: Solution, streets: int, decimals: int) -> Iterator[str]:
         )
 
 
-def _texas_label(action: str, facing_bet: bool) -> str:
-    name, _, amount = action.partition(" ")
-    if not amount:
+def _texas_label(tree: Tree, index: int, totals: bool) -> str:
+    """The action that leads to a node. A raise is the street's total, or the chips that it adds."""
+    after = tree.nodes[index]
+    before = tree.nodes[after.parent]
+    name, _, total = after.action.partition(" ")
+    if not total:
         return name.upper()
-    return f"{'RAISE' if facing_bet else 'BET'} {float(amount):.6f}"
+    added = after.spent[before.player] - before.spent[before.player]
+    verb = "BET" if before.spent[0] == before.spent[1] else "RAISE"
+    return f"{verb} {float(total) if totals else added:.6f}"
 
 
 def _texas_children(key: str, children: dict[str, Iterator[str]]) -> Iterator[str]:
@@ -83,16 +88,21 @@ def _texas_children(key: str, children: dict[str, Iterator[str]]) -> Iterator[st
     yield "}}" if children else "}"
 
 
-def _texas(solution: Solution, streets: int, decimals: int, line: str = "") -> Iterator[str]:
+def _texas(
+    solution: Solution, streets: int, decimals: int, totals: bool, line: str = ""
+) -> Iterator[str]:
     node, tree = solution.at(line), solution.tree
     if node.kind == "chance":
         cards = node.cards if _decides_within(tree, node.index, streets) else ()
         yield dumps({"node_type": "chance_node", "deal_number": len(cards)})[:-1]
-        dealt = {card: _texas(solution, streets, decimals, _join(line, card)) for card in cards}
+        dealt = {
+            card: _texas(solution, streets, decimals, totals, _join(line, card)) for card in cards
+        }
         yield from _texas_children("dealcards", dealt)
         return
     order = sorted(range(len(node.actions)), key=lambda action: node.actions[action] == "fold")
-    labels = [_texas_label(node.actions[action], "call" in node.actions) for action in order]
+    below = tree.nodes[node.index].children
+    labels = [_texas_label(tree, below[action], totals) for action in order]
     strategy = {
         hand: [row[action] for action in order]
         for hand, row in by_hand(node.strategy, decimals).items()
@@ -105,21 +115,31 @@ def _texas(solution: Solution, streets: int, decimals: int, line: str = "") -> I
     }
     yield dumps(head)[:-1]
     children = {
-        label: _texas(solution, streets, decimals, _join(line, node.actions[action]))
+        label: _texas(solution, streets, decimals, totals, _join(line, node.actions[action]))
         for label, action in zip(labels, order, strict=True)
-        if tree.nodes[tree.nodes[node.index].children[action]].kind in (DECISION, CHANCE)
+        if tree.nodes[below[action]].kind in (DECISION, CHANCE)
     }
     yield from _texas_children("childrens", children)
 
 
-_WRITERS = {"json": _json, "texassolver": _texas, "csv": _csv}
-
-
 def write_export(
-    solution: Solution, path: StrPath, form: str | None, streets: int, decimals: int
+    solution: Solution,
+    path: StrPath,
+    form: str | None,
+    streets: int,
+    decimals: int,
+    texassolver: str | None = None,
 ) -> None:
     """Write every decision of the first streets. Without a `form`, the file's name decides."""
     form = form or ("csv" if Path(path).suffix.lower() == ".csv" else "json")
+    if form == "texassolver":
+        # Only the versions that keep short raises write the chips added, so a spot that was read
+        # for one of them shows it, also once it has been converted or saved.
+        kept = solution.spot.rules.short_raises == "keep"
+        totals = texassolver == "master" if texassolver else not kept
+        chunks = _texas(solution, streets, decimals, totals)
+    else:
+        chunks = (_csv if form == "csv" else _json)(solution, streets, decimals)
     with atomic_write(path) as file:
-        for chunk in _WRITERS[form](solution, streets, decimals):
+        for chunk in chunks:
             file.write(chunk.encode())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from solver.errors import warnings_in
 from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 
@@ -60,6 +61,7 @@ def summary_record(solution: Solution) -> Record:
         "frequencies": root.frequencies.tolist(),
         "seconds": {"iterate": solution.seconds.iterate, "solve": solution.seconds.solve},
         "notes": list(solution.notes),
+        "warnings": warnings_in(solution.notes),
         "spot": solution.spot.to_dict(),
     }
     if solution.trace is not None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from solver.betting.lines import walk
 from solver.errors import InputError, in_field
+from solver.formats.texas_tree import parse_version
 from solver.ranges import load_range
 from solver.report.export import write_export
 from solver.report.records import dumps, node_record, solved_again, summary_record
@@ -31,6 +32,7 @@ class Request:
     export_format: str | None
     export_streets: int | None
     decimals: int
+    texassolver: str | None = None
 
     @classmethod
     def from_flags(cls, flags: Mapping[str, Any]) -> Request:
@@ -44,6 +46,8 @@ class Request:
     def check(self, spot: Spot, tree: Tree) -> None:
         """Raise now whatever a mistyped flag would raise after the solve."""
         walk(tree, spot.cards, self.line or "")
+        if self.texassolver is not None:
+            parse_version(self.texassolver)
         if self._combos is not None and self.as_json:
             raise InputError("hands: the JSON of a --line lists every hand; drop --hands")
         if self.export is None and (self.export_format or self.export_streets):
@@ -70,4 +74,5 @@ class Request:
     def write(self, solution: Solution) -> None:
         if self.export is not None:
             streets = self.export_streets or 1
-            write_export(solution, self.export, self.export_format, streets, self.decimals)
+            version = self.texassolver and parse_version(self.texassolver)
+            write_export(solution, self.export, self.export_format, streets, self.decimals, version)

@@ -174,3 +174,25 @@ def test_a_fault_in_a_range_file_names_the_file(tmp_path):
         load_range("btn.txt", tmp_path)
     with pytest.raises(InputError, match=r"cannot read .*co\.txt"):
         load_range("co.txt", tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AA\n1.0;5012.5\n22\n0.25;-30.0\nAKs\n0.0;NaN\n72o\n5.0E-4;-1000\n",
+        "\n22\n0,25;-30,0\n72o\n0,0005;0\nAA\n1;0",
+        "AA\n1.0\n22\n0.25\n72o\n0.0005",
+    ],
+)
+def test_a_monkersolver_range_is_read(text):
+    assert np.array_equal(parse_range(text), parse_range("AA,22:0.25,72o:0.0005"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("AA\n1.0;5\nAAKK\n1.0;7", "line 3: 'AAKK"), ("1 " * 630, "short-deck range")],
+    ids=["omaha", "short deck"],
+)
+def test_a_range_of_another_game_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_range(text)

@@ -1,0 +1,48 @@
+"""Files that people take for spots but that cannot be solved: what each is, and what to do."""
+
+from __future__ import annotations
+
+import re
+
+from solver.errors import InputError
+
+_KINDS = (
+    (
+        r"^\W{0,9}#PreflopConfiguration|^(add_preflop_line|build_preflop_tree)\b",
+        "this is a PioSOLVER preflop config, and metacfr starts at the flop; in PioViewer, copy "
+        "the config of the postflop tree with the ranges that reach it",
+    ),
+    (
+        r"^\W{0,9}(#\w{1,20}#|set_\w{1,20}[ \t]{1,9})(short[ _-]?deck|six[ _-]?plus|6\+)",
+        "this is a short-deck file, and metacfr deals all 52 cards; give a hold'em spot",
+    ),
+    (
+        r"\"(oop|ip)(Flop|Turn|River)Bet\w{0,9}\"\s{0,9}:|\"startingPot\"\s{0,9}:",
+        "this is a config of Desktop Postflop or WASM Postflop, which is not read; copy its ranges "
+        "and sizes into a spot file as they are, with `chip: 1`, and its thresholds as add_allin, "
+        "force_allin and merge_sizes",
+    ),
+    (
+        r"\"node_type\"\s{0,9}:\s{0,9}\"action_node\"",
+        "this is a strategy that TexasSolver dumped, without board, pot or ranges; give the "
+        "command file that made it",
+    ),
+    (
+        r"^\W{0,9}Aggregation analysis",
+        "this is a PioViewer report, which has boards but no tree; give it to `batch --boards`",
+    ),
+    (
+        r"^blinds_or_straddles[ \t]{0,9}=|^\W{0,9}\w{1,20} (Zoom )?(Hand|Game) #\w",
+        "this is a hand history, which has no ranges; write a spot with its board, pot and stack",
+    ),
+    (
+        r"\A\s{0,9}[2-9TJQKA]{2}[so]?[ \t]{0,9}\n[0-9.]{1,20};",
+        "this is a MonkerSolver range, not a spot; give it to --oop or --ip",
+    ),
+)
+
+
+def refuse_foreign(text: str) -> None:
+    for pattern, advice in _KINDS:
+        if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
+            raise InputError(advice)
