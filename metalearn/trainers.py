@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from solver.errors import InputError, in_field
 from solver.files import StrPath, read_text
-from solver.spot.document import parse_yaml
 from solver.spot.values import mapping
+from solver.spot.yaml_text import parse_yaml
 
 Settings = TypeVar("Settings", bound=Any)  # a frozen dataclass with a field `epochs`
 

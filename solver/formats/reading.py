@@ -20,8 +20,8 @@ from solver.formats.texas_tree import parse_version
 from solver.formats.texassolver import read_texassolver
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import load_range
-from solver.spot.document import parse_yaml
 from solver.spot.ready import CAVEAT, ready_spots
+from solver.spot.yaml_text import parse_yaml
 
 MAX_LINES = 100_000
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solver.spot.document import parse_yaml
+from solver.spot.yaml_text import parse_yaml
 
 CAVEAT = "the ranges of a ready spot are model-written approximations, not a preflop solve"
 
