@@ -43,7 +43,7 @@ _LATER_HEADINGS = (
 )
 
 
-class Entry(NamedTuple):
+class ListedBoard(NamedTuple):
     cards: tuple[int, ...]
     weight: float
 
@@ -61,13 +61,13 @@ class _Heading(NamedTuple):
         return known, sum(map(bool, self.names)), "cards" not in self.names
 
 
-def read_entries(text: str) -> tuple[list[Entry], list[str]]:
+def read_entries(text: str) -> tuple[list[ListedBoard], list[str]]:
     """Each board in the text with its weight, and notes for the user."""
     text = plain_text(text)
     if boards := _SET_BOARD.findall(text):  # a script for PioSOLVER or TexasSolver
         with in_field("set_board"):
             cards = dict.fromkeys(parse_board(board.replace('"', "")) for board in boards)
-        return [Entry(each, 1.0) for each in cards], []
+        return [ListedBoard(each, 1.0) for each in cards], []
     reader = _Reader()
     for number, line in _rows(text):
         with in_field(f"line {number}"):
@@ -91,7 +91,7 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
 
 class _Reader:
     def __init__(self) -> None:
-        self.entries: list[Entry] = []
+        self.entries: list[ListedBoard] = []
         self.notes: dict[str, None] = {}
         self.heading: _Heading | None = None
         self.rows = 0  # boards read below that heading
@@ -132,7 +132,7 @@ class _Reader:
         self.entries += found
         self.rows += len(found)
 
-    def finish(self) -> tuple[list[Entry], list[str]]:
+    def finish(self) -> tuple[list[ListedBoard], list[str]]:
         for number, _, error in self.doubts:
             raise InputError(f"line {number}: {error}")
         if self.skipped:
@@ -153,7 +153,7 @@ class _Reader:
         self.heading = None if plain or heading.merit[1] == 1 else heading
         self.rows = 0
 
-    def _table_row(self, line: str, heading: _Heading) -> list[Entry]:
+    def _table_row(self, line: str, heading: _Heading) -> list[ListedBoard]:
         cells = _cells(line, heading.delimiter)
         if any(cells[len(heading.names) :]):
             raise InputError(
@@ -184,10 +184,10 @@ class _Reader:
         if heading.weight is None:
             if sum(map(bool, heading.names)) > len(columns):
                 self.notes["The boards have no column headed `weight`, so each weighs 1."] = None
-            return [Entry(cards, 1.0)]
-        return [Entry(cards, self._weight(cells[heading.weight]))]
+            return [ListedBoard(cards, 1.0)]
+        return [ListedBoard(cards, self._weight(cells[heading.weight]))]
 
-    def _plain_row(self, text: str) -> list[Entry]:
+    def _plain_row(self, text: str) -> list[ListedBoard]:
         front = _NUMBERED.match(text)
         if front and re.match(rf"\[?{_CARD}", text[front.end() :], re.IGNORECASE):
             text = text[front.end() :]
@@ -195,10 +195,10 @@ class _Reader:
                 self._count(int(front[1][:15]))
         several = [_cards_in(part) for part in re.split(r"[\s,;|]+", text)]
         if len(several) > 1 and all(len(cards) == len(several[0]) > 2 for cards in several):
-            return [Entry(parse_board(part), 1.0) for part in re.split(r"[\s,;|]+", text)]
+            return [ListedBoard(parse_board(part), 1.0) for part in re.split(r"[\s,;|]+", text)]
         match = _BOARD_THEN_WEIGHT.fullmatch(text)
         cards, weight = (match[1], match[2]) if match else (text, "")
-        return [Entry(parse_board(cards), self._weight(weight))]
+        return [ListedBoard(parse_board(cards), self._weight(weight))]
 
     def _count(self, number: int) -> None:
         if number not in ((0, 1) if self.count is None else (self.count + 1,)):
