@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import functools
+import io
 import math
 import re
 import sys
@@ -27,6 +28,9 @@ class Commands(click.Group):
     """Turns bad input into exit code 2 and Ctrl-C into 130, with no traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        # A pipe on Windows has a code page, in which a file's name may have no spelling.
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import torch
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -23,6 +24,7 @@ from solver.console import ProgressBar, say, say_compiling
 from solver.errors import InputError, in_field
 from solver.files import StrPath, atomic_write, check_writable
 from solver.jit import on_compile
+from solver.solving.quotas import available_cores
 from solver.spot import Spot
 
 DATA_VERSION = 1
@@ -31,7 +33,13 @@ _RIVER_GAMES, _MATRIX_GAMES = 128, 1024
 _CLASSIC_ITERATIONS = 256  # they are cheap, and CFR needs this many to fill its row of Table 1
 
 
+def _heed_cpu_quota() -> None:
+    """Torch counts the machine's cores, not those whose time a container allows."""
+    torch.set_num_threads(min(torch.get_num_threads(), available_cores()))
+
+
 def stepper(algorithm: str, model: str | None, updates: str | None, spot: Spot) -> NetworkStepper:
+    _heed_cpu_quota()
     return NetworkStepper.load(algorithm, model, updates)
 
 
@@ -112,6 +120,7 @@ def evaluate(
 ) -> None:
     """With `out` and no game or model it runs all three games; the JSON printed is the river's."""
     on_compile(say_compiling)
+    _heed_cpu_quota()
     if game is None and models:
         game = contenders.game_of(models[0])
     names = GAMES if game is None and out is not None else (game or RIVER,)

@@ -9,6 +9,7 @@ import contextlib
 import dataclasses
 import math
 import os
+import re
 import shlex
 import sys
 from collections.abc import Callable, Mapping
@@ -18,12 +19,13 @@ from solver import formats
 from solver.betting import build_tree
 from solver.console import ProgressBar, say, say_compiling, say_notes
 from solver.errors import InputError, warnings_in
-from solver.files import check_writable
+from solver.files import check_writable, same_file
 from solver.formats import SpotFile
 from solver.formats.draft import Draft
 from solver.report.records import dumps
 from solver.report.request import Request
 from solver.solving.options import Limits, SolveOptions, SolverOptions, pick
+from solver.solving.quotas import available_cores
 from solver.spot import Spot
 from solver.storage.container import has_signature
 from solver.storage.keeper import Keeper
@@ -64,7 +66,7 @@ def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:
     if pick(Limits, flags):
         options = {name: options[name] for name in options.keys() - pick(Limits, options)}
     if "threads" in options:
-        options["threads"] = min(options["threads"], os.cpu_count() or 1)
+        options["threads"] = min(options["threads"], available_cores())
     if flags.get("no_isomorphism"):
         options["isomorphism"] = False
     given = pick(SolveOptions, flags) | _given(flags, "algorithm")
@@ -74,7 +76,7 @@ def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:
 def _check_output(flag: str, path: str | None, *others: str | None) -> None:
     if path is None:
         return
-    if any(os.path.realpath(path) == os.path.realpath(other) for other in others if other):
+    if any(same_file(path, other) for other in others if other):
         raise InputError(f"{flag}: this command already uses {path}; choose another name")
     check_writable(path)
 
@@ -108,6 +110,10 @@ def _resume_command(path: str, options: Flags, small: bool) -> str:
     words = ["metacfr", "solve", "--resume", path, "--save", path, *["--small"] * small]
     for name, value in pick(Limits, options).items():
         words += [f"--{name}", str(value)]
+    if sys.platform == "win32":  # cmd.exe knows no single quotes, and both its shells know these
+        return " ".join(
+            word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words
+        )
     return shlex.join(words)
 
 

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import hashlib
+import itertools
 import os
+import re
 import stat
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -13,9 +18,14 @@ from typing import BinaryIO
 
 from solver.errors import InputError
 
+if sys.platform != "win32":
+    import fcntl
+
 StrPath = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 4 * 2**20
+# On Windows a virus scanner or an indexer holds a file for a moment after it is written.
+_SECONDS_BETWEEN_TRIES = (0.02, 0.1, 0.4)
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -57,6 +67,8 @@ def read_text(path: StrPath, limit: int = MAX_FILE_BYTES) -> str:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {_reason(error)}; check the path") from None
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a binary workbook or archive; save it as CSV, or unpack it")
     if len(data) > limit:
         raise InputError(f"{path} is over the limit of {limit:,} bytes; is it the right file?")
     try:
@@ -84,13 +96,24 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
+def file_hash(path: StrPath) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def same_file(first: StrPath, second: StrPath) -> bool:
+    """Also where names differ by letter case and the file system does not mind."""
+    with suppress(OSError):
+        return os.path.samefile(first, second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
 def check_writable(path: StrPath) -> None:
-    """Raise InputError now if `atomic_write(path)` would fail later. Changes nothing."""
+    """Raise InputError now if `atomic_write(path)` would fail later. Leaves `path` alone."""
     with _writing(path):
         if not _is_stream(path):
-            scratch = _scratch_beside(_target(path))
-            scratch.touch(exist_ok=False)
-            scratch.unlink()
+            with _scratch_beside(_target(path)):
+                pass
 
 
 @contextmanager
@@ -102,18 +125,32 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
                 yield stream
             return
         target = _target(path)
-        scratch = _scratch_beside(target)
-        try:
-            with open(scratch, "xb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
+        with _scratch_beside(target) as (scratch, file):
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            if sys.platform == "win32":  # it renames no open file; elsewhere the lock must last
+                file.close()
             with suppress(OSError):
                 scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+            _replace(scratch, target)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """If `target` will not be replaced, as on Windows while it is open, keep the new file too."""
+    for seconds in (0, *_SECONDS_BETWEEN_TRIES):
+        time.sleep(seconds)
+        try:
             os.replace(scratch, target)
-        finally:
-            with suppress(OSError):
-                scratch.unlink()
+            return
+        except OSError as error:
+            reason = _reason(error)
+    names = (target.with_stem(f"{target.stem}.new{count or ''}") for count in itertools.count())
+    kept = next(name for name in names if not os.path.lexists(name))
+    os.rename(scratch, kept)
+    raise InputError(
+        f"cannot replace {target}: {reason}; is it open in another program? The new file is {kept}"
+    )
 
 
 @contextmanager
@@ -134,7 +171,7 @@ def _is_stream(path: StrPath) -> bool:
 def _target(path: StrPath) -> Path:
     """The file to replace, which for a symbolic link is the one it points to."""
     target = Path(os.path.realpath(path))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or os.fspath(path).endswith((os.sep, "/")):
         raise InputError(f"cannot write {path}: it is a folder; give a file name")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it")
@@ -143,8 +180,40 @@ def _target(path: StrPath) -> Path:
     return target
 
 
-def _scratch_beside(target: Path) -> Path:
-    return target.with_name(f".{target.name[:48]}.{os.urandom(6).hex()}.tmp")
+@contextmanager
+def _scratch_beside(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    """A new hidden file, which is gone after the block or, after a kill, at the next call.
+
+    A writer locks its file. The system drops the lock when the writer dies, however it dies.
+    """
+    start = f".{target.name[:48]}."
+    _remove_abandoned(target.parent, start)
+    while True:
+        scratch = target.with_name(f"{start}{os.urandom(6).hex()}.tmp")
+        try:
+            with open(scratch, "xb") as file:
+                if sys.platform != "win32":
+                    with suppress(OSError):  # a file system without locks
+                        fcntl.flock(file, fcntl.LOCK_EX)
+                if scratch.exists():  # else another writer removed it just before it was locked
+                    yield scratch, file
+                    return
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def _remove_abandoned(folder: Path, start: str) -> None:
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if name.startswith(start) and re.fullmatch(r"[0-9a-f]{12}\.tmp", name[len(start) :]):
+                with suppress(OSError):
+                    if sys.platform == "win32":  # it refuses while the writer has the file open
+                        os.unlink(folder / name)
+                    else:
+                        with open(folder / name, "r+b") as file:
+                            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                            os.unlink(folder / name)
 
 
 def _reason(error: Exception) -> str:

@@ -22,6 +22,8 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 
+from solver.errors import InputError
+
 # Parsing the sources properly would add a twentieth to the time of a warm command.
 _IMPORT = re.compile(r"(?:from[ \t]*([\w.]+)[ \t]*)?import\b[ \t]*(\([^)]*\)|[^\n;]*)")
 # Kernels allocate nothing, so they need no reference counts, which cost more than small loops.
@@ -127,6 +129,8 @@ def _announce() -> None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that Python calls: compiled on first use, cached, and run without the GIL."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("NUMBA_DISABLE_JIT is set, but the kernels need the compiler; unset it")
     dispatcher: Any = numba.njit(function, **_OPTIONS)
     try:
         dispatcher._cache = _Cache(function)

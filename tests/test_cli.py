@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
 from click.testing import CliRunner
 
 import cli
-from solver import Spot
+from solver import Spot, commands
 
 BOARD = ("--board", "AsKd7c2h9s")
 TURN = Path(__file__).parents[1] / "examples" / "turn.yaml"
@@ -234,3 +235,13 @@ def test_shell_completion(typed, offers):
         "COMP_CWORD": str(len(typed.split())),
     }
     assert CliRunner().invoke(cli.main, env=env, prog_name="metacfr").stdout.split() == offers
+
+
+@pytest.mark.parametrize(
+    ("platform", "quoted"),
+    [("linux", r"'C:\my solves\a.mcfr'"), ("win32", r'"C:\my solves\a.mcfr"')],
+)
+def test_the_command_to_resume_is_quoted_for_the_systems_shell(monkeypatch, platform, quoted):
+    monkeypatch.setattr(commands, "sys", SimpleNamespace(platform=platform))
+    command = commands._resume_command(r"C:\my solves\a.mcfr", {"target": 0.5}, small=False)
+    assert command == f"metacfr solve --resume {quoted} --save {quoted} --target 0.5"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -24,12 +25,13 @@ def start(metacfr, toy):
     metacfr("solve", toy)  # fills the kernel cache
     started = []
 
-    def start(*args, python=(), source=ROOT):
+    def start(*args, python=(), source=ROOT, before=(), **environment):
         process = subprocess.Popen(
-            [sys.executable, *python, source / "cli.py", *map(str, args)],
+            [*before, sys.executable, *python, source / "cli.py", *map(str, args)],
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            env=os.environ | environment,
             # A test run in the background hands down an ignored Ctrl-C.
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
         )
@@ -71,7 +73,7 @@ def test_an_interrupted_solve_answers_and_can_be_resumed(start, metacfr, tmp_pat
     assert resumed["exploitability"] == straight["exploitability"]
 
 
-def test_a_kill_while_saving_leaves_the_previous_file_whole(start, tmp_path):
+def test_a_kill_while_saving_leaves_the_previous_file_whole(start, metacfr, toy, tmp_path):
     path = tmp_path / "turn.mcfr"
     spot = ROOT / "examples" / "spots" / "turn-wide.yaml"
     process = start("solve", spot, *ENDLESS[2:], "--save", path, "--save-every", 0.001)
@@ -88,6 +90,35 @@ def test_a_kill_while_saving_leaves_the_previous_file_whole(start, tmp_path):
     wait_for(frozen_while_saving, process)
     assert process.wait() == -signal.SIGKILL
     assert load(path).iterations > 0
+    metacfr("solve", toy, "--save", path)
+    assert os.listdir(tmp_path) == [path.name]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_a_solve_too_large_for_ulimit_is_refused_with_its_sizes(start):
+    limited = ("bash", "-c", 'ulimit -v 1500000 && exec "$@"', "bash")
+    process = start("solve", "--board", "AsKd7c", "--bet", 50, before=limited, OMP_NUM_THREADS="1")
+    _, err = process.communicate(timeout=120)
+    assert process.returncode == 2
+    assert re.search(r"needs about [\d.]+ GB, but [\d.]+ [MG]B is left under ulimit", err)
+
+
+def test_without_the_compiler_there_is_one_line(start, toy):
+    process = start("solve", toy, NUMBA_DISABLE_JIT="1")
+    (line,) = process.communicate(timeout=120)[1].splitlines()
+    assert process.returncode == 2 and "need the compiler" in line
+
+
+def test_no_command_depends_on_the_systems_code_page(start, toy, tmp_path):
+    """As on Windows, where a pipe is cp1252 and so is a file that is opened without an encoding."""
+    strict = ("-X", "warn_default_encoding", "-W", "always::EncodingWarning")
+    page = tmp_path / "\u0159eka.html"
+    for command in (("view", toy, "--out", page), ("solve", toy, "--line", "allin")):
+        process = start(*command, python=strict, PYTHONIOENCODING="cp1252")
+        out, err = process.communicate(timeout=120)
+        assert process.returncode == 0 and out
+        assert not [line for line in err.splitlines() if line.startswith(str(ROOT / "solver"))]
+    assert "\u2660" in page.read_text("utf-8")
 
 
 def imported(process):

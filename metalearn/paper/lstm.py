@@ -44,6 +44,8 @@ class _Fused(torch.autograd.Function):
 
     @staticmethod
     def backward(ctx: Any, d_hidden: Tensor, d_updated: Tensor) -> tuple[Tensor, Tensor]:
+        if torch.is_grad_enabled():  # `create_graph`, for which this would pass for a constant
+            raise RuntimeError("the fused LSTM step has no second derivative; use float64")
         gates, cell = ctx.saved_tensors
         d_gates, d_cell = torch.empty(gates.shape), torch.empty(cell.shape)
         _backward(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,7 +20,7 @@ from metalearn.paper.losses import meta_loss
 from metalearn.paper.models import Model
 from metalearn.paper.selfplay import SelfPlay
 from solver.errors import InputError
-from solver.solving.resources import available_memory, format_bytes
+from solver.solving.resources import available_cores, available_memory, format_bytes
 
 _CHUNK = 4096  # infostates unrolled at once; a larger batch accumulates its gradient in pieces
 _KEPT_PER_CHANNEL = 24  # floats that autograd keeps for an infostate, iteration and channel
@@ -53,15 +55,22 @@ def _require_memory(config: NetworkConfig) -> None:
 @contextlib.contextmanager
 def tuned_cpu(config: NetworkConfig) -> Iterator[None]:
     """Denormals slow an LSTM several times over, and a second thread slows small tensors."""
-    threads = torch.get_num_threads()
-    if _infostates(config, config.hands) < _CHUNK:
-        torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    threads, flushing = torch.get_num_threads(), sys.float_info.min / 2 == 0
+    small = _infostates(config, config.hands) < _CHUNK
+    torch.set_num_threads(1 if small else min(threads, available_cores()))
+    _flush_denormals(True)
     try:
         yield
     finally:
-        torch.set_flush_denormal(False)
+        _flush_denormals(flushing)
         torch.set_num_threads(threads)
+
+
+def _flush_denormals(on: bool) -> None:
+    """Torch sets this thread alone, and OpenMP's keep the mode that they were started in."""
+    torch.set_flush_denormal(on)
+    with contextlib.suppress(AttributeError, OSError, TypeError):  # no such runtime
+        ctypes.CDLL(None).omp_pause_resource_all(1)  # ends them; they start again when needed
 
 
 class Trainer:

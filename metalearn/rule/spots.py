@@ -31,7 +31,7 @@ _PREFLOP = (
 @functools.cache
 def held_out() -> tuple[Spot, ...]:
     """The evaluation set: rivers, then turns, then flops."""
-    document = yaml.safe_load(Path(__file__).with_name("held_out.yaml").read_text())
+    document = yaml.safe_load(Path(__file__).with_name("held_out.yaml").read_text("utf-8"))
     return tuple(Spot.from_dict(spot) for spot in document["spots"])
 
 

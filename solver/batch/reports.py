@@ -89,7 +89,7 @@ def print_summary(rows: Sequence[Record]) -> None:
 
     def add(name: str, row: Record, style: str | None = None) -> None:
         def percent(key: str) -> str:
-            return "-" if row.get(key) is None else f"{row[key]:.1%}"
+            return "-" if row.get(key) is None else f"{row[key]:z.1%}"
 
         evs = [f"{row[f'{player}_ev']:z.{decimals}f}" for player in PLAYER_NAMES]
         shares = map(percent, ("oop_eqr", *actions))

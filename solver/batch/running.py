@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import queue
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError, Executor, as_completed
+from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
 from solver.batch.boards import (
@@ -18,13 +19,13 @@ from solver.batch.boards import (
 from solver.batch.pools import LocalPool, cluster_pool
 from solver.batch.reports import PAGE, print_summary, write_batch_page
 from solver.batch.sizing import rehearse, require_one_playable, share_machine
-from solver.batch.store import Store, fingerprint
+from solver.batch.store import Store
 from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
 from solver.batch.task import Task, solve_board
 from solver.batch.worker import WorkerDied
 from solver.console import ProgressBar, say, say_notes
 from solver.errors import InputError
-from solver.files import StrPath, check_writable
+from solver.files import StrPath, check_writable, file_hash
 from solver.report.records import Record
 from solver.solving.options import check_count
 from solver.spot import Spot
@@ -66,6 +67,18 @@ def _reason(error: BaseException) -> str:
     return str(error) if explained else f"{type(error).__name__}: {error}"
 
 
+def _as_completed(futures: list[Future[Any]]) -> Iterator[Future[Any]]:
+    """Like `as_completed`, but it wakes often: on Windows, Ctrl-C does not end a wait."""
+    done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    left = len(futures)
+    while futures:
+        futures.pop().add_done_callback(done.put)
+    while left:
+        with contextlib.suppress(queue.Empty):
+            yield done.get(timeout=0.2)
+            left -= 1
+
+
 def _solve_all(
     tasks: Sequence[Task], jobs: int | None, scheduler: str | None, keep: Callable[..., None]
 ) -> None:
@@ -77,7 +90,7 @@ def _solve_all(
             ): task.spot.board
             for task in tasks
         }
-        for future in as_completed(boards):
+        for future in _as_completed(list(boards)):
             board = boards.pop(future)  # a future holds on to its result
             try:
                 outcome = future.result()
@@ -111,7 +124,8 @@ def run_batch(
     notes += spot.notes
     jobs = None if jobs is None else check_count("jobs", jobs, 1)
     rehearse(Task(spot, options, stepper, save))
-    store = Store(out, fingerprint(spot, options), save)
+    store = Store(out, spot, options, save)
+    model_hash = file_hash(options["model"]) if "model" in options else None
     for name in (*FILES, PAGE):
         check_writable(store.folder / name)
 
@@ -131,7 +145,7 @@ def run_batch(
         tasks = []
         for name in [board.name for board in chosen if board.name not in results]:
             try:
-                tasks.append(Task(spot.replace(board=name), options, stepper, save))
+                tasks.append(Task(spot.replace(board=name), options, stepper, save, model_hash))
             except InputError as error:
                 keep(name, {"error": str(error)})
         if not results:

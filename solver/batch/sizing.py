@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from solver.batch.task import Task
 from solver.console import say
 from solver.errors import InputError
-from solver.solving.resources import available_cores, available_memory, format_bytes
+from solver.solving.resources import available_cores, format_bytes, shared_memory
 from solver.solving.solver import estimate
 from solver.spot import Spot
 
@@ -61,7 +61,7 @@ def share_machine(tasks: Sequence[Task], wanted: int | None) -> tuple[int, int]:
         with contextlib.suppress(InputError):  # that board will fail alone
             largest = max(largest, _needed_bytes(task))
     each = largest + _INTERPRETER_BYTES + (_TORCH_BYTES if tasks[0].stepper else 0)
-    room = tasks[0].options.get("max_memory") or available_memory()
+    room = tasks[0].options.get("max_memory") or shared_memory()
     cores, threads = available_cores(), tasks[0].options.get("threads", 1)
     asked = min(wanted or max(1, cores // threads), len(tasks))
     jobs = max(1, min(asked, int(room // each)))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from solver.betting import same_game
 from solver.errors import InputError
-from solver.files import StrPath, atomic_write, check_writable
+from solver.files import StrPath, atomic_write, check_writable, file_hash
 from solver.report.records import Record, dumps
 from solver.solving.options import DEFAULT_TARGET
 from solver.spot import Spot
@@ -32,8 +34,7 @@ def fingerprint(spot: Spot, options: Mapping[str, Any]) -> str:
     if not given.keys() & {"iterations", "time"}:
         given.setdefault("target", DEFAULT_TARGET)
     if "model" in given:
-        with open(given["model"], "rb") as file:
-            given["model"] = hashlib.file_digest(file, "sha256").hexdigest()
+        given["model"] = file_hash(given["model"])
     described = json.dumps([spot.to_dict() | {"board": None}, given], sort_keys=True, default=repr)
     return hashlib.sha256(described.encode()).hexdigest()
 
@@ -46,8 +47,12 @@ def _for_tables(result: Record) -> Record:
 
 
 class Store:
-    def __init__(self, folder: StrPath, fingerprint: str, saves: bool) -> None:
-        self.folder, self._fingerprint, self._saves = Path(folder), fingerprint, saves
+    def __init__(
+        self, folder: StrPath, spot: Spot, options: Mapping[str, Any], saves: bool
+    ) -> None:
+        self.folder, self._spot, self._options, self._saves = Path(folder), spot, options, saves
+        self._fingerprint = fingerprint(spot, options)
+        self._same: dict[tuple[str, int], bool] = {}  # by another fingerprint and a board's length
         self.outdated = 0  # results found that are of another spot or other options
         try:
             for name in ("boards", "solves") if saves else ("boards",):
@@ -77,12 +82,25 @@ class Store:
             raise
         except (OSError, ValueError, LookupError, TypeError, RecursionError):
             return None
-        if result["fingerprint"] != self._fingerprint:
+        if not self._is_current(result):
             self.outdated += 1
             return None
         if self._saves and not (result["saved"] and self._save_path(board).is_file()):
             return None
         return _for_tables(result)
+
+    def _is_current(self, result: Record) -> bool:
+        """Also for a spot in other words, as when an earlier release read the same Pio config."""
+        if result["fingerprint"] == self._fingerprint:
+            return True
+        # A tree that is the same from the river on need not be so from the flop.
+        if (key := (result["fingerprint"], len(result["board"]))) not in self._same:
+            self._same[key] = False
+            with contextlib.suppress(InputError):
+                then = Spot.from_dict(result["spot"])
+                if fingerprint(then, self._options) == result["fingerprint"]:
+                    self._same[key] = same_game(then, self._spot.replace(board=then.board))
+        return self._same[key]
 
     def put(self, board: str, result: Record, save: bytes | None = None) -> Record:
         """Store a result, or `{"error": why}`. The save goes first: the result vouches for it."""

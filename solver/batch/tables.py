@@ -75,7 +75,7 @@ def _cell(value: object) -> str:
     if isinstance(value, str):
         text = " ".join(value.split())
         return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
-    return "" if value is None else f"{value:.7g}"
+    return "" if value is None else f"{value:z.7g}"
 
 
 def _write_csv(path: Path, columns: Sequence[str], rows: Iterable[Record]) -> None:

@@ -1,14 +1,15 @@
-"""One board's work, as a worker does it. A worker needs no files: all travels in the task."""
+"""One board's work, as a worker does it. All travels in the task, but for a model file."""
 
 from __future__ import annotations
 
-import tempfile
+import io
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from solver.errors import InputError
+from solver.files import file_hash
 from solver.poker.cards import COMBOS, parse_board
 from solver.poker.hand_types import MADE_HANDS, made_hands
 from solver.report.records import Record, by_hand, by_player, summary_record
@@ -27,6 +28,7 @@ class Task(NamedTuple):
     options: dict[str, Any]  # those of `solve`
     stepper: Callable[[Spot], Any] | None  # makes the algorithm, for one from outside `solver`
     save: bool
+    model_hash: str | None = None  # of the model file, where and when the batch began
 
     def solve(self) -> tuple[Solver, Solution]:
         options = dict(self.options)
@@ -34,6 +36,11 @@ class Task(NamedTuple):
         check_names(SolveOptions, options)
         algorithm = self.stepper(self.spot) if self.stepper else named
         solver = Solver(self.spot, algorithm, **pick(SolverOptions, options))
+        if self.model_hash and file_hash(options["model"]) != self.model_hash:
+            raise InputError(
+                f"model: the worker's {options['model']} holds other weights than the batch began "
+                "with; copy the file to it again"
+            )
         solution = solver.run(**pick(RunOptions, options))
         if solution.stopped == "interrupt":  # a half-solved board must never count as finished
             raise KeyboardInterrupt
@@ -97,7 +104,5 @@ def solve_board(task: Task) -> tuple[Record, bytes | None]:
 
     from solver.storage import save
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "solve")
-        save(solver, path, small=True)
-        return result, path.read_bytes()
+    save(solver, file := io.BytesIO(), small=True)
+    return result, file.getvalue()

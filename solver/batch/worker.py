@@ -36,6 +36,8 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=quiet | dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path)),
+            # Windows would otherwise send Ctrl-C to a worker that does not ignore it yet.
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._calls = cast(IO[bytes], self.process.stdin)
         self._outcomes = cast(IO[bytes], self.process.stdout)
@@ -60,11 +62,11 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+def _listen(pipe: IO[bytes], calls: queue.SimpleQueue[bytes]) -> None:
     """The pipe closes when the batch ends, however it ends, and this process ends with it."""
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
@@ -72,8 +74,11 @@ def _listen(calls: queue.SimpleQueue[bytes]) -> None:
 def serve() -> None:
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing printed is taken for an outcome
+    # On Windows, loading some libraries hangs while a thread waits on standard input.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(pipe, calls), daemon=True).start()
     while True:
         try:
             _send((None, pickle.loads(calls.get())()), outcomes)

@@ -12,6 +12,7 @@ from solver.betting.moves import Change, Move, Stakes, State, legal_moves
 from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN, Tree, TreeNode
 from solver.errors import InputError
 from solver.spot import Spot
+from solver.spot.tree_rules import RULE_KEYS
 
 MAX_NODES = 250_000
 MAX_WAGERS = 60  # bets and raises on one street, which also bounds the recursion
@@ -28,6 +29,16 @@ def build_tree(spot: Spot) -> Tree:
     builder.decide(builder.root, -1, "", (0.0, 0.0), read_edits(spot.rules))
     notes = tuple(tally.note(builder.tree) for tally in builder.tallies.values())
     return Tree(builder.tree.nodes, spot.pot, spot.stack, notes)
+
+
+def same_game(spot: Spot, other: Spot) -> bool:
+    """Whether two spots are equal but for the words in which they give the same tree."""
+    if spot == other:
+        return True
+    words = dict.fromkeys(("sizes", "chip", *RULE_KEYS))
+    if spot.replace(**words) != other.replace(**words):
+        return False
+    return build_tree(spot).nodes == build_tree(other).nodes
 
 
 def next_state(spot: Spot, state: State, move: Move) -> State | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -11,7 +10,7 @@ import yaml
 
 from solver.betting import build_tree
 from solver.errors import InputError
-from solver.files import StrPath, atomic_write
+from solver.files import StrPath, atomic_write, same_file
 from solver.formats.reading import read_spot_file
 from solver.spot import Spot
 
@@ -45,7 +44,7 @@ def convert(
         notes += (f"a spot file holds no solve options; give these when you solve: {asked}",)
     text = spot_text(spot, notes)
     if out is not None:
-        if os.path.exists(out) and os.path.exists(path) and os.path.samefile(path, out):
+        if same_file(path, out):
             raise InputError(f"cannot write {out}: it is the file being converted; choose another")
         with atomic_write(out) as file:
             file.write(text.encode())

@@ -39,11 +39,11 @@ def _console(width: int | None = None) -> Console:
 def _value(chips: float, pot: float) -> str:
     """An EV, with the decimals that make four or five digits of the pot."""
     decimals = max(0, 4 - int(np.floor(np.log10(pot))))
-    return f"{round(float(chips), decimals) + 0.0:.{decimals}f}"
+    return f"{chips:z.{decimals}f}"
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.1f}%"
+    return f"{100 * share:z.1f}%"
 
 
 def _count(number: int, noun: str) -> str:
@@ -101,11 +101,11 @@ def print_summary(solution: Solution) -> None:
     table.add_row("Solved by", solved)
     table.add_row(
         "Exploitability",
-        f"{solution.exploitability:.3g} chips, {solution.exploitability_pct:.3g}% of the pot",
+        f"{solution.exploitability:z.3g} chips, {solution.exploitability_pct:z.3g}% of the pot",
     )
     ev, equity = solution.ev, solution.equity
     table.add_row("EV", f"OOP {_value(ev.oop, pot)}, IP {_value(ev.ip, pot)}")
-    table.add_row("Equity", f"OOP {equity.oop:.2%}, IP {equity.ip:.2%}")
+    table.add_row("Equity", f"OOP {equity.oop:z.2%}, IP {equity.ip:z.2%}")
     _console().print(table)
 
 
@@ -127,7 +127,7 @@ def _heading(node: Node) -> Text:
     if node.line:
         heading.append("\n").append(_board(list(node.board)))
         heading.append(
-            f", pot {format_chips(node.pot)}, reached {100 * node.probability:.3g}% of the time"
+            f", pot {format_chips(node.pot)}, reached {100 * node.probability:z.3g}% of the time"
         )
     if node.low_reach:
         heading.append(
@@ -145,7 +145,7 @@ def _sides_table(node: Node, pot: float) -> Table:
             format_chips(stack),
             f"{side.weight.array.sum():.4g}",
             _value(side.mean_ev, pot),
-            f"{side.mean_equity:.2%}",
+            f"{side.mean_equity:z.2%}",
         )
     return table
 

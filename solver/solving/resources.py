@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import os
-from pathlib import Path
 from typing import NamedTuple
 
 from solver.betting.tree import DECISION
@@ -12,17 +9,10 @@ from solver.engine.kernels.records import LANES
 from solver.engine.layout import Layout
 from solver.engine.traverser import useful_threads
 from solver.errors import InputError
+from solver.solving.quotas import available_cores as available_cores
+from solver.solving.quotas import container_room, ulimit_room
 
 _ALWAYS_FITS = 32 << 20
-_CGROUPS = (
-    ("memory.max", "memory.current", "memory.stat", "inactive_file"),
-    (
-        "memory/memory.limit_in_bytes",
-        "memory/memory.usage_in_bytes",
-        "memory/memory.stat",
-        "total_inactive_file",
-    ),
-)
 
 
 class Estimate(NamedTuple):
@@ -33,23 +23,16 @@ class Estimate(NamedTuple):
     total_bytes: int  # adds the engine's other arrays, but not the interpreter
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def shared_memory() -> int:
+    """Bytes that processes can take between them, without swapping or being killed."""
+    import psutil
+
+    return int(min(psutil.virtual_memory().available, container_room()))
 
 
 def available_memory() -> int:
-    """Bytes that can be taken without swapping or passing a container's limit."""
-    import psutil
-
-    available = psutil.virtual_memory().available
-    for *names, reclaimable in _CGROUPS:
-        with contextlib.suppress(OSError, ValueError, KeyError):
-            limit, used, stat = (Path("/sys/fs/cgroup", name).read_text() for name in names)
-            cache = int(dict(line.split() for line in stat.splitlines())[reclaimable])
-            available = min(available, int(limit) - int(used) + cache)
-    return max(int(available), 0)
+    """Bytes that this process can take."""
+    return int(min(shared_memory(), ulimit_room()))
 
 
 def measure(layout: Layout, tables: int, bits: int, threads: int) -> Estimate:
@@ -75,7 +58,9 @@ def format_bytes(size: float) -> str:
 def require_memory(needed: Estimate, bits: int, limit: float | None) -> None:
     if limit is None and needed.total_bytes <= _ALWAYS_FITS:
         return
-    room = available_memory() if limit is None else limit
+    room, what = (available_memory(), "available") if limit is None else (limit, "the limit")
+    if (allowed := ulimit_room()) <= room:
+        room, what = allowed, "left under ulimit"
     if needed.total_bytes <= room:
         return
     advice = "Use fewer bet or raise sizes, a raise cap, an all-in threshold or narrower ranges"
@@ -85,5 +70,5 @@ def require_memory(needed: Estimate, bits: int, limit: float | None) -> None:
     raise InputError(
         f"memory: this solve has {needed.nodes:,} nodes and needs about "
         f"{format_bytes(needed.total_bytes)}, but {format_bytes(room)} is "
-        f"{'available' if limit is None else 'the limit'}. {advice}"
+        f"{what}. {advice}"
     )

@@ -17,9 +17,9 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from io import BufferedReader
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -42,7 +42,9 @@ def _blocks(array: np.ndarray) -> Iterator[memoryview]:
     return (flat[start : start + _BLOCK_BYTES] for start in range(0, len(flat), _BLOCK_BYTES))
 
 
-def write(path: StrPath, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
+def write(
+    path: StrPath | BinaryIO, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+) -> None:
     listed = [
         {"name": name, "dtype": array.dtype.str, "shape": array.shape}
         for name, array in arrays.items()
@@ -51,7 +53,7 @@ def write(path: StrPath, header: Mapping[str, Any], arrays: Mapping[str, np.ndar
     head = _PREFIX.pack(SIGNATURE, VERSION, len(text)) + text
     head += _CHECKSUM.pack(zlib.crc32(head))
     checksum = zlib.crc32(head)
-    with atomic_write(path) as file:
+    with atomic_write(path) if isinstance(path, str | os.PathLike) else nullcontext(path) as file:
         file.write(head)
         for array in arrays.values():
             for block in _blocks(array):

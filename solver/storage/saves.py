@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
-from solver.errors import InputError
+from solver.betting import same_game
+from solver.errors import InputError, warnings_in
 from solver.files import StrPath
 from solver.spot import Spot
 from solver.storage import container
@@ -20,7 +21,7 @@ _NO_RIVERS = (
 )
 
 
-def save(source: Solver | Solution, path: StrPath, *, small: bool = False) -> None:
+def save(source: Solver | Solution, path: StrPath | BinaryIO, *, small: bool = False) -> None:
     """Write a solve. The file at `path` is replaced only once the new one is whole.
 
     A `Solver` is saved with its regrets, so that it can be resumed. `small` leaves those out, and
@@ -68,7 +69,7 @@ def resume(
 
     with container.reading(path) as reader:
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
-        if spot is not None and spot != saved:
+        if spot is not None and not same_game(spot, saved):
             ours, theirs = spot.to_dict(), saved.to_dict()
             keys = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
             raise InputError(
@@ -80,6 +81,7 @@ def resume(
                 "it holds no regrets, so it can be shown but not resumed; to resume, save a "
                 "solver in full (without --small) that uses meta or a classic algorithm"
             )
+        saved = saved.with_notes(warnings_in(facts["notes"]))
         solver, arrays = blank_solver(saved, facts, threads, max_memory)
         reader.fill(arrays)
     return solver

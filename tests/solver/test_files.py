@@ -1,10 +1,13 @@
 import errno
 import os
+import sys
+from types import SimpleNamespace
 
 import pytest
 
+from solver import files
 from solver.errors import InputError
-from solver.files import atomic_write, check_writable, read_text
+from solver.files import atomic_write, check_writable, read_text, same_file
 
 TEXT = "board: AsKd7c # café\npot: 5\n"
 
@@ -90,3 +93,53 @@ def test_an_unwritable_path_is_reported_beforehand(tmp_path, name, message):
 def test_checking_a_path_leaves_nothing_behind(tmp_path):
     check_writable(tmp_path / "out")
     assert os.listdir(tmp_path) == []
+
+
+def test_a_write_removes_only_the_scratch_files_that_nobody_is_writing(tmp_path):
+    path, bystanders = tmp_path / "out", {".out.notes.tmp", ".other.0123456789ab.tmp"}
+    for name in (".out.0123456789ab.tmp", *bystanders):
+        (tmp_path / name).touch()
+    with atomic_write(path) as slow:
+        slow.write(b"slow")
+        with atomic_write(path) as quick:
+            quick.write(b"quick")
+    assert path.read_bytes() == b"slow"
+    assert set(os.listdir(tmp_path)) == {"out", *bystanders}
+
+
+@pytest.mark.parametrize("platform", [sys.platform, "win32"])
+def test_a_file_that_is_open_elsewhere_does_not_cost_the_new_one(tmp_path, monkeypatch, platform):
+    path, replace, refusals = tmp_path / "out.csv", os.replace, [None] * 5
+
+    def as_on_windows(source, target):
+        assert platform != "win32" or file.closed
+        if refusals:
+            raise PermissionError(errno.EACCES, "Access is denied", refusals.pop())
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    monkeypatch.setattr(files, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(files, "_SECONDS_BETWEEN_TRIES", (0, 0, 0))
+    path.write_bytes(b"old")
+    (tmp_path / "out.new.csv").write_bytes(b"the user's")
+    with (
+        pytest.raises(InputError, match=r"new file is .*out\.new1\.csv"),
+        atomic_write(path) as file,
+    ):
+        file.write(b"new")
+    assert sorted(each.read_bytes() for each in tmp_path.iterdir()) == [
+        b"new",
+        b"old",
+        b"the user's",
+    ]
+    with atomic_write(path) as file:  # held for a moment only
+        file.write(b"newer")
+    assert path.read_bytes() == b"newer"
+
+
+def test_two_names_of_one_file_are_the_same_file(tmp_path):
+    (tmp_path / "a").touch()
+    os.link(tmp_path / "a", tmp_path / "b")
+    assert same_file(tmp_path / "a", tmp_path / "b")
+    assert same_file(tmp_path / "absent", tmp_path / "." / "absent")
+    assert not same_file(tmp_path / "a", tmp_path / "absent")

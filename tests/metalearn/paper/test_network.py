@@ -49,3 +49,10 @@ def test_padding_is_left_out_of_the_pool():
     before = logits(model, games, inputs, present)
     inputs[..., -1] = 5
     assert torch.equal(logits(model, games, inputs, present)[..., :-1], before[..., :-1])
+
+
+def test_a_second_derivative_of_the_fused_step_is_refused():
+    gates = torch.randn(8, 3, requires_grad=True)
+    loss = advance(gates, torch.randn(2, 3)).hidden.sum() + gates.square().sum()
+    with pytest.raises(RuntimeError, match="no second derivative"):
+        torch.autograd.grad(loss, gates, create_graph=True)

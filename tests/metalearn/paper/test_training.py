@@ -209,3 +209,23 @@ def test_a_resume_with_other_settings_is_refused(train, tmp_path):
     assert "has seed 0, not 1" in train("--resume", "a", "--seed", 1, code=2).stderr
     assert "already at epoch 2" in train("--resume", "a", "--epochs", 1, code=2).stderr
     assert (tmp_path / "a").read_bytes() == before
+
+
+@pytest.mark.parametrize("flushing", [True, False])
+def test_the_callers_denormal_mode_is_restored_on_every_thread(flushing, monkeypatch):
+    def flushed():
+        return (torch.full((400_000,), 1e-30) * 1e-10 == 0).float().mean()
+
+    threads = torch.get_num_threads()
+    monkeypatch.setattr(training, "_CHUNK", 0)
+    monkeypatch.setattr(training, "available_cores", lambda: 2)
+    try:
+        torch.set_num_threads(3)
+        if not torch.set_flush_denormal(flushing):
+            pytest.skip("this processor has no such mode")
+        with tuned_cpu(NetworkConfig()):
+            assert (flushed(), torch.get_num_threads()) == (1, 2)
+        assert (flushed(), torch.get_num_threads()) == (flushing, 3)
+    finally:
+        training._flush_denormals(False)
+        torch.set_num_threads(threads)

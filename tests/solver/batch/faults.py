@@ -26,3 +26,9 @@ def refuse(board, words, spot):
     if spot.board == board:
         raise InputError(words)
     return ALGORITHM
+
+
+def swap_model(model, other, spot):
+    if spot.board != "2c2d2h3c3d":  # the board on which a batch tries its options
+        model.write_bytes(other)
+    return "meta"

@@ -1,3 +1,4 @@
+import _thread
 import contextlib
 import csv
 import functools
@@ -8,22 +9,24 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
 from solver import InputError, Spot, load, solve
-from solver.batch import pools, run_batch, sizing
+from solver.batch import pools, run_batch, running, sizing
 from solver.batch.task import Task
 from tests.solver.batch import faults
 
 BOARDS = ["2c2d2h3c3d", "2c2d2h3cKd", "Qs7h4d3c2c", "As7h4d3c2c"]
 TABLES = ["summary.csv", "lines.csv", "made-hands.csv", "summary.html"]
 OPTIONS = {"algorithm": faults.ALGORITHM, "target": 0.01}
-ENVIRONMENT = dict(os.environ, PYTHONPATH=str(Path(__file__).parents[3]))
+ROOT = Path(__file__).parents[3]
+ENVIRONMENT = dict(os.environ, PYTHONPATH=str(ROOT))
 WORKER_FLAGS = ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
 WORKER_FLAGS += ["--dashboard-address=127.0.0.1:0"]
 
@@ -247,11 +250,11 @@ def test_a_sample_of_flops_with_saves(metacfr, tmp_path, scheduler):
 def test_jobs_fit_the_memory_and_share_the_cores(spot, monkeypatch, capsys):
     tasks = [Task(spot.replace(board=board), {}, None, False) for board in BOARDS]
     monkeypatch.setattr(sizing, "available_cores", lambda: 8)
-    monkeypatch.setattr(sizing, "available_memory", lambda: 10**11)
+    monkeypatch.setattr(sizing, "shared_memory", lambda: 10**11)
     assert (sizing.share_machine(tasks, None), sizing.share_machine(tasks, 1)) == ((4, 2), (1, 8))
     wide = Task(Spot("AsKd7c", stack=40), {}, None, False)
     room = 2.5 * (sizing.estimate(wide.spot).total_bytes + sizing._INTERPRETER_BYTES)
-    monkeypatch.setattr(sizing, "available_memory", lambda: room)
+    monkeypatch.setattr(sizing, "shared_memory", lambda: room)
     assert sizing.share_machine([*tasks, wide], None) == (2, 4)
     assert "Solving 2 at a time instead of 5" in capsys.readouterr().err
 
@@ -294,3 +297,37 @@ def test_a_version_1_result_is_read_and_a_newer_one_is_left_alone(spot, tmp_path
     with pytest.raises(InputError, match="newer metacfr"):
         run_batch(spot, boards, tmp_path, options=OPTIONS)
     assert path.read_text() == newer
+
+
+def test_a_worker_with_other_weights_gives_no_result(spot, tmp_path, scheduler):
+    algorithms = Path("solver", "engine", "algorithms")
+    model = Path(shutil.copy(ROOT / algorithms / "meta.safetensors", tmp_path))
+    other = (ROOT / "tests" / algorithms / "rule-v2.safetensors").read_bytes()
+    fault, boards = (
+        functools.partial(faults.swap_model, model, other),
+        write_boards(tmp_path, BOARDS[2:3]),
+    )
+    options = {"model": model, "iterations": 2}
+    assert run_batch(spot, boards, tmp_path, options=options, stepper=fault, scheduler=scheduler)
+    assert "holds other weights" in rows(tmp_path)[0]["error"]
+
+
+def test_results_stand_when_the_same_tree_is_given_in_other_words(finished, spot, boards):
+    before = stamps(finished)
+    assert run_batch(spot.replace(chip=1, rounding="even"), boards, finished, options=OPTIONS) == 0
+    assert stamps(finished) == before
+
+
+def test_the_wait_for_a_board_never_blocks_ctrl_c():
+    """`interrupt_main` does not wake a waiting thread, and on Windows neither does Ctrl-C."""
+    slow, previous = Future(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    rescue = threading.Timer(20, slow.set_result, [None])
+    try:
+        rescue.start()
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.05, _thread.interrupt_main).start()
+            next(running._as_completed([slow]))
+        assert not slow.done()
+    finally:
+        rescue.cancel()
+        signal.signal(signal.SIGINT, previous)

@@ -189,3 +189,13 @@ def test_the_config_inside_a_save_is_read(read, tmp_path):
     (tmp_path / "tree.cfr").write_bytes(noise)
     with pytest.raises(InputError, match="PioSOLVER save with no config"):
         read_spot_file("tree.cfr")
+
+
+def test_a_save_resumes_with_a_config_that_gives_the_same_tree_and_keeps_its_warning(read, metacfr):
+    read(config(stack=200) + "#ICM.Enabled#True")
+    metacfr("solve", "input.txt", "--iterations", 1, "--save", "s.mcfr")
+    resume = ("solve", "input.txt", "--resume", "s.mcfr", "--iterations", 2, "--json")
+    read(config(stack=200, bet="50c"))
+    assert "ICM.Enabled" in json.loads(metacfr(*resume).stdout)["warnings"][0]
+    read(config(stack=200, bet="51c"))
+    assert "differs in sizes" in metacfr(*resume, code=2).stderr

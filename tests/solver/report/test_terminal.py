@@ -4,8 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from solver.batch.reports import print_summary
 from solver.poker.cards import parse_combo
 from solver.ranges import parse_range
+from solver.report import terminal
 from solver.report.grid import class_mixes, class_name, grid, legends
 
 BOARD = ("--board", "AsKd7c2h9s")
@@ -120,3 +122,11 @@ def test_every_action_has_its_own_key_and_colour():
     keys = legends(["fold", "call", "raise 5", "raise 9", "allin 20"])
     assert [key for key, _ in keys] == ["F", "C", "R1", "R2", "AI"]
     assert len({style for _, style in keys}) == 5
+
+
+def test_a_hair_under_zero_is_shown_as_zero(capsys):
+    assert (terminal._percent(-1e-9), terminal._value(-1e-9, 100)) == ("0.0%", "0.00")
+    row = {"board": "AsKd7c", "line": "", "pot": 100, "reach": 1, "actions": ["check"]}
+    row |= dict.fromkeys(("check", "oop_ev", "ip_ev", "oop_eqr", "oop_equity", "ip_equity"), -1e-9)
+    print_summary([row])
+    assert "-0" not in (shown := capsys.readouterr().out) and "0.0%" in shown
