@@ -234,6 +234,26 @@ def view(file: str, out: str | None, max_size: float | None, texassolver: str | 
 
 
 @main.command()
+@click.argument("file", type=PATH, required=False)
+@option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="0 takes any free port. Default: 8326 if it is free.",
+)
+@option("--no-browser", is_flag=True, help="Only print the address.")
+@option("--dir", "folder", type=PATH, metavar="FOLDER", help="Where its files are. Default: here.")
+def app(file: str | None, port: int | None, no_browser: bool, folder: str | None) -> None:
+    """Set up, solve, explore, lock and practise in the browser.
+
+    FILE is a saved solve to explore, or a spot to set up. Only this machine can connect.
+    """
+    from solver.app.serving import serve
+
+    serve(file, port, not no_browser, folder or ".")
+
+
+@main.command()
 @click.argument("file", type=PATH)
 @option("--out", type=PATH, metavar="SPOT.yaml", help="Default: standard output.")
 @texassolver_option

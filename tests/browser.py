@@ -71,3 +71,32 @@ def number(text):
 
 def plain_cards(text):
     return text.translate(str.maketrans("♣♦♥♠", "cdhs", " \n"))
+
+
+def facts(page, selector):
+    names, values = (page.locator(f"{selector} {tag}").all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(names, map(number, values), strict=True))
+
+
+def near(value, step):
+    """Equal to the digit shown."""
+    return pytest.approx(value, abs=0.501 * step)
+
+
+def check_decision(page, node):
+    frequencies = page.locator(".tile strong").all_inner_texts()[::-1]
+    assert list(map(number, frequencies)) == near(node["frequencies"], 0.001)
+    side = node[node["player"]]
+    _, whole, *hands = table(page, ".combos")
+    assert number(whole[3]) == near(side["mean_equity"], 0.001)
+    assert {plain_cards(row[0]) for row in hands} == {h for h, w in side["weight"].items() if w}
+    for name, _, weight, equity, ev, _, *actions in hands:
+        hand = plain_cards(name)
+        assert number(weight) == pytest.approx(side["weight"][hand], rel=0.005, abs=5e-5)
+        assert (number(equity), number(ev)) == (
+            near(node["equity"][hand], 0.001),
+            near(node["ev"][hand], 0.1),
+        )
+        shares, evs = zip(*(map(number, cell.split()) for cell in actions[::-1]), strict=True)
+        assert shares == near(node["strategy"][hand], 0.001)
+        assert evs == near(node["action_ev"][hand], 0.1)

@@ -84,7 +84,7 @@ spots:
   heads-up:
     group: Single-raised pots
     seats: [BB, SB]
-    story: At a table of two, the small blind opens to 2.5 and the big blind calls.
+    story: The small blind opens to 2.5 and the big blind calls.
     spot:
       <<: *single-raised
       board: 9d6s2d
@@ -96,7 +96,7 @@ spots:
   sb-vs-btn-3bet:
     group: 3-bet and 4-bet pots
     seats: [SB, BTN]
-    story: The button opens, the small blind raises to 11 and the button calls.
+    story: The button opens, and calls the small blind's raise to 11.
     spot:
       <<: *three-bet
       board: Qs7d4s
@@ -107,7 +107,7 @@ spots:
   bb-vs-btn-3bet:
     group: 3-bet and 4-bet pots
     seats: [BB, BTN]
-    story: The button opens, the big blind raises to 12 and the button calls.
+    story: The button opens, and calls the big blind's raise to 12.
     spot:
       <<: *three-bet
       board: Td7d3s
@@ -118,7 +118,7 @@ spots:
   btn-vs-co-3bet:
     group: 3-bet and 4-bet pots
     seats: [CO, BTN]
-    story: The cutoff opens, the button raises to 7.5 and the cutoff calls.
+    story: The cutoff opens, and calls the button's raise to 7.5.
     spot:
       <<: *three-bet
       board: Kd8s3h
@@ -129,7 +129,7 @@ spots:
   bb-vs-sb-3bet:
     group: 3-bet and 4-bet pots
     seats: [SB, BB]
-    story: The small blind opens, the big blind raises to 9 and the small blind calls.
+    story: The small blind opens to 3, and calls a raise to 9.
     spot:
       <<: *three-bet
       board: Ah9c6c
@@ -140,7 +140,7 @@ spots:
   heads-up-3bet:
     group: 3-bet and 4-bet pots
     seats: [BB, SB]
-    story: At a table of two, the big blind raises the open to 10 and is called.
+    story: The small blind opens, and calls a raise to 10.
     spot:
       <<: *three-bet
       board: Js8h2s

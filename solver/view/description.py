@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from solver.errors import warnings_in
 from solver.poker.names import DRAWS, MADE_HANDS
 from solver.view.streets import WEIGHT_DECADES, ev_decimals
 
@@ -75,6 +76,7 @@ def describe(solution: Solution) -> dict[str, Any]:
             ("Exploitability", f"{solution.exploitability_pct:.3g}%"),
         ],
         "notes": list(solution.notes),
+        "warnings": warnings_in(solution.notes),
         "gapName": "Exploitability",
         "curve": curve,
         "curveHint": f"in percent of the pot{hint}",

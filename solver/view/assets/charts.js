@@ -62,7 +62,7 @@ export function convergenceChart(curve, title, small = false) {
   const end = step * Math.ceil(last / step);
   const words = ([iteration, value]) => `${short(value, 3)}% after ${iteration} iterations`;
   return lineChart({
-    ...(small ? { width: 330, height: 96, small } : { width: 760, height: 560 }),
+    ...(small ? { width: 262, height: 96, small } : { width: 760, height: 560 }),
     x: { low: 0, high: end, ticks: ticks(0, end, step), label: String, title: "Iteration" },
     y: {
       low,

@@ -2,7 +2,7 @@
 
 export const RANKS = "23456789TJQKA";
 export const SUITS = "cdhs";
-const SUIT_SYMBOLS = { c: "♣", d: "♦", h: "♥", s: "♠" };
+export const SUIT_SYMBOLS = { c: "♣", d: "♦", h: "♥", s: "♠" };
 export const PLAYERS = ["OOP", "IP"];
 
 export const byId = (id) => document.getElementById(id);

@@ -19,8 +19,8 @@ import { copyRange, rangesTab, solveTab } from "./ranges.js";
 import { enqueue, host, moveTo, state, take, update } from "./state.js";
 import { strategyTab } from "./strategy.js";
 
-const RARELY = "Rarely reached: play here may be far from settled";
-const NEVER = "Never reached: an empty range is shown as it last was";
+const RARELY = "Rarely reached: play may be unsettled";
+const NEVER = "Never reached: a range is shown as it last was";
 
 function toolbar(node, ranges) {
   const single = state.tab === "strategy" && node.kind === "decision";
@@ -43,16 +43,20 @@ function toolbar(node, ranges) {
         "aria-pressed": state.fullHeight,
       }),
     single && button("Copy range", () => copyRange(node, player, ranges[player])),
-    grids &&
+    state.tab !== "solve" &&
       filtered &&
       button("Clear filter", () => update({ filter: {} }), { "aria-pressed": true }),
     node.lowReach && el("span", { class: "warning" }, node.probability ? RARELY : NEVER),
-    facts([
-      ...node.sides.map((side, i) => [`${PLAYERS[i]} EV`, rangeChips(side.meanEv)]),
-      ["Pot", short(node.pot)],
-      ["Reach", `${short(100 * node.probability, 3)}%`],
-    ]),
+    !byId("figures") && figures(node), // unless they have a place of their own
   ];
+}
+
+function figures(node) {
+  return facts([
+    ...node.sides.map((side, i) => [`${PLAYERS[i]} EV`, rangeChips(side.meanEv)]),
+    ["Pot", short(node.pot)],
+    ["Reach", `${short(100 * node.probability, 3)}%`],
+  ]);
 }
 
 async function content(node, ranges) {
@@ -72,6 +76,7 @@ async function draw(changes) {
   const drawn = await content(node, ranges);
   show(byId("line"), lineStrip(path, steps, depth));
   show(byId("toolbar"), toolbar(node, ranges));
+  if (byId("figures")) show(byId("figures"), figures(node));
   show(byId("content"), drawn);
   host.onDraw?.(node);
   document.body.dataset.line = node.line;
@@ -112,7 +117,7 @@ async function press(key) {
 }
 
 /** Whether a key press is a shortcut, rather than typing or something for a dialog. */
-function isShortcut(event) {
+export function isShortcut(event) {
   const taken =
     event.target.matches("input, textarea, select") || document.querySelector("dialog[open]");
   return !(taken || event.ctrlKey || event.metaKey || event.altKey || event.key === "Shift");

@@ -20,8 +20,8 @@ import { RANGE_COLOURS, moveInGrid } from "./grid.js";
 import { isCard } from "./model.js";
 import { goTo, play } from "./state.js";
 
-const STREETS = { 3: "Flop", 4: "Turn", 5: "River" };
-const DECK = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
+export const STREETS = { 3: "Flop", 4: "Turn", 5: "River" };
+export const DECK = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
 export const nextStreet = (node) => STREETS[node.board.length + 1].toLowerCase();
 
 function stepBox({ title, aside, current, onclick, key, content, kind = "" }) {
@@ -93,16 +93,17 @@ export function lineStrip(path, steps, here, moves = { goTo, play }) {
   return [streetBox(path[0], () => moves.goTo(0), board, board.length, false), boxes];
 }
 
-const actionLegend = (actions) =>
+export const actionLegend = (actions) =>
   actionColours(actions).map((colour, i) => el("span", {}, swatch(colour), actionName(actions[i])));
 
 /**
  * Every card that may come, with a decision after it and what it does to OOP's equity.
  * `runouts` is {actions, player, cards}, and a card that it does not have yet is shown bare.
+ * Tints are by OOP's EV beside that at the node, or beside `runouts.middle`.
  */
 export function cardPicker(node, depth, taken, runouts, tools) {
   const colours = actionColours(runouts.actions);
-  const swing = ({ ev }) => ev - node.sides[0].meanEv;
+  const swing = ({ ev }) => ev - (runouts.middle ?? node.sides[0].meanEv);
   const widest = Math.max(
     0.02 * node.pot,
     ...Object.values(runouts.cards).map((after) => Math.abs(swing(after))),

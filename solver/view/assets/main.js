@@ -28,5 +28,5 @@ startExplorer({
 });
 addEventListener("popstate", () => enqueue(followAddress));
 show(byId("headline"), facts(DATA.headline));
-show(byId("left-out"), DATA.leftOut);
+show(byId("left-out"), [...DATA.warnings, DATA.leftOut].join(" ").trim());
 enqueue(followAddress);

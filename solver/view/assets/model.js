@@ -7,7 +7,7 @@ const KEPT_STREETS = 64;
 
 export const isCard = (step) => /^[2-9TJQKA][cdhs]$/.test(step);
 export const heaviestOf = (hands) => Math.max(...hands.map((hand) => hand.weight));
-const cardName = (card) => RANKS[card >> 2] + SUITS[card & 3];
+export const cardName = (card) => RANKS[card >> 2] + SUITS[card & 3];
 
 /**
  * A function from the first line of a betting round to that round, or undefined if there is none.
@@ -45,7 +45,7 @@ export async function findPath(streets, steps) {
 }
 
 /** The place of two cards in the 13 by 13 grid, row by row: suited hands above the diagonal. */
-function gridCell(high, low) {
+export function gridCell(high, low) {
   const [first, second] = [12 - (high >> 2), 12 - (low >> 2)];
   return (high & 3) === (low & 3) ? 13 * first + second : 13 * second + first;
 }

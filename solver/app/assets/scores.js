@@ -1,0 +1,146 @@
+// What practice says about the choices made: each one's review, and the summary of them all.
+
+import {
+  RANKS,
+  SUITS,
+  actionColours,
+  actionName,
+  button,
+  chips,
+  el,
+  facts,
+  percent,
+  splitCards,
+  stackedBar,
+} from "../view/common.js";
+import { STREETS } from "../view/line.js";
+import { gridCell } from "../view/model.js";
+import { update } from "../view/state.js";
+import { app, visit } from "./session.js";
+import { cardRow, heading, lineText, trying } from "./widgets.js";
+
+// By the EV lost, as a share of the pot at that decision.
+const GRADES = [
+  [0.005, "Good"],
+  [0.02, "Inaccuracy"],
+  [0.08, "Mistake"],
+  [Infinity, "Blunder"],
+];
+const MISTAKES_LISTED = 10;
+
+const gradeOf = ({ loss, pot }) => GRADES.find(([limit]) => loss / pot < limit)[1];
+const gradeBadge = (review) =>
+  el("span", { class: `grade ${gradeOf(review).toLowerCase()}` }, gradeOf(review));
+const bestAction = ({ actions, action_ev: values }) => actions[values.indexOf(Math.max(...values))];
+export const noScores = () => ({ hands: 0, decisions: 0, loss: 0, grades: {}, mistakes: [] });
+
+export function addScore(scores, review, hand, first) {
+  const grade = gradeOf(review);
+  scores.hands += first;
+  scores.decisions++;
+  scores.loss += review.loss;
+  scores.grades[grade] = (scores.grades[grade] ?? 0) + 1;
+  if (grade !== "Good") scores.mistakes.push({ ...review, hand });
+  scores.mistakes = scores.mistakes.sort((a, b) => b.loss - a.loss).slice(0, MISTAKES_LISTED);
+}
+
+/** Open the decision in the explorer, with the hand picked in the grid. */
+async function study(line, hand) {
+  await visit("explore", app.id, line);
+  const [high, low] = splitCards(hand).map(
+    (card) => 4 * RANKS.indexOf(card[0]) + SUITS.indexOf(card[1]),
+  );
+  update({ tab: "strategy", filter: { cell: gridCell(high, low) } });
+}
+
+export function reviewCard(review, hand, index) {
+  const colours = actionColours(review.actions);
+  const row = (action, i) =>
+    el(
+      "tr",
+      { class: i === review.chosen ? "chosen" : null },
+      el(
+        "td",
+        { class: "name" },
+        actionName(action),
+        i === review.chosen && el("small", {}, " you"),
+      ),
+      el(
+        "td",
+        { class: "wide" },
+        stackedBar([review.strategy[i], 1 - review.strategy[i]].reverse(), [
+          "var(--raised)",
+          colours[i],
+        ]),
+      ),
+      el("td", {}, percent(review.strategy[i])),
+      el("td", {}, el("small", {}, "EV "), chips(review.action_ev[i])),
+    );
+  return el(
+    "article",
+    { class: "review" },
+    heading(
+      STREETS[review.board.length],
+      gradeBadge(review),
+      el(
+        "small",
+        { class: "loss" },
+        `loses ${chips(review.loss)}, or ${percent(review.loss / review.pot)} of the pot`,
+      ),
+      button(
+        "Study",
+        trying(() => study(review.line, hand)),
+        { class: "link", "data-key": `study ${index}` },
+      ),
+    ),
+    el("table", {}, el("tbody", {}, review.actions.map(row).reverse())),
+    review.low_reach &&
+      el("small", { class: "warning" }, "The solution rarely comes here, so these EVs are rough."),
+  );
+}
+
+export function scoreSummary(scores, onReset) {
+  const mistake = (review, i) =>
+    el(
+      "li",
+      {},
+      el(
+        "button",
+        {
+          class: "entry",
+          "data-key": `mistake ${i}`,
+          onclick: trying(() => study(review.line, review.hand)),
+        },
+        el(
+          "span",
+          {},
+          cardRow(splitCards(review.hand)),
+          el("b", {}, actionName(review.actions[review.chosen])),
+          `instead of ${actionName(bestAction(review)).toLowerCase()}`,
+        ),
+        el("b", { class: "cost" }, `−${chips(review.loss)}`),
+        el("small", {}, lineText(review.line)),
+        gradeBadge(review),
+      ),
+    );
+  return el(
+    "section",
+    { class: "panel list scores" },
+    heading("So far", scores.decisions > 0 && button("Start over", onReset, { class: "link" })),
+    facts([
+      ["Hands", String(scores.hands)],
+      ["Decisions", String(scores.decisions)],
+      ["Good", percent((scores.grades.Good ?? 0) / scores.decisions)],
+      ["EV lost", chips(scores.loss)],
+      ["Per hand", chips(scores.loss / scores.hands)],
+    ]),
+    el("h3", { class: "heading" }, "Costliest mistakes"),
+    el(
+      "ul",
+      {},
+      scores.mistakes.length
+        ? scores.mistakes.map(mistake)
+        : el("li", { class: "message" }, "None yet."),
+    ),
+  );
+}

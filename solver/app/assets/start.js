@@ -1,0 +1,251 @@
+// The first screen: ready spots, the solves that are open, and the files of the app's folder.
+
+import { button, byId, el, show, splitCards, sum, svg } from "../view/common.js";
+import { RANGE_COLOURS } from "../view/grid.js";
+import { Refusal, get, post, request } from "./api.js";
+import { solveLabel, stateBadge } from "./header.js";
+import { CELL_COMBOS } from "./painter.js";
+import { app, gapName, gapText, visit, visitNew } from "./session.js";
+import { blankForm, editFile, editSpot } from "./setup.js";
+import {
+  ask,
+  bytesText,
+  cardRow,
+  handsOff,
+  heading,
+  primary,
+  sentence,
+  trying,
+  working,
+} from "./widgets.js";
+
+let readyList;
+export const readySpots = async () => (readyList ??= await get("ready"));
+
+/** A range as a small picture of the grid. */
+function thumbnail(weights, player) {
+  const square = (combos, cell) => {
+    const weight = sum(combos.map((combo) => weights[combo])) / combos.length;
+    const place = { x: cell % 13, y: Math.floor(cell / 13), width: 0.86, height: 0.86 };
+    return svg("rect", {
+      ...place,
+      fill: weight ? RANGE_COLOURS[player] : "currentColor",
+      opacity: weight ? 0.3 + 0.7 * weight : 0.13,
+    });
+  };
+  return svg("svg", { viewBox: "0 0 13 13", "aria-hidden": true }, CELL_COMBOS.map(square));
+}
+
+function readyTitle(name) {
+  const [, seats, kind] = name.match(/^(.*?)(?:-(\d)bet)?$/);
+  const who = seats.includes("-vs-")
+    ? seats.toUpperCase().replace("-VS-", " vs ")
+    : sentence(seats);
+  return kind ? `${who}, ${kind}-bet` : who;
+}
+
+export const readyForm = ({ name, spot, seats, notes }) => ({
+  name: readyTitle(name),
+  spot,
+  seats,
+  notes,
+});
+
+function readyCard(ready) {
+  const range = (weights, player) =>
+    el(
+      "span",
+      { class: "thumb" },
+      thumbnail(weights, player),
+      el("small", {}, ready.seats[player]),
+    );
+  return el(
+    "button",
+    {
+      class: "ready panel",
+      "data-key": ready.name,
+      onclick: trying(() => editSpot(readyForm(ready))),
+    },
+    el("b", {}, readyTitle(ready.name)),
+    el("small", { class: "stakes" }, `Pot ${ready.spot.pot} · Stack ${ready.spot.stack}`),
+    el("span", { class: "story" }, ready.story),
+    el("span", { class: "thumbs" }, ready.weights.map(range)),
+  );
+}
+
+function closeSolve(solve) {
+  const close = () => request("DELETE", `solves/${solve.id}`);
+  if (solve.saved || solve.state === "failed") return close();
+  const words = el(
+    "p",
+    {},
+    `${solveLabel(solve)} is not saved. Closing it frees its memory and discards it.`,
+  );
+  return ask("Discard this solve?", words, "Discard", close);
+}
+
+function solveRow(solve) {
+  const about = `${gapName(solve)} ${gapText(solve)} · ${solve.saved ? `saved as ${solve.file}` : "not saved"}`;
+  const close = {
+    class: "dismiss",
+    "aria-label": `Close ${solve.name}`,
+    "data-key": `close ${solve.id}`,
+  };
+  return el(
+    "li",
+    {},
+    el(
+      "button",
+      {
+        class: "entry",
+        "data-key": `solve ${solve.id}`,
+        onclick: trying(() => visit("explore", solve.id)),
+      },
+      el("b", {}, solve.name),
+      cardRow(splitCards(solve.board)),
+      el("small", {}, solve.error ?? about),
+      stateBadge(solve),
+    ),
+    el("button", { ...close, onclick: trying(() => closeSolve(solve)) }, "×"),
+  );
+}
+
+async function openSave(name) {
+  const open = app.solves.find(
+    (solve) => solve.saved && solve.file === name && solve.state !== "failed",
+  );
+  await visitNew(open ?? (await working(`Opening ${name}…`, post("solves", { file: name }))));
+}
+
+async function openFile({ name, kind }) {
+  return kind === "save" ? openSave(name) : editFile(await get("read", { name }));
+}
+
+function fileRow({ name, kind, bytes, time }) {
+  const open = () => openFile({ name, kind });
+  const when = new Date(1000 * time).toLocaleString(undefined, {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
+  return el(
+    "li",
+    {},
+    el(
+      "button",
+      { class: "entry", "data-key": `file ${name}`, onclick: trying(open) },
+      el("b", {}, name),
+      el("small", {}, kind === "save" ? "Solve" : "Spot"),
+      el("small", {}, when),
+      el("small", {}, bytesText(bytes)),
+    ),
+  );
+}
+
+/** A file from the user's own disk. A save is too large to send, so it must be in the folder. */
+async function takeFile(file) {
+  const { files, path, upload_limit: limit } = await get("folder");
+  if (!file.name.endsWith(".mcfr") && file.size <= limit)
+    return editFile(await request("POST", "read", { name: file.name }, file));
+  const found = files.find(({ name, bytes }) => name === file.name && bytes === file.size);
+  if (found) return openFile(found);
+  throw new Refusal(
+    `A saved solve or a large file is opened where it lies. Put ${file.name} in ${path}.`,
+  );
+}
+
+export function acceptFiles() {
+  const [chooser, veil] = [byId("chooser"), byId("drop")];
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  chooser.addEventListener("change", async () => {
+    if (chooser.files.length) await trying(takeFile)(chooser.files[0]);
+    chooser.value = "";
+  });
+  addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    veil.hidden = false;
+  });
+  veil.addEventListener("dragleave", () => (veil.hidden = true));
+  addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    veil.hidden = true;
+    trying(takeFile)(event.dataTransfer.files[0]);
+  });
+}
+
+const solveList = el("ul", { id: "solves" });
+const fileList = el("ul", { id: "files" });
+const folderName = el("small", { class: "path" });
+const emptyRow = (words) => el("li", { class: "message" }, words);
+let listedFor;
+
+async function drawLists() {
+  show(
+    solveList,
+    app.solves.length
+      ? app.solves.map(solveRow)
+      : emptyRow("None yet. Choose a ready spot to begin."),
+  );
+  const saves = JSON.stringify(app.solves.map(({ id, file, saved }) => [id, file, saved]));
+  if (listedFor === saves) return;
+  listedFor = saves;
+  const { files, path } = await get("folder");
+  await handsOff();
+  show(folderName, path);
+  show(
+    fileList,
+    files.length ? files.map(fileRow) : emptyRow("Solves that you save will be here."),
+  );
+}
+
+export const startScreen = {
+  title: "Spots",
+  onNews: drawLists,
+  async enter() {
+    listedFor = null;
+    const [spots] = await Promise.all([readySpots(), drawLists()]);
+    if (byId("start").childElementCount) return;
+    const group = (name) => [
+      el("h3", { class: "heading" }, name),
+      el("div", { class: "shelf" }, spots.filter((ready) => ready.group === name).map(readyCard)),
+    ];
+    const caveat =
+      "100 big blinds deep. The ranges are model-written approximations, not a preflop solve.";
+    const own = el(
+      "section",
+      { class: "panel own" },
+      heading("Your own spot"),
+      el(
+        "p",
+        {},
+        "Paint the ranges, or drop in a file: our YAML, a PioSOLVER tree, a TexasSolver script or a Libratus endgame.",
+      ),
+      el(
+        "div",
+        { class: "buttons" },
+        primary(
+          "New spot",
+          trying(() => editSpot(blankForm())),
+        ),
+        button("Open a file…", () => byId("chooser").click()),
+      ),
+    );
+    show(
+      byId("start"),
+      el(
+        "section",
+        { class: "shelves" },
+        heading("Ready spots", el("small", {}, caveat)),
+        [...new Set(spots.map((ready) => ready.group))].map(group),
+      ),
+      el(
+        "aside",
+        {},
+        own,
+        el("section", { class: "panel list" }, heading("Open solves"), solveList),
+        el("section", { class: "panel list" }, heading("Files", folderName), fileList),
+      ),
+    );
+  },
+};

@@ -1,0 +1,173 @@
+"""The set-up form: a spot as its fields, what is wrong with each, and what a solve would take."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from solver.betting import build_tree
+from solver.betting.lines import split_line, walk
+from solver.betting.tree import CHANCE, DECISION, Tree
+from solver.errors import InputError, in_field, warnings_in
+from solver.formats import SpotFile
+from solver.poker.cards import card_name
+from solver.poker.names import PLAYER_NAMES
+from solver.ranges import format_range, load_range
+from solver.report.records import Record
+from solver.solving.options import SolverOptions, pick, positive_number
+from solver.solving.resources import available_cores, available_memory
+from solver.solving.solver import estimate
+from solver.spot import Spot
+from solver.spot.sizes import STREETS
+from solver.spot.spot import KEYS
+from solver.spot.values import is_blank, mapping, number, whole_number
+from solver.view.streets import node_kind, pot_shares
+
+# Two cores solve this much exactly in about five seconds.
+_QUICK_TABLE_BYTES = 400e6
+_FIELD = re.compile(r"([a-z0-9_]+): ")
+_STAND_IN_BOARD = "2c3d4h"  # so that the other fields are checked before a board is chosen
+
+
+def form_of(spot: Spot) -> Record:
+    """The keys of a spot file, with the sizes spelt out for every street and player."""
+    sizes = {
+        street: {player: menu.to_plain() for player, menu in zip(PLAYER_NAMES, menus, strict=True)}
+        for street, menus in zip(STREETS, spot.sizes.menus, strict=True)
+    }
+    keys = {key: value for key, value in spot.to_dict().items() if key != "version"}
+    return keys | {"sizes": sizes}
+
+
+def file_record(name: str, file: SpotFile) -> Record:
+    notes = list(dict.fromkeys([*file.notes, *file.spot.notes]))
+    said = {"notes": notes, "warnings": warnings_in(notes)}
+    return {"name": name, "spot": form_of(file.spot), "options": file.settings, **said}
+
+
+def read_options(given: object) -> dict[str, Any]:
+    """Options of `solve`, from numbers or typed text. A model is not among them: it is a file."""
+    readers: dict[str, Any] = {
+        "target": lambda value: number(str(value).removesuffix("%")),
+        "time": number,
+        "iterations": lambda value: whole_number(value, least=0),
+        "threads": lambda value: min(whole_number(value, least=1), available_cores()),
+        "bits": lambda value: whole_number(value, least=16),
+        "algorithm": str,
+        "isomorphism": bool,
+    }
+    with in_field("options"):
+        named = {} if given is None else mapping(given, readers)
+    options = {}
+    for name, value in named.items():
+        if not is_blank(value):
+            with in_field(name):
+                options[name] = readers[name](value)
+            if name in ("target", "time"):
+                positive_number(name, options[name])
+    return options
+
+
+def _field_error(error: InputError) -> Record:
+    """A message such as `sizes: flop: bet: bad size` under its field, `sizes.flop.bet`."""
+    message, names = str(error), []
+    while named := _FIELD.match(message):
+        message = message[named.end() :]
+        names.append(named[1])
+    if not names and message.startswith(("lock at", "oop and ip")):
+        names = ["locks" if message.startswith("lock") else "oop"]
+    return {"field": ".".join(names), "message": message}
+
+
+def _read_fields(given: Mapping[str, Any]) -> tuple[Spot | None, list[Record]]:
+    """A wrong field is set aside and the rest read again, so that every mistake shows at once."""
+    keys, errors = dict(given), list[Record]()
+    while True:
+        try:
+            spot = Spot.from_dict(keys)
+            return (None if errors else spot), errors
+        except InputError as error:
+            errors.append(_field_error(error))
+        key = errors[-1]["field"].partition(".")[0]
+        if key == "board" and keys.get(key) != _STAND_IN_BOARD:
+            keys[key] = _STAND_IN_BOARD
+        elif key in keys and key in KEYS:
+            del keys[key]
+        else:
+            return None, errors
+
+
+def _range_record(value: object) -> Record | None:
+    try:
+        weights = load_range(value, None).weights
+    except InputError:
+        return None
+    return {"text": format_range(weights), "weights": weights.tolist()}
+
+
+def _tree_path(tree: Tree, cards: tuple[int, ...], line: str) -> Record:
+    """The nodes along as much of `line` as exists, with `*` for cards, as the line strip draws."""
+    wanted, steps, path, index = split_line(line), list[str](), [], 0
+    while True:
+        node, actions, kind = tree.nodes[index], tree.actions(index), node_kind(tree, index)
+        path.append(
+            {
+                "kind": kind,
+                "player": node.player,
+                "folded": node.player,
+                "actions": actions,
+                "potShares": pot_shares(tree, index) if node.kind == DECISION else [],
+                "pot": tree.pot + sum(node.spent),
+                "stacks": [tree.stack - spent for spent in node.spent],
+                "board": [*map(card_name, cards), *"*" * node.street],
+            }
+        )
+        step = wanted[len(steps)] if len(steps) < len(wanted) else None
+        if node.kind == CHANCE and kind != "allin":
+            step, index = "*", node.children[0]
+        elif step in actions:
+            index = node.children[actions.index(step)]
+        else:
+            return {"path": path, "steps": steps}
+        steps.append(step)
+
+
+def _size_record(spot: Spot, options: Mapping[str, Any]) -> Record:
+    needed = estimate(spot, options.get("algorithm"), **pick(SolverOptions, options))
+    free = available_memory()
+    fits = needed.total_bytes <= free
+    slow = needed.table_bytes > _QUICK_TABLE_BYTES
+    methods = ["exact"]
+    proposed = methods[-1] if slow or not fits else "exact"
+    facts = {"free_bytes": free, "fits": fits, "methods": methods, "proposed": proposed}
+    return needed._asdict() | facts
+
+
+def check(given: Mapping[str, Any], options: object = None, line: str = "") -> Record:
+    """All that the form shows. Mistakes are part of the answer, not a failure of the request."""
+    spot, errors = _read_fields(given)
+    record: Record = {"errors": errors, "notes": [], "tree": None, "size": None}
+    record["ranges"] = {player: _range_record(given.get(player)) for player in PLAYER_NAMES}
+    try:
+        settings = read_options(options)
+        if spot is not None:
+            tree = build_tree(spot)
+            record["notes"] = [*spot.notes, *tree.notes]
+            record["tree"] = _tree_path(tree, spot.cards, line)
+            record["size"] = _size_record(spot, settings)
+    except InputError as error:
+        errors.append(_field_error(error))
+    return record
+
+
+def lock_records(spot: Spot) -> list[Record]:
+    """Each lock as the spot file has it, with its line in full and the combos that it fixes."""
+    tree, records = build_tree(spot), []
+    for lock in spot.locks:
+        steps = walk(tree, spot.cards, lock.line)
+        board = (*spot.cards, *(step.card for step in steps if step.card is not None))
+        combos = None if lock.hands is None else lock.combos(board).nonzero()[0].tolist()
+        line = "/".join(step.token for step in steps)
+        records.append(lock.to_plain() | {"line": line, "combos": combos})
+    return records

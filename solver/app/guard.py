@@ -1,0 +1,84 @@
+"""Who may call the server, and how much they may send."""
+
+from __future__ import annotations
+
+import secrets
+
+from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from solver.files import MAX_FILE_BYTES
+
+MAX_REQUEST_BYTES = MAX_FILE_BYTES
+
+_TOO_LARGE = f"the request is over the limit of {MAX_REQUEST_BYTES:,} bytes; is it the right file?"
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
+        "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class Guard:
+    """Wraps the whole app, so that no route can be left out."""
+
+    def __init__(self, app: ASGIApp, token: str, port: int) -> None:
+        self._app, self._token = app, token
+        suffix = "" if port == 80 else f":{port}"
+        self._hosts = {f"127.0.0.1{suffix}", f"localhost{suffix}"}
+        self._cookie = f"metacfr-{port}"  # browsers share cookies between ports
+
+    def _is_token(self, text: str | None) -> bool:
+        given = (text or "").encode(errors="replace")
+        return secrets.compare_digest(given, self._token.encode())
+
+    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+        headers = request.headers
+        host = headers.get("host", "").lower()
+        if host not in self._hosts:  # a site could point its own name at this machine
+            return 403, "this is not the app's address; use the one that `metacfr app` printed"
+        own_page = headers.get("origin", f"http://{host}") == f"http://{host}"
+        shown = self._is_token(request.query_params.get("token")) or self._is_token(
+            headers.get("authorization", "").removeprefix("Bearer ")
+        )
+        # A page on another port is sent the cookie too, and its plain GETs carry no Origin.
+        from_elsewhere = headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
+        if not own_page or (from_elsewhere and not shown):
+            return 403, "other sites' pages may not call the app"
+        if not shown and not self._is_token(request.cookies.get(self._cookie)):
+            return 401, "the token is missing or old; open the address that `metacfr app` printed"
+        if int(headers.get("content-length", 0)) > MAX_REQUEST_BYTES:
+            return 413, _TOO_LARGE
+        return None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request, received = HTTPConnection(scope), 0
+        refusal = self._refusal(request)
+
+        async def counting() -> Message:  # a body in chunks announces no length
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > MAX_REQUEST_BYTES:
+                raise HTTPException(413, _TOO_LARGE)
+            return message
+
+        async def marking(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                if refusal is None and self._is_token(request.query_params.get("token")):
+                    cookie = f"{self._cookie}={self._token}; Path=/; HttpOnly; SameSite=Strict"
+                    headers.append("Set-Cookie", cookie)
+            await send(message)
+
+        answer = self._app if refusal is None else JSONResponse({"error": refusal[1]}, refusal[0])
+        await answer(scope, counting, marking)

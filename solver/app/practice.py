@@ -1,0 +1,119 @@
+"""One hand of practice against a solution.
+
+Nothing is kept between calls. The seed settles the cards and the opponent's mixing, so the hand is
+played again from its start with the user's choices so far.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.betting.lines import find_action
+from solver.betting.tree import CHANCE, DECISION, FOLD, Tree
+from solver.errors import InputError
+from solver.poker.cards import CARD_NAMES, COMBOS, parse_cards
+from solver.poker.evaluator import CATEGORIES, category, evaluate
+from solver.poker.names import PLAYER_NAMES
+from solver.report.records import Record
+from solver.results.node import Node
+from solver.results.rounds import join
+from solver.results.solution import Solution
+from solver.view.streets import pot_shares
+
+
+def _draw(weights: np.ndarray, random: np.random.Generator) -> int:
+    return int(random.choice(len(weights), p=weights / weights.sum()))
+
+
+def deal(start: Node, random: np.random.Generator) -> tuple[str, str]:
+    """Both hands, each pair as often as it reaches the node."""
+    if not start.probability:
+        raise InputError(f"line {start.line!r}: play never gets there; start from another node")
+    first, second = start.oop.share, start.ip.weight
+    oop = _draw(first.array, random)
+    clashes = np.isin(COMBOS[second.combos], COMBOS[first.combos[oop]]).any(axis=1)
+    return first.hands[oop], second.hands[_draw(second.array * ~clashes, random)]
+
+
+def _review(node: Node, hand: str, chosen: int) -> Record:
+    values = node.action_ev[hand]
+    return {
+        "line": node.line,
+        "board": node.board,
+        "pot": node.pot,
+        "low_reach": bool(node.low_reach),
+        "actions": node.actions,
+        "strategy": node.strategy[hand].tolist(),
+        "action_ev": values.tolist(),
+        "chosen": chosen,
+        "loss": float(values.max() - values[chosen]),
+    }
+
+
+def _bets(tree: Tree, index: int) -> list[float]:
+    """What each player has put in on this street."""
+    opening = index
+    while opening and tree.nodes[opening].street == tree.nodes[index].street:
+        opening = tree.nodes[opening].parent
+    return [spent - tree.nodes[opening].spent[0] for spent in tree.nodes[index].spent]
+
+
+def _ending(tree: Tree, index: int, board: list[str], hands: Sequence[str]) -> Record:
+    ending: Record = {"hands": hands, "showdown": None}
+    if tree.nodes[index].kind == FOLD:
+        return ending | {"winner": PLAYER_NAMES[1 - tree.nodes[index].player]}
+    oop, ip = strengths = evaluate([parse_cards("".join(board) + hand) for hand in hands])
+    return ending | {
+        "winner": None if oop == ip else PLAYER_NAMES[int(ip > oop)],
+        "showdown": [CATEGORIES[made] for made in category(strengths)],
+    }
+
+
+def play(
+    solution: Solution, seed: int, seat: str | None, line: str, choices: Sequence[str]
+) -> Record:
+    """The hand from `line` up to the user's next decision, or to its end."""
+    tree, start, random = solution.tree, solution.at(line), np.random.default_rng(seed)
+    either = int(random.integers(2))
+    user, hands = either if seat is None else PLAYER_NAMES.index(seat), deal(start, random)
+    held = {hand[at : at + 2] for hand in hands for at in (0, 2)}
+    index, line, board, waiting = start.index, start.line, list(start.board), list(choices)
+    log: list[Record] = []
+    reviews = []
+    while (here := tree.nodes[index]).kind in (DECISION, CHANCE):
+        if here.kind == CHANCE:
+            deck = [card for card in CARD_NAMES if card not in held and card not in board]
+            step, following = deck[random.integers(len(deck))], here.children[0]
+            board.append(step)
+        elif here.player == user and not waiting:
+            break
+        else:
+            node, hand = solution.at(line), hands[here.player]
+            if here.player == user:
+                chosen = find_action(tree, index, waiting.pop(0))
+                reviews.append(_review(node, hand, chosen))
+            else:
+                chosen = _draw(node.strategy[hand], random)
+            step, following = node.actions[chosen], here.children[chosen]
+        actor = PLAYER_NAMES[here.player] if here.kind == DECISION else None
+        log.append({"player": actor, "step": step})
+        index, line = following, join(line, step)
+    if waiting:
+        raise InputError(f"choices: the hand is over before {waiting[0]!r}; deal another")
+    over = here.kind != DECISION
+    return {
+        "seat": PLAYER_NAMES[user],
+        "hand": hands[user],
+        "line": line,
+        "board": board,
+        "pot": tree.pot + sum(here.spent),
+        "stacks": [tree.stack - spent for spent in here.spent],
+        "bets": _bets(tree, index),
+        "actions": tree.actions(index),
+        "pot_shares": [] if over else pot_shares(tree, index),
+        "log": log,
+        "reviews": reviews,
+        "ending": _ending(tree, index, board, hands) if over else None,
+    }

@@ -1,0 +1,93 @@
+"""Starting the server, and ending it without losing a solve."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import os
+import secrets
+import socket
+import threading
+import webbrowser
+from pathlib import Path
+
+import uvicorn
+from starlette.exceptions import HTTPException
+
+from solver.app.folder import Folder
+from solver.app.forms import file_record
+from solver.app.guard import Guard
+from solver.app.routes import Api, application
+from solver.app.solves import Solves
+from solver.console import say
+from solver.errors import InputError
+from solver.formats import read_spot_file
+from solver.storage.container import has_signature
+
+HOST = "127.0.0.1"
+DEFAULT_PORT = 8326
+
+
+def _listen(port: int | None) -> socket.socket:
+    """Without a port, the usual one if it is free: a browser keeps its drafts by port."""
+    try:
+        listener = socket.create_server((HOST, DEFAULT_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return _listen(0)
+        reason = os.strerror(error.errno or 0).lower()
+        raise InputError(f"port: cannot listen on {port}: {reason}; try --port 0") from None
+    # Connections inherit this. Without it, a reply's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, solves: Solves) -> None:
+        super().__init__(config)
+        self._solves = solves
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        await self._solves.close_all()  # first, as it ends the requests that uvicorn would wait for
+        await super().shutdown(sockets)
+
+
+async def _serve(file: str | None, folder: Folder, listener: socket.socket, browser: bool) -> None:
+    solves, token, port = Solves(folder), secrets.token_urlsafe(24), listener.getsockname()[1]
+    api = Api(folder, solves)
+    if file is not None and has_signature(file):
+        try:
+            solve = await solves.open(Path(file).absolute())
+        except HTTPException as error:
+            raise InputError(error.detail) from None
+        api.first = {"solve": solve.id}
+    elif file is not None:
+        api.first = {"form": file_record(Path(file).name, read_spot_file(file))}
+    config = uvicorn.Config(
+        Guard(application(api), token, port),
+        interface="asgi3",
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+        access_log=False,
+        log_level="error",
+        timeout_graceful_shutdown=2,
+    )
+    address = f"http://{HOST}:{port}/?token={token}"
+    server = _Server(config, solves)
+    serving = asyncio.create_task(server.serve([listener]))
+    while not (server.started or serving.done()):
+        await asyncio.sleep(0.01)
+    print(address, flush=True)
+    say(f"The app keeps its files in {folder.path}. Ctrl-C saves every open solve and ends it.")
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    await serving
+
+
+def serve(file: str | None, port: int | None, browser: bool, folder: str) -> None:
+    """Serve until Ctrl-C. `file` is a save to explore or a spot to set up."""
+    inside = Folder(folder)
+    with _listen(port) as listener, contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(_serve(file, inside, listener, browser))

@@ -1,0 +1,260 @@
+"""The process that holds one solve.
+
+It reads calls from standard input, one JSON object a line, and writes their replies and its own
+status to standard output. During a run it takes calls between iterations. When the input ends,
+because the app has ended in any way at all, it saves what is not yet saved and exits.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import json
+import os
+import queue
+import shutil
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+from solver.app import practice, questions
+from solver.console import say
+from solver.errors import InputError
+from solver.files import atomic_write
+from solver.jit import on_compile
+from solver.report.records import Record, dumps
+from solver.results.solution import Solution
+from solver.solving.events import Event
+from solver.solving.options import DEFAULT_TARGET, Limits, SolverOptions, pick
+from solver.solving.solver import Solver
+from solver.spot import Spot
+from solver.storage.saves import load, read_header, resume, save
+from solver.view.description import measured_gaps, thin_curve
+
+_QUESTIONS: dict[str, Callable[..., Record]] = {
+    "street": questions.street,
+    "node": questions.node,
+    "runouts": questions.runouts,
+    "practice": practice.play,
+}
+_CURVE_POINTS = 200
+_WORK_PER_MEASURE = 10  # the live curve takes at most a tenth of the time
+_OUT_OF_MEMORY = "The solve ran out of memory. Use fewer sizes, or close other solves."
+
+
+class Desk:
+    """A solver, or a solution that was opened from a file, and what the page is told of it."""
+
+    def __init__(self, calls: queue.SimpleQueue[Record | None], out: TextIO) -> None:
+        self._calls, self._out = calls, out
+        self._solver: Solver | None = None
+        self._solution: Solution | None = None  # None during a run
+        self._source: Path | None = None  # the file that holds it, while there is no solver
+        self._rescue: Path | None = None  # where it goes if the app ends
+        self._limits: Record = {}  # of the last run
+        self._due = False  # whether a run is about to begin
+        self._status: Record = {}
+        self._gaps: dict[int, float] = {}
+        self._first_street: Record | None = None  # the dearest to work out, and the most asked for
+        self._next_measure = 0.0
+        self._ending = False
+
+    def serve(self) -> None:
+        while not self._ending:
+            self._take(self._calls.get())
+            if self._due and not self._ending:
+                self._run()
+        if self._solver is not None and self._rescue is not None and not self._status["saved"]:
+            try:
+                save(self._solver, self._rescue)
+                say(f"Saved {self._rescue}")
+            except InputError as error:
+                say(f"Error: {error}")
+
+    def tell(self, **changes: Any) -> None:
+        self._status |= changes
+        self._write({"status": self._status})
+
+    def _write(self, message: Record) -> None:
+        with contextlib.suppress(OSError):  # the app is gone, but the solve is still to be saved
+            print(dumps(message), file=self._out, flush=True)
+
+    def _take(self, call: Record | None) -> None:
+        if call is None:
+            self._ending = True
+            return
+        name, arguments, reply = call["name"], call["arguments"], {"id": call["id"]}
+        try:
+            handle = self._ask if name in _QUESTIONS else self._do
+            self._write(reply | {"result": handle(name, arguments)})
+        except InputError as error:
+            self._write(reply | {"error": str(error), "code": 400})
+        except MemoryError:
+            self._write(reply | {"error": _OUT_OF_MEMORY, "code": 507})
+        except Exception as error:  # a fault in one answer must not cost the solve
+            traceback.print_exc()
+            self._write(reply | {"error": f"a fault in metacfr: {error!r}", "code": 500})
+
+    def _do(self, name: str, arguments: Record) -> None:
+        actions: dict[str, Callable[..., None]] = {
+            "start": self._start,
+            "open": self._open,
+            "go on": self._go_on,
+            "stop": self._stop,
+            "save": self._save,
+        }
+        actions[name](**arguments)
+
+    @contextlib.contextmanager
+    def _look(self) -> Iterator[Solution]:
+        if self._solution is not None:
+            yield self._solution
+        else:
+            assert self._solver is not None
+            with self._solver.look(measure=False) as solution:
+                yield solution
+
+    def _ask(self, name: str, arguments: Record) -> Record:
+        if name == "practice" and self._solution is None:
+            raise InputError("the solve is still running; stop it, or wait for it to finish")
+        keep = name == "street" and not arguments["line"] and self._solution is not None
+        if keep and self._first_street is not None:
+            return self._first_street
+        with self._look() as solution:
+            answer = _QUESTIONS[name](solution, **arguments)
+        if keep:
+            self._first_street = answer
+        return answer
+
+    def _start(
+        self, spot: Record, method: str, options: Record, notes: list[str], rescue: str
+    ) -> None:
+        made = Spot.from_dict(spot).with_notes(notes)
+        self._solver = Solver(made, options.get("algorithm"), **pick(SolverOptions, options))
+        self._rescue, self._limits, self._due = Path(rescue), pick(Limits, options), True
+        self.tell(state="running", method=method, algorithm=self._solver.algorithm, resumable=True)
+
+    def _open(self, path: str, rescue: str) -> None:
+        self._source, self._rescue = Path(path), Path(rescue)
+        resumable = read_header(path)[1]["resumable"]
+        self._rest(load(path), saved=True, file=self._source.name, resumable=resumable)
+
+    def _go_on(self, limits: Record) -> None:
+        if self._solution is None:
+            raise InputError("the solve is already running")
+        if self._solver is None:
+            assert self._source is not None
+            self._solver = resume(self._source, self._solution.spot)
+        self._solution = self._first_street = None
+        gc.collect()  # while a node of it is left, the solver would go on in a copy of its table
+        self._limits, self._due = limits or self._further_limits(), True
+        self.tell(state="running", stopped=None, done=0, saved=False)
+
+    def _further_limits(self) -> Record:
+        """Those of a run that was stopped; or the target that was missed; or half of the gap."""
+        if self._status["stopped"] == "interrupt" and self._limits:
+            return self._limits
+        target, gap = self._status.get("target") or DEFAULT_TARGET, self._gaps[max(self._gaps)]
+        return {"target": float(f"{gap / 2:.2g}") if 0 < gap <= target else target}
+
+    def _stop(self) -> None:
+        if self._solver is not None and self._solution is None:
+            self._solver.stop()
+            self.tell(state="stopping")
+
+    def _save(self, path: str, small: bool) -> None:
+        target = Path(path)
+        if self._solver is not None:
+            save(self._solver, target, small=small)
+        else:
+            assert self._source is not None and self._solution is not None
+            if small or not self._status["resumable"]:
+                save(self._solution, target, small=small)
+            else:  # its regrets are only in that file
+                read_header(self._source)
+                with open(self._source, "rb") as source, atomic_write(target) as copy:
+                    shutil.copyfileobj(source, copy)
+            if target == self._source and small:
+                self._status["resumable"] = False
+        self.tell(file=target.name, saved=self._solution is not None)
+
+    def _run(self) -> None:
+        assert self._solver is not None
+        self._due = False
+        try:
+            self._rest(self._solver.run(**self._limits, events=self._between), saved=False)
+        except MemoryError:
+            self.tell(state="failed", error=_OUT_OF_MEMORY)
+            self._solver, self._ending = None, True
+
+    def _between(self, event: Event) -> None:
+        assert self._solver is not None
+        if event.kind == "finish":
+            return
+        last = max(self._gaps, default=0)
+        sparse = event.iteration > 1.1 * last and time.monotonic() >= self._next_measure
+        if event.kind == "measure" or (event.kind == "iterate" and sparse):
+            began = time.monotonic()
+            self._gaps[event.iteration] = 100 * self._solver.gap() / self._solver.spot.pot
+            if event.kind == "iterate":
+                self._next_measure = began + _WORK_PER_MEASURE * (time.monotonic() - began)
+        facts = {"iterations": event.iteration, "seconds": event.seconds, "target": event.target}
+        self.tell(**facts, **self._convergence(), done=event.done, compiling=False)
+        # Only the calls that wait now, or a stream of them would starve the solve.
+        for _ in range(self._calls.qsize()):
+            self._take(self._calls.get())
+        if self._ending:
+            self._solver.stop()
+
+    def _convergence(self) -> Record:
+        gap = self._gaps[max(self._gaps)] if self._gaps else None
+        name = "exploitability_pct" if self._status["method"] == "exact" else "search_gap_pct"
+        return {name: gap, "curve": thin_curve(self._gaps, _CURVE_POINTS)}
+
+    def _rest(self, solution: Solution, **facts: Any) -> None:
+        self._solution = solution
+        self._gaps |= measured_gaps(solution)
+        self._status["method"] = "exact"
+        self.tell(
+            **facts,
+            **self._convergence(),
+            state="idle",
+            algorithm=solution.algorithm,
+            iterations=solution.iterations,
+            seconds=solution.seconds.solve,
+            stopped=solution.stopped,
+            notes=solution.notes,
+            compiling=False,
+        )
+
+
+def main() -> None:
+    with contextlib.suppress(OSError):  # if memory runs out, Linux should end this and not the app
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    calls: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
+
+    def listen() -> None:
+        # Not sys.stdin, whose lock this thread would still hold when the process exits.
+        with open(os.dup(0), "rb") as lines:
+            for line in lines:
+                if line.endswith(b"\n"):
+                    calls.put(json.loads(line))
+        calls.put(None)
+
+    threading.Thread(target=listen, daemon=True).start()
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: calls.put(None))
+    with open(os.dup(1), "w", encoding="ascii") as out, contextlib.redirect_stdout(sys.stderr):
+        desk = Desk(calls, out)
+        on_compile(lambda: desk.tell(compiling=True))
+        desk.serve()
+        os._exit(0)  # the system frees gigabytes faster than Python, and `out` may be broken
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+"""The app's benchmark runs and reports on every street. Nothing here depends on a speed."""
+
+import json
+
+from click.testing import CliRunner
+
+from benchmarks import app
+from solver import Spot
+from solver.betting import build_tree
+from solver.betting.lines import walk
+
+
+def test_it_reports_each_street_and_both_processes(toy, tmp_path):
+    (spot := tmp_path / "turn.yaml").write_text(toy.read_text().replace("2c2d2h3c3d", "2c2d2h3c"))
+    flags = [spot, "--nodes", 2, "--requests", 6, "--json", tmp_path / "out.json"]
+    result = CliRunner().invoke(app.main, list(map(str, flags)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    rows = {row["what"]: row for row in json.loads((tmp_path / "out.json").read_text())["rows"]}
+    for street in ("turn", "river"):
+        assert rows[f"Chromium: open a {street} node"]["times"] == 2
+        assert rows[f"HTTP: a {street} node"]["times"] == 4
+    assert rows["Memory of the server"]["MB after"] > 0
+
+
+def test_its_lines_end_at_decisions_of_the_street():
+    spot = Spot.load("btn-vs-sb-4bet")
+    lines, tree = app.Lines(spot), build_tree(spot)
+    for depth, street in enumerate(("turn", "river"), 1):
+        last = walk(tree, spot.cards, lines.to(street, first=True))[-1]
+        assert last.card is not None and tree.nodes[last.node].street == depth
+        assert tree.actions(last.node)

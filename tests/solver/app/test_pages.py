@@ -1,0 +1,274 @@
+"""The app in real Chromium. Its figures are held to those of `metacfr show`."""
+
+import contextlib
+import csv
+import json
+import re
+
+import pytest
+
+from solver import Spot, load
+from solver.spot.ready import ready_spots
+from tests.browser import (
+    arrive,
+    check_decision,
+    chromium,
+    facts,
+    near,
+    number,
+    plain_cards,
+    table,
+)
+
+TURN = {
+    "board": "Ks8d5d3c",
+    "oop": "AA,88,AKs,KQs,A9s,76s",
+    "ip": "KK,KJs,99,AQs,T9s",
+    "pot": 100,
+    "stack": 200,
+    "sizes": {"turn": {"bet": "50%", "raise": "a"}, "river": {"bet": "a"}},
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@contextlib.contextmanager
+def opened(browser, app, query="", refusals=0):
+    """On leaving, check that the page logged nothing but the expected refusals, and stayed home."""
+    problems, requests = [], []
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.set_default_timeout(60_000)
+        context.on("console", lambda message: problems.append(message.text))
+        context.on("weberror", lambda error: problems.append(str(error.error)))
+        context.on("request", lambda request: requests.append(request.url))
+        page = context.new_page()
+        page.goto(app.address + query)
+        try:
+            page.wait_for_selector("body[data-screen]")
+            yield page
+        finally:
+            assert [text for text in problems if "status of 40" not in text] == []
+    assert len(problems) == refusals
+    assert all(url.startswith(f"http://127.0.0.1:{app.port}/") for url in requests)
+
+
+def press(page, *keys):
+    for key in keys:
+        page.click(f'[data-key="{key}"]:visible')
+
+
+def checked(page):
+    page.wait_for_selector('#setup[aria-busy="false"]')
+
+
+def settled(page, app):
+    """Wait until the explorer shows the newest solve as it ended."""
+    solve = app.wait(app.get("solves")[0]["id"], lambda record: record["state"] == "idle")
+    page.wait_for_selector(f'body[data-shown="{solve["id"]} {solve["iterations"]} false"]')
+    return solve
+
+
+def downloaded(page, key):
+    with page.expect_download() as download:
+        press(page, key)
+    return download.value.path()
+
+
+def shower(metacfr, app, solve):
+    """Saves the solve, and gives what `show` says of a line."""
+    path = (
+        app.folder / app.call("POST", f"solves/{solve['id']}/save", {"file": solve["id"]})["file"]
+    )
+    return lambda line: json.loads(metacfr("show", path, "--line", line, "--json").stdout)["node"]
+
+
+def test_a_spot_is_painted_typed_checked_and_downloaded(browser, app):
+    with opened(browser, app) as page:
+        assert "token" not in page.url
+        press(page, "New spot")
+        checked(page)
+        assert page.locator("#setup p.error").count() == 0, "a blank is not yet a mistake"
+        page.hover('[data-key="OOP AA"]')
+        page.mouse.down()
+        for cell in ("AKs", "AQs"):
+            page.hover(f'[data-key="OOP {cell}"]')
+        page.mouse.up()
+        press(page, "Weight 50")
+        page.click('[data-key="OOP QQ"]', modifiers=["Shift"])
+        for key in ("ArrowDown", "ArrowRight", "Space", "ArrowRight", "Space", "Space"):
+            page.keyboard.press(key)
+        page.fill('[data-field="ip"]', "[25]TT[/25], AKx")
+        press(page, "board Ks", "board 8d", "board 5d", "board 3c", "By player")
+        page.fill('[data-field="sizes.river.ip.bet"]', "2x")
+        page.fill('[data-field="rake.rate"]', "5%")
+        checked(page)
+        wrong = page.locator('.group:has([aria-invalid="true"]) .error').all_inner_texts()
+        assert len(wrong) == 2 and "AKx" in wrong[0] and wrong[1].startswith("River IP bet: ")
+        assert page.is_disabled('[data-key="Solve"]')
+
+        page.fill('[data-field="ip"]', "[25]TT[/25], AK")
+        page.fill('[data-field="sizes.river.ip.bet"]', "a")
+        checked(page)
+        assert page.inner_text('[data-key="IP TT"] small') == "25%"
+        press(page, "0 bet 75")
+        page.wait_for_selector('.tree [data-key="1 raise 225"], .tree [data-key="1 allin 400"]')
+        assert re.search(r"[\d.]+ MB of", page.inner_text(".memory"))
+        page.reload()
+        spot = Spot.load(downloaded(page, "Download YAML"))
+    sizes = {"bet": "33%,75%", "raise": "60%"}
+    sizes["river"] = sizes | {"ip": {"bet": "a"}}
+    ranges = {"oop": "JJ+:0.5,AQs+", "ip": "TT:0.25,AK", "rake": {"rate": 0.05}}
+    assert spot == Spot("Ks8d5d3c", pot=100, chip=1, force_allin=0.2, sizes=sizes, **ranges)
+
+
+def test_a_dropped_file_shows_what_was_not_honoured_and_text_stays_text(browser, app):
+    markup = "<img src=x onerror=alert(1)>"
+    script = "set_pot 10\nset_effective_stack 10\nset_board 2c,2d,2h,3c,3d\nset_range_oop AA,QQ\n"
+    script += "set_range_ip KK\nset_accuracy 2\nset_frobnication 3\nbuild_tree\n"
+    drop = """([name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    (app.folder / f"{markup}.yaml").write_text("")
+    with opened(browser, app, refusals=1) as page:
+        page.evaluate(drop, ["bad.yaml", f"board: {markup}"])
+        assert "bad.yaml: board" in page.inner_text("#alert .banner").lower()
+        page.evaluate(drop, [f"{markup}.txt", script])
+        warning = page.inner_text(".notices .banner")
+        assert markup in warning and "set_frobnication" in warning
+        checked(page)
+        assert page.input_value('[data-field="target"]') == "2"
+        page.keyboard.press("Control+Enter")
+        arrive(page, "")
+        assert markup in page.inner_text("#switcher") and markup in page.title()
+        page.keyboard.press("Alt+1")
+        page.wait_for_selector("#solves .entry")
+        assert markup in page.inner_text("#solves") and markup in page.inner_text("#files")
+        assert page.locator("img").count() == 0
+
+
+def test_a_ready_spot_is_solved_stopped_continued_saved_and_opened(browser, app):
+    with opened(browser, app) as page:
+        assert page.locator(".ready").count() == len(ready_spots())
+        assert "model-written" in page.inner_text(".shelves h2")
+        press(page, "btn-vs-sb-4bet", "board 2c", "board 9h")  # a river, to be quick
+        page.click("summary:text('Limits')")
+        page.fill('[data-field="iterations"]', "1e9")
+        press(page, "Solve")
+        page.wait_for_selector("#curve circle")
+        first = page.wait_for_selector('body[data-shown$="true"]').get_attribute("data-shown")
+        page.wait_for_selector(f'body:not([data-shown="{first}"])')  # the strategy is live
+
+        page.reload()
+        other = page.context.new_page()
+        other.goto(page.url)
+        page.close()
+        press(page := other, "run")
+        stopped = settled(page, app)
+        assert stopped["stopped"] == "interrupt" and "Stopped" in page.inner_text("#status")
+        press(page, "run")
+        page.wait_for_selector("#status .busy")
+        app.wait(stopped["id"], lambda record: record["iterations"] > stopped["iterations"])
+        press(page, "run")
+        solve = settled(page, app)
+        assert solve["stopped"] == "interrupt", "it went on under the same limits"
+
+        press(page, "save")
+        page.keyboard.type("mine\n")
+        page.wait_for_selector("#toast :text('mine.mcfr')")
+        saved = load(app.folder / "mine.mcfr")
+        assert saved.spot == Spot.load("btn-vs-sb-4bet", board="Jh6s3d2c9h")
+        assert page.inner_text("#status dd") == f"{saved.iterations:,}"
+        press(page, "start", f"close {solve['id']}")
+        page.wait_for_selector("#solves .message")
+        press(page, "file mine.mcfr")
+        page.wait_for_selector("#explore:visible .tile")
+        assert facts(page, "#figures")["OOP EV"] == near(saved.ev.oop, 0.001)
+
+
+def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, metacfr):
+    before = app.solve(TURN)
+    shown = shower(metacfr, app, before)
+    with opened(browser, app, "&screen=explore") as page:
+        arrive(page, "")
+        check_decision(page, shown(""))
+        page.keyboard.type("11")
+        page.wait_for_selector('[data-key="Download CSV"]')
+        press(page, "Layout report")
+        page.wait_for_selector(".report")
+        _, mean, *rows = table(page, ".by-card")
+        assert number(mean[-2]) == near(shown("check/check")["oop"]["mean_ev"], 0.011)
+        with open(downloaded(page, "Download CSV")) as file:
+            listed = {row["card"]: row for row in csv.DictReader(file)}
+        assert len(rows) == len(listed) == 48
+        for card, _, shove, _, equity, ev, _ in rows[::16]:
+            node = shown(f"check/check/{plain_cards(card)}")
+            expected = [node["frequencies"][1], node["oop"]["mean_equity"]]
+            assert [number(shove), number(equity)] == near(expected, 0.001)
+            for figure in (ev, listed[plain_cards(card)]["oop_ev"]):
+                assert float(figure) == near(node["oop"]["mean_ev"], 0.01)
+        page.keyboard.type("7d1")
+        arrive(page, line := "check/check/7d/check")
+        assert app.get(f"solves/{before['id']}/node", line=line) == shown(line)
+        check_decision(page, shown(line))
+
+        page.keyboard.press("Home")
+        page.keyboard.type("2")
+        arrive(page, "bet 50")
+        press(page, "made Top pair", "made Nothing", "draw Flush draw")
+        page.wait_for_selector('[data-key="draw Flush draw"][aria-pressed="true"]')
+        assert [plain_cards(row[0]) for row in table(page, ".combos")[2:]] == ["KdJd", "Td9d"]
+
+        press(page, "View lock", "made Top pair", "always fold", "Keep, and choose more")
+        press(page, "IP 99", "combo 9s9h", "always call")
+        page.fill('[aria-label="Fold, percent"]', "30")
+        press(page, "Hold the other hands here as they play now", "Solve again")
+        page.wait_for_selector(".comparing")
+        after = shower(metacfr, app, solve := settled(page, app))
+        old, new = shown("bet 50"), after("bet 50")
+        assert new["strategy"]["KhJh"] == near([1, 0, 0], 1e-5)
+        assert new["strategy"]["9d9c"] == near([0.3, 0.7, 0], 1e-5)
+        for hand in ("9s9h", "AdQd", "KhKd"):
+            assert new["strategy"][hand] == near(old["strategy"][hand], 0.021)
+        assert app.get(f"solves/{solve['id']}")["spot"]["locks"][1]["hands"] == "top pair"
+        cells = [row.split("\t") for row in page.locator(".changes tbody tr").all_inner_texts()]
+        figures = {name: [number(text) for text in texts[:2]] for name, *texts in cells}
+        assert figures["Fold"] == near([old["frequencies"][0], new["frequencies"][0]], 0.001)
+        overall = [show("")["oop"]["mean_ev"] for show in (shown, after)]
+        assert figures["OOP EV overall"] == near(overall, 0.01) and overall[1] > overall[0]
+
+
+def test_practice_scores_each_choice_by_the_evs_of_show(browser, app, metacfr):
+    shown, losses = shower(metacfr, app, app.solve(TURN)), []
+
+    def strike(key):
+        before = page.get_attribute("#practice", "data-hand")
+        page.keyboard.press(key)
+        page.wait_for_selector(f'#practice:not([data-hand="{before}"])')
+
+    with opened(browser, app, "&screen=practice") as page:
+        while len(losses) < 4 or max(losses) < 5:
+            hand = plain_cards(page.inner_text(".seat.mine .cards"))
+            while page.locator(".move").count():
+                assert page.locator(".seat.theirs .back").count() == 2
+                node = shown(page.get_attribute("#practice", "data-line"))
+                values = node["action_ev"][hand]
+                strike(str(1 + values.index(min(values))))
+                losses.append(max(values) - min(values))
+                said = re.search(r"loses ([\d.]+)", page.inner_text(".review .loss"))[1]
+                assert float(said) == near(losses[-1], 0.101)
+            assert page.inner_text(".result") and not page.locator(".seat .back").count()
+            strike("n")
+        page.reload()
+        page.wait_for_selector(".scores .cost")
+        summary = facts(page, ".scores")
+        assert (summary["Decisions"], summary["EV lost"]) == (len(losses), near(sum(losses), 0.101))
+        costs = [float(text[1:]) for text in page.locator(".cost").all_inner_texts()]
+        assert costs == near(sorted(losses, reverse=True)[: len(costs)], 0.101)
+        press(page, "mistake 0")
+        page.wait_for_selector('#explore:visible .cell[aria-pressed="true"]')
