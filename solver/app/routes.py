@@ -183,8 +183,7 @@ class Api:
         path = self._folder.file(name.removesuffix(SAVE_SUFFIX) + SAVE_SUFFIX)
         if path.exists() and not body.get("replace", bool, False):
             raise HTTPException(409, f"file: {path.name} exists; replace it or choose another name")
-        async with solve.writing:
-            await solve.call("save", path=str(path), small=body.get("small", bool, False))
+        await self._solves.save(solve, path, body.get("small", bool, False))
         return solve.record()
 
     async def street(self, request: Request, body: Body) -> Record:

@@ -187,6 +187,14 @@ class Solves:
         about: Record = {"name": path.stem, "parent": None, "options": {}, "given_notes": notes}
         return await self._add(spot, about, "open", path=str(path))
 
+    async def save(self, solve: Solve, path: Path, small: bool) -> None:
+        async with solve.writing:
+            await solve.call("save", path=str(path), small=small)
+        for other in list(self._open.values()):
+            if other is not solve and other.status["file"] == path.name:
+                with contextlib.suppress(HTTPException):  # it has failed
+                    await other.call("lose file")
+
     async def _add(self, spot: Spot, about: Record, call: str, **arguments: Any) -> Solve:
         await self._make_room()
         spare, self._spare = self._spare, None

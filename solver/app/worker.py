@@ -69,9 +69,10 @@ class Desk:
             self._take(self._calls.get())
             if self._due and not self._ending:
                 self._run()
-        if self._solver is not None and self._rescue is not None and not self._status["saved"]:
+        held = self._solver or self._solution
+        if held is not None and self._rescue is not None and not self._status.get("saved"):
             try:
-                save(self._solver, self._rescue)
+                save(held, self._rescue)
                 say(f"Saved {self._rescue}")
             except InputError as error:
                 say(f"Error: {error}")
@@ -107,6 +108,7 @@ class Desk:
             "go on": self._go_on,
             "stop": self._stop,
             "save": self._save,
+            "lose file": self._lose_file,
         }
         actions[name](**arguments)
 
@@ -147,6 +149,8 @@ class Desk:
     def _go_on(self, limits: Record) -> None:
         if self._solution is None:
             raise InputError("the solve is already running")
+        if not self._status["resumable"]:
+            raise InputError("its save holds no regrets, so it cannot go on; solve the spot again")
         if self._solver is None:
             assert self._source is not None
             self._solver = resume(self._source, self._solution.spot)
@@ -182,6 +186,10 @@ class Desk:
             if target == self._source and small:
                 self._status["resumable"] = False
         self.tell(file=target.name, saved=self._solution is not None)
+
+    def _lose_file(self) -> None:
+        """Another solve has been saved over it."""
+        self.tell(file=None, saved=False, resumable=self._solver is not None)
 
     def _run(self) -> None:
         assert self._solver is not None

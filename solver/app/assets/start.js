@@ -24,16 +24,19 @@ export const readySpots = async () => (readyList ??= await get("ready"));
 
 /** A range as a small picture of the grid. */
 function thumbnail(weights, player) {
-  const square = (combos, cell) => {
+  const outlines = new Map(); // one path for each weight
+  for (const [cell, combos] of CELL_COMBOS.entries()) {
     const weight = sum(combos.map((combo) => weights[combo])) / combos.length;
-    const place = { x: cell % 13, y: Math.floor(cell / 13), width: 0.86, height: 0.86 };
-    return svg("rect", {
-      ...place,
+    const square = `M${cell % 13} ${Math.floor(cell / 13)}h.86v.86h-.86z`;
+    outlines.set(weight, (outlines.get(weight) ?? "") + square);
+  }
+  const path = ([weight, d]) =>
+    svg("path", {
+      d,
       fill: weight ? RANGE_COLOURS[player] : "currentColor",
-      opacity: weight ? 0.3 + 0.7 * weight : 0.13,
+      "fill-opacity": weight ? 0.3 + 0.7 * weight : 0.13,
     });
-  };
-  return svg("svg", { viewBox: "0 0 13 13", "aria-hidden": true }, CELL_COMBOS.map(square));
+  return svg("svg", { viewBox: "0 0 13 13", "aria-hidden": true }, [...outlines].map(path));
 }
 
 function readyTitle(name) {

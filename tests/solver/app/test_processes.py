@@ -82,6 +82,8 @@ def test_a_save_that_is_opened_goes_on_as_if_it_had_never_stopped(app, toy):
     assert not app.call("POST", f"solves/{second}/run", {"options": {"iterations": 50}})["saved"]
     ended = app.wait(second, lambda record: record["state"] == "idle")
     assert ended["exploitability_pct"] == solve(spot, iterations=50).exploitability_pct
+    app.call("POST", f"solves/{second}/save", {"file": "toy", "replace": True})
+    assert [record["saved"] for record in app.get("solves")] == [True, False]
 
 
 def test_bad_flags_exit_with_a_message(metacfr, toy, tmp_path):
