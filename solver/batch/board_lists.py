@@ -18,6 +18,7 @@ from solver.errors import WARNING, InputError, in_field, quoted
 from solver.poker.cards import parse_board, parse_cards, plain_text
 
 _MAX_LINE = 5000
+_MAX_TITLE_LINES = 50
 _SEPARATORS = " \t,;:=|"
 _CARD = r"(?:10|[2-9tjqka])[cdhs]"
 # A card ends in its suit, so what follows the last suit and a separator is the weight.
@@ -55,10 +56,14 @@ class _Heading(NamedTuple):
     weight: int | None
 
     @property
-    def merit(self) -> tuple[int, int, bool]:
+    def width(self) -> int:
+        return sum(map(bool, self.names))
+
+    @property
+    def merit(self) -> tuple[int, bool, bool]:
         """A title or a row of units may look like a heading, but less so than the heading."""
         known = len(self.board) + (self.weight is not None)
-        return known, sum(map(bool, self.names)), "cards" not in self.names
+        return known, self.width > 1, "cards" not in self.names
 
 
 def read_entries(text: str) -> tuple[list[ListedBoard], list[str]]:
@@ -72,6 +77,8 @@ def read_entries(text: str) -> tuple[list[ListedBoard], list[str]]:
     for number, line in _rows(text):
         with in_field(f"line {number}"):
             reader.read(number, line)
+        if not reader.entries and len(reader.skipped) > _MAX_TITLE_LINES:
+            break  # this is no list of boards
     return reader.finish()
 
 
@@ -118,7 +125,7 @@ class _Reader:
             found = self._table_row(line, self.heading) if self.heading else self._plain_row(bare)
         except InputError as error:
             cards = _LIKE_CARDS.search(bare) or _STARTS_LIKE_CARDS.match(bare)
-            if cards and not self.entries and not self.heading:
+            if cards and not (self.entries or self.heading):
                 self.doubts.append((number, bare, error))
             elif cards:
                 raise
@@ -150,7 +157,7 @@ class _Reader:
                 self.skipped.remove(line)
             self.doubts = []
         plain = heading.delimiter == " " and heading.board == list(range(len(heading.board)))
-        self.heading = None if plain or heading.merit[1] == 1 else heading
+        self.heading = None if plain or heading.width == 1 else heading
         self.rows = 0
 
     def _table_row(self, line: str, heading: _Heading) -> list[ListedBoard]:
@@ -182,7 +189,7 @@ class _Reader:
                     "if they belong to the board, head it `turn` or `river`"
                 ] = None
         if heading.weight is None:
-            if sum(map(bool, heading.names)) > len(columns):
+            if heading.width > len(columns):
                 self.notes["The boards have no column headed `weight`, so each weighs 1."] = None
             return [ListedBoard(cards, 1.0)]
         return [ListedBoard(cards, self._weight(cells[heading.weight]))]
@@ -255,7 +262,7 @@ def _heading(line: str) -> _Heading | None:
     delimiter = delimiter if delimiter in line else " "
     # Units in brackets, and the way in which words are joined, are not part of a name.
     names = [
-        re.sub(r"\(.*?\)|\[.*?\]|%", "", cell).replace("_", " ").strip(' :"')
+        re.sub(r"\([^()]*\)|\[[^\[\]]*\]|(?<=.)%", "", cell).replace("_", " ").strip(' :"')
         for cell in _cells(line.lower(), delimiter)
     ]
 

@@ -28,6 +28,11 @@ _KINDS = (
         "command file that made it",
     ),
     (
+        r"^(card_sampler|compairer):",
+        "this is a rule file of TexasSolver's Java version, which is not read; write its hold'em "
+        "board, ranges and sizes in a spot file (short deck is not supported)",
+    ),
+    (
         r"^\W{0,9}Aggregation analysis",
         "this is a PioViewer report, which has boards but no tree; give it to `batch --boards`",
     ),

@@ -74,6 +74,8 @@ def _read(path: StrPath, changes: dict[str, Any]) -> tuple[SpotFile, list[str]]:
     try:
         refuse_foreign(text)
         _reader_for(text)(text, draft)
+        if re.search(r"short[ _-]?deck", Path(path).name, re.IGNORECASE):
+            draft.unmet.append("the short deck of the file's name (all 52 cards are dealt)")
         if in_save:
             describe_save(path, draft)
         return draft.finish(Path(path).parent), list(draft.boards)

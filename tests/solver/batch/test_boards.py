@@ -58,7 +58,7 @@ def test_every_spelling_gives_the_same_boards(tmp_path, text, encoding):
 TABLE = [["board", "weight"], ["AsKd7c", "2.5"], ["Th9h2c", "1"]]
 DECORATIONS = {
     "title": lambda rows: [["Runs of March"], [], *rows],
-    "title like a heading": lambda rows: [["Flops", "2024"], *rows],
+    "title like a heading": lambda rows: [["Flops", "weights", "and more"], *rows],
     "title with cards": lambda rows: [["File", "Qs9s6h.cfr"], *rows],
     "units": lambda rows: [rows[0], ["cards", "count"], *rows[1:]],
     "total": lambda rows: [*rows, ["Total", "3.5"]],
@@ -158,6 +158,8 @@ def test_a_column_that_might_be_weights_is_not_ignored_silently(tmp_path):
         ("flop,note\n,AsKd7c", "line 2: it has cards, but none in the board's column"),
         ("flop,turn,river\nAsKd7c,,2h", "line 2: a card is missing"),
         ("4,AsKd7c\n12,Th9h2c", "line 1: the 4 in front may be a weight"),
+        ("AK7r\n" * 99, "line 1: board: unknown card 'AK'"),
+        ("(((\n" * 99 + "AsKd7c", "has no boards"),
         ("# nothing\n", "has no boards"),
         ("AsKd7c\n" * 300_000, "over the limit"),
     ],

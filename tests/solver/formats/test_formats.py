@@ -102,6 +102,7 @@ def test_a_fault_is_reported_with_its_file_and_line(read, name, old, new, messag
         ('{"board": [1, 2, 3], "startingPot": 20, "oopFlopBet": "50"}', "Desktop Postflop"),
         ('{"actions": [], "node_type": "action_node"}', "TexasSolver dumped"),
         ("AA\n1.0;2000.0\nA2s\n0.5;10.0\n", "MonkerSolver range"),
+        ("deck:\ncard_sampler:\n", "Java version"),
         ("Aggregation analysis,PioViewer\nFlop,EV\n", "batch --boards"),
         ("variant = 'NT'\nblinds_or_straddles = [1, 2]\n", "hand history"),
     ],
@@ -110,6 +111,13 @@ def test_a_fault_is_reported_with_its_file_and_line(read, name, old, new, messag
 def test_a_file_that_is_no_spot_is_told_for_what_it_is(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_file_that_is_named_for_short_deck_gets_a_warning(tmp_path):
+    (tmp_path / "input_shortdeck.txt").write_text(TEXAS)
+    assert (
+        "may differ: the short deck" in read_spot_file(tmp_path / "input_shortdeck.txt").notes[-1]
+    )
 
 
 def test_conversion_checks_the_locks(read, metacfr, tmp_path):
