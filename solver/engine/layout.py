@@ -172,7 +172,9 @@ class Layout:
                 key = self.boards.locate(lock.dealt)[0], chunk, player
                 shape = self.program.chunks["rows"][chunk, player], len(lock.hands)
                 rows = found.setdefault(key, np.full(shape, -1.0))
-                rows[row : row + len(lock.strategy), lock.hands] = lock.strategy[:, None]
+                rows[row : row + len(lock.strategy), lock.hands] = lock.strategy.reshape(
+                    len(lock.strategy), -1
+                )
         return found
 
     @cached_property

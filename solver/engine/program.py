@@ -92,10 +92,13 @@ class Program:
         deals = [index for index, _ in leaves[CHANCE]]
         self.members.append(members)
         self.deals.append(deals)
-        self.below.append(range(len(self._queue), len(self._queue) + chance_groups))
-        for first in range(0, len(deals), LANES):
-            following = [nodes[index].children[0] for index in deals[first : first + LANES]]
-            self._queue.append((following, chunk))
+        # In a tree that is cut off at a deal, nothing follows: its values come from outside.
+        following = [child for index in deals for child in nodes[index].children]
+        below = [
+            (following[lane : lane + LANES], chunk) for lane in range(0, len(following), LANES)
+        ]
+        self.below.append(range(len(self._queue), len(self._queue) + len(below)))
+        self._queue += below
 
     def _add_leaves(self, leaves: list[tuple[int, tuple[int, int]]]) -> int:
         """Add whole groups for these leaves, and say how many."""

@@ -30,7 +30,7 @@ def _yield_address() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def _start_elsewhere(helpers: list[threading.Thread]) -> None:
+def start_elsewhere(helpers: list[threading.Thread]) -> None:
     """Start threads off this core. Linux can leave a new one here until its work is done."""
     others: set[int] = set()
     if sys.platform == "linux":
@@ -53,7 +53,7 @@ def _valuing(mode: int) -> np.ndarray:
     return task
 
 
-_VALUING = {mode: _valuing(mode) for mode in (EXPECTED, BEST)}
+VALUING = {mode: _valuing(mode) for mode in (EXPECTED, BEST)}
 
 
 class Traverser:
@@ -63,9 +63,9 @@ class Traverser:
         self._scratch = aligned_zeros((rows, LANES), layout.real)
         self._busy = threading.RLock()
         self._ranges = np.zeros((2, layout.boards.tiles[0].max(), LANES))
-        for player, reach in enumerate(layout.game.reach):
-            order = layout.boards.hands(0, player)["index"]
-            self._ranges[player].reshape(-1)[: len(order)] = reach.take(order)
+        self._orders = [layout.boards.hands(0, player)["index"] for player in range(2)]
+        for ranges, reach, order in zip(self._ranges, layout.game.reach, self._orders, strict=True):
+            ranges.reshape(-1)[: len(order)] = reach.take(order)
         ranges = self._ranges.astype(layout.real)
         self._route = Route(*layout.route(0, 0, first_too=True), ranges, np.zeros_like(ranges))
 
@@ -84,7 +84,7 @@ class Traverser:
         helpers = [threading.Thread(target=work, args=(*args, n)) for n in range(1, self.threads)]
         with self._busy:
             try:
-                _start_elsewhere(helpers)
+                start_elsewhere(helpers)
                 work(*args, 0)
             finally:
                 signals[ENDED] = 1
@@ -96,12 +96,27 @@ class Traverser:
         """The tables for tasks that update nothing."""
         return Tables(strategy, strategy, strategy, self._scratch)
 
+    def value_hands(self, strategy: np.ndarray, mode: int) -> None:
+        """Leave each hand's EXPECTED or BEST-response value for `root_values`."""
+        self.run(self.playing(strategy), VALUING[mode])
+
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
         """Both players' EXPECTED or BEST-response EV, given a table of strategies."""
         with self._busy:
-            self.run(self.playing(strategy), _VALUING[mode])
+            self.value_hands(strategy, mode)
             totals = (self._route.values * self._ranges).sum(axis=(1, 2))
         return (totals / self.layout.game.deals + 0.5) * self.layout.game.payoffs.pot
+
+    def start_with(self, player: int, reach: np.ndarray) -> None:
+        """Replace the reach `[hand]` that later tasks send down the tree for a player."""
+        order = self._orders[player]
+        self._route.ranges[player].reshape(-1)[: len(order)] = reach.take(order)
+
+    def root_values(self, player: int) -> np.ndarray:
+        """Each hand's counterfactual value in pots, from the last task that valued the player."""
+        values = np.empty(len(self._orders[player]))
+        values[self._orders[player]] = self._route.values[player].reshape(-1)[: len(values)]
+        return values
 
     def continuations(
         self, strategy: np.ndarray, board: int, chunk: int, ranges: list[np.ndarray]
@@ -123,7 +138,7 @@ class Traverser:
                 blocks = lanes.reshape(groups, LANES, height).transpose(0, 2, 1)
                 self._scratch[first : first + groups * height] = blocks.reshape(-1, LANES)
             route = self._route._replace(visits=visits, parts=parts)
-            self.run(self.playing(strategy), _VALUING[EXPECTED], route)
+            self.run(self.playing(strategy), VALUING[EXPECTED], route)
             summed = self._scratch[arena["parts"] :][: 2 * groups * height]
             lanes = summed.reshape(2, groups, height, LANES).transpose(0, 1, 3, 2)
             for own, given, values in zip(hands, ranges, lanes.reshape(2, -1, height), strict=True):

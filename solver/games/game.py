@@ -29,7 +29,7 @@ class NodeLock:
     node: int
     dealt: tuple[int, ...]  # the cards dealt on the way to the node
     hands: np.ndarray  # bool [hand] of the player to act
-    strategy: np.ndarray  # [action]
+    strategy: np.ndarray  # [action], or [action, locked hand]
 
 
 @dataclass(frozen=True, eq=False)
