@@ -100,6 +100,9 @@ spot_options = options(
     texassolver_option,
 )
 solver_options = options(
+    option("--fast", is_flag=True, help="Search a flop in seconds, with a network for the turns."),
+    option("--value-model", type=PATH, metavar="FILE", help="With --fast: use this network."),
+    option("--verify", is_flag=True, help="With --fast: then measure the exact exploitability."),
     option(
         "--algorithm",
         type=click.Choice(ALGORITHMS, case_sensitive=False),
@@ -294,9 +297,9 @@ def batch(spot: str, **flags: Any) -> None:
 @game_option
 @option(
     "--algorithm",
-    type=click.Choice(("meta", *NETWORKS), case_sensitive=False),
+    type=click.Choice(("meta", "value", *NETWORKS), case_sensitive=False),
     metavar="NAME",
-    help=f"One of meta, {', '.join(NETWORKS)}.",
+    help=f"One of meta, value, {', '.join(NETWORKS)}.",
 )
 @option("--config", type=PATH, metavar="FILE", help="YAML settings, or the name of a preset.")
 @option("--epochs", type=COUNT, metavar="N", help="How many updates to make.")
@@ -306,8 +309,11 @@ def batch(spot: str, **flags: Any) -> None:
 @option("--device", metavar="NAME", help="Where the network runs, as in cpu or cuda.")
 @option("--grid", is_flag=True, help="Search the paper's grid of width, batch size and alpha.")
 @option("--spots", type=PATH, metavar="DIR", help="Train meta on this folder of spot files.")
+@option("--data", type=PATH, metavar="DIR", help="Where value keeps its data. Default: OUT.data.")
+@option("--jobs", type=COUNT, metavar="N", help="Processes that make it. Default: one a core.")
+@option("--scheduler", metavar="ADDRESS", help="Make it on this Dask cluster.")
 def train(**flags: Any) -> None:
-    """Train a learned minimizer.
+    """Train a learned minimizer, or the value network of --fast.
 
     For data-parallel training run it as: torchrun --nproc-per-node N -m cli train
     """

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from solver.errors import InputError
     from solver.games.toys import kuhn, leduc
+    from solver.methods import estimate, solve, start
     from solver.results.node import Node
     from solver.results.solution import Solution
     from solver.solving.matrix_games import solve_matrix
-    from solver.solving.solver import Solver, estimate, solve
+    from solver.solving.solver import Solver
     from solver.spot import Spot
     from solver.storage import load, resume, save
 
@@ -32,6 +33,7 @@ __all__ = [
     "save",
     "solve",
     "solve_matrix",
+    "start",
 ]
 
 # Imported on first use, so that reading a spot or printing help does not load Numba.
@@ -40,7 +42,8 @@ _MODULES = {
     "solving.matrix_games": ("solve_matrix",),
     "results.node": ("Node",),
     "results.solution": ("Solution",),
-    "solving.solver": ("Solver", "estimate", "solve"),
+    "solving.solver": ("Solver",),
+    "methods": ("estimate", "solve", "start"),
     "spot": ("Spot",),
     "storage": ("load", "resume", "save"),
     "games.toys": ("kuhn", "leduc"),

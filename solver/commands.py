@@ -24,7 +24,7 @@ from solver.formats import SpotFile
 from solver.formats.draft import Draft
 from solver.report.records import dumps
 from solver.report.request import Request
-from solver.solving.options import Limits, SolveOptions, SolverOptions, pick
+from solver.solving.options import Limits, SolveOptions, StartOptions, pick
 from solver.solving.quotas import available_cores
 from solver.spot import Spot
 from solver.storage.container import has_signature
@@ -32,9 +32,9 @@ from solver.storage.keeper import Keeper
 from solver.storage.saves import load, read_header, resume, save
 
 if TYPE_CHECKING:
+    from solver.methods import Running
     from solver.results.solution import Solution
     from solver.solving.events import Event
-    from solver.solving.solver import Solver
 
 Flags = Mapping[str, Any]
 MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
@@ -87,23 +87,26 @@ def _announce_compiling() -> None:
     on_compile(say_compiling)
 
 
-def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Solver:
-    from solver.solving.solver import Solver
+def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Running:
+    from solver.methods import start
 
     algorithm = stepper(spot) if stepper else options.get("algorithm")
-    return Solver(spot, algorithm, **pick(SolverOptions, options))
+    return start(spot, algorithm, **pick(StartOptions, options))
 
 
-def _resume(path: str, spot: Spot, options: Flags) -> Solver:
+def _resume(path: str, spot: Spot, options: Flags) -> Running:
     _, facts = read_header(path)
     for name, asked in _given(options, "algorithm", "updates", "bits").items():
         if asked != facts[name]:
             raise InputError(f"{name}: {path} was solved with {facts[name]}; drop --{name}")
     if facts["isomorphism"] and options.get("isomorphism") is False:
         raise InputError(f"isomorphism: {path} was solved with it; drop --no-isomorphism")
-    if "model" in options:
-        raise InputError("model: a resumed solve keeps the weights it began with; drop --model")
-    return resume(path, spot, **_given(options, "threads", "max_memory"))
+    if options.get("fast") and facts.get("method") != "search" and len(spot.cards) == 3:
+        raise InputError(f"fast: {path} is an exact solve; drop --fast")
+    for name in _given(options, "model", "value_model"):
+        flag = name.replace("_", "-")
+        raise InputError(f"{name}: a resumed solve keeps the weights it began with; drop --{flag}")
+    return resume(path, spot, **_given(options, "threads", "max_memory", "verify"))
 
 
 def _resume_command(path: str, options: Flags, small: bool) -> str:
@@ -117,9 +120,11 @@ def _resume_command(path: str, options: Flags, small: bool) -> str:
     return shlex.join(words)
 
 
-def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
+def _run(solver: Running, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
     def follow(event: Event) -> None:
-        if event.kind == "iterate":
+        if event.kind == "verify":
+            bar.show(event.done, event.status)
+        elif event.kind == "iterate":
             bar.show(event.done, event.status)
             if keeper is not None:
                 keeper.tick()
@@ -129,15 +134,16 @@ def _run(solver: Solver, limits: Flags, trace: bool, keeper: Keeper | None) -> S
 
 
 def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
+    from solver.methods import estimate
     from solver.report.terminal import print_estimate
     from solver.solving.resources import require_memory
-    from solver.solving.solver import estimate
 
     algorithm = stepper(spot) if stepper else options.get("algorithm")
-    needed = estimate(spot, algorithm, **pick(SolverOptions, options))
+    needed = estimate(spot, algorithm, **pick(StartOptions, options))
     fits = True
     try:
-        require_memory(needed, options.get("bits", 32), options.get("max_memory"))
+        exact_flop = len(spot.cards) == 3 and not options.get("fast")
+        require_memory(needed, options.get("bits", 32), options.get("max_memory"), exact_flop)
     except InputError as error:
         fits = False
         say(f"Warning: {error}")
@@ -156,8 +162,9 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
     request.check(spot, tree)
     if save_path is None and (flags["small"] or flags["save_every"]):
         raise InputError("save: --small and --save-every need --save FILE")
-    _check_output("save", save_path, path, flags["model"])
-    _check_output("export", request.export, path, flags["model"], save_path, resume_path)
+    models = flags["model"], flags["value_model"]
+    _check_output("save", save_path, path, *models)
+    _check_output("export", request.export, path, *models, save_path, resume_path)
     said = (*spot.notes, *tree.notes)
     say_notes(said)
     _announce_compiling()

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 # How a warning starts. As a note it travels with the solve, into saves, pages and batches.
 WARNING = "not honoured, so the result may differ: "
+UNTRAINED = "the search may be far off, as its network was not trained for "
 
 
 class InputError(ValueError):
@@ -23,8 +24,8 @@ def in_field(name: str) -> Iterator[None]:
 
 
 def warnings_in(notes: Iterable[str]) -> list[str]:
-    """The notes that say that something asked for is missing from the game that is solved."""
-    return [note for note in notes if note.startswith(WARNING)]
+    """The notes that say that the result may not be of the game that was asked for."""
+    return [note for note in notes if note.startswith((WARNING, UNTRAINED))]
 
 
 def quoted(value: object, width: int = 60) -> str:

@@ -11,13 +11,13 @@ from solver.betting.lines import split_line, walk
 from solver.betting.tree import CHANCE, DECISION, Tree
 from solver.errors import InputError, in_field, warnings_in
 from solver.formats import SpotFile
+from solver.methods import estimate
 from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
 from solver.report.records import Record
 from solver.solving.options import SolverOptions, pick, positive_number
 from solver.solving.resources import available_cores, available_memory
-from solver.solving.solver import estimate
 from solver.spot import Spot
 from solver.spot.sizes import STREETS
 from solver.spot.spot import KEYS

@@ -27,6 +27,7 @@ from solver.console import say
 from solver.errors import InputError
 from solver.files import atomic_write
 from solver.jit import on_compile
+from solver.methods import Running
 from solver.report.records import Record, dumps
 from solver.results.solution import Solution
 from solver.solving.events import Event
@@ -52,7 +53,7 @@ class Desk:
 
     def __init__(self, calls: queue.SimpleQueue[Record | None], out: TextIO) -> None:
         self._calls, self._out = calls, out
-        self._solver: Solver | None = None
+        self._solver: Running | None = None
         self._solution: Solution | None = None  # None during a run
         self._source: Path | None = None  # the file that holds it, while there is no solver
         self._rescue: Path | None = None  # where it goes if the app ends

@@ -23,6 +23,7 @@ PAGE = "summary.html"
 
 _ASSETS = [Path(__file__).parent / "assets" / f"batch.{kind}" for kind in ("html", "css", "js")]
 _PRINTED_BOARDS = 25
+_GAPS = {"exploitability": "exploitability_pct", "searchGap": "search_gap_pct"}
 
 
 def _short(value: float) -> float:
@@ -37,7 +38,7 @@ def _page_row(row: Record, actions: Sequence[str]) -> Record:
     return {
         "board": row["board"],
         "reach": _short(row["reach"]),
-        "exploitability": _short(row["exploitability_pct"]),
+        **{name: _short(row[key]) for name, key in _GAPS.items() if row[key] is not None},
         "equity": [_short(row[f"{player}_equity"]) for player in PLAYER_NAMES],
         "ev": [_short(row[f"{player}_ev"]) for player in PLAYER_NAMES],
         "strategy": spread([row[action] for action in row["actions"]]),

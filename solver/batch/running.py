@@ -126,6 +126,10 @@ def run_batch(
     rehearse(Task(spot, options, stepper, save))
     store = Store(out, spot, options, save)
     model_hash = file_hash(options["model"]) if "model" in options else None
+    if "value_model" in options:  # it travels with each task, so workers need no file
+        from solver.search.model import read_model
+
+        options["value_model"] = read_model(options["value_model"])
     for name in (*FILES, PAGE):
         check_writable(store.folder / name)
 

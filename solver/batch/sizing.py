@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from solver.batch.task import Task
 from solver.console import say
 from solver.errors import InputError
+from solver.methods import estimate
 from solver.solving.resources import available_cores, format_bytes, shared_memory
-from solver.solving.solver import estimate
 from solver.spot import Spot
 
 _INTERPRETER_BYTES = 300_000_000  # a worker with its kernels loaded, and the result it builds
@@ -18,18 +18,20 @@ _ESTIMATED_BOARDS = 24
 
 
 def rehearse(task: Task) -> None:
-    """Try the options on a tiny river.
+    """Try the options on a tiny spot.
 
     A mistake in them is then refused once instead of failing every board, and the kernels are
     compiled once instead of in every worker.
     """
     options = task.options | {"iterations": min(task.options.get("iterations", 1), 1)}
-    tiny = task._replace(spot=Spot("2c2d2h3c3d", oop="AA,QQ", ip="KK"), options=options)
+    board = "2c2d2h" if options.get("fast") else "2c2d2h3c3d"
+    tiny = task._replace(spot=Spot(board, oop="AA,QQ", ip="KK", stack=1), options=options)
     _ = tiny.solve()[1].equity
 
 
 def _needed_bytes(task: Task) -> int:
-    options = {key: task.options[key] for key in ("bits", "isomorphism") if key in task.options}
+    sizing = "bits", "isomorphism", "fast"
+    options = {key: task.options[key] for key in sizing if key in task.options}
     algorithm = None if task.stepper else task.options.get("algorithm")
     return estimate(task.spot, algorithm, **options).total_bytes
 

@@ -33,8 +33,8 @@ def fingerprint(spot: Spot, options: Mapping[str, Any]) -> str:
     given = {key: value for key, value in options.items() if key not in _SAME_RESULT_OPTIONS}
     if not given.keys() & {"iterations", "time"}:
         given.setdefault("target", DEFAULT_TARGET)
-    if "model" in given:
-        given["model"] = file_hash(given["model"])
+    for name in given.keys() & {"model", "value_model"}:
+        given[name] = file_hash(given[name])
     described = json.dumps([spot.to_dict() | {"board": None}, given], sort_keys=True, default=repr)
     return hashlib.sha256(described.encode()).hexdigest()
 

@@ -40,6 +40,7 @@ def node_rows(boards: Sequence[Board], results: Mapping[str, Record]) -> list[Re
             row["reach"] = chances[name] / total * node["probability"]
             row |= {key: node[key] for key in ("player", "pot", "actions", "made_hands")}
             row |= {key: result[key] for key in ("exploitability_pct", "iterations")}
+            row["search_gap_pct"] = result.get("search_gap_pct")
             for player in PLAYER_NAMES:
                 equity, ev = node["equity"][player], node["ev"][player]
                 row |= {f"{player}_equity": equity, f"{player}_ev": ev}
@@ -91,7 +92,8 @@ def write_tables(folder: Path, rows: Sequence[Record]) -> None:
     """Times are left out, so that the same batch always gives the same bytes."""
     roots = [row for row in rows if not row["line"]]
     solved = [row for row in rows if "error" not in row]
-    ending = ["exploitability_pct", "iterations", "error"]
+    searched = any(row["search_gap_pct"] is not None for row in solved)
+    ending = ["exploitability_pct", *["search_gap_pct"] * searched, "iterations", "error"]
     columns = ["board", "weight", "reach", *_VALUES, *actions_of(roots), *ending]
     _write_csv(folder / SUMMARY, columns, roots)
     columns = ["board", "line", "player", "pot", "reach", *_VALUES, *actions_of(solved)]

@@ -10,12 +10,12 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.files import file_hash
+from solver.methods import Running, start
 from solver.poker.cards import COMBOS, parse_board
 from solver.poker.hand_types import MADE_HANDS, made_hands
 from solver.report.records import Record, by_hand, by_player, summary_record
 from solver.results.rounds import join
-from solver.solving.options import RunOptions, SolveOptions, SolverOptions, check_names, pick
-from solver.solving.solver import Solver
+from solver.solving.options import RunOptions, SolveOptions, StartOptions, check_names, pick
 from solver.spot import Spot
 
 if TYPE_CHECKING:
@@ -30,12 +30,12 @@ class Task(NamedTuple):
     save: bool
     model_hash: str | None = None  # of the model file, where and when the batch began
 
-    def solve(self) -> tuple[Solver, Solution]:
+    def solve(self) -> tuple[Running, Solution]:
         options = dict(self.options)
         named = options.pop("algorithm", None)
         check_names(SolveOptions, options)
         algorithm = self.stepper(self.spot) if self.stepper else named
-        solver = Solver(self.spot, algorithm, **pick(SolverOptions, options))
+        solver = start(self.spot, algorithm, **pick(StartOptions, options))
         if self.model_hash and file_hash(options["model"]) != self.model_hash:
             raise InputError(
                 f"model: the worker's {options['model']} holds other weights than the batch began "

@@ -45,6 +45,7 @@ def summary_record(solution: Solution) -> Record:
     """What `--json` prints. The spot inside it is a valid spot file."""
     root = solution.at("")
     record = {
+        "method": solution.method,
         "algorithm": solution.algorithm,
         "updates": solution.updates,
         "iterations": solution.iterations,
@@ -52,7 +53,7 @@ def summary_record(solution: Solution) -> Record:
         "exploitability": solution.exploitability,
         "exploitability_pct": solution.exploitability_pct,
         "ev": by_player(solution.ev),
-        "best_response": by_player(solution.best_response),
+        "best_response": solution.best_response and by_player(solution.best_response),
         "equity": by_player(solution.equity),
         "hands": by_player(solution.hands),
         "removed": by_player(solution.spot.removed),
@@ -64,13 +65,15 @@ def summary_record(solution: Solution) -> Record:
         "warnings": warnings_in(solution.notes),
         "spot": solution.spot.to_dict(),
     }
+    if solution.method == "search":
+        record |= {"search_gap_pct": solution.search_gap_pct, "trace": None}
     if solution.trace is not None:
         record["trace"] = list(solution.trace)
     return record
 
 
 def solved_again(solution: Solution, node: Node) -> bool:
-    """Whether the node lies on a street that a small save left out."""
+    """Whether the node lies on a street that a small save or a search left out."""
     held = solution.stored_streets
     return held is not None and solution.tree.nodes[node.index].street >= held
 

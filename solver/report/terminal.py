@@ -98,21 +98,32 @@ def print_summary(solution: Solution) -> None:
     solved = f"{solution.algorithm}, {_count(solution.iterations, 'iteration')}"
     solved += f" in {solution.seconds.solve:.3g} s"
     solved += f" ({_STOPS[solution.stopped]})" if solution.stopped in _STOPS else ""
-    table.add_row("Solved by", solved)
-    table.add_row(
-        "Exploitability",
-        f"{solution.exploitability:z.3g} chips, {solution.exploitability_pct:z.3g}% of the pot",
-    )
+    if solution.method == "search":
+        table.add_row("Searched by", solved)
+        gap = f"{solution.search_gap_pct:z.3g}% of the pot, in the network's game: not exact"
+        table.add_row("Search gap", gap)
+    else:
+        table.add_row("Solved by", solved)
+    exact = "not measured; --verify does that"
+    if solution.exploitability is not None:
+        exact = (
+            f"{solution.exploitability:z.3g} chips, {solution.exploitability_pct:z.3g}% of the pot"
+        )
+    table.add_row("Exploitability", exact)
     ev, equity = solution.ev, solution.equity
-    table.add_row("EV", f"OOP {_value(ev.oop, pot)}, IP {_value(ev.ip, pot)}")
+    estimated = " (estimates)" * (solution.method == "search")
+    table.add_row("EV", f"OOP {_value(ev.oop, pot)}, IP {_value(ev.ip, pot)}{estimated}")
     table.add_row("Equity", f"OOP {equity.oop:z.2%}, IP {equity.ip:z.2%}")
     _console().print(table)
 
 
 def print_trace(solution: Solution) -> None:
-    trace, pot = solution.trace or [], solution.spot.pot
-    print("\nIteration  Exploitability  % of the pot")  # rich is too slow for this many rows
-    for iteration, chips in enumerate(trace, solution.iterations - len(trace) + 1):
+    trace, pot, name = solution.trace or [], solution.spot.pot, "Exploitability"
+    rows = list(enumerate(trace, solution.iterations - len(trace) + 1))
+    if solution.method == "search":
+        rows, name = [(iteration, gap) for iteration, _, gap in solution.checks], "Search gap"
+    print(f"\nIteration  {name:>14}  % of the pot")  # rich is too slow for this many rows
+    for iteration, chips in rows:
         print(f"{iteration:9}  {chips:14.4g}  {100 * chips / pot:12.4g}")
 
 
@@ -214,7 +225,10 @@ def print_node(
             console.print(text, soft_wrap=True)
     console.print("", _heading(node), sep="\n")
     if solved_again(solution, node):
-        console.print("Solved again just now: the save leaves out the rivers.", style="yellow")
+        how = "Solved again just now: the save leaves out the rivers."
+        if solution.method == "search":
+            how = "This turn was solved just now, to keep to what the search promised each hand."
+        console.print(how, style="yellow")
     if node.line:
         console.print("", _sides_table(node, pot))
     if node.kind == "chance":

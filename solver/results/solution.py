@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -29,28 +30,40 @@ class Check(NamedTuple):
 class Solution:
     """The average strategy after some iterations. Later iterations do not change it.
 
-    Amounts are in chips. `stopped` is `target`, `iterations`, `time` or `interrupt`.
+    Amounts are in chips. `stopped` is `target`, `iterations`, `time` or `interrupt`. After a
+    search, whatever needs the full game is None unless it was verified.
     """
 
     algorithm: str
     updates: str
     iterations: int
-    exploitability: float  # the mean over both players of what a best response would gain
+    exploitability: float | None  # the mean over both players of what a best response would gain
     ev: Pair[float]
-    best_response: Pair[float]  # each player's EV if it alone changed to its best reply
+    best_response: Pair[float] | None  # each player's EV if it alone changed to its best reply
     seconds: Seconds
-    checks: list[Check]  # every time that exploitability was measured
+    checks: Sequence[tuple[int, float, float]]  # each `Check`, or each reading of a search's gap
     trace: list[float] | None  # the exploitability after each iteration, if asked for
     stopped: str
     notes: tuple[str, ...]
+    search_gap_pct: float | None = field(default=None, kw_only=True)  # in the network's game
     _spot: Spot | None = field(kw_only=True)
     _analysis: Analysis = field(kw_only=True)
 
     def __repr__(self) -> str:
-        return (
-            f"<Solution: {self.algorithm}, {self.iterations} iterations, "
-            f"exploitability {self.exploitability_pct:.3g}% of the pot>"
-        )
+        name, gap = self.quality
+        solved = f"{self.algorithm}, {self.iterations} iterations"
+        return f"<Solution: {solved}, {name} {gap:.3g}% of the pot>"
+
+    @property
+    def method(self) -> str:
+        return "exact" if self.search_gap_pct is None else "search"
+
+    @property
+    def quality(self) -> tuple[str, float]:
+        """The best known measure of its distance from equilibrium, and its percent of the pot."""
+        if (exact := self.exploitability_pct) is not None:
+            return "exploitability", exact
+        return "search gap", self.search_gap_pct or 0.0
 
     @property
     def spot(self) -> Spot:
@@ -63,12 +76,14 @@ class Solution:
         return self._analysis.game.tree
 
     @property
-    def exploitability_pct(self) -> float:
+    def exploitability_pct(self) -> float | None:
+        if self.exploitability is None:
+            return None
         return 100 * self.exploitability / self._analysis.game.payoffs.pot
 
     @property
     def stored_streets(self) -> int | None:
-        """How many streets a small save holds; None when the solve is whole."""
+        """How many streets a small save or a search holds; None when the solve is whole."""
         return self._analysis.stored_streets
 
     @property

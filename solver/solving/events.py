@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 EXPLOITABILITY = "exploitability"
 
-EventKind = Literal["start", "iterate", "measure", "finish"]
+EventKind = Literal["start", "iterate", "measure", "finish", "verify"]
 
 
 class Progress(NamedTuple):
@@ -30,6 +30,8 @@ class Event(NamedTuple):
     @property
     def status(self) -> str:
         """As in `iteration 200, exploitability 0.5% (target 0.1%)`."""
+        if self.kind == "verify":
+            return f"verifying the turns, {self.done:.0%} done"
         text = f"iteration {self.iteration:,}"
         if self.gap_pct is not None:
             text += f", {self.measure} {self.gap_pct:.3g}%"

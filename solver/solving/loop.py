@@ -174,6 +174,10 @@ class Loop(ABC, Generic[T]):
     def iteration(self) -> int:
         return self.course.iteration
 
+    @iteration.setter
+    def iteration(self, count: int) -> None:
+        self.course.iteration = count
+
     def gap(self) -> float:
         """Measured at most once an iteration."""
         with self._held:

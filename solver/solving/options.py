@@ -30,6 +30,15 @@ class SolverOptions(TypedDict, total=False):
     max_memory: float | None  # bytes
 
 
+class SearchOptions(SolverOptions, total=False):
+    value_model: Any  # a file, or a `ValueModel` that was read from one
+    verify: bool
+
+
+class StartOptions(SearchOptions, total=False):
+    fast: bool
+
+
 class Limits(TypedDict, total=False):
     iterations: int | None  # counting those already run
     target: float | None  # percent of the starting pot
@@ -42,7 +51,7 @@ class RunOptions(Limits, total=False):
     events: Callable[[Event], None] | None
 
 
-class SolveOptions(SolverOptions, RunOptions, total=False):
+class SolveOptions(StartOptions, RunOptions, total=False):
     """All that `solve` takes. A flag of the same name is passed on to it."""
 
 

@@ -55,7 +55,8 @@ def format_bytes(size: float) -> str:
     return f"{size / 1e3:.3g} kB"
 
 
-def require_memory(needed: Estimate, bits: int, limit: float | None) -> None:
+def require_memory(needed: Estimate, bits: int, limit: float | None, flop: bool = False) -> None:
+    """`flop` says that a search could take the place of this solve."""
     if limit is None and needed.total_bytes <= _ALWAYS_FITS:
         return
     room, what = (available_memory(), "available") if limit is None else (limit, "the limit")
@@ -67,6 +68,8 @@ def require_memory(needed: Estimate, bits: int, limit: float | None) -> None:
     if bits > 16:
         short = needed.total_bytes - needed.table_bytes * (1 - 16 / bits)
         advice += f"; with --bits 16 a classic rule needs {format_bytes(short)}"
+    if flop:
+        advice = f"Add --fast to search this flop in seconds and little memory. Or u{advice[1:]}"
     raise InputError(
         f"memory: this solve has {needed.nodes:,} nodes and needs about "
         f"{format_bytes(needed.total_bytes)}, but {format_bytes(room)} is "

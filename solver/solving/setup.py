@@ -42,25 +42,31 @@ def set_up(
     spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[SolverOptions]
 ) -> Setup:
     check_names(SolverOptions, options)
-    bits, threads = options.get("bits"), options.get("threads")
+    bits = options.get("bits")
     if not isinstance(spot, Spot | Game):
         raise InputError(f"spot: give a Spot, not {type(spot).__name__}; Spot.load reads a file")
     if bits is not None and bits not in STORES:
         raise InputError(f"bits: {bits!r} is not a table width; choose from 16, 32, 64")
-    threads = available_cores() if threads is None else check_count("threads", threads, 1)
-    merging = options.get("isomorphism")
+    threads, merging = chosen_threads(options.get("threads")), options.get("isomorphism")
     game = holdem(spot, merging is None or merging) if isinstance(spot, Spot) else spot
     if bits is None:
         bits = 64 if game.hole_cards == 1 or game.deals < FEW_DEALS else 32
-    if not isinstance(algorithm, Algorithm):
-        algorithm = _named(algorithm, options.get("model"), bits)
+    algorithm = chosen_algorithm(algorithm, options.get("model"), bits)
     algorithm.check(game, bits)
     layout = Layout(game, np.float64 if bits == 64 else np.float32, algorithm.pooled)
     updates = check_updates(options.get("updates"), algorithm.updates)
     return Setup(layout, algorithm, updates, int(bits), threads)
 
 
-def _named(algorithm: str | None, model: StrPath | None, bits: int) -> Algorithm:
+def chosen_threads(threads: int | None) -> int:
+    return available_cores() if threads is None else check_count("threads", threads, 1)
+
+
+def chosen_algorithm(
+    algorithm: str | Algorithm | None, model: StrPath | None, bits: int
+) -> Algorithm:
+    if isinstance(algorithm, Algorithm):
+        return algorithm
     if algorithm is None:
         # 16 bits have no room for a prediction.
         algorithm = "dcfr+" if model is None and bits == 16 else "meta"

@@ -21,14 +21,10 @@ from solver.results.solution import Check, Seconds, Solution
 from solver.solving.events import EXPLOITABILITY
 from solver.solving.loop import Loop
 from solver.solving.options import (
-    RunOptions,
-    SolveOptions,
     SolverOptions,
-    check_names,
-    pick,
     positive_number,
 )
-from solver.solving.resources import Estimate, require_memory
+from solver.solving.resources import require_memory
 from solver.solving.setup import STORES, set_up
 from solver.spot import Spot
 
@@ -55,8 +51,8 @@ class Solver(Loop[Solution]):
         limit = None if limit is None else positive_number("max_memory", limit)
         self.setup = setup = set_up(spot, algorithm, **options)
         chosen, game, small = setup.algorithm, setup.layout.game, setup.layout.rows <= _SMALL_ROWS
-        if limit is not None or game.to_come or not small:
-            require_memory(setup.estimate, setup.bits, limit)  # a small river fits anywhere
+        if limit is not None or game.to_come or not small:  # a small river fits anywhere
+            require_memory(setup.estimate, setup.bits, limit, game.to_come == 2)
         quick = small and chosen.compiled
         super().__init__(EXPLOITABILITY, game.payoffs.pot, chosen.most_iterations, quick)
         self.algorithm, self.updates, self.bits = chosen.name, setup.updates, setup.bits
@@ -152,21 +148,3 @@ class Solver(Loop[Solution]):
             _spot=self._spot,
             _analysis=analysis,
         )
-
-
-def solve(
-    spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[SolveOptions]
-) -> Solution:
-    """Make a `Solver` and run it. Here `time` also covers building the game."""
-    check_names(SolveOptions, options)
-    solver, run = Solver(spot, algorithm, **pick(SolverOptions, options)), pick(RunOptions, options)
-    if "time" in run:
-        run["time"] = max(positive_number("time", run["time"]) - solver.course.spent, 1e-9)
-    return solver.run(**run)
-
-
-def estimate(
-    spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[SolverOptions]
-) -> Estimate:
-    """The size of a solve, without allocating it."""
-    return set_up(spot, algorithm, **options).estimate

@@ -27,7 +27,8 @@ from solver.errors import InputError
 from solver.files import StrPath, atomic_write
 
 SIGNATURE = b"\x89MCFR\r\n\x1a"
-VERSION = 2
+VERSION = 3  # which adds searches
+EXACT_VERSION = 2  # an exact solve is still written as this, so that more programs can open it
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")
@@ -43,14 +44,17 @@ def _blocks(array: np.ndarray) -> Iterator[memoryview]:
 
 
 def write(
-    path: StrPath | BinaryIO, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+    path: StrPath | BinaryIO,
+    header: Mapping[str, Any],
+    arrays: Mapping[str, np.ndarray],
+    version: int = EXACT_VERSION,
 ) -> None:
     listed = [
         {"name": name, "dtype": array.dtype.str, "shape": array.shape}
         for name, array in arrays.items()
     ]
     text = json.dumps({**header, "arrays": listed}, allow_nan=False).encode()
-    head = _PREFIX.pack(SIGNATURE, VERSION, len(text)) + text
+    head = _PREFIX.pack(SIGNATURE, version, len(text)) + text
     head += _CHECKSUM.pack(zlib.crc32(head))
     checksum = zlib.crc32(head)
     with atomic_write(path) if isinstance(path, str | os.PathLike) else nullcontext(path) as file:

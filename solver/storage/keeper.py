@@ -13,7 +13,7 @@ from solver.files import StrPath
 from solver.storage.saves import save
 
 if TYPE_CHECKING:
-    from solver.solving.solver import Solver
+    from solver.methods import Running
 
 DEFAULT_SECONDS = 300.0
 
@@ -25,7 +25,7 @@ class Keeper:
     """
 
     def __init__(
-        self, solver: Solver, path: StrPath, seconds: float | None, warn: Callable[[str], None]
+        self, solver: Running, path: StrPath, seconds: float | None, warn: Callable[[str], None]
     ) -> None:
         self._solver, self._path, self._seconds = solver, path, seconds or DEFAULT_SECONDS
         self._due, self._warn = time.monotonic() + self._seconds, warn

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from solver.betting import same_game
@@ -12,8 +14,8 @@ from solver.spot import Spot
 from solver.storage import container
 
 if TYPE_CHECKING:
+    from solver.methods import Running
     from solver.results.solution import Solution
-    from solver.solving.solver import Solver
 
 _NO_RIVERS = (
     "this save leaves out the rivers; one that you open is solved again from the ranges that "
@@ -21,32 +23,34 @@ _NO_RIVERS = (
 )
 
 
-def save(source: Solver | Solution, path: StrPath | BinaryIO, *, small: bool = False) -> None:
+def _kind(method: str | None) -> ModuleType:
+    """The module that turns solves of this method into facts and arrays, and back."""
+    return import_module(f"solver.storage.{'searches' if method == 'search' else 'snapshot'}")
+
+
+def save(source: Running | Solution, path: StrPath | BinaryIO, *, small: bool = False) -> None:
     """Write a solve. The file at `path` is replaced only once the new one is whole.
 
     A `Solver` is saved with its regrets, so that it can be resumed. `small` leaves those out, and
     the rivers of a turn or flop. A run on another thread waits until the file is written.
     """
-    from solver.solving.solver import Solver
-    from solver.storage.snapshot import snapshot
-
     if not hasattr(source, "spot"):
         raise InputError("save: give the Solver or Solution of a Spot")
-    running = source if isinstance(source, Solver) else None
-    with source.look() if hasattr(source, "look") else contextlib.nullcontext(source) as solution:
-        facts, arrays = snapshot(solution, running, small)
-        container.write(path, {"spot": solution.spot.to_dict(), "solve": facts}, arrays)
+    running: Any = source if hasattr(source, "look") else None
+    looking: Any = running.look() if running else contextlib.nullcontext(source)
+    with looking as solution:
+        facts, arrays = _kind(solution.method).snapshot(solution, running, small)
+        version = container.EXACT_VERSION if solution.method == "exact" else container.VERSION
+        container.write(path, {"spot": solution.spot.to_dict(), "solve": facts}, arrays, version)
 
 
 def load(path: StrPath) -> Solution:
     """The solution in a save. Only the strategy is kept in memory."""
-    from solver.storage.snapshot import blank_solution
-
     with container.reading(path) as reader:
-        facts = reader.header["solve"]
-        if not facts["rivers"] and _NO_RIVERS not in facts["notes"]:
+        spot, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
+        if facts.get("rivers") is False and _NO_RIVERS not in facts["notes"]:
             facts["notes"].append(_NO_RIVERS)
-        solution, arrays = blank_solution(Spot.from_dict(reader.header["spot"]), facts)
+        solution, arrays = _kind(facts.get("method")).blank_solution(spot, facts)
         reader.fill(arrays)
     return solution
 
@@ -63,10 +67,9 @@ def resume(
     *,
     threads: int | None = None,
     max_memory: float | None = None,
-) -> Solver:
+    verify: bool = False,
+) -> Running:
     """The solver as it was saved. If `spot` is given, the save must be of that spot."""
-    from solver.storage.snapshot import blank_solver
-
     with container.reading(path) as reader:
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
         if spot is not None and not same_game(spot, saved):
@@ -82,6 +85,13 @@ def resume(
                 "solver in full (without --small) that uses meta or a classic algorithm"
             )
         saved = saved.with_notes(warnings_in(facts["notes"]))
-        solver, arrays = blank_solver(saved, facts, threads, max_memory)
+        kind = _kind(facts.get("method"))
+        if facts.get("method") == "search":
+            with container.reading(path) as again:
+                again.fill(weights := kind.blank_weights(again.arrays))
+            options = {"threads": threads, "max_memory": max_memory, "verify": verify}
+            solver, arrays = kind.blank_search(saved, facts, weights, **options)
+        else:
+            solver, arrays = kind.blank_solver(saved, facts, threads, max_memory)
         reader.fill(arrays)
     return solver

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from solver.engine.algorithms.meta import SHAPE, LearnedRule
+from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.analysis import Analysis
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
@@ -37,6 +38,43 @@ def _strategy_arrays(analysis: Analysis) -> Arrays:
     return arrays
 
 
+def facts_of(solution: Solution, running: Algorithm | None) -> Facts:
+    """What every kind of save says of its solve."""
+    analysis = solution._analysis
+    facts = {name: getattr(solution, name) for name in _COPIED} | {
+        "ev": list(solution.ev),
+        "best_response": solution.best_response and list(solution.best_response),
+        "seconds": list(solution.seconds),
+        "checks": [list(check) for check in solution.checks],
+        "notes": list(solution.notes),
+        "bits": analysis.average.itemsize * 8,
+        "isomorphism": len(analysis.game.symmetries) > 1,
+    }
+    if isinstance(running, LearnedRule):  # so that a resume needs no model, and outlives a new one
+        facts |= {"weights": running.weights.tolist(), "hand_over": running.hand_over}
+    return facts
+
+
+def solution_in(spot: Spot, facts: Facts, analysis: Analysis, check: type = Check) -> Solution:
+    return Solution(
+        **{name: facts[name] for name in _COPIED},
+        ev=Pair(*facts["ev"]),
+        best_response=facts["best_response"] and Pair(*facts["best_response"]),
+        seconds=Seconds(*facts["seconds"]),
+        checks=[check(*reading) for reading in facts["checks"]],
+        notes=tuple(facts["notes"]),
+        search_gap_pct=facts.get("search_gap_pct"),
+        _spot=spot,
+        _analysis=analysis,
+    )
+
+
+def course_in(facts: Facts) -> Course:
+    iterating, spent = facts["seconds"]
+    readings = [Reading(*check) for check in facts["checks"]]
+    return Course(facts["iterations"], iterating, spent, readings, facts["trace"])
+
+
 def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Facts, Arrays]:
     """What to store. Only a whole snapshot with the `solver` that is looked at can be resumed.
 
@@ -46,20 +84,10 @@ def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Fa
     if small and analysis.game.to_come and not isinstance(analysis, RiverlessAnalysis):
         analysis = RiverlessAnalysis.of(analysis)
     arrays = _strategy_arrays(analysis) if solver is None or small else solver.tables
-    facts = {name: getattr(solution, name) for name in _COPIED} | {
-        "ev": list(solution.ev),
-        "best_response": list(solution.best_response),
-        "seconds": list(solution.seconds),
-        "checks": [list(check) for check in solution.checks],
-        "notes": list(solution.notes),
-        "bits": analysis.average.itemsize * 8,
-        "isomorphism": len(analysis.game.symmetries) > 1,
+    facts = facts_of(solution, solver.setup.algorithm if solver else None) | {
         "rivers": not isinstance(analysis, RiverlessAnalysis),
         "resumable": "regret" in arrays,
     }
-    rule = solver and solver.setup.algorithm
-    if isinstance(rule, LearnedRule):  # so that a resume needs no model, and outlives a new one
-        facts |= {"weights": rule.weights.tolist(), "hand_over": rule.hand_over}
     return facts, arrays
 
 
@@ -73,20 +101,10 @@ def blank_solution(spot: Spot, facts: Facts, threads: int | None = None) -> tupl
     analysis = (Analysis if rivers else RiverlessAnalysis)(
         Traverser(layout, setup.threads), average
     )
-    solution = Solution(
-        **{name: facts[name] for name in _COPIED},
-        ev=Pair(*facts["ev"]),
-        best_response=Pair(*facts["best_response"]),
-        seconds=Seconds(*facts["seconds"]),
-        checks=[Check(*check) for check in facts["checks"]],
-        notes=tuple(facts["notes"]),
-        _spot=spot,
-        _analysis=analysis,
-    )
-    return solution, _strategy_arrays(analysis)
+    return solution_in(spot, facts, analysis), _strategy_arrays(analysis)
 
 
-def _algorithm(facts: Facts) -> LearnedRule | str:
+def resumed_algorithm(facts: Facts) -> LearnedRule | str:
     if "hand_over" in facts:
         return LearnedRule(weights=np.array(facts["weights"]), hand_over=facts["hand_over"])
     if "weights" in facts:  # format 1, whose rule had other terms; any regrets suit the fallback
@@ -100,14 +118,12 @@ def blank_solver(
     """The same for going on with a solve whose facts say `resumable`."""
     solver = Solver(
         spot,
-        _algorithm(facts),
+        resumed_algorithm(facts),
         updates=facts["updates"],
         threads=threads,
         bits=facts["bits"],
         isomorphism=facts["isomorphism"],
         max_memory=max_memory,
     )
-    iterating, spent = facts["seconds"]
-    readings = [Reading(*check) for check in facts["checks"]]
-    solver.course = Course(facts["iterations"], iterating, spent, readings, facts["trace"])
+    solver.course = course_in(facts)
     return solver, solver.tables

@@ -25,10 +25,11 @@ def thin_curve(gaps: Mapping[int, float], most: int) -> list[tuple[int, float]]:
 
 
 def measured_gaps(solution: Solution) -> dict[int, float]:
-    """Exploitability in percent of the pot, by iteration."""
+    """Exploitability, or the gap of a search, in percent of the pot, by iteration."""
     measured = {iteration: chips for iteration, _, chips in solution.checks}
     measured |= dict(enumerate(solution.trace or (), 1))
-    measured[solution.iterations] = solution.exploitability
+    if solution.method == "exact" and solution.exploitability is not None:
+        measured[solution.iterations] = solution.exploitability
     return {iteration: 100 * chips / solution.spot.pot for iteration, chips in measured.items()}
 
 
@@ -69,15 +70,16 @@ def describe(solution: Solution) -> dict[str, Any]:
     curve = thin_curve(measured_gaps(solution), _MAX_CURVE_POINTS)
     sparse = len(curve) < min(solution.iterations, 100)
     hint = "; solve with --trace for a point at every iteration" if sparse else ""
+    name, gap = solution.quality
     return describe_spot(solution.spot) | {
         "headline": [
             ("Algorithm", solution.algorithm),
             ("Iterations", f"{solution.iterations:,}"),
-            ("Exploitability", f"{solution.exploitability_pct:.3g}%"),
+            (name.capitalize(), f"{gap:.3g}%"),
         ],
         "notes": list(solution.notes),
         "warnings": warnings_in(solution.notes),
-        "gapName": "Exploitability",
+        "gapName": "Exploitability" if solution.method == "exact" else "Search gap",
         "curve": curve,
         "curveHint": f"in percent of the pot{hint}",
     }

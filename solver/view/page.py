@@ -95,7 +95,8 @@ def write_page(solution: Solution, out: StrPath, max_bytes: int | None = None) -
     while chances:
         name, missing = to_come[0], f"Left out: the {' and '.join(to_come)}"
         if name == "river" and solution.stored_streets is not None:
-            data["leftOut"] = f"{missing}, which a small save does not hold."
+            holder = "a search" if solution.method == "search" else "a small save"
+            data["leftOut"] = f"{missing}, which {holder} does not hold."
             break
         try:
             blocks, chances = _next_street(solution, name, chances, limit - size())

@@ -160,12 +160,14 @@ async function draw({ keepBoards } = {}) {
     rows.length < boards.length && `${rows.length.toLocaleString("en")} of `,
     counted,
   );
-  const worst = boards.reduce((most, row) => Math.max(most, row.exploitability), 0);
+  const exact = boards.every((row) => "exploitability" in row);
+  const gapOf = (row) => (exact ? row.exploitability : (row.searchGap ?? 0));
+  const worst = boards.reduce((most, row) => Math.max(most, gapOf(row)), 0);
   show(
     byId("headline"),
     facts([
       ["Pot", short(node.pot)],
-      ["Worst exploitability", `${short(worst, 3)}%`],
+      [exact ? "Worst exploitability" : "Worst search gap", `${short(worst, 3)}%`],
     ]),
   );
   if (!keepBoards) {

@@ -129,7 +129,7 @@ def test_commands_refuse_a_damaged_save_and_leave_it(metacfr, saved, command, pl
     assert saved.read_bytes() == damaged
 
 
-def test_other_files_are_told_apart(metacfr, saved, toy, monkeypatch):
+def test_other_files_are_told_apart(metacfr, saved, toy):
     assert "not a saved solve" in metacfr("show", toy, code=2).stderr
     assert "--resume" in metacfr("solve", saved, code=2).stderr
     with container.reading(saved) as reader:
@@ -138,9 +138,7 @@ def test_other_files_are_told_apart(metacfr, saved, toy, monkeypatch):
     assert "does not fit" in metacfr("show", saved, code=2).stderr
     container.write(saved, {"solve": []}, {})
     assert "makes no sense" in metacfr("show", saved, code=2).stderr
-    with monkeypatch.context() as future:
-        future.setattr(container, "VERSION", container.VERSION + 1)
-        container.write(saved, header, {})
+    container.write(saved, header, {}, container.VERSION + 1)
     assert "upgrade metacfr" in metacfr("show", saved, code=2).stderr
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from solver import Solver, Spot, load, resume, save
-from solver.storage.container import VERSION
+from solver.storage.container import EXACT_VERSION
 
 FOLDER = Path(__file__).parent / "saves"
 SIZES = {"turn": {"bet": "50%"}, "river": {"bet": "a"}}
@@ -19,7 +19,7 @@ SPOTS = {
 }
 ITERATIONS = 100
 
-every_version = pytest.mark.parametrize("version", range(1, VERSION + 1))
+every_version = pytest.mark.parametrize("version", range(1, EXACT_VERSION + 1))
 
 
 @every_version
@@ -57,8 +57,8 @@ if __name__ == "__main__":
     for name, spot in SPOTS.items():
         solver = Solver(spot, "dcfr+")
         solver.step(ITERATIONS)
-        save(solver, FOLDER / f"{name}-v{VERSION}.mcfr")
-    save(solver, FOLDER / f"small-v{VERSION}.mcfr", small=True)
+        save(solver, FOLDER / f"{name}-v{EXACT_VERSION}.mcfr")
+    save(solver, FOLDER / f"small-v{EXACT_VERSION}.mcfr", small=True)
     solver = Solver(SPOTS["turn"], "meta")
     solver.step(ITERATIONS)
-    save(solver, FOLDER / f"meta-v{VERSION}.mcfr")
+    save(solver, FOLDER / f"meta-v{EXACT_VERSION}.mcfr")

@@ -1,0 +1,1 @@
+"""The value network and its inputs, for LANES leaves at a time."""

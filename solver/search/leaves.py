@@ -1,0 +1,118 @@
+"""The leaves of a flop's betting, and what the network is told of the betting that follows them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.betting.tree import CHANCE, DECISION, Tree, TreeNode
+from solver.games.game import SAME_SUITS, Game, Suits
+
+_DESCRIBED = 10  # decisions, each by `_wagers`
+CONTEXT = 8 + 4 * _DESCRIBED
+
+
+def turn_leaves(tree: Tree) -> list[int]:
+    """The flop's chance nodes after which there is more betting."""
+    found, pending = [], [0]
+    while pending:
+        node = tree.nodes[index := pending.pop()]
+        if node.kind == DECISION:
+            pending += reversed(node.children)
+        elif node.kind == CHANCE and tree.nodes[node.children[0]].kind == DECISION:
+            found.append(index)
+    return found
+
+
+def pot_at(tree: Tree, index: int) -> float:
+    """The pot once the last bet is called."""
+    return tree.pot + 2 * max(tree.nodes[index].spent)
+
+
+def turn_tree(tree: Tree, leaf: int) -> Tree:
+    """What follows a leaf, as a tree of its own. Its node 0 is node `leaf + 1` of the flop's."""
+    root, paid = leaf + 1, tree.nodes[leaf].spent[0]
+    nodes = [
+        TreeNode(
+            node.kind,
+            node.player,
+            node.street - 1,
+            max(node.parent - root, -1),
+            node.action,
+            (node.spent[0] - paid, node.spent[1] - paid),
+            [child - root for child in node.children],
+        )
+        for node in tree.nodes[root : tree.subtree_end(root)]
+    ]
+    return Tree(nodes, pot_at(tree, leaf), tree.stack - paid)
+
+
+def turn_game(
+    flop: Game, tree: Tree, card: int, symmetries: tuple[Suits, ...] = (SAME_SUITS,)
+) -> Game:
+    """The game of a `turn_tree` once `card` is dealt. The caller gives it its ranges."""
+    deck = tuple(other for other in flop.deck if other != card)
+    board = (*flop.board, card)
+    return replace(
+        flop, tree=tree, board=board, deck=deck, to_come=1, locks=(), symmetries=symmetries
+    )
+
+
+def _after(tree: Tree, index: int | None, *moves: str) -> int | None:
+    """The decision that some moves lead to. `pass` checks or calls; `bet` takes a middling size."""
+    for move in moves:
+        if index is None:
+            break
+        node = tree.nodes[index]
+        raising = [c for c in node.children if max(tree.nodes[c].spent) > max(node.spent)]
+        calling = [c for c in node.children if tree.nodes[c].action in ("check", "call")]
+        choices = calling if move == "pass" else raising
+        index = choices[(len(choices) - 1) // 2] if choices else None
+        while index is not None and tree.nodes[index].kind == CHANCE:
+            index = tree.nodes[index].children[0]
+        if index is not None and tree.nodes[index].kind != DECISION:
+            index = None
+    return index
+
+
+def _wagers(tree: Tree, index: int | None) -> list[float]:
+    """How many sizes a decision has, and the least, the most short of all-in and the most."""
+    if index is None:
+        return [0.0] * 4
+    faced = max(tree.nodes[index].spent)
+    totals = [max(tree.nodes[child].spent) for child in tree.nodes[index].children]
+    sizes = [math.log1p((total - faced) / pot_at(tree, index)) for total in totals if total > faced]
+    if not sizes:
+        return [0.0] * 4
+    sized = sizes[-2] if len(sizes) > 1 and totals[-1] >= tree.stack else sizes[-1]
+    return [1 - 0.5 ** len(sizes), sizes[0], sized, sizes[-1] / 2]
+
+
+def context(game: Game, leaf: int) -> np.ndarray:
+    """`CONTEXT` numbers for the stack, the rake and the later streets' sizes at a leaf.
+
+    The sizes are read from the tree, so whatever rule shaped it is seen by what it did.
+    """
+    tree, root = game.tree, leaf + 1
+    pot, behind = pot_at(tree, leaf), tree.stack - tree.nodes[leaf].spent[0]
+    lines = ((), ("pass",), ("bet",), ("pass", "bet"))  # both players' bets, then their raises
+    river, bet_into = _after(tree, root, "pass", "pass"), _after(tree, root, "pass", "bet", "pass")
+    described = [_after(tree, start, *line) for start in (root, river) for line in lines]
+    described += [bet_into, _after(tree, root, "bet", "bet")]
+    depth = math.log1p(behind / pot)
+    # The most that checks, calls and the largest sizes can bring in, which a raise cap limits.
+    reached = max(max(node.spent) for node in tree.nodes[root : tree.subtree_end(root)])
+    stakes = [
+        depth / 2,
+        pot / (pot + behind),
+        math.log1p((reached - tree.stack + behind) / pot) / 2,
+    ]
+    stakes.append(min(depth, 1.0))
+    rakes = [
+        10 * min(game.rake_rate, game.rake_cap / (pot + 2 * min(grown * pot, behind)))
+        for grown in (0, 1, 4, math.inf)
+    ]
+    sizes = [number for index in described for number in _wagers(tree, index)]
+    return np.array([*stakes, *rakes, *sizes], np.float32)

@@ -1,0 +1,101 @@
+"""The value network's weights, and the file that holds them."""
+
+from __future__ import annotations
+
+import functools
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver.engine.kernels.records import LANES
+from solver.engine.layout import aligned_zeros
+from solver.engine.model_files import AGAIN, ModelFormat, Tensors
+from solver.errors import InputError
+from solver.files import StrPath
+from solver.search.kernels.features import FEATURES
+from solver.search.kernels.network import ABREAST, STRIP, Activations, Weights
+from solver.search.leaves import CONTEXT
+
+SHIPPED = Path(__file__).with_name("value.safetensors")
+FORMAT = ModelFormat(
+    "metacfr-value",
+    version=1,
+    texts=("training",),
+    stranger="it is not a value model; give one that metacfr train --algorithm value wrote",
+    max_bytes=1 << 28,
+)
+_LARGEST_WEIGHT = 1e4
+
+
+def shapes(width: int, layers: int, summary: int) -> dict[str, tuple[int, int]]:
+    """The network's matrices as `[input + 1, output]`: the last row is the biases."""
+    inputs = {
+        "encoder": (FEATURES, width),
+        "summary": (2 * (FEATURES + width) + CONTEXT + 1, summary),
+        "mixer": (summary, summary),
+        "head": (summary, (2 * layers + 1) * width + FEATURES + 1),
+        **{f"layer{layer}": (width, width) for layer in range(layers)},
+    }
+    return {name: (rows + 1, columns) for name, (rows, columns) in inputs.items()}
+
+
+def _strips(matrix: np.ndarray) -> np.ndarray:
+    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % STRIP)))
+    return np.ascontiguousarray(padded.reshape(len(matrix), -1, STRIP).transpose(1, 0, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class ValueModel:
+    matrices: Tensors  # as `shapes` lists them
+    training: dict[str, Any]  # the config, how far it has come, and what was measured
+    optimizer: Tensors = field(default_factory=dict)  # for training to go on
+
+    @functools.cached_property
+    def weights(self) -> Weights:
+        strips = {name: _strips(matrix) for name, matrix in self.matrices.items()}
+        layers = np.array([strips.pop(f"layer{n}") for n in range(len(strips) - 4)])
+        return Weights(**strips, layers=layers)
+
+    def activations(self, hands: int) -> Activations:
+        """Scratch for one thread, for so many hands in both ranges together."""
+        weights, width = self.weights, self.matrices["encoder"].shape[1]
+        rows = (
+            *((hands + ABREAST) * width, 2 * (FEATURES + width), weights.summary.shape[1] - 1),
+            *(2 * STRIP * len(weights.mixer), STRIP * len(weights.head), ABREAST * width),
+        )
+        return Activations(*(aligned_zeros((size, LANES), np.float32) for size in rows))
+
+
+def write_model(model: ValueModel, path: StrPath) -> None:
+    FORMAT.write(path, model.matrices | model.optimizer, training=json.dumps(model.training))
+
+
+def check_matrices(tensors: Tensors, training: dict[str, Any]) -> Tensors:
+    """The network's own tensors. The kernels check no bounds, so a misfit is a ValueError."""
+    width, layers, summary = (training["config"][key] for key in ("width", "layers", "summary"))
+    if min(width, layers, summary) < 1 or width % STRIP or summary % STRIP or layers > len(tensors):
+        raise ValueError
+    wanted = shapes(width, layers, summary)
+    matrices = {name: tensors[name] for name in wanted}
+    if any(m.shape != wanted[name] or m.dtype != np.float32 for name, m in matrices.items()):
+        raise ValueError
+    if not all(np.abs(matrix).max() <= _LARGEST_WEIGHT for matrix in matrices.values()):
+        raise InputError(f"it holds huge weights; {AGAIN}")
+    return matrices
+
+
+def read_model(path: StrPath) -> ValueModel:
+    with FORMAT.reading(path) as (tensors, texts):
+        training = json.loads(texts["training"])
+        matrices = check_matrices(tensors, training)
+        return ValueModel(
+            matrices, training, {n: t for n, t in tensors.items() if n not in matrices}
+        )
+
+
+@functools.cache
+def shipped_model() -> ValueModel:
+    return read_model(SHIPPED)

@@ -1,0 +1,143 @@
+"""A flop solved by depth-limited search: at once, or a few iterations at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from solver.engine.algorithms.meta_file import shipped_rule
+from solver.engine.algorithms.minimizer import Algorithm
+from solver.engine.kernels.records import BEST, EXPECTED
+from solver.jit import clock
+from solver.results.node import Pair
+from solver.results.solution import Seconds, Solution
+from solver.search.analysis import SearchAnalysis
+from solver.search.forecast import Forecast
+from solver.search.frontier import Frontier
+from solver.search.model import ValueModel, read_model, shipped_model
+from solver.search.scope import search_notes
+from solver.search.setup import needs, set_up_search
+from solver.search.valuer import NetworkValuer
+from solver.search.verifying import verify
+from solver.solving.events import Event
+from solver.solving.loop import Loop, interruptible
+from solver.solving.options import RunOptions, SearchOptions, positive_number
+from solver.solving.resources import require_memory
+from solver.spot import Spot
+
+SEARCH_GAP = "search gap"
+TARGET = 0.1  # percent of the pot
+MOST_ITERATIONS = 200  # with only a target: the network's game need not have so close an answer
+
+
+class Search(Loop[Solution]):
+    """One search in progress, with the methods of a `Solver`.
+
+    Its gap is the distance from equilibrium in the network's game, which is not exploitability.
+    With `verify`, `run` ends by measuring that too.
+    """
+
+    def __init__(
+        self, spot: Spot, algorithm: str | Algorithm | None = None, **options: Unpack[SearchOptions]
+    ) -> None:
+        began, limit, given = clock(), options.get("max_memory"), options.get("value_model")
+        self.spot, self._verifying = spot, bool(options.get("verify"))
+        self.setup, flop = setup, _ = set_up_search(spot, algorithm, options)
+        self.model = (
+            shipped_model()
+            if given is None
+            else given
+            if isinstance(given, ValueModel)
+            else read_model(given)
+        )
+        limit = None if limit is None else positive_number("max_memory", limit)
+        require_memory(needs(setup, flop), 16, limit)
+        super().__init__(SEARCH_GAP, spot.pot, MOST_ITERATIONS)
+        self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
+        forecast = Forecast(flop, NetworkValuer(flop, self.model, setup.threads))
+        self._frontier = Frontier(setup.layout, flop, forecast)
+        alternating = self.updates == "alternating"
+        self._learner = setup.algorithm.start(self._frontier, alternating, np.float32)
+        self._forecast, tree = forecast, flop.whole.tree
+        self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
+        self._verdict: tuple[int, dict[str, Any]] = -1, {}  # the iteration that was verified
+        self.course.spent = clock() - began
+
+    @property
+    def tables(self) -> dict[str, np.ndarray]:
+        """All that an iteration changes, by name, to read inside `look` or fill before a run."""
+        tables, (oop, ip) = self._learner.tables, self._forecast.known
+        named = {"average": tables.average, "regret": tables.regret}
+        if tables.policy is not tables.regret:
+            named["policy"] = tables.policy
+        return named | {"oop_known": oop, "ip_known": ip, "owed": self._forecast.owed}
+
+    def run(self, **options: Unpack[RunOptions]) -> Solution:
+        solution = super().run(**options)
+        if not self._verifying or solution.stopped == "interrupt":
+            return solution
+        return self._verified(solution, options.get("events"))
+
+    def _verified(self, solution: Solution, events: Callable[[Event], None] | None) -> Solution:
+        analysis, gap = solution._analysis, solution.search_gap_pct
+        assert isinstance(analysis, SearchAnalysis)
+
+        def tick(done: float) -> None:
+            if events is not None:
+                facts = solution.iterations, solution.seconds.solve, SEARCH_GAP, gap
+                events(Event("verify", *facts, None, done, None))
+            if interrupted.is_set() or self._stopping:
+                raise KeyboardInterrupt
+
+        with interruptible() as interrupted:
+            try:
+                found = verify(analysis, tick)
+            except KeyboardInterrupt:
+                self._stopping = False
+                return replace(solution, stopped="interrupt")
+        exploitability = max(0.0, float((found[BEST] - found[EXPECTED]).mean()))
+        best_response = Pair(*found[BEST].tolist())
+        self._verdict = (
+            self.iteration,
+            {"exploitability": exploitability, "best_response": best_response},
+        )
+        return replace(solution, **self._verdict[1])
+
+    def _advance(self, done: int, count: int) -> None:
+        self._frontier.iteration = done
+        self._learner.advance(done, count)
+
+    def _gap(self) -> float:
+        values = (self._frontier.values(self._learner.tables.average, m) for m in (BEST, EXPECTED))
+        return max(0.0, float(np.subtract(*values).mean()))
+
+    def _result(self, notes: tuple[str, ...]) -> Solution:
+        course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
+        # Rounded as a save holds them, so that its turns are those that were verified.
+        promised = [each.astype(np.float16) for each in self._frontier.settle(average)]
+        frontier = Frontier(self.setup.layout, self._frontier.flop)
+        analysis = SearchAnalysis(frontier, average, promised, shipped_rule(), self.setup.threads)
+        solution = Solution(
+            self.algorithm,
+            self.updates,
+            self.iteration,
+            None,
+            Pair(*frontier.values_with(average, EXPECTED, promised).tolist()),
+            None,
+            Seconds(course.iterating, course.spent),
+            list(course.readings),
+            None,
+            course.stopped,
+            self._notes + notes,
+            search_gap_pct=100 * gap / self.spot.pot,
+            _spot=self.spot,
+            _analysis=analysis,
+        )
+        return (
+            replace(solution, **self._verdict[1])
+            if self._verdict[0] == self.iteration
+            else solution
+        )
