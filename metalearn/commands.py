@@ -54,17 +54,28 @@ def train(
     device: str | None,
     grid: bool,
     spots: str | None,
+    **making: Any,
 ) -> None:
+    """`making` says where the value network's data is made and kept."""
     on_compile(say_compiling)
+    if spots is not None and algorithm != "meta":
+        raise InputError("spots: only meta trains on a folder of spots; add --algorithm meta")
+    for name, given in making.items():
+        if given is not None and algorithm != "value":
+            raise InputError(f"{name}: only the value network makes data; add --algorithm value")
+    usual = not grid and game in (None, RIVER) and device in (None, "cpu")
+    if algorithm in ("meta", "value") and not usual:
+        raise InputError(
+            f"algorithm: {algorithm} takes no --game, --grid or --device; leave them out"
+        )
     if algorithm == "meta":
-        if grid or game not in (None, RIVER) or device not in (None, "cpu"):
-            raise InputError("algorithm: meta takes no --game, --grid or --device; leave them out")
         from metalearn.rule.training import train_command
 
-        train_command(config, epochs, seed, out, resume, spots)
-        return
-    if spots is not None:
-        raise InputError("spots: only meta trains on a folder of spots; add --algorithm meta")
+        return train_command(config, epochs, seed, out, resume, spots)
+    if algorithm == "value":
+        from metalearn.value import training
+
+        return training.train_command(config, epochs, seed, out, resume, **making)
     if grid and resume:
         raise InputError("resume: a grid search goes on by itself; run it again without --resume")
     flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}

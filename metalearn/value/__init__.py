@@ -1,0 +1,1 @@
+"""Making data for the value network of `solver.search`, and training it."""
