@@ -22,6 +22,8 @@ from solver.results.rounds import join
 from solver.results.solution import Solution
 from solver.view.streets import pot_shares
 
+_RARE = 0.002  # of the heaviest weight at the node, as for the hands that the explorer dims
+
 
 def _draw(weights: np.ndarray, random: np.random.Generator) -> int:
     return int(random.choice(len(weights), p=weights / weights.sum()))
@@ -38,12 +40,13 @@ def deal(start: Node, random: np.random.Generator) -> tuple[str, str]:
 
 
 def _review(node: Node, hand: str, chosen: int) -> Record:
-    values = node.action_ev[hand]
+    values, weights = node.action_ev[hand], getattr(node, str(node.player)).weight
     return {
         "line": node.line,
         "board": node.board,
         "pot": node.pot,
         "low_reach": bool(node.low_reach),
+        "rare_hand": bool(weights[hand] < _RARE * weights.array.max()),
         "actions": node.actions,
         "strategy": node.strategy[hand].tolist(),
         "action_ev": values.tolist(),

@@ -13,6 +13,7 @@ import { dealTab } from "./report.js";
 import { app, currentSolve, gapName, isRunning, lastLines, solveById } from "./session.js";
 import {
   banner,
+  cardRow,
   complain,
   count,
   handsOff,
@@ -29,10 +30,10 @@ const APP_TABS = {
   compare: "Compare",
   solve: "Solve",
 };
-const WAIT_PER_LOOK = 4; // a look holds the solve up, so wait this many times as long for the next
+const WAIT_PER_LOOK = 6; // a look holds the solve up, so wait this many times as long for the next
 
 const revisionOf = (solve) => `${solve.id} ${solve.iterations} ${isRunning(solve)}`;
-const sources = new Map(); // by solve: {revision, streets}
+const sources = new Map(); // by solve: {revision, streets, seconds of work, quiet}
 const dismissed = new Set();
 let [shownId, shownRevision, following] = [null, null, false];
 
@@ -41,7 +42,10 @@ export function streetsOf(solve) {
   for (const id of sources.keys()) if (!solveById(id)) sources.delete(id);
   if (sources.get(solve.id)?.revision !== revisionOf(solve)) {
     const read = (line) => {
-      const asked = get(`solves/${solve.id}/street`, { line });
+      const asked = get(`solves/${solve.id}/street`, { line }).then((packed) => {
+        source.seconds += packed.seconds;
+        return packed;
+      });
       const solving = solve.method === "search" && line.split("/").filter(isCard).length === 1;
       if (source.quiet) return asked;
       return working(
@@ -49,7 +53,7 @@ export function streetsOf(solve) {
         asked,
       );
     };
-    const source = { revision: revisionOf(solve), streets: streetsFrom(read) };
+    const source = { revision: revisionOf(solve), seconds: 0, streets: streetsFrom(read) };
     sources.set(solve.id, source);
   }
   return sources.get(solve.id).streets;
@@ -76,7 +80,11 @@ function describeSolve(solve) {
     ),
     solve.curve.length > 0
       ? convergenceChart(solve.curve, gapName(solve), true)
-      : el("small", { class: "message" }, "Not measured yet"),
+      : el(
+          "small",
+          { class: "message" },
+          solve.compiling ? "The first solve compiles the engine, once." : "Not measured yet",
+        ),
   );
   const own = solve.notes.filter((note) => !solve.given_notes.includes(note));
   const said = new Set([...solve.warnings, ...(solve.method === "search" ? own : [])]);
@@ -102,6 +110,7 @@ function mustWait(solve) {
   return isRunning(solve) && (scrolled || dear || state.tab === "lock");
 }
 
+/** Gives the seconds that it cost the solve. */
 async function lookAgain(solve) {
   const [streets, source] = [streetsOf(solve), sources.get(solve.id)];
   source.quiet = isRunning(solve);
@@ -113,6 +122,7 @@ async function lookAgain(solve) {
     [host.streets, shownRevision] = [streets, revisionOf(solve)];
     await host.draw({ path: await findPath(streets, state.steps) });
   });
+  return source.seconds;
 }
 
 async function followSolve() {
@@ -125,10 +135,8 @@ async function followSolve() {
     !mustWait(solve);
   try {
     while (stale(currentSolve())) {
-      const began = performance.now();
-      await lookAgain(currentSolve());
-      const until =
-        performance.now() + Math.min(400 + WAIT_PER_LOOK * (performance.now() - began), 20_000);
+      const seconds = await lookAgain(currentSolve());
+      const until = performance.now() + 500 + 1000 * WAIT_PER_LOOK * seconds;
       while (performance.now() < until && currentSolve() && isRunning(currentSolve()))
         await pause(50);
     }
@@ -145,6 +153,7 @@ export function beginExploring() {
     deal: dealTab,
     otherTab: (node, ranges) => (state.tab === "lock" ? lockTab : compareTab)(node, ranges),
     onDraw(node) {
+      byId("toolbar").append(cardRow(node.board)); // a long line scrolls its start away
       lastLines.set(shownId, node.line);
       document.body.dataset.shown = shownRevision;
     },

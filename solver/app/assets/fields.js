@@ -98,7 +98,7 @@ export function boardField(spot, changed) {
   };
   const deal = (cards) => set((box.value = cards.slice(0, 5).join("")));
   const box = textBox("board", "Board", spot.board, set, {
-    placeholder: "3 to 5 cards, as in Ks9h5s",
+    placeholder: "3 to 5 cards",
   });
   const faces = el("span", { class: "cards" });
 
@@ -197,6 +197,7 @@ export function sizeFields(spot, changed) {
         apart && el("small", {}, ` ${players[0].toUpperCase()}`),
       ),
       Object.keys(SIZE_LISTS).map((list) => box(street, players, list)),
+      el("div", { class: "errors" }),
     ];
     const rows = (street) =>
       apart ? [row(street, ["oop"]), row(street, ["ip"])] : row(street, ["oop", "ip"]);

@@ -34,7 +34,7 @@ const WHY_STOPPED = {
 };
 
 function stateText(solve) {
-  if (solve.compiling) return "Compiling, once only";
+  if (solve.compiling) return "Compiling";
   if (solve.state === "idle") return WHY_STOPPED[solve.stopped];
   return { starting: "Starting", running: "Solving", stopping: "Stopping", failed: "Failed" }[
     solve.state

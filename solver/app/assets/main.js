@@ -11,11 +11,15 @@ import { editFile, setupScreen } from "./setup.js";
 import { acceptFiles, startScreen } from "./start.js";
 import { trying } from "./widgets.js";
 
+const key = (name) => el("kbd", {}, name);
 const MORE_KEYS = [
-  [["Alt", "1"], "to 4: Spots, Set up, Explore, Practise"],
-  [["Ctrl", "Enter"], "Set up: solve"],
-  [["Space"], "Set up: paint a cell, and with Shift the better hands too"],
-  [["1", "N"], "Practise: take that action, and deal the next hand"],
+  [[key("Alt"), " ", key("1"), " to ", key("4")], "Spots, Set up, Explore, Practise"],
+  [[key("Ctrl"), " ", key("Enter")], "In Set up, solve"],
+  [[key("Space")], "In Set up, paint a cell; with Shift, the better hands too"],
+  [
+    [key("1"), " to ", key("9"), ", ", key("n")],
+    "In Practise, take that action; deal the next hand",
+  ],
 ];
 
 app.screens = {
@@ -41,17 +45,8 @@ addEventListener("keydown", (event) => {
     byId("keys").showModal();
   else app.screens[app.screen].onKey?.(event);
 });
-for (const [keys, words] of MORE_KEYS)
-  byId("keys")
-    .querySelector("dl")
-    .append(
-      el(
-        "dt",
-        {},
-        keys.map((key) => [el("kbd", {}, key), " "]),
-      ),
-      el("dd", {}, words),
-    );
+const keyList = byId("keys").querySelector("dl");
+for (const [keys, words] of MORE_KEYS) keyList.append(el("dt", {}, keys), el("dd", {}, words));
 acceptFiles();
 beginExploring();
 

@@ -96,6 +96,12 @@ export function reviewCard(review, hand, index) {
     el("table", {}, el("tbody", {}, review.actions.map(row).reverse())),
     review.low_reach &&
       el("small", { class: "warning" }, "The solution rarely comes here, so these EVs are rough."),
+    review.rare_hand &&
+      el(
+        "small",
+        { class: "warning" },
+        "The solution does not bring this hand here. Go by the EVs, not the frequencies.",
+      ),
   );
 }
 

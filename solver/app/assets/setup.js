@@ -101,30 +101,36 @@ function changed() {
   return checking;
 }
 
+/** Puts each mistake under its field, and gives the fields that need the user. */
 function drawErrors(errors) {
   const screen = byId("setup");
   const fields = [...screen.querySelectorAll("[data-field]")];
   for (const slot of screen.querySelectorAll(".errors")) show(slot);
   for (const field of fields) field.removeAttribute("aria-invalid");
-  for (const { field: name, message } of errors) {
-    const near = (field) => `${name}.`.startsWith(`${field.dataset.field}.`);
+  return errors.flatMap(({ field: name, message }) => {
     const field =
-      fields.find(near) ?? fields.find((each) => name && each.dataset.field.startsWith(`${name}.`));
-    const slot = field?.closest(".group").querySelector(".errors") ?? verdict;
-    const label = field?.closest(".fields, .sizes")
-      ? field.getAttribute("aria-label")
-      : !field && name;
-    const unfilled = field?.value === "" && !label; // not a mistake yet
-    field?.setAttribute("aria-invalid", !unfilled);
+      fields.find((each) => `${name}.`.startsWith(`${each.dataset.field}.`)) ??
+      fields.find((each) => name && each.dataset.field.startsWith(`${name}.`));
+    const label = field?.closest(".fields, .sizes") ? field.ariaLabel : !field && name;
+    if (field?.value === "" && !label) return field; // a blank is not yet a mistake
+    const slot =
+      field?.parentNode.querySelector(`[data-field="${field.dataset.field}"] ~ .errors`) ??
+      field?.closest(".group").querySelector(":scope > .errors") ??
+      verdict;
+    field?.setAttribute("aria-invalid", true);
     field?.closest("details")?.setAttribute("open", "");
-    slot.append(
-      el(
-        "p",
-        { class: unfilled ? "hint" : "error" },
-        sentence(label ? `${label}: ${message}` : message),
-      ),
-    );
-  }
+    slot.append(el("p", { class: "error" }, sentence(label ? `${label}: ${message}` : message)));
+    return field?.ariaLabel ? field : [];
+  });
+}
+
+function drawWanting(fields) {
+  const link = (field) => button(field.ariaLabel, () => field.focus(), { class: "link" });
+  const words = fields.length
+    ? ["Still to fill in or mend: ", fields.map(link)]
+    : "Not yet ready to solve.";
+  show(methodList, el("p", { class: "message" }, words));
+  solveButton.disabled = true;
 }
 
 function drawTree({ tree, size, notes }) {
@@ -167,13 +173,13 @@ function drawTree({ tree, size, notes }) {
 const chosenMethod = ({ methods, proposed }) =>
   methods.includes(form.method) ? form.method : proposed;
 
-function drawMethods({ size, errors }) {
+function drawMethods(size) {
   const tile = (method) => {
     const [title, words] = METHODS[method];
     const memory = `${bytesText(size.total_bytes)} of ${bytesText(size.free_bytes)} free`;
     const onclick = () => {
       form.method = method;
-      drawMethods(checked);
+      drawMethods(size);
     };
     const proposed = size.methods.length > 1 && method === size.proposed;
     return el(
@@ -196,13 +202,8 @@ function drawMethods({ size, errors }) {
       el("small", {}, words),
     );
   };
-  show(
-    methodList,
-    size
-      ? size.methods.map(tile)
-      : el("p", { class: "message" }, "Complete the spot to see the memory that it needs."),
-  );
-  solveButton.disabled = errors.length > 0 || (chosenMethod(size) === "exact" && !size.fits);
+  show(methodList, size.methods.map(tile));
+  solveButton.disabled = chosenMethod(size) === "exact" && !size.fits;
 }
 
 function drawCheck(answer) {
@@ -219,9 +220,10 @@ function drawCheck(answer) {
   for (const [i, street] of STREET_KEYS.entries())
     for (const name of byId("setup").querySelectorAll(`[data-street=${street}]`))
       name.classList.toggle("past", i < board.length - 3);
-  drawErrors(answer.errors);
+  const wanting = drawErrors(answer.errors);
   drawTree(answer);
-  drawMethods(answer);
+  if (answer.errors.length) drawWanting(wanting);
+  else drawMethods(answer.size);
 }
 
 function drawNotices() {
