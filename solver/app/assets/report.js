@@ -26,6 +26,7 @@ import { app, currentSolve, isRunning } from "./session.js";
 import { handsOff, heading, pause } from "./widgets.js";
 
 const MILLISECONDS_A_REQUEST = 40; // a card that is clicked waits behind one request
+const MILLISECONDS_A_DRAWING = 300;
 const SUIT_NAMES = { s: "Spades", h: "Hearts", d: "Diamonds", c: "Clubs" };
 
 const reports = new WeakMap(); // by betting round, then by line and decision
@@ -58,7 +59,7 @@ async function fillReport(solve, node, report) {
   };
   report.filling = true;
   try {
-    let [missing, step] = [[], 1];
+    let [missing, step, drawn] = [[], 1, performance.now()];
     while (
       report.wanted &&
       watched() &&
@@ -69,8 +70,11 @@ async function fillReport(solve, node, report) {
       const { actions, pot, cards } = await get(`solves/${solve.id}/runouts`, query);
       step = Math.ceil((step * MILLISECONDS_A_REQUEST) / (performance.now() - began + 1));
       Object.assign(report, { actions, pot, cards: { ...report.cards, ...cards } });
+      const last = query.cards.length === missing.length || !report.wanted;
+      if (!last && performance.now() - drawn < MILLISECONDS_A_DRAWING) continue;
       await handsOff();
       if (watched()) await update({});
+      drawn = performance.now();
     }
   } finally {
     report.filling = false;

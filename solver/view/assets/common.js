@@ -96,7 +96,8 @@ export const swatch = (colour) => el("i", { class: "swatch", style: { background
 
 /** Shares side by side, the most aggressive action first. */
 export function stackedBar(shares, colours) {
-  const part = (share, i) => el("i", { style: { flexGrow: 1000 * share, background: colours[i] } });
+  const part = (share, i) =>
+    share > 0 && el("i", { style: { flexGrow: 1000 * share, background: colours[i] } });
   return el("span", { class: "bar" }, shares.map(part).reverse());
 }
 
@@ -136,20 +137,24 @@ export const noteList = (notes) =>
 
 /** Undo `pack` in document.py: the block's JSON header, with its integer rows as `rows`. */
 export async function unpack(text) {
-  const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const letters = atob(text);
+  const packed = new Uint8Array(letters.length);
+  for (let i = 0; i < letters.length; i++) packed[i] = letters.charCodeAt(i);
+  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   const end = bytes.indexOf(0);
   const { header, lengths } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
   const planes = bytes.subarray(end + 1);
   const total = sum(lengths);
-  let at = 0;
-  const nextStep = () => {
-    let folded = 0;
-    for (let byte = at++; byte < planes.length; byte += total) folded = 256 * folded + planes[byte];
-    return folded % 2 ? -(folded + 1) / 2 : folded / 2;
-  };
-  let value = 0;
-  const rows = lengths.map((length) => Array.from({ length }, () => (value += nextStep())));
+  let [at, value] = [0, 0];
+  const rows = lengths.map((length) => {
+    const row = new Array(length);
+    for (let i = 0; i < length; i++, at++) {
+      let folded = 0;
+      for (let byte = at; byte < planes.length; byte += total) folded = 256 * folded + planes[byte];
+      row[i] = value += folded % 2 ? -(folded + 1) / 2 : folded / 2;
+    }
+    return row;
+  });
   return { ...header, rows };
 }

@@ -138,7 +138,7 @@ export function strategyTab(node, depth, ranges) {
     const all = rows.length === hands.length;
     const label = cell === undefined ? (all ? "All" : "These") : cellName(cell);
     const total = { ...(all ? wholeRange(node, player, hands) : average(rows)), label };
-    show(combos, sortableTable({ columns, rows, total, order: comboOrder }));
+    show(combos, sortableTable({ columns, rows, total, order: comboOrder, spare: 380 }));
     if (!rows.length)
       combos.append(el("p", { class: "message" }, "No such hand is in the range here."));
   }

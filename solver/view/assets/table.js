@@ -2,7 +2,7 @@
 
 import { el, show, swatch } from "./common.js";
 
-const ROWS_AT_A_TIME = 80;
+const [LEAST_ROWS, ROW_PIXELS] = [18, 22];
 
 export function numberColumn(name, value, format, more) {
   return { name, value, cell: (row) => format(value(row)), ...more };
@@ -11,8 +11,10 @@ export function numberColumn(name, value, format, more) {
 /**
  * A column is {name, cell(row), value(row), colour, class}; one without `value` does not sort.
  * `order` is {name, sign}, kept by the caller so that it outlasts the table. `total` stays on top.
+ * Rows are dear to draw, so `spare` says how many pixels of the window the table cannot have.
  */
-export function sortableTable({ columns, rows, total, order }) {
+export function sortableTable({ columns, rows, total, order, spare = 0 }) {
+  const atATime = Math.max(LEAST_ROWS, Math.ceil((window.innerHeight - spare) / ROW_PIXELS));
   const container = el("div", { class: "scroll", tabindex: 0 });
   const tableRow = (row) =>
     el(
@@ -49,7 +51,7 @@ export function sortableTable({ columns, rows, total, order }) {
   function draw() {
     const waiting = sorted();
     const body = el("tbody");
-    const extend = () => body.append(...waiting.splice(0, ROWS_AT_A_TIME).map(tableRow));
+    const extend = () => body.append(...waiting.splice(0, atATime).map(tableRow));
     const head = el("thead", {}, el("tr", {}, columns.map(heading)), total && tableRow(total));
     extend();
     show(container, el("table", {}, head, body));
