@@ -16,6 +16,9 @@ from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
 from solver.report.records import Record
+from solver.search.model import shipped_model
+from solver.search.scope import search_notes
+from solver.search.setup import searchable
 from solver.solving.options import SolverOptions, pick, positive_number
 from solver.solving.resources import available_cores, available_memory
 from solver.spot import Spot
@@ -133,15 +136,25 @@ def _tree_path(tree: Tree, cards: tuple[int, ...], line: str) -> Record:
         steps.append(step)
 
 
-def _size_record(spot: Spot, options: Mapping[str, Any]) -> Record:
+def _search_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record:
+    """What a search would take and what it would warn of, or why there can be none."""
+    try:
+        needed = estimate(spot, options.get("algorithm"), fast=True, **pick(SolverOptions, options))
+    except InputError as error:
+        return {"refusal": str(error)}
+    warnings = warnings_in(search_notes(spot, tree, shipped_model()))
+    return {"refusal": None, "total_bytes": needed.total_bytes, "warnings": warnings}
+
+
+def _size_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record:
+    """A search is proposed for a slow flop, unless it is in doubt and the exact solve fits."""
     needed = estimate(spot, options.get("algorithm"), **pick(SolverOptions, options))
     free = available_memory()
-    fits = needed.total_bytes <= free
-    slow = needed.table_bytes > _QUICK_TABLE_BYTES
-    methods = ["exact"]
-    proposed = methods[-1] if slow or not fits else "exact"
-    facts = {"free_bytes": free, "fits": fits, "methods": methods, "proposed": proposed}
-    return needed._asdict() | facts
+    fits, slow = needed.total_bytes <= free, needed.table_bytes > _QUICK_TABLE_BYTES
+    search = _search_record(spot, tree, options) if searchable(spot) else None
+    better = search and not search["refusal"] and (not fits or (slow and not search["warnings"]))
+    facts = {"free_bytes": free, "fits": fits, "search": search}
+    return needed._asdict() | facts | {"proposed": "search" if better else "exact"}
 
 
 def check(given: Mapping[str, Any], options: object = None, line: str = "") -> Record:
@@ -155,7 +168,7 @@ def check(given: Mapping[str, Any], options: object = None, line: str = "") -> R
             tree = build_tree(spot)
             record["notes"] = [*spot.notes, *tree.notes]
             record["tree"] = _tree_path(tree, spot.cards, line)
-            record["size"] = _size_record(spot, settings)
+            record["size"] = _size_record(spot, tree, settings)
     except InputError as error:
         errors.append(_field_error(error))
     return record

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 
 from solver.errors import InputError
@@ -19,10 +18,9 @@ _DECIMALS = 7  # as in `metacfr show --json`
 def street(solution: Solution, line: str) -> Record:
     """The betting round that starts at `line`, packed as in the page that `view` writes."""
     boards: dict[str, str] = {}
-    began = time.perf_counter()
     block = pack_street(solution, line, boards).block
     (board,) = boards.values()
-    return {"street": block, "board": board, "seconds": time.perf_counter() - began}
+    return {"street": block, "board": board}
 
 
 def node(solution: Solution, line: str) -> Record:

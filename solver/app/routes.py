@@ -149,7 +149,7 @@ class Api:
         solve = await self._solves.start(
             spot,
             name=body.get("name", str, "").strip()[:80] or spot.board,
-            method=body.one_of("method", ("exact",), "exact"),
+            method=body.one_of("method", ("exact", "search"), "exact"),
             options=forms.read_options(body.get("options", dict, None)),
             parent=body.get("parent", str, "")[:80] or None,
             notes=[note[:2000] for note in body.get("notes", list, [])[:50]],

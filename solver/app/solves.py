@@ -21,7 +21,7 @@ from starlette.exceptions import HTTPException
 
 from solver.app.folder import SAVE_SUFFIX, Folder
 from solver.console import say
-from solver.errors import warnings_in
+from solver.errors import WARNING, warnings_in
 from solver.report.records import Record, dumps
 from solver.spot import Spot
 from solver.storage.saves import read_header
@@ -183,7 +183,8 @@ class Solves:
 
     async def open(self, path: Path) -> Solve:
         spot, facts = await run_in_threadpool(read_header, path)
-        notes = warnings_in(facts["notes"])  # they hold for a spot that is made from this one
+        # What the spot's file did not get still holds for a spot that is made from this one.
+        notes = [note for note in facts["notes"] if note.startswith(WARNING)]
         about: Record = {"name": path.stem, "parent": None, "options": {}, "given_notes": notes}
         return await self._add(spot, about, "open", path=str(path))
 

@@ -27,12 +27,12 @@ from solver.console import say
 from solver.errors import InputError
 from solver.files import atomic_write
 from solver.jit import on_compile
-from solver.methods import Running
+from solver.methods import Running, start
 from solver.report.records import Record, dumps
 from solver.results.solution import Solution
+from solver.search.setup import searchable
 from solver.solving.events import Event
 from solver.solving.options import DEFAULT_TARGET, Limits, SolverOptions, pick
-from solver.solving.solver import Solver
 from solver.spot import Spot
 from solver.storage.saves import load, read_header, resume, save
 from solver.view.description import measured_gaps, thin_curve
@@ -44,6 +44,7 @@ _QUESTIONS: dict[str, Callable[..., Record]] = {
     "practice": practice.play,
 }
 _CURVE_POINTS = 200
+_FURTHER_ITERATIONS = {"exact": 100_000, "search": 200}  # as a target may be out of reach
 _WORK_PER_MEASURE = 10  # the live curve takes at most a tenth of the time
 _OUT_OF_MEMORY = "The solve ran out of memory. Use fewer sizes, or close other solves."
 
@@ -128,8 +129,13 @@ class Desk:
         keep = name == "street" and not arguments["line"] and self._solution is not None
         if keep and self._first_street is not None:
             return self._first_street
+        began = time.perf_counter()
         with self._look() as solution:
             answer = _QUESTIONS[name](solution, **arguments)
+            if solution.notes != self._status.get("notes"):
+                self.tell(notes=solution.notes)
+        if name == "street":  # the page spaces its looks at a running solve by their cost
+            answer["seconds"] = time.perf_counter() - began
         if keep:
             self._first_street = answer
         return answer
@@ -138,7 +144,10 @@ class Desk:
         self, spot: Record, method: str, options: Record, notes: list[str], rescue: str
     ) -> None:
         made = Spot.from_dict(spot).with_notes(notes)
-        self._solver = Solver(made, options.get("algorithm"), **pick(SolverOptions, options))
+        fast = method == "search" and searchable(made)
+        given = pick(SolverOptions, options)
+        self._solver = start(made, options.get("algorithm"), fast=fast, **given)
+        method = "search" if fast else "exact"
         self._rescue, self._limits, self._due = Path(rescue), pick(Limits, options), True
         self.tell(state="running", method=method, algorithm=self._solver.algorithm, resumable=True)
 
@@ -165,7 +174,9 @@ class Desk:
         if self._status["stopped"] == "interrupt" and self._limits:
             return self._limits
         target, gap = self._status.get("target") or DEFAULT_TARGET, self._gaps[max(self._gaps)]
-        return {"target": float(f"{gap / 2:.2g}") if 0 < gap <= target else target}
+        target = float(f"{gap / 2:.2g}") if 0 < gap <= target else target
+        more = _FURTHER_ITERATIONS[self._status["method"]]
+        return {"target": target, "iterations": self._status["iterations"] + more}
 
     def _stop(self) -> None:
         if self._solver is not None and self._solution is None:
@@ -223,15 +234,23 @@ class Desk:
     def _convergence(self) -> Record:
         gap = self._gaps[max(self._gaps)] if self._gaps else None
         name = "exploitability_pct" if self._status["method"] == "exact" else "search_gap_pct"
-        return {name: gap, "curve": thin_curve(self._gaps, _CURVE_POINTS)}
+        return {
+            "exploitability_pct": None,
+            name: gap,
+            "curve": thin_curve(self._gaps, _CURVE_POINTS),
+        }
 
     def _rest(self, solution: Solution, **facts: Any) -> None:
         self._solution = solution
         self._gaps |= measured_gaps(solution)
-        self._status["method"] = "exact"
+        self._status |= {
+            "method": solution.method,
+            "exploitability_pct": solution.exploitability_pct,  # a verified search has one
+            "search_gap_pct": solution.search_gap_pct,
+        }
         self.tell(
             **facts,
-            **self._convergence(),
+            curve=thin_curve(self._gaps, _CURVE_POINTS),
             state="idle",
             algorithm=solution.algorithm,
             iterations=solution.iterations,

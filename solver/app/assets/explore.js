@@ -86,8 +86,10 @@ function describeSolve(solve) {
           solve.compiling ? "The first solve compiles the engine, once." : "Not measured yet",
         ),
   );
-  const own = solve.notes.filter((note) => !solve.given_notes.includes(note));
-  const said = new Set([...solve.warnings, ...(solve.method === "search" ? own : [])]);
+  const onSearch = solve.notes.filter(
+    (note) => solve.method === "search" && /\bsearch\b/.test(note),
+  );
+  const said = new Set([...onSearch, ...solve.warnings]);
   const loud = dismissed.has(solve.id) ? [] : [...said];
   const dismiss = () => dismissed.add(solve.id) && describeSolve(currentSolve());
   showIfChanged(

@@ -1,6 +1,6 @@
 // The header: the screens, and the chosen solve with its progress and controls.
 
-import { button, byId, el, facts, fixed, show } from "../view/common.js";
+import { button, byId, el, facts, fixed, short, show } from "../view/common.js";
 import { announce } from "../view/state.js";
 import { fileName, post } from "./api.js";
 import {
@@ -53,11 +53,13 @@ export function stateBadge(solve) {
 export const solveLabel = ({ name, board }) => (name.includes(board) ? name : `${name} · ${board}`);
 
 export function headline(solve) {
+  const verified = solve.method === "search" && solve.exploitability_pct !== null;
   return [
     ["Method", solve.method === "search" ? "Fast search" : "Exact"],
     ["Algorithm", solve.algorithm ?? "–"],
     ["Iterations", solve.iterations.toLocaleString("en")],
     [gapName(solve), gapText(solve)],
+    ...(verified ? [["Exploitability", `${short(solve.exploitability_pct, 3)}%`]] : []),
     ["Time", `${fixed(solve.seconds, 1)} s`],
   ];
 }

@@ -46,38 +46,40 @@ function reportAt(node, after) {
 
 const cardsToCome = (node) => DECK.filter((card) => !node.board.includes(card));
 
+async function fetchCards(solve, node, after, cards) {
+  const report = reportAt(node, after);
+  const got = await get(`solves/${solve.id}/runouts`, { line: node.line, after, cards });
+  report.actions = got.actions;
+  Object.assign(report.cards, got.cards);
+}
+
+/** Each turn of a search is a solve, so all its decisions are fetched while the server holds it. */
+const isDear = (solve, node) => solve.method === "search" && node.board.length === 3;
+
 async function fillReport(solve, node, report) {
+  const dear = isDear(solve, node);
   const watched = () => {
     const here = state.path[state.depth];
+    const atNode = here?.street === node.street && here.line === node.line;
     return (
       app.screen === "explore" &&
       state.tab === "strategy" &&
-      here?.street === node.street &&
-      here.line === node.line &&
-      view.after === report.after
+      atNode &&
+      (dear || view.after === report.after)
     );
   };
-  report.filling = true;
-  try {
-    let [missing, step, drawn] = [[], 1, performance.now()];
-    while (
-      report.wanted &&
-      watched() &&
-      (missing = cardsToCome(node).filter((card) => !report.cards[card])).length
-    ) {
-      const query = { line: node.line, after: report.after, cards: missing.slice(0, step) };
-      const began = performance.now();
-      const { actions, pot, cards } = await get(`solves/${solve.id}/runouts`, query);
-      step = Math.ceil((step * MILLISECONDS_A_REQUEST) / (performance.now() - began + 1));
-      Object.assign(report, { actions, pot, cards: { ...report.cards, ...cards } });
-      const last = query.cards.length === missing.length || !report.wanted;
-      if (!last && performance.now() - drawn < MILLISECONDS_A_DRAWING) continue;
-      await handsOff();
-      if (watched()) await update({});
-      drawn = performance.now();
-    }
-  } finally {
-    report.filling = false;
+  const missing = () => cardsToCome(node).filter((card) => !report.cards[card]);
+  let [step, drawn] = [1, performance.now()];
+  while (report.wanted && watched() && missing().length) {
+    const [cards, began] = [missing().slice(0, step), performance.now()];
+    await fetchCards(solve, node, report.after, cards);
+    if (dear) for (const after of report.actions) await fetchCards(solve, node, after, cards);
+    else step = Math.ceil((step * MILLISECONDS_A_REQUEST) / (performance.now() - began + 1));
+    if (missing().length && report.wanted && performance.now() - drawn < MILLISECONDS_A_DRAWING)
+      continue;
+    await handsOff();
+    if (watched()) await update({});
+    drawn = performance.now();
   }
 }
 
@@ -206,12 +208,13 @@ export function dealTab(node, depth, taken) {
   const openings = reportAt(node, "").actions;
   if (!openings.includes(view.after)) view.after = "";
   const report = reportAt(node, view.after);
-  const dear = solve.method === "search" && node.board.length === 3; // each turn is a solve
-  report.wanted ??= !dear && !isRunning(solve);
-  if (report.wanted && !report.filling)
-    pause(0)
-      .then(() => report.filling || fillReport(solve, node, report))
-      .catch(host.onError);
+  const dear = isDear(solve, node);
+  const lead = dear ? reportAt(node, "") : report; // the report whose filling fills this one
+  lead.wanted ??= !dear && !isRunning(solve);
+  lead.filling ??= pause(0) // by then this node is the current one
+    .then(() => fillReport(solve, node, lead))
+    .catch(host.onError)
+    .finally(() => (lead.filling = null));
 
   const cards = cardsToCome(node);
   const rows = [...RANKS]
@@ -238,7 +241,7 @@ export function dealTab(node, depth, taken) {
       el(
         "small",
         {},
-        report.wanted
+        lead.wanted
           ? [el("i", { class: "spinner" }), sofar]
           : rows.length
             ? sofar
@@ -246,8 +249,8 @@ export function dealTab(node, depth, taken) {
       ),
       dear &&
         button(
-          report.wanted ? "Pause" : `Solve all ${cards.length} turns`,
-          () => set(report, { wanted: !report.wanted }),
+          lead.wanted ? "Pause" : `Solve all ${cards.length} turns`,
+          () => set(lead, { wanted: !lead.wanted }),
           { "data-key": "all turns" },
         ),
     ];

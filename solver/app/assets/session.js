@@ -17,7 +17,8 @@ export const solveById = (id) => app.solves.find((solve) => solve.id === id);
 export const currentSolve = () => solveById(app.id);
 export const isRunning = (solve) => ["starting", "running", "stopping"].includes(solve.state);
 export const gapName = (solve) => (solve.method === "search" ? "Search gap" : "Exploitability");
-const gapOf = (solve) => solve.exploitability_pct ?? solve.search_gap_pct;
+const gapOf = (solve) =>
+  solve.method === "search" ? solve.search_gap_pct : solve.exploitability_pct;
 export const gapText = (solve) => (gapOf(solve) === null ? "–" : `${short(gapOf(solve), 3)}%`);
 
 export const lastLines = new Map(); // where each solve was left

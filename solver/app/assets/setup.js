@@ -31,11 +31,6 @@ import {
   working,
 } from "./widgets.js";
 
-const METHODS = {
-  exact: ["Exact", "Every turn and river, with true exploitability"],
-  search: ["Fast", "The flop by a network; turns as you open them"],
-};
-
 let form; // {name, spot, options, seats, notes, warnings, source, method}
 let checked; // the server's last answer
 let painters;
@@ -170,40 +165,65 @@ function drawTree({ tree, size, notes }) {
   );
 }
 
-const chosenMethod = ({ methods, proposed }) =>
-  methods.includes(form.method) ? form.method : proposed;
+function chosenMethod({ search, proposed }) {
+  const possible = form.method === "exact" || (form.method && search && !search.refusal);
+  return possible ? form.method : proposed;
+}
 
 function drawMethods(size) {
-  const tile = (method) => {
-    const [title, words] = METHODS[method];
-    const memory = `${bytesText(size.total_bytes)} of ${bytesText(size.free_bytes)} free`;
+  const { search, fits } = size;
+  const chosen = chosenMethod(size);
+  const tile = (method, title, memory, words) => {
     const onclick = () => {
       form.method = method;
       drawMethods(size);
     };
-    const proposed = size.methods.length > 1 && method === size.proposed;
+    const disabled = method === "search" && search.refusal ? "" : null;
     return el(
       "button",
       {
         class: "method",
         "data-key": `method ${method}`,
-        "aria-pressed": method === chosenMethod(size),
+        "aria-pressed": method === chosen,
+        disabled,
+        title: disabled === null ? null : search.refusal,
         onclick,
       },
-      el("b", {}, title, proposed && el("span", { class: "proposed" }, "Proposed")),
-      method === "exact" &&
-        el(
-          "span",
-          { class: size.fits ? "memory" : "memory error" },
-          size.fits
-            ? memory
-            : `Needs ${bytesText(size.total_bytes)}; ${bytesText(size.free_bytes)} is free`,
-        ),
+      el(
+        "b",
+        {},
+        title,
+        search && method === size.proposed && el("span", { class: "proposed" }, "Proposed"),
+      ),
+      el("span", { class: method === "exact" && !fits ? "memory error" : "memory" }, memory),
       el("small", {}, words),
     );
   };
-  show(methodList, size.methods.map(tile));
-  solveButton.disabled = chosenMethod(size) === "exact" && !size.fits;
+  const [needed, free] = [size.total_bytes, size.free_bytes].map(bytesText);
+  show(
+    methodList,
+    search &&
+      tile(
+        "search",
+        "Fast",
+        search.refusal ? "Not for this spot" : `${bytesText(search.total_bytes)} of memory`,
+        search.refusal
+          ? "Later streets are locked or edited, or the bits are set"
+          : "Approximate: a network values the turns, which are solved when opened",
+      ),
+    tile(
+      "exact",
+      "Exact",
+      fits ? `${needed} of ${free} free` : `Needs ${needed}; ${free} is free`,
+      "Every turn and river at once, with true exploitability",
+    ),
+  );
+  const doubts = chosen === "search" ? search.warnings : [];
+  show(
+    verdict,
+    doubts.map((doubt) => el("p", { class: "warning" }, sentence(doubt))),
+  );
+  solveButton.disabled = chosen === "exact" && !fits;
 }
 
 function drawCheck(answer) {

@@ -126,11 +126,13 @@ export function cardPicker(node, depth, taken, runouts, tools) {
         onkeydown: (event) => moveInGrid(event, DECK.indexOf(card)),
       },
       cardFace(card),
-      stackedBar(after?.frequencies ?? [], colours),
-      facts([
-        ["Eq", percent(after?.equity)],
-        ["EV", rangeChips(after?.ev)],
-      ]),
+      after && [
+        stackedBar(after.frequencies, colours),
+        facts([
+          ["Eq", percent(after.equity)],
+          ["EV", rangeChips(after.ev)],
+        ]),
+      ],
     );
   };
   const shown = `${PLAYERS[runouts.player ?? 0]}’s play, and OOP’s equity and EV`;

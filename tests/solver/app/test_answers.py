@@ -44,6 +44,20 @@ def test_the_form_is_the_spot_and_shows_its_tree_and_size():
     assert answer["size"]["total_bytes"] == estimate(spot).total_bytes
 
 
+@pytest.mark.parametrize(
+    ("changes", "proposed"),
+    [
+        ({}, "search"),
+        ({"board": "Ks9h5s3c"}, "exact"),
+        ({"oop": "AA", "ip": "KK"}, "exact"),
+        ({"locks": [{"line": "check/check/2c", "strategy": "check"}]}, "exact"),
+    ],
+    ids=["a large flop", "a turn", "a small flop", "a lock on the turn"],
+)
+def test_the_better_method_is_proposed(changes, proposed):
+    assert forms.check(Spot.load("btn-vs-bb").to_dict() | changes)["size"]["proposed"] == proposed
+
+
 @pytest.mark.parametrize("line", ["check/check", "bet 5/call"])
 def test_the_cards_of_a_report_average_to_the_node_before_them(turn, line):
     cards = questions.runouts(turn, line, "", [])["cards"].values()

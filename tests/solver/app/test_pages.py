@@ -243,6 +243,32 @@ def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, meta
         assert figures["OOP EV overall"] == near(overall, 0.01) and overall[1] > overall[0]
 
 
+def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, metacfr):
+    spot, saved = app.folder / "flop.yaml", app.folder / "flop.mcfr"
+    spot.write_text(json.dumps(TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}))
+    metacfr("solve", spot, "--fast", "--iterations", 15, "--save", saved)
+    with opened(browser, app) as page:
+        press(page, "file flop.yaml", "method search")
+        page.click("summary:text('Limits')")
+        page.fill('[data-field="iterations"]', "15")
+        press(page, "Solve")
+        arrive(page, "")
+        solve = settled(page, app)
+        assert solve["exploitability_pct"] is None
+        assert solve["search_gap_pct"] == pytest.approx(load(saved).search_gap_pct)
+        assert set(facts(page, "#status")) == {"Iterations", "Search gap"}
+        assert "not an exact solve" in page.inner_text("#caveats")
+        page.keyboard.type("11")
+        press(page, "all turns")  # nothing is solved until it is asked for
+        page.wait_for_selector('[data-key="deal As"] .bar')
+        press(page, "Decision check")
+        page.wait_for_selector(".picker h2 :text('IP’s play')")
+        page.keyboard.type("7h")
+        arrive(page, line := "check/check/7h")
+        printed = metacfr("show", saved, "--line", line, "--json").stdout
+        check_decision(page, json.loads(printed)["node"])
+
+
 def test_practice_scores_each_choice_by_the_evs_of_show(browser, app, metacfr):
     shown, losses = shower(metacfr, app, app.solve(TURN)), []
 
