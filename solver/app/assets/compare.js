@@ -14,7 +14,8 @@ import {
 } from "../view/common.js";
 import { handGrid } from "../view/grid.js";
 import { average, findPath, groupBy, inClasses, rangesAt } from "../view/model.js";
-import { state, toggleClass, update } from "../view/state.js";
+import { versusRows } from "../view/ranges.js";
+import { state, update } from "../view/state.js";
 import { streetsOf } from "./explore.js";
 import { app, currentSolve } from "./session.js";
 import { dropdown, heading, signed } from "./widgets.js";
@@ -87,28 +88,8 @@ function classChanges(title, key, names, sides) {
       stackedBar(strategy, actionColours(node.actions)),
     );
   };
-  const row = (name, i) =>
-    groups.some((side) => side[i].length) &&
-    el(
-      "button",
-      {
-        class: "versus",
-        "data-key": `${key} ${name}`,
-        "aria-pressed": state.filter[key]?.includes(i) ?? false,
-        onclick: () => toggleClass(key, i),
-      },
-      half(0, i),
-      el("span", {}, name),
-      half(1, i),
-    );
-  return [
-    el(
-      "div",
-      { class: "versus heading" },
-      ["Before", title, "After"].map((name) => el("span", {}, name)),
-    ),
-    names.map(row),
-  ];
+  const isHeld = (i) => groups.some((side) => side[i].length);
+  return versusRows(["Before", title, "After"], key, names, isHeld, half);
 }
 
 export async function compareTab(node, ranges) {

@@ -71,20 +71,10 @@ function rangePanel(node, player, hands) {
   );
 }
 
-function comparison(title, key, names, ranges) {
-  const shares = ranges.map((hands) =>
-    groupBy(hands, key, names.length).map((group) => average(group).share),
-  );
-  const largest = Math.max(...shares.flat());
-  const half = (player, i) => {
-    const style = {
-      flex: `0 0 ${(62 * shares[player][i]) / largest}%`,
-      background: RANGE_COLOURS[player],
-    };
-    return el("span", { class: "meter" }, el("i", { style }), percent(shares[player][i]));
-  };
+/** Classes of hand down the middle, which filter when clicked, between `half(side, index)` of each side. */
+export function versusRows(headings, key, names, isHeld, half) {
   const row = (name, i) =>
-    shares[0][i] + shares[1][i] > 0 &&
+    isHeld(i) &&
     el(
       "button",
       {
@@ -97,12 +87,24 @@ function comparison(title, key, names, ranges) {
       el("span", {}, name),
       half(1, i),
     );
-  const head = el(
-    "div",
-    { class: "versus heading" },
-    ["OOP", title, "IP"].map((name) => el("span", {}, name)),
+  const head = headings.map((name) => el("span", {}, name));
+  return [el("div", { class: "versus heading" }, head), names.map(row)];
+}
+
+function comparison(title, key, names, ranges) {
+  const shares = ranges.map((hands) =>
+    groupBy(hands, key, names.length).map((group) => average(group).share),
   );
-  return [head, names.map(row)];
+  const largest = Math.max(...shares.flat());
+  const half = (player, i) => {
+    const style = {
+      flex: `0 0 ${(62 * shares[player][i]) / largest}%`,
+      background: RANGE_COLOURS[player],
+    };
+    return el("span", { class: "meter" }, el("i", { style }), percent(shares[player][i]));
+  };
+  const isHeld = (i) => shares[0][i] + shares[1][i] > 0;
+  return versusRows(["OOP", title, "IP"], key, names, isHeld, half);
 }
 
 export function rangesTab(node, ranges) {

@@ -40,7 +40,8 @@ def browser():
 def opened(browser, app, query="", refusals=0):
     """On leaving, check that the page logged nothing but the expected refusals, and stayed home."""
     problems, requests = [], []
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+    window = {"width": 1366, "height": 768}
+    with browser.new_context(viewport=window, device_scale_factor=0.5) as context:  # less to paint
         context.set_default_timeout(60_000)
         context.on("console", lambda message: problems.append(message.text))
         context.on("weberror", lambda error: problems.append(str(error.error)))
@@ -262,7 +263,7 @@ def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, met
         press(page, "all turns")  # nothing is solved until it is asked for
         page.wait_for_selector('[data-key="deal As"] .bar')
         press(page, "Decision check")
-        page.wait_for_selector(".picker h2 :text('IP’s play')")
+        page.wait_for_selector(".picker h2 :text('IP\u2019s play')")
         page.keyboard.type("7h")
         arrive(page, line := "check/check/7h")
         printed = metacfr("show", saved, "--line", line, "--json").stdout

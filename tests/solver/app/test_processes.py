@@ -1,5 +1,6 @@
 """Each solve has a process of its own, and however things end, no solve is lost."""
 
+import asyncio
 import os
 import signal
 import socket
@@ -9,6 +10,8 @@ import pytest
 
 from benchmarks.app_client import running_app
 from solver import Spot, load, resume, save, solve
+from solver.app import solves
+from solver.app.folder import Folder
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -84,6 +87,24 @@ def test_a_save_that_is_opened_goes_on_as_if_it_had_never_stopped(app, toy):
     assert ended["exploitability_pct"] == solve(spot, iterations=50).exploitability_pct
     app.call("POST", f"solves/{second}/save", {"file": "toy", "replace": True})
     assert [record["saved"] for record in app.get("solves")] == [True, False]
+
+
+def test_the_solve_left_longest_goes_to_the_folder_to_make_room(server, toy, tmp_path, monkeypatch):
+    monkeypatch.setattr(solves, "MOST_OPEN", 1)
+
+    async def two_solves():
+        held, spot = solves.Solves(Folder(tmp_path)), Spot.load(toy)
+        first = await held.start(spot, "first", "exact", {"iterations": 7}, None, [])
+        while first.status["state"] != "idle":
+            await asyncio.sleep(0.02)
+        second = await held.start(spot, "second", "exact", {"iterations": 1}, None, [])
+        names = [record["name"] for record in held.records()]
+        await held.close(second, keep=False)
+        return names
+
+    assert asyncio.run(asyncio.wait_for(two_solves(), 300)) == ["second"]
+    (saved,) = tmp_path.iterdir()
+    assert saved.name.startswith("first-") and load(saved).iterations == 7
 
 
 def test_bad_flags_exit_with_a_message(metacfr, toy, tmp_path):
