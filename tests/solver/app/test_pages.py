@@ -43,6 +43,7 @@ def opened(browser, app, query="", refusals=0):
     window = {"width": 1366, "height": 768}
     with browser.new_context(viewport=window, device_scale_factor=0.5) as context:  # less to paint
         context.set_default_timeout(60_000)
+        context.add_init_script("let seed = 0; crypto.getRandomValues = () => [++seed]")
         context.on("console", lambda message: problems.append(message.text))
         context.on("weberror", lambda error: problems.append(str(error.error)))
         context.on("request", lambda request: requests.append(request.url))
