@@ -19,7 +19,7 @@ ASSETS = Path(__file__).parent / "assets"
 _SHARED = [ASSETS / name for name in ("common.css", "common.js", "table.js")]
 # The app loads the scripts as modules. A page joins them into one scope, so their names are unique.
 _MODULE_SYNTAX = re.compile(r"^(import [^;]*;\n|export )", re.MULTILINE)
-_INDENTATION = re.compile(r"^ +", re.MULTILINE)
+_PADDING = re.compile(r"^ */\*(?s:.*?)\*/\n|^ *//.*\n|^ +", re.MULTILINE)  # comments, indentation
 
 
 def _json(value: object) -> str:
@@ -51,7 +51,7 @@ def document(title: str, assets: Sequence[Path], data: dict[str, Any]) -> bytes:
         for suffix in (".html", ".css", ".js")
     )
     script = '"use strict";\n' + _MODULE_SYNTAX.sub("", script)
-    style, script = (_INDENTATION.sub("", text) for text in (style, script))
+    style, script = (_PADDING.sub("", text) for text in (style, script))
     shell = (ASSETS / "document.html").read_text("utf-8")
     return shell.format(
         title=html.escape(title),
