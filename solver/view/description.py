@@ -71,14 +71,15 @@ def describe(solution: Solution) -> dict[str, Any]:
     sparse = len(curve) < min(solution.iterations, 100)
     hint = "; solve with --trace for a point at every iteration" if sparse else ""
     name, gap = solution.quality
+    warnings = warnings_in(solution.notes)
     return describe_spot(solution.spot) | {
         "headline": [
             ("Algorithm", solution.algorithm),
             ("Iterations", f"{solution.iterations:,}"),
             (name.capitalize(), f"{gap:.3g}%"),
         ],
-        "notes": list(solution.notes),
-        "warnings": warnings_in(solution.notes),
+        "notes": [note for note in solution.notes if note not in warnings],
+        "warnings": warnings,
         "gapName": "Exploitability" if solution.method == "exact" else "Search gap",
         "curve": curve,
         "curveHint": f"in percent of the pot{hint}",

@@ -28,5 +28,9 @@ startExplorer({
 });
 addEventListener("popstate", () => enqueue(followAddress));
 show(byId("headline"), facts(DATA.headline));
-show(byId("left-out"), [...DATA.warnings, DATA.leftOut].join(" ").trim());
+show(byId("left-out"), DATA.leftOut);
+show(
+  byId("warnings"),
+  DATA.warnings.map((warning) => el("p", {}, el("b", {}, "Warning: "), warning)),
+);
 enqueue(followAddress);

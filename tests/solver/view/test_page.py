@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from solver import InputError, Spot, solve
+from solver.errors import UNTRAINED, WARNING
 from solver.poker.cards import COMBO_NAMES
 from solver.view import write_page
 from tests.browser import (
@@ -199,7 +200,20 @@ def test_text_stays_text(browser, toy, tmp_path):
     with visit(browser, tmp_path / "page.html") as page:
         page.click('[data-key="View solve"]')
         assert page.text_content(".notes li") == note
+        assert not page.is_visible("#warnings")
         assert (page.locator("img").count(), page.locator(".chart circle").count()) == (0, 3)
+
+
+def test_a_warning_stands_above_every_view_and_apart_from_the_notes(browser, toy, tmp_path):
+    warnings = [f"{WARNING}<i>ICM</i>", f"{UNTRAINED}rake"]
+    solution = solve(Spot.load(toy), iterations=3)
+    write_page(dataclasses.replace(solution, notes=("routine", *warnings)), tmp_path / "page.html")
+    with visit(browser, tmp_path / "page.html") as page:
+        for view in ("strategy", "solve"):
+            page.click(f'[data-key="View {view}"]')
+            banner = page.locator("#warnings p:visible").all_inner_texts()
+            assert banner == [f"Warning: {warning}" for warning in warnings]
+        assert page.locator(".notes li").all_inner_texts() == ["routine"]
 
 
 # Full protanopia, deuteranopia and tritanopia on linear RGB (Machado, Oliveira and Fernandes).
