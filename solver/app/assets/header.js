@@ -33,22 +33,32 @@ const WHY_STOPPED = {
   time: "Time limit",
 };
 
+const SMALL_SEARCH_GAP = 1; // percent of the pot
+
+/** Not “solved”, but no cause for alarm: the network's game need not have a closer answer. */
+const searched = (solve) =>
+  solve.state === "idle" &&
+  solve.method === "search" &&
+  (solve.stopped === "target" ||
+    (solve.stopped === "iterations" && (solve.search_gap_pct ?? Infinity) < SMALL_SEARCH_GAP));
+
 function stateText(solve) {
   if (solve.compiling) return "Compiling";
+  if (searched(solve)) return "Searched";
   if (solve.state === "idle") return WHY_STOPPED[solve.stopped];
   return { starting: "Starting", running: "Solving", stopping: "Stopping", failed: "Failed" }[
     solve.state
   ];
 }
 
-export function stateBadge(solve) {
-  const kind = isRunning(solve)
-    ? "busy"
-    : solve.stopped === "target" && !solve.error
-      ? "done"
-      : solve.state;
-  return el("span", { class: `state ${kind}` }, stateText(solve));
+function stateKind(solve) {
+  if (isRunning(solve)) return "busy";
+  if (searched(solve)) return "searched";
+  return solve.stopped === "target" && !solve.error ? "done" : solve.state;
 }
+
+export const stateBadge = (solve) =>
+  el("span", { class: `state ${stateKind(solve)}` }, stateText(solve));
 
 export const solveLabel = ({ name, board }) => (name.includes(board) ? name : `${name} · ${board}`);
 

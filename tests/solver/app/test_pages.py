@@ -271,6 +271,20 @@ def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, met
         check_decision(page, json.loads(printed)["node"])
 
 
+def test_a_search_at_its_iteration_limit_alarms_only_if_its_gap_is_large(browser, app):
+    flop = TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}
+    solve = app.solve(flop, method="search", options={"iterations": 1})
+    with opened(browser, app) as page:
+        assert solve["search_gap_pct"] > 1
+        assert page.inner_text("#solves .state.idle") == "Iteration limit"
+        app.call("POST", f"solves/{solve['id']}/run", {"options": {"iterations": 150}})
+        assert page.inner_text("#solves .state.searched") == "Searched"
+        (solve,) = app.get("solves")
+        assert solve["stopped"] == "iterations" and solve["search_gap_pct"] < 1
+        assert app.solve(flop, method="search", options={"target": 5})["stopped"] == "target"
+        assert page.locator("#solves .state.searched").nth(1).inner_text() == "Searched"
+
+
 def test_practice_scores_each_choice_by_the_evs_of_show(browser, app, metacfr):
     shown, losses = shower(metacfr, app, app.solve(TURN)), []
 
