@@ -49,6 +49,15 @@ _WORK_PER_MEASURE = 10  # the live curve takes at most a tenth of the time
 _OUT_OF_MEMORY = "The solve ran out of memory. Use fewer sizes, or close other solves."
 
 
+def _stamp(path: Path) -> tuple[int, ...]:
+    """What changes when a file is replaced or removed."""
+    try:
+        facts = path.stat()
+    except OSError:
+        return ()
+    return facts.st_ino, facts.st_size, facts.st_mtime_ns
+
+
 class Desk:
     """A solver, or a solution that was opened from a file, and what the page is told of it."""
 
@@ -57,6 +66,7 @@ class Desk:
         self._solver: Running | None = None
         self._solution: Solution | None = None  # None during a run
         self._source: Path | None = None  # the file that holds it, while there is no solver
+        self._source_stamp: tuple[int, ...] = ()
         self._rescue: Path | None = None  # where it goes if the app ends
         self._limits: Record = {}  # of the last run
         self._due = False  # whether a run is about to begin
@@ -153,14 +163,23 @@ class Desk:
 
     def _open(self, path: str, rescue: str) -> None:
         self._source, self._rescue = Path(path), Path(rescue)
+        self._source_stamp = _stamp(self._source)
         resumable = read_header(path)[1]["resumable"]
         self._rest(load(path), saved=True, file=self._source.name, resumable=resumable)
+
+    def _has_regrets(self) -> bool:
+        """Those of an opened save are only in its file, which may have changed since."""
+        if self._solver is None and self._source and _stamp(self._source) != self._source_stamp:
+            self.tell(resumable=False)
+        return bool(self._status["resumable"])
 
     def _go_on(self, limits: Record) -> None:
         if self._solution is None:
             raise InputError("the solve is already running")
-        if not self._status["resumable"]:
-            raise InputError("its save holds no regrets, so it cannot go on; solve the spot again")
+        if not self._has_regrets():
+            raise InputError(
+                "its save holds no regrets or was replaced, so it cannot go on; solve it again"
+            )
         if self._solver is None:
             assert self._source is not None
             self._solver = resume(self._source, self._solution.spot)
@@ -189,12 +208,12 @@ class Desk:
             save(self._solver, target, small=small)
         else:
             assert self._source is not None and self._solution is not None
-            if small or not self._status["resumable"]:
+            if small or not self._has_regrets():
                 save(self._solution, target, small=small)
-            else:  # its regrets are only in that file
-                read_header(self._source)
+            else:
                 with open(self._source, "rb") as source, atomic_write(target) as copy:
                     shutil.copyfileobj(source, copy)
+                self._source, self._source_stamp = target, _stamp(target)
             if target == self._source and small:
                 self._status["resumable"] = False
         self.tell(file=target.name, saved=self._solution is not None)

@@ -89,6 +89,21 @@ def test_a_save_that_is_opened_goes_on_as_if_it_had_never_stopped(app, toy):
     assert [record["saved"] for record in app.get("solves")] == [True, False]
 
 
+def test_an_opened_save_is_not_mixed_up_with_a_file_that_replaces_it(app, toy):
+    spot = Spot.load(toy)
+    first, other = (app.solve(spot.to_dict(), options={"iterations": n}) for n in (5, 9))
+    app.call("POST", f"solves/{first['id']}/save", {"file": "a"})
+    moved, stranded = (app.call("POST", "solves", {"file": "a.mcfr"})["id"] for _ in range(2))
+    app.call("POST", f"solves/{moved}/save", {"file": "b"})
+    app.call("POST", f"solves/{stranded}/save", {"file": "c", "small": True})
+    app.call("POST", f"solves/{other['id']}/save", {"file": "a", "replace": True})
+    for opened, resumable in ((moved, True), (stranded, False)):
+        status = app.call("POST", f"solves/{opened}/save", {"file": opened})
+        assert load(app.folder / status["file"]).iterations == 5
+        assert status["resumable"] == resumable
+    assert "replaced" in app.call("POST", f"solves/{stranded}/run", status=400)["error"]
+
+
 def test_the_solve_left_longest_goes_to_the_folder_to_make_room(server, toy, tmp_path, monkeypatch):
     monkeypatch.setattr(solves, "MOST_OPEN", 1)
 
