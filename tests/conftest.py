@@ -1,3 +1,4 @@
+import functools
 import subprocess
 import sys
 from pathlib import Path
@@ -37,3 +38,20 @@ def metacfr():
 def toy():
     """AA and QQ against KK, where OOP may go all-in: EVs 75 and 25."""
     return EXAMPLES / "toy.yaml"
+
+
+@pytest.fixture(scope="session")
+def start_cluster():
+    """A cluster in this process, on 127.0.0.1 and with no dashboard."""
+    from distributed import LocalCluster
+
+    return functools.partial(
+        LocalCluster,
+        processes=False,
+        protocol="tcp",
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even without a dashboard the scheduler serves HTTP, by default on every interface.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )

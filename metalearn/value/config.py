@@ -47,7 +47,7 @@ class ValueConfig:
     passes: float = 4.0  # so many passes over that data
     batch: int = 32  # samples in an update
     picks: int = 32  # hands of each range whose error is measured in it
-    learning_rate: float = 0.004
+    learning_rate: float = 0.02
     weight_decay: float = 0.01
 
     def __post_init__(self) -> None:

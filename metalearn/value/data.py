@@ -16,7 +16,7 @@ from solver.errors import InputError
 from solver.games.game import Game
 from solver.games.holdem import holdem
 from solver.search.flop import Flop
-from solver.search.forecast import Forecast, as_ranges
+from solver.search.forecast import Forecast
 from solver.search.frontier import Frontier
 from solver.search.leaves import pot_at, turn_leaves
 from solver.search.model import ValueModel
@@ -61,8 +61,7 @@ def _searched_leaves(rng: np.random.Generator, game: Game, model: ValueModel) ->
             learner.advance(frontier.iteration, stop - frontier.iteration)
         ranges = frontier.ranges
         if rng.random() < _AVERAGED:
-            reach = frontier.reach(learner.tables.average)
-            ranges = as_ranges(flop, [each[:, flop.continued] for each in reach])
+            ranges = frontier.ranges_of(learner.tables.average)
         chances = np.sqrt(frontier.stakes.sum(axis=0)) * (frontier.stakes.min(axis=0) + 0.02) ** 0.2
         place = rng.choice(len(chances), p=chances / chances.sum())
         leaf = flop.leaves[place]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import torch
 from torch.nn.functional import smooth_l1_loss
+from torch.nn.utils import clip_grad_norm_
 
 from metalearn.value.config import ValueConfig
 from metalearn.value.module import ValueNetwork
@@ -16,7 +17,10 @@ from solver.search.model import ValueModel
 # In pots. Smaller errors are squared, since those of a turn's 49 cards cancel only if unbiased.
 _OUTLIER = 0.08
 _WARM_UP = 100  # updates
-_HALVING = 15_000  # updates after which the learning rate is half; it falls as a square root
+_LONGEST_GRADIENT = 0.02
+# What steers every hand at once must move more slowly, or training diverges.
+_PACES = {"summary": 0.5, "mixer": 0.5, "head": 0.1}
+_HALVING = 8000  # updates after which the learning rate is half; it falls as a square root
 _AVERAGING = 15  # the model is a mean over about the last one in so many of all the updates
 
 
@@ -64,7 +68,9 @@ def fit(
     """The model after one more epoch. `tick` gets each update's loss."""
     state = {name: torch.tensor(array) for name, array in model.optimizer.items()}
     average = {name: torch.tensor(matrix) for name, matrix in model.matrices.items()}
-    network = ValueNetwork({n: model.optimizer.get(n, m) for n, m in model.matrices.items()})
+    network = ValueNetwork(
+        {n: model.optimizer.get(f"{n}.latest", m) for n, m in model.matrices.items()}
+    )
     matrices = dict(network.matrices)
     soap = Soap(matrices)
     soap.state = {name: state.get(name, start) for name, start in soap.state.items()}
@@ -80,12 +86,15 @@ def fit(
         loss = smooth_l1_loss(found, ev.gather(2, picked), beta=_OUTLIER)
         loss.backward()
         rate = config.learning_rate * min(update / _WARM_UP, (1 + 3 * update / _HALVING) ** -0.5)
-        soap.step(update, rate, config.weight_decay)
+        clip_grad_norm_(matrices.values(), _LONGEST_GRADIENT)
+        rates = {name: rate * _PACES.get(name, 1) for name in matrices}
+        soap.step(update, rates, rate * config.weight_decay)
         for name, matrix in matrices.items():
             average[name].lerp_(matrix.detach(), _AVERAGING / (update + _AVERAGING - 1))
         tick(loss.item())
+    latest = {f"{name}.latest": matrix for name, matrix in matrices.items()}
     return ValueModel(
         {name: matrix.numpy() for name, matrix in average.items()},
         model.training | {"epoch": epoch, "updates": last},
-        {name: tensor.detach().numpy() for name, tensor in (matrices | soap.state).items()},
+        {name: tensor.detach().numpy() for name, tensor in (latest | soap.state).items()},
     )

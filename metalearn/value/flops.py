@@ -33,6 +33,7 @@ _POTS = {
 TRAINED_FOR = {
     "depth": 100,  # pots
     "rake": 0.1,
+    "hands": 8,  # the fewest, by weight, in a range that is not a rarity
     "bets": [[0.15, 2.0], 3],  # in pots, and how many beside all-in
     "raises": [[0.2, 1.6], 1],
     "rules": {"raise_cap": [1, 10**9], "force_allin": [0, 0.35], "allin_threshold": [0.5, 1]},

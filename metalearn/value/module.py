@@ -13,7 +13,7 @@ from solver.search.kernels.features import FEATURES
 from solver.search.kernels.network import CORRECTION
 from solver.search.model import shapes
 
-_GAINS = {"encoder": 5.0, "head": 0.02}  # features are small, and the start is near equity alone
+_GAINS = {"encoder": 2.0, "summary": 0.4, "mixer": 0.4, "head": 0.002}  # it starts as equity alone
 
 
 def initial_matrices(
@@ -21,7 +21,7 @@ def initial_matrices(
 ) -> dict[str, np.ndarray]:
     matrices = {}
     for name, shape in shapes(width, layers, summary).items():
-        matrix = rng.normal(0, _GAINS.get(name, 1.5) / np.sqrt(shape[0]), shape)
+        matrix = rng.normal(0, _GAINS.get(name, 0.8) / np.sqrt(shape[0]), shape)
         matrix[-1] = 0
         matrices[name] = matrix.astype(np.float32)
     return matrices

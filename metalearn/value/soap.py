@@ -30,8 +30,11 @@ class Soap:
                 self.state[f"{name}.basis{side}"] = torch.eye(size)
 
     @torch.no_grad()
-    def step(self, number: int, rate: float, decay: float) -> None:
-        """Make update `number`, counted from 1, and clear the gradients."""
+    def step(self, number: int, rates: Mapping[str, float], shrink: float) -> None:
+        """Make update `number`, counted from 1, and clear the gradients.
+
+        `rates` has each matrix's learning rate, and every weight loses the share `shrink`.
+        """
         unbias = (1 - _MEMORY**number) ** 0.5 / (1 - _MOMENTUM**number)
         for name, matrix in self.matrices.items():
             gradient, matrix.grad = matrix.grad, None
@@ -45,7 +48,7 @@ class Soap:
             mean.lerp_(gradient, 1 - _MOMENTUM)
             square.lerp_((left.T @ gradient @ right).square(), 1 - _MEMORY)
             direction = (left.T @ mean @ right) / (square.sqrt() + 1e-12)
-            matrix.addmm_(left @ direction, right.T, beta=1 - rate * decay, alpha=-rate * unbias)
+            matrix.addmm_(left @ direction, right.T, beta=1 - shrink, alpha=-rates[name] * unbias)
 
     def _turn(self, name: str, side: int) -> None:
         """One step of power iteration, in the order of the eigenvalues as they are now."""
