@@ -18,7 +18,7 @@ from solver.search.flop import product
 from solver.search.forecast import TRACE
 from solver.search.frontier import Frontier
 from solver.search.leaves import turn_game, turn_tree
-from solver.search.resolving import K, Promise, resolve
+from solver.search.resolving import Promise, resolve
 
 
 class SearchAnalysis(Analysis):
@@ -119,4 +119,4 @@ class SearchAnalysis(Analysis):
         after = self.game.facing(player, opposing * self.layout.boards.live[1 - player][board])
         part = self.promised[player][board - 1, :, self.flop.leaves.index(deal)]
         pots = self.flop.pots[self.flop.deals.index(deal)]
-        return Promise(start, arrival, ratio(part * before, after) + K["gift"] * gift / pots)
+        return Promise(start, arrival, ratio(part * before, after) + gift / pots)

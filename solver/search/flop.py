@@ -42,12 +42,12 @@ def product(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
     lanes = as_lanes(columns)
     out = np.empty((len(lanes), len(matrix), LANES), np.float32)
     for given, result in zip(lanes, out, strict=True):
-        weigh_leads(matrix, given, result)
+        weigh_leads(np.ascontiguousarray(matrix), given, result)
     return from_lanes(out, columns.shape[1])
 
 
 def _both_ways(matrix: np.ndarray, sign: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    return matrix.astype(np.float32), (sign * matrix.T).astype(np.float32, "C")
+    return matrix.astype(np.float32, "C"), (sign * matrix.T).astype(np.float32, "C")
 
 
 class Flop:

@@ -42,6 +42,31 @@ def as_ranges(flop: Flop, reach: Both) -> Both:
     return ranges
 
 
+def balanced(flop: Flop, ranges: Both, by_turn: Both) -> Both:
+    """`Forecast.whole`, shifted so that on every turn the two EVs add up to the pot, less rake.
+
+    The network values each player alone, so its errors need not cancel. Only the result is mended:
+    doing so in every iteration needs both players' values each time, and did not lower the loss.
+    """
+    game, pots = flop.whole, flop.pots[flop.continued]
+    units, deals, total = [], 0.0, 0.0
+    for player, (parts, own) in enumerate(zip(by_turn, ranges, strict=True)):
+        matrix, opposing = flop.compatible[player], ranges[1 - player]
+        facing = np.maximum(product(matrix, opposing), _NOBODY)
+        # A card takes the hands that hold it out of the weight that each other hand faces.
+        held = [np.flatnonzero(live == 0) for live in flop.live[1 - player]]
+        taken = np.array([product(matrix[:, gone], opposing[gone]) for gone in held])
+        units.append(np.maximum(1 - taken / facing, 0) * flop.live[player][..., None])
+        total += (parts * own * facing).sum(axis=1)
+        deals += (units[-1] * own * facing).sum(axis=1) / 2
+    mean = total / np.maximum(deals, _NOBODY)
+    rate, cap = game.rake_rate, game.rake_cap / game.tree.pot
+    least = np.minimum(rate * pots, cap) / pots
+    most = min(rate * (1 + 2 * game.tree.stack / game.tree.pot), cap) / pots
+    excess = mean - np.clip(mean, -most, -least)
+    return [parts - unit * excess[:, None] / 2 for parts, unit in zip(by_turn, units, strict=True)]
+
+
 class Forecast:
     """An EV here is in its leaf's pots, net of half the pot. With one phase nothing is left out."""
 

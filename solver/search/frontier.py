@@ -28,7 +28,7 @@ class Frontier(Traverser):
         self._down = self._route._replace(visits=self._route.visits.copy())
         self._up = self._route._replace(visits=self._route.visits.copy())
         self._down.visits["up"] = self._up.visits["down"] = False
-        self._settled: tuple[bytes, Both] = (b"", [])
+        self._settled: tuple[bytes | None, Both] = (None, [])
 
     @property
     def forecast(self) -> Forecast:
@@ -44,11 +44,14 @@ class Frontier(Traverser):
         """`[hand, deal]` under a table of strategies."""
         return self._descend(self.playing(strategy), VALUING[EXPECTED])
 
+    def ranges_of(self, strategy: np.ndarray) -> Both:
+        """`[hand, leaf]`: the ranges that a table of strategies brings to the leaves."""
+        return as_ranges(self.flop, [each[:, self.flop.continued] for each in self.reach(strategy)])
+
     def settle(self, strategy: np.ndarray) -> Both:
-        """`Forecast.whole` at the ranges that a table of strategies brings to the leaves."""
+        """`Forecast.whole` at those ranges."""
         if self._settled[0] != strategy.tobytes():
-            reach = [each[:, self.flop.continued] for each in self.reach(strategy)]
-            self._settled = strategy.tobytes(), self.forecast.whole(as_ranges(self.flop, reach))
+            self._settled = strategy.tobytes(), self.forecast.whole(self.ranges_of(strategy))
         return self._settled[1]
 
     def run(self, tables: Tables, tasks: np.ndarray, route: Route | None = None) -> None:

@@ -28,6 +28,7 @@ FORMAT = ModelFormat(
     max_bytes=1 << 28,
 )
 _LARGEST_WEIGHT = 1e4
+_LIMITS = {"depth", "rake", "bets", "raises", "rules", "hands"}  # that a model was trained within
 
 
 def shapes(width: int, layers: int, summary: int) -> dict[str, tuple[int, int]]:
@@ -84,6 +85,8 @@ def check_matrices(tensors: Tensors, training: dict[str, Any]) -> Tensors:
         raise ValueError
     if not all(np.abs(matrix).max() <= _LARGEST_WEIGHT for matrix in matrices.values()):
         raise InputError(f"it holds huge weights; {AGAIN}")
+    if not isinstance(known := training["trained_for"], dict) or known.keys() != _LIMITS:
+        raise ValueError
     return matrices
 
 
@@ -99,3 +102,9 @@ def read_model(path: StrPath) -> ValueModel:
 @functools.cache
 def shipped_model() -> ValueModel:
     return read_model(SHIPPED)
+
+
+def chosen_model(given: StrPath | ValueModel | None) -> ValueModel:
+    if isinstance(given, ValueModel):
+        return given
+    return shipped_model() if given is None else read_model(given)

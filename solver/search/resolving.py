@@ -15,11 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.algorithms.classic import Rule
-from solver.engine.algorithms.minimizer import new_table
 from solver.engine.traverser import Traverser
 from solver.games.payoffs import ratio
 
-K: dict = dict(iterations=40, rate=1.0, leak=0.05, floor=0.5, gift=1.0, scale=0.0)
+ITERATIONS = 56
+# The promises come from a network, so they are followed softly. How often a hand enters starts at
+# how often it really comes, moves with what it gains over its promise, and is drawn back again.
+_STEP, _RETURN = 1.0, 0.05
+_LEAST = 0.5  # of how often it really comes
+_RARE = 0.01  # added to the share of a range that comes, so that steps never vanish
 
 
 class Promise(NamedTuple):
@@ -31,35 +35,34 @@ class Promise(NamedTuple):
 
 
 def _against(traverser: Traverser, rule: Rule, player: int, promise: Promise) -> np.ndarray:
+    """The average strategies when the player keeps its range and the other has this promise."""
     game, other = traverser.layout.game, 1 - player
-    facing = game.facing(other, game.reach[player])
-    learner = rule.start(traverser, True, np.float32)
+    facing, start = (
+        game.facing(other, game.reach[player]),
+        ratio(promise.start, promise.start.sum()),
+    )
+    learner, entering = rule.start(traverser, True, np.float32), promise.arrival
+    coming = start @ promise.arrival + _RARE
     traverser.start_with(player, game.reach[player])
-    entering = promise.arrival
-    mass = promise.start @ promise.arrival / promise.start.sum()
-    rate = K["rate"] * (mass + 0.01) ** K["scale"]
-    for done in range(K["iterations"]):
-        traverser.start_with(
-            other, promise.start * entering / (promise.start.sum() * (mass + 0.01))
-        )
-        learner.advance(done, 1)
-        excess = ratio(traverser.root_values(other), facing) - promise.ev * (facing > 0)
-        entering = entering + rate * excess + K["leak"] * (promise.arrival - entering)
-        entering = np.clip(entering, K["floor"] * promise.arrival, 1)
+    for done in range(ITERATIONS):
+        traverser.start_with(other, start * entering / coming)
+        tasks = rule.schedule(True, done, 1)
+        tasks["kept"] = 1  # the values at the root
+        traverser.run(learner.tables, tasks)
+        gained = ratio(traverser.root_values(other) - promise.ev * facing, facing)
+        entering = entering + _STEP * coming**0.5 * gained + _RETURN * (promise.arrival - entering)
+        entering = np.clip(entering, _LEAST * promise.arrival, 1)
     return learner.tables.average
 
 
 def resolve(traverser: Traverser, rule: Rule, promises: list[Promise]) -> np.ndarray:
     """The table of both players' strategies in the traverser's game."""
-    layout, table = traverser.layout, new_table(traverser, np.float32)
-    for player in range(2):
-        average = _against(traverser, rule, player, promises[1 - player])
-        for first, following in zip(
-            layout.first_row[:, player],
-            np.append(layout.first_row.ravel(), layout.rows)[player + 1 :: 2],
-            strict=True,
-        ):
-            table[first:following] = average[first:following]
+    layout = traverser.layout
+    table = _against(traverser, rule, 0, promises[1])
+    other = _against(traverser, rule, 1, promises[0])
+    ends = [*layout.first_row[1:, 0], layout.rows]  # a board has OOP's rows, then IP's
+    for first, end in zip(layout.first_row[:, 1], ends, strict=True):
+        table[first:end] = other[first:end]
     for player, reach in enumerate(layout.game.reach):
         traverser.start_with(player, reach)
     return table

@@ -64,6 +64,8 @@ def _strange(spot: Spot, tree: Tree, known: Mapping[str, Any]) -> Iterator[str]:
         yield f"a stack of more than {known['depth']:g} pots"
     if spot.rake.rate > known["rake"]:
         yield f"a rake of more than {known['rake']:.0%}"
+    if (spot.weights.sum(axis=1) < known["hands"] * spot.weights.max(axis=1)).any():
+        yield f"a range of fewer than {known['hands']} hands"
     for rule, (least, most) in known["rules"].items():
         given = getattr(spot.rules, rule)
         values = given[1:] if isinstance(given, tuple) else [given]

@@ -15,9 +15,9 @@ from solver.jit import clock
 from solver.results.node import Pair
 from solver.results.solution import Seconds, Solution
 from solver.search.analysis import SearchAnalysis
-from solver.search.forecast import Forecast
+from solver.search.forecast import Forecast, balanced
 from solver.search.frontier import Frontier
-from solver.search.model import ValueModel, read_model, shipped_model
+from solver.search.model import chosen_model
 from solver.search.scope import search_notes
 from solver.search.setup import needs, set_up_search
 from solver.search.valuer import NetworkValuer
@@ -29,8 +29,7 @@ from solver.solving.resources import require_memory
 from solver.spot import Spot
 
 SEARCH_GAP = "search gap"
-TARGET = 0.1  # percent of the pot
-MOST_ITERATIONS = 200  # with only a target: the network's game need not have so close an answer
+MOST_ITERATIONS = 150  # with only a target: the network's game need not have so close an answer
 
 
 class Search(Loop[Solution]):
@@ -43,17 +42,11 @@ class Search(Loop[Solution]):
     def __init__(
         self, spot: Spot, algorithm: str | Algorithm | None = None, **options: Unpack[SearchOptions]
     ) -> None:
-        began, limit, given = clock(), options.get("max_memory"), options.get("value_model")
-        self.spot, self._verifying = spot, bool(options.get("verify"))
-        self.setup, flop = setup, _ = set_up_search(spot, algorithm, options)
-        self.model = (
-            shipped_model()
-            if given is None
-            else given
-            if isinstance(given, ValueModel)
-            else read_model(given)
-        )
+        began, limit = clock(), options.get("max_memory")
         limit = None if limit is None else positive_number("max_memory", limit)
+        setup, flop = set_up_search(spot, algorithm, options)
+        self.spot, self.setup, self._verifying = spot, setup, bool(options.get("verify"))
+        self.model = chosen_model(options.get("value_model"))
         require_memory(needs(setup, flop), 16, limit)
         super().__init__(SEARCH_GAP, spot.pot, MOST_ITERATIONS)
         self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
@@ -63,7 +56,7 @@ class Search(Loop[Solution]):
         self._learner = setup.algorithm.start(self._frontier, alternating, np.float32)
         self._forecast, tree = forecast, flop.whole.tree
         self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
-        self._verdict: tuple[int, dict[str, Any]] = -1, {}  # the iteration that was verified
+        self._verdict: dict[str, Any] = {}  # what verifying found, until the next iteration
         self.course.spent = clock() - began
 
     @property
@@ -100,14 +93,11 @@ class Search(Loop[Solution]):
                 return replace(solution, stopped="interrupt")
         exploitability = max(0.0, float((found[BEST] - found[EXPECTED]).mean()))
         best_response = Pair(*found[BEST].tolist())
-        self._verdict = (
-            self.iteration,
-            {"exploitability": exploitability, "best_response": best_response},
-        )
-        return replace(solution, **self._verdict[1])
+        self._verdict = {"exploitability": exploitability, "best_response": best_response}
+        return replace(solution, **self._verdict)
 
     def _advance(self, done: int, count: int) -> None:
-        self._frontier.iteration = done
+        self._frontier.iteration, self._verdict = done, {}
         self._learner.advance(done, count)
 
     def _gap(self) -> float:
@@ -116,9 +106,11 @@ class Search(Loop[Solution]):
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
+        values = self._frontier.settle(average)
+        frontier = Frontier(self.setup.layout, self._frontier.flop)  # whoever reads needs no lock
+        values = balanced(frontier.flop, frontier.ranges_of(average), values)
         # Rounded as a save holds them, so that its turns are those that were verified.
-        promised = [each.astype(np.float16) for each in self._frontier.settle(average)]
-        frontier = Frontier(self.setup.layout, self._frontier.flop)
+        promised = [each.astype(np.float16) for each in values]
         analysis = SearchAnalysis(frontier, average, promised, shipped_rule(), self.setup.threads)
         solution = Solution(
             self.algorithm,
@@ -136,8 +128,4 @@ class Search(Loop[Solution]):
             _spot=self.spot,
             _analysis=analysis,
         )
-        return (
-            replace(solution, **self._verdict[1])
-            if self._verdict[0] == self.iteration
-            else solution
-        )
+        return replace(solution, **self._verdict)

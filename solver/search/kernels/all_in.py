@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.engine.kernels.simd import lane_of, rows_of
+from solver.engine.kernels.simd import filled, lane_of, rows_of
 from solver.jit import kernel
 
 
@@ -30,7 +30,7 @@ def weigh_leads(leads: np.ndarray, opposing: np.ndarray, out: np.ndarray) -> Non
     """`out[hand, LANES] = leads[hand, other] @ opposing[other, LANES]`, in a fixed order."""
     numbers, given, count = rows_of(leads), rows_of(opposing), leads.shape[1]
     for hand in range(len(leads)):
-        total = lane_of(numbers, hand * count) * given[0]
-        for other in range(1, count):
+        total = filled(given, 0)
+        for other in range(count):
             total += lane_of(numbers, hand * count + other) * given[other]
         rows_of(out)[hand] = total

@@ -10,3 +10,8 @@ SMALL = Spot(
     stack=150,
     sizes={"flop": {"bet": "40%", "raise": "a"}, "turn": {"bet": "a"}, "river": {"bet": "a"}},
 )
+RAKE = {"rate": 0.05, "cap": 12}
+MANY_LEAVES = SMALL.replace(
+    stack=1500,
+    sizes={"flop": {"bet": "25%,50%,100%", "raise": "50%"}, "bet": "70%", "raise": "a"},
+)

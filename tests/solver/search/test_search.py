@@ -1,0 +1,215 @@
+"""The search itself, with exact turns in the network's place, and then with the network."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from solver import InputError, Solver, Spot, estimate, solve, start
+from solver.betting.tree import DECISION
+from solver.engine.algorithms.meta_file import shipped_rule
+from solver.engine.algorithms.minimizer import new_table
+from solver.engine.kernels.records import BEST, EXPECTED
+from solver.engine.layout import Layout
+from solver.engine.traverser import Traverser
+from solver.errors import warnings_in
+from solver.games.holdem import holdem
+from solver.search.flop import Flop
+from solver.search.forecast import Forecast
+from solver.search.frontier import Frontier
+from solver.search.leaves import turn_game, turn_leaves, turn_tree
+from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
+
+
+class ExactValuer:
+    """Solves each turn that it is asked about, and gives each hand's best response there."""
+
+    def __init__(self, flop):
+        self.flop, whole, self.traversers = flop, flop.whole, {}
+        boards = flop.whole_layout.boards
+        for place, leaf in enumerate(flop.leaves):
+            for turn, card in enumerate(flop.cards):
+                symmetries = boards.all[1 + turn].symmetries
+                game = turn_game(whole, turn_tree(whole.tree, leaf), card, symmetries)
+                self.traversers[turn, place] = Traverser(Layout(game, np.float32, True), 1)
+
+    def __call__(self, ranges, leaves, turns, wanted):
+        values = np.zeros((len(turns), *ranges.shape), np.float32)
+        for row, turn in enumerate(turns):
+            live = np.concatenate([each[turn] for each in self.flop.live])
+            for column, place in enumerate(leaves):
+                traverser, reach = self.traversers[turn, place], ranges[:, column] * live
+                for player, seat in enumerate(self.flop.seats):
+                    traverser.start_with(player, reach[seat] / reach[seat].sum())
+                learner = shipped_rule().start(traverser, True, np.float32)
+                learner.advance(0, 24)
+                traverser.value_hands(learner.tables.average, BEST)
+                values[row, :, column] = np.concatenate([traverser.root_values(p) for p in (0, 1)])
+            values[row] *= live[:, None]
+        return values
+
+
+def test_with_exact_turns_it_reaches_the_exact_games_value():
+    spot = SMALL.replace(rake=RAKE)
+    flop = Flop(holdem(spot))
+    forecast = Forecast(flop, ExactValuer(flop))
+    frontier = Frontier(Layout(flop.game, np.float32, True), flop, forecast)
+    learner = shipped_rule().start(frontier, True, np.float32)
+    learner.advance(0, 48)
+    found = frontier.values(learner.tables.average, EXPECTED)
+    assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
+
+
+def whole_strategy(solution):
+    """The search's strategy at every decision of the full game, as a table of the exact engine."""
+    analysis = solution._analysis
+    traverser = Traverser(Layout(analysis.game, np.float32), 1)
+    layout, table, by_turn = traverser.layout, new_table(traverser, np.float32), {}
+    program, boards = layout.program, layout.boards
+    for board, (dealt, *_) in enumerate(boards.all):
+        for chunk in np.flatnonzero(np.equal(program.streets, len(dealt))):
+            by_turn.setdefault(dealt[:1], []).append((board, chunk))
+    for board, chunk in (place for places in by_turn.values() for place in places):
+        for player in range(2):
+            rows = layout.read(table, board, chunk, player)
+            for index in program.members[chunk]:
+                node, row = analysis.nodes[index], program.row_of[index]
+                if node.kind == DECISION and node.player == player and row >= 0:
+                    rows[row : row + len(node.children)] = analysis.strategy(board, index)
+            layout.write(table, board, chunk, player, rows)
+    return traverser, table
+
+
+def test_verify_agrees_with_the_exact_engines_best_response():
+    solution = solve(SMALL.replace(rake=RAKE), fast=True, verify=True, iterations=20)
+    traverser, table = whole_strategy(solution)
+    best, played = traverser.values(table, BEST), traverser.values(table, EXPECTED)
+    assert solution.best_response == approx(best, abs=1e-3)
+    assert solution.exploitability == approx((best - played).mean(), abs=1e-3)
+    assert solution.exploitability > 0.01
+
+
+def test_the_shipped_network_finds_nearly_the_exact_answer():
+    found, exact = solve(SMALL, fast=True, verify=True), solve(SMALL, target=0.02)
+    assert found.method == "search" and found.exploitability_pct < 1.5
+    assert found.ev == approx(tuple(exact.ev), abs=2) and sum(found.ev) == approx(
+        SMALL.pot, abs=0.02
+    )
+    assert found.equity == approx(tuple(exact.equity), abs=1e-5)
+    assert found.at().oop.mean_ev == approx(found.ev.oop, abs=1e-3)
+
+
+def test_an_all_in_has_the_exact_values_on_every_street():
+    locks = [{"line": "", "strategy": "bet 40"}, {"line": "bet 40", "strategy": "allin"}]
+    spot = SMALL.replace(rake=RAKE, locks=locks)
+    found, exact = solve(spot, fast=True, iterations=200), solve(spot, iterations=200)
+    assert found.ev == approx(tuple(exact.ev), abs=0.01)
+    assert found.at().frequencies == approx([0, 1])
+    for line in ("bet 40/allin", "bet 40/allin/call/As", "bet 40/allin/call/As/3c"):
+        assert found.at(line).oop.ev.array == approx(exact.at(line).oop.ev.array, abs=0.01)
+
+
+def bits(solution, lines=("", "bet 40", "check/check/As", "bet 40/call/3d/check/check/Kh")):
+    return {line: solution.at(line).action_ev.array.tobytes() for line in lines}
+
+
+def test_threads_pauses_and_the_order_of_opening_change_no_bit():
+    straight, paused = solve(SMALL, fast=True, iterations=10, threads=1), start(SMALL, fast=True)
+    paused.run(iterations=4)
+    expected = bits(straight)
+    assert bits(paused.run(iterations=10), reversed(expected)) == expected
+
+
+def test_suit_isomorphism_keeps_equal_hands_equal_and_changes_little():
+    merged, apart = (solve(SMALL, fast=True, isomorphism=merge) for merge in (True, False))
+    assert merged.ev == approx(tuple(apart.ev), abs=0.1)
+    strategy = merged.at("bet 40").strategy
+    assert np.array_equal(strategy["AsKs"], strategy["AcKc"])
+    clubs, spades = (merged.at(f"check/check/{card}").strategy for card in ("Tc", "Ts"))
+    assert np.array_equal(clubs["9c8c"], spades["9s8s"])
+
+
+def test_leaves_past_one_vector_take_turns_and_still_settle():
+    assert len(turn_leaves(holdem(MANY_LEAVES).tree)) > 16
+    assert solve(MANY_LEAVES, fast=True, iterations=80).search_gap_pct < 0.5
+
+
+@pytest.mark.parametrize(("algorithm", "updates"), [("dcfr+", None), ("pcfr+", "simultaneous")])
+def test_a_classic_rule_searches_too(algorithm, updates):
+    early, late = (
+        solve(SMALL, algorithm, updates=updates, fast=True, iterations=count) for count in (4, 100)
+    )
+    assert late.algorithm == algorithm and late.search_gap_pct < early.search_gap_pct / 4
+
+
+@pytest.mark.parametrize(
+    ("oop", "ip"), [("AsAd", "KsKd"), ("AsAd", "22+,AK"), ("AsAd,98s:0.00001", "AsKs,AdKd,3c3d")]
+)
+def test_tiny_and_lopsided_ranges_give_sensible_results(oop, ip):
+    spot = SMALL.replace(oop=oop, ip=ip)
+    found = solve(spot, fast=True, iterations=40)
+    assert tuple(found.ev) == approx(tuple(solve(spot).ev), abs=5)
+    for line in ("", "check/check/Ks", "check/check/As/check/check/Ad"):
+        assert np.isfinite(found.at(line).action_ev.array).all()
+
+
+def test_edited_flop_lines_are_played():
+    spot = SMALL.replace(add_lines=["check/bet 77/call"], remove_lines=["bet 40"])
+    found = solve(spot, fast=True, iterations=5)
+    assert found.at().actions == ("check",) and "bet 77" in found.at("check").actions
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"locks": [{"line": "check/check/As", "strategy": "check"}]},
+        {"add_lines": ["check/check/*/bet 30"]},
+        {"remove_lines": ["bet 40/call/allin"]},
+    ],
+)
+def test_what_the_network_cannot_see_is_refused(change):
+    with pytest.raises(InputError, match=rf"{next(iter(change))}: .* Drop --fast"):
+        start(SMALL.replace(**change), fast=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"stack": 20_000}, "stack of more than"),
+        ({"rake": {"rate": 0.2}}, "rake of more than"),
+        ({"oop": "AA"}, "fewer than 8 hands"),
+        ({"raise_cap": 0}, "raise_cap"),
+        ({"sizes": {"bet": "5%"}}, "bets outside"),
+        ({"sizes": {"flop": {"bet": "a"}, "bet": "20%,40%,60%,80%"}}, "more than 3 bet sizes"),
+        ({"sizes": {"bet": "50%", "river": {}}}, "cannot bet"),
+    ],
+)
+def test_what_it_was_not_trained_for_gets_a_warning(change, words):
+    (warning,) = warnings_in(solve(SMALL.replace(**change), fast=True, iterations=1).notes)
+    assert words in warning
+
+
+def test_an_ordinary_search_says_what_it_is_and_warns_of_nothing():
+    notes = solve(SMALL, fast=True, iterations=1).notes
+    assert not warnings_in(notes)
+    assert any("not an exact solve" in note for note in notes)
+
+
+@pytest.mark.parametrize("change", [{"board": "Qh7h2h3c"}, {"stack": 0}])
+def test_with_no_turn_to_estimate_fast_is_exact(change):
+    assert isinstance(start(SMALL.replace(**change), fast=True, verify=True), Solver)
+
+
+def test_the_memory_of_a_search_does_not_grow_with_the_later_streets():
+    large = Spot.load("examples/spots/flop-single-raised.yaml")
+    assert estimate(large, fast=True).total_bytes < 6e8 < 1e10 < estimate(large).total_bytes
+    with pytest.raises(InputError, match="--fast"):
+        start(large, max_memory=1e9)
+    with pytest.raises(InputError, match="memory"):
+        start(large, fast=True, max_memory=1e6)
+
+
+def test_a_stop_during_verify_leaves_the_search_unverified():
+    search = start(SMALL, fast=True, verify=True)
+    found = search.run(iterations=3, events=lambda event: event.kind == "verify" and search.stop())
+    assert (found.stopped, found.exploitability) == ("interrupt", None)
+    assert found.search_gap_pct > 0
