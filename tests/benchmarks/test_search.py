@@ -5,7 +5,7 @@ import json
 from click.testing import CliRunner
 from pytest import approx
 
-from benchmarks import search
+from benchmarks import fast, search
 from solver import solve
 from tests.solver.search.flops import SMALL
 
@@ -15,9 +15,21 @@ def test_an_exact_flop_loses_nothing_and_an_unsolved_one_much():
     assert search.flop_loss(solve(SMALL, iterations=0), 0.1) > 3
 
 
+def rows(benchmark, folder, *flags):
+    (folder / "small.json").write_text(json.dumps(SMALL.to_dict()))
+    arguments = [folder / "small.json", "--json", folder / "out.json", *flags]
+    result = CliRunner().invoke(benchmark.main, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return json.loads((folder / "out.json").read_text())["rows"]
+
+
 def test_search_reports_each_flop_and_the_mean(tmp_path):
-    (tmp_path / "small.json").write_text(json.dumps(SMALL.to_dict()))
-    arguments = [str(tmp_path / "small.json"), "--json", str(tmp_path / "out.json")]
-    assert CliRunner().invoke(search.main, arguments, catch_exceptions=False).exit_code == 0
-    flop, mean, _ = json.loads((tmp_path / "out.json").read_text())["rows"]
-    assert mean["flop loss"] == flop["flop loss"] < flop["exploitability"] + 0.1
+    flop, mean, _ = rows(search, tmp_path)
+    assert 0 < mean["flop loss"] == flop["flop loss"] < flop["exploitability"]
+
+
+def test_fast_times_both_commands_and_plots_them(tmp_path):
+    searched, exact = rows(fast, tmp_path, "--plot", tmp_path / "plot.png")
+    assert searched["speed-up"] == approx(exact["seconds"] / searched["seconds"])
+    assert float(searched["OOP EV"]) == approx(float(exact["OOP EV"]), abs=2)
+    assert (tmp_path / "plot.png").stat().st_size > 5000

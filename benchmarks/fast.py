@@ -1,0 +1,163 @@
+"""The whole command of a search beside exact solves of the same flop."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import time
+import timeit
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks import harness
+from benchmarks.contenders import Job, run_external
+from benchmarks.curves import COLOURS
+from benchmarks.search import flop_loss
+from solver import Spot, solve
+from solver.engine.kernels.records import LANES
+from solver.engine.kernels.simd import rows_of
+from solver.files import check_writable
+from solver.games.holdem import holdem
+from solver.jit import kernel
+from solver.search.flop import Flop
+from solver.search.model import shipped_model
+from solver.search.valuer import NetworkValuer
+
+# The exact solve, through the API that every release has, so that its checks can be plotted.
+_EXACT = """import json, sys
+from solver import Spot, solve
+found = solve(Spot.load(sys.argv[1]), target=float(sys.argv[2]))
+print(json.dumps({"iterations": found.iterations, "ev": found.ev._asdict(), "curve": found.checks}))
+"""
+
+
+class Finished(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    answer: dict
+
+
+def _command(checkout: Path, *arguments: str) -> Finished:
+    began, variables = time.perf_counter(), {**os.environ, "PYTHONPATH": str(checkout)}
+    command = [sys.executable, "-P", *arguments]
+    with subprocess.Popen(command, cwd=checkout, env=variables, stdout=subprocess.PIPE) as process:
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise click.ClickException(f"a solve failed in {checkout}")
+    return Finished(time.perf_counter() - began, 1024 * usage.ru_maxrss, json.loads(printed))
+
+
+@kernel
+def _multiply_and_add(numbers: np.ndarray, count: int) -> None:
+    """Twelve independent chains of fused multiply-adds in registers: all that a core can do."""
+    rows = rows_of(numbers)
+    a, b, c, d, e, f, x = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[12]
+    g, h, i, j, k, m = rows[6], rows[7], rows[8], rows[9], rows[10], rows[11]
+    for _ in range(count):
+        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
+        g, h, i, j, k, m = g * x + x, h * x + x, i * x + x, j * x + x, k * x + x, m * x + x
+    rows[0] = a + b + c + d + e + f + g + h + i + j + k + m
+
+
+def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
+    """The network's multiply-adds a second on one core, and their share of that core's peak.
+
+    The time includes describing the hands, whose arithmetic is not counted.
+    """
+    flop, model, count = Flop(holdem(spot)), shipped_model(), 200_000
+    ranges = np.concatenate(flop.whole.reach)[:, None].repeat(LANES, axis=1)
+    turns, leaves = np.arange(len(flop.cards)), np.zeros(LANES, int)
+    calls = {
+        "network": partial(NetworkValuer(flop, model, 1), ranges, leaves, turns, np.arange(2) < 1),
+        "peak": partial(_multiply_and_add, np.full(13 * LANES, 0.5, np.float32), count),
+    }
+    timers = {name: partial(timeit.timeit, call, number=1) for name, call in calls.items()}
+    seconds = harness.interleave(timers, 2 + 3 * rounds, float)
+    uses = {"encoder": len(ranges), "summary": 1, "mixer": 1, "head": 1}
+    own = len(flop.whole.hands[0])
+    made = sum(matrix[:-1].size * uses.get(name, own) for name, matrix in model.matrices.items())
+    rate = LANES * len(turns) * made / seconds["network"]
+    return rate, rate / (LANES * 12 * count / seconds["peak"])
+
+
+def _plot(path: Path, spot: Path, rows: list[harness.Row], loss: float) -> None:
+    figure, pot = Figure(figsize=(7.2, 3.6), layout="constrained"), Spot.load(spot).pot
+    panel, search = figure.subplots(), rows[0]
+    panel.plot(search["seconds"], loss, "*", color=COLOURS[2], markersize=15)
+    label = f"--fast: flop loss\n{loss:.2f}% in {search['seconds']:.1f} s"
+    panel.annotate(label, (search["seconds"], loss), (10, 6), textcoords="offset points")
+    for row, colour in zip(rows[1:], COLOURS, strict=False):
+        points = [(seconds, 100 * gap / pot) for _, seconds, gap in row["curve"]]
+        name = f"{row['solver']}: exploitability"
+        panel.plot(*zip(*points, strict=True), marker=".", color=colour, label=name)
+    panel.set(xscale="log", yscale="log", xlabel="seconds", ylabel="share of the pot")
+    panel.set(title=spot.stem, xlim=(1, None), ylim=(min(0.1, loss / 2), None))
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_major_formatter("{x:g}%")
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.legend(frameon=False, loc="upper left")
+    figure.savefig(path, dpi=150)
+
+
+@harness.benchmark
+@harness.spots_argument("flop-three-bet")
+@click.option("--baseline", type=click.Path(exists=True, resolve_path=True, path_type=Path))
+@harness.target_option(0.3)
+@harness.rounds_option(1)
+@harness.external_option
+@harness.count_option("--iterations", 1000, "The most that the external solver may run.")
+@click.option("--plot", type=click.Path(path_type=Path), help="Measure the flop loss, and plot it.")
+def main(
+    spots: list[Path],
+    baseline: Path | None,
+    target: float,
+    rounds: int,
+    external: str | None,
+    iterations: int,
+    plot: Path | None,
+) -> list[harness.Row]:
+    """On all cores, from start to exit. The exact solve is by the checkout BASELINE, if given."""
+    (spot,) = spots
+    if plot:
+        check_writable(plot)
+    searching = "-m", "cli", "solve", str(spot), "--fast", "--json"
+    sides = {
+        "--fast": (harness.ROOT, *searching),
+        "exact": (baseline or harness.ROOT, "-c", _EXACT, str(spot), str(target)),
+    }
+    _command(*sides["--fast"], "--iterations", "1")  # both compile what they have to
+    _command(*sides["exact"][:3], str(harness.SPOTS / "turn-monotone.yaml"), "50")
+    calls = {name: partial(_command, *arguments) for name, arguments in sides.items()}
+    runs = harness.interleave(calls, rounds, lambda run: run.seconds)
+    rows: list[harness.Row] = [
+        {"solver": name, "iterations": run.answer["iterations"], "seconds": run.seconds}
+        | {"speed-up": runs["exact"].seconds / run.seconds, "peak MB": run.peak_bytes / 1e6}
+        | {"OOP EV": f"{run.answer['ev']['oop']:.2f}", "curve": run.answer.get("curve", [])}
+        for name, run in runs.items()
+    ]
+    rate, share = share_of_peak(Spot.load(spot), rounds)
+    rows[0] |= {"GFLOPS a core": 2e-9 * rate, "share of peak": share}
+    if external:
+        job = Job(spot, os.cpu_count() or 1, iterations, target)
+        other = harness.interleave(
+            {0: partial(run_external, job, external)}, rounds, harness.solve_seconds
+        )[0]
+        rows.append({"solver": other.name, "iterations": other.iterations, "curve": other.curve})
+        rows[-1] |= {"seconds": other.seconds["solve"], "peak MB": (other.peak_bytes or 0) / 1e6}
+    if plot:
+        click.echo(harness.table(rows), err=True)
+        rows[0]["flop loss"] = flop_loss(solve(Spot.load(spot), fast=True), target=0.15)
+        _plot(plot, spot, rows, rows[0]["flop loss"])
+    return rows
+
+
+if __name__ == "__main__":
+    main()
