@@ -77,7 +77,7 @@ def _strange(spot: Spot, tree: Tree, known: Mapping[str, Any]) -> Iterator[str]:
 def _quality(spot: Spot, losses: list[list[float]]) -> str:
     """`losses` has each measured flop's stack in pots, and its flop loss in percent of the pot."""
     if not losses:
-        return "This model's loss has not been measured; --verify gives the exploitability."
+        return "This model's loss has not been measured."
     depth = max(spot.stack / spot.pot, 1e-9)
     nearest = sorted(losses, key=lambda flop: abs(math.log(flop[0] / depth)))
     alike = [flop for flop in nearest if abs(math.log(flop[0] / depth)) <= math.log(_ALIKE)]
@@ -93,5 +93,5 @@ def search_notes(spot: Spot, tree: Tree, model: ValueModel) -> tuple[str, ...]:
     quality = _quality(spot, model.training.get("losses", []))
     notes = [f"This is a search, not an exact solve: a network estimated the turns. {quality}"]
     if strange := list(dict.fromkeys(_strange(spot, tree, model.training["trained_for"]))):
-        notes.append(f"{UNTRAINED}{'; '.join(strange)}. Check with --verify, or drop --fast")
+        notes.append(f"{UNTRAINED}{'; '.join(strange)}. An exact solve has no such limit")
     return tuple(notes)

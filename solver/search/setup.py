@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from solver.betting import build_tree
 from solver.engine.algorithms.catalog import check_updates
 from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.layout import Layout
 from solver.errors import InputError
 from solver.games.holdem import holdem
 from solver.search.flop import Flop
-from solver.search.leaves import turn_game, turn_tree
+from solver.search.leaves import turn_game, turn_leaves, turn_tree
 from solver.search.scope import refuse_hidden
 from solver.solving.options import SearchOptions, check_names
 from solver.solving.resources import Estimate, measure
@@ -23,8 +24,10 @@ _TURN_TABLES = 8  # a turn being solved has three, and five more are kept solved
 
 
 def searchable(spot: object) -> bool:
-    """Only a flop with chips behind has later streets to leave to the network."""
-    return isinstance(spot, Spot) and len(spot.cards) == 3 and spot.stack > 0
+    """Only a flop with betting on some turn has anything to leave to the network."""
+    if not isinstance(spot, Spot) or len(spot.cards) != 3 or not spot.stack:
+        return False
+    return not spot.rules.remove_lines or bool(turn_leaves(build_tree(spot)))
 
 
 def set_up_search(
@@ -54,7 +57,7 @@ def needs(setup: Setup, flop: Flop, opening: bool = False) -> Estimate:
     threads = min(setup.threads, len(flop.cards))
     total = own.total_bytes + values + matrices
     total += hands * (_BYTES_A_HAND + threads * _BYTES_A_HAND_AND_THREAD)
-    if opening and flop.leaves:
+    if opening:
         largest = max(flop.leaves, key=lambda leaf: tree.subtree_end(leaf) - leaf)
         game = turn_game(flop.whole, turn_tree(tree, largest), flop.cards[0])
         total += measure(Layout(game, np.float32, True), _TURN_TABLES, 32, threads).total_bytes

@@ -174,6 +174,8 @@ function drawPractice() {
         hand.log.map(entry),
       ),
       el("div", { class: "moves" }, actionButtons()),
+      currentSolve().method === "search" &&
+        el("small", {}, "This is a fast search, so EVs and scores on the flop are estimates."),
     ),
     el(
       "aside",

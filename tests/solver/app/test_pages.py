@@ -269,6 +269,8 @@ def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, met
         arrive(page, line := "check/check/7h")
         printed = metacfr("show", saved, "--line", line, "--json").stdout
         check_decision(page, json.loads(printed)["node"])
+    with opened(browser, app, "&screen=practice") as page:
+        page.wait_for_selector("#practice :text('scores on the flop are estimates')")
 
 
 def test_a_search_at_its_iteration_limit_alarms_only_if_its_gap_is_large(browser, app):

@@ -194,7 +194,10 @@ def test_an_ordinary_search_says_what_it_is_and_warns_of_nothing():
     assert any("not an exact solve" in note for note in notes)
 
 
-@pytest.mark.parametrize("change", [{"board": "Qh7h2h3c"}, {"stack": 0}])
+@pytest.mark.parametrize(
+    "change",
+    [{"board": "Qh7h2h3c"}, {"stack": 0}, {"sizes": {"bet": "a"}, "remove_lines": ["check"]}],
+)
 def test_with_no_turn_to_estimate_fast_is_exact(change):
     assert isinstance(start(SMALL.replace(**change), fast=True, verify=True), Solver)
 
