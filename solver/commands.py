@@ -22,7 +22,7 @@ from solver.errors import InputError, warnings_in
 from solver.files import check_writable, same_file
 from solver.formats import SpotFile
 from solver.formats.draft import Draft
-from solver.report.records import dumps
+from solver.report.plain import dumps
 from solver.report.request import Request
 from solver.solving.options import Limits, SolveOptions, StartOptions, pick
 from solver.solving.quotas import available_cores
@@ -262,7 +262,7 @@ def convert(path: str, out: str | None, texassolver: str | None = None) -> None:
 def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     """Returns how many boards failed."""
     from solver.batch import on_any_board, run_batch
-    from solver.batch.boards import boards_of_script, read_boards
+    from solver.batch.selection import boards_of_script, read_boards
 
     if flags["boards"] is None:
         boards = boards_of_script(path, **_given(flags, *_SPOT_FLAGS))

@@ -10,7 +10,7 @@ from pathlib import Path
 from solver.errors import InputError, quoted
 from solver.files import StrPath, check_writable, reading_within
 from solver.formats import SpotFile, read_spot_file
-from solver.report.records import Record
+from solver.report.plain import Record
 from solver.storage.container import SIGNATURE
 
 SAVE_SUFFIX = ".mcfr"

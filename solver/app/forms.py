@@ -15,7 +15,7 @@ from solver.methods import estimate
 from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
-from solver.report.records import Record
+from solver.report.plain import Record
 from solver.search.model import shipped_model
 from solver.search.scope import search_notes
 from solver.search.setup import searchable

@@ -16,7 +16,7 @@ from solver.errors import InputError
 from solver.poker.cards import CARD_NAMES, COMBOS, parse_cards
 from solver.poker.evaluator import CATEGORIES, category, evaluate
 from solver.poker.names import PLAYER_NAMES
-from solver.report.records import Record
+from solver.report.plain import Record
 from solver.results.node import Node
 from solver.results.rounds import join
 from solver.results.solution import Solution

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from solver.errors import InputError
 from solver.poker.cards import COMBOS, parse_card
-from solver.report.records import Record, by_player, node_record, solved_again
+from solver.report.plain import Record, by_player, node_record, solved_again
 from solver.results.node import Node
 from solver.results.rounds import join
 from solver.results.solution import Solution

@@ -23,7 +23,7 @@ from solver.errors import InputError, quoted
 from solver.formats.converting import spot_text
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import parse_range
-from solver.report.records import Record, dumps
+from solver.report.plain import Record, dumps
 from solver.solving.options import Limits, pick
 from solver.spot import Spot
 from solver.spot.ready import CAVEAT, ready_spots

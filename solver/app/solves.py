@@ -22,7 +22,7 @@ from starlette.exceptions import HTTPException
 from solver.app.folder import SAVE_SUFFIX, Folder
 from solver.console import say
 from solver.errors import WARNING, warnings_in
-from solver.report.records import Record, dumps
+from solver.report.plain import Record, dumps
 from solver.spot import Spot
 from solver.storage.saves import read_header
 
@@ -54,7 +54,7 @@ _FIRST_STATUS: Record = {
 async def _spawn() -> asyncio.subprocess.Process:
     """The process imports from where this one does, and the terminal's Ctrl-C passes it by."""
     return await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "solver.app.worker"),
+        *(sys.executable, "-P", "-m", "solver.app.holder"),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         limit=_MAX_LINE_BYTES,

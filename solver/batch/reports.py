@@ -13,7 +13,7 @@ from solver.batch.tables import actions_of, mean_row
 from solver.files import atomic_write
 from solver.poker.hand_types import MADE_HANDS
 from solver.poker.names import PLAYER_NAMES
-from solver.report.records import Record
+from solver.report.plain import Record
 from solver.spot import Spot
 from solver.view.description import spot_facts
 from solver.view.document import document, pack

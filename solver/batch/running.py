@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
-from solver.batch.boards import (
+from solver.batch.pools import LocalPool, cluster_pool
+from solver.batch.reports import PAGE, print_summary, write_batch_page
+from solver.batch.selection import (
     Board,
     BoardList,
     distinct_flops,
@@ -16,8 +18,6 @@ from solver.batch.boards import (
     sample_boards,
     tells_suits_apart,
 )
-from solver.batch.pools import LocalPool, cluster_pool
-from solver.batch.reports import PAGE, print_summary, write_batch_page
 from solver.batch.sizing import rehearse, require_one_playable, share_machine
 from solver.batch.store import Store
 from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
@@ -26,7 +26,7 @@ from solver.batch.worker import WorkerDied
 from solver.console import ProgressBar, say, say_notes
 from solver.errors import InputError
 from solver.files import StrPath, check_writable, file_hash
-from solver.report.records import Record
+from solver.report.plain import Record
 from solver.solving.options import check_count
 from solver.spot import Spot
 

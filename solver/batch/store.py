@@ -12,7 +12,7 @@ from typing import Any
 from solver.betting import same_game
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable, file_hash
-from solver.report.records import Record, dumps
+from solver.report.plain import Record, dumps
 from solver.solving.options import DEFAULT_TARGET
 from solver.spot import Spot
 

@@ -7,10 +7,10 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from solver.batch.boards import Board
+from solver.batch.selection import Board
 from solver.files import atomic_write
 from solver.poker.names import PLAYER_NAMES
-from solver.report.records import Record
+from solver.report.plain import Record
 
 FILES = SUMMARY, LINES, MADE_HANDS = "summary.csv", "lines.csv", "made-hands.csv"
 

@@ -13,7 +13,7 @@ from solver.files import file_hash
 from solver.methods import Running, start
 from solver.poker.cards import COMBOS, parse_board
 from solver.poker.hand_types import MADE_HANDS, made_hands
-from solver.report.records import Record, by_hand, by_player, summary_record
+from solver.report.plain import Record, by_hand, by_player, summary_record
 from solver.results.rounds import join
 from solver.solving.options import RunOptions, SolveOptions, StartOptions, check_names, pick
 from solver.spot import Spot

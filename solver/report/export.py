@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from solver.betting.tree import CHANCE, DECISION, Tree
 from solver.files import StrPath, atomic_write
-from solver.report.records import by_hand, dumps, node_record, summary_record, weights
+from solver.report.plain import by_hand, dumps, node_record, summary_record, weights
 
 if TYPE_CHECKING:
     from solver.results.node import Node

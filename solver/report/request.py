@@ -15,7 +15,7 @@ from solver.errors import InputError, in_field
 from solver.formats.texas_tree import parse_version
 from solver.ranges import load_range
 from solver.report.export import write_export
-from solver.report.records import dumps, node_record, solved_again, summary_record
+from solver.report.plain import dumps, node_record, solved_again, summary_record
 
 if TYPE_CHECKING:
     from solver.betting.tree import Tree

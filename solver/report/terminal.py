@@ -13,7 +13,7 @@ from rich.text import Text
 from solver.betting.lines import format_chips
 from solver.poker.cards import card_name
 from solver.report.grid import Legend, class_mixes, grid, legends
-from solver.report.records import solved_again
+from solver.report.plain import solved_again
 from solver.solving.resources import Estimate, format_bytes
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver.batch.boards import distinct_flops, read_boards, sample_boards, tells_suits_apart
+from solver.batch.selection import distinct_flops, read_boards, sample_boards, tells_suits_apart
 from solver.errors import InputError, warnings_in
 from solver.spot import Spot
 

@@ -28,7 +28,7 @@ from solver.errors import InputError
 from solver.files import atomic_write
 from solver.jit import on_compile
 from solver.methods import Running, start
-from solver.report.records import Record, dumps
+from solver.report.plain import Record, dumps
 from solver.results.solution import Solution
 from solver.search.setup import searchable
 from solver.solving.events import Event
