@@ -34,19 +34,18 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(2)
+            problem = str(error)
         except MemoryError:
-            click.echo("Error: memory: it ran out; see what is needed with --dry-run", err=True)
-            ctx.exit(2)
+            problem = "memory: it ran out; see what is needed with --dry-run"
         except OSError as error:
             if error.errno != errno.ENOSPC:
                 raise
-            click.echo("Error: the disk is full, so the output is not whole", err=True)
-            ctx.exit(2)
+            problem = "the disk is full, so the output is not whole"
         except KeyboardInterrupt:
             click.echo("\nInterrupted.", err=True)
             ctx.exit(INTERRUPTED)
+        click.echo(f"Error: {problem}", err=True)
+        ctx.exit(2)
 
 
 class Finite(click.FloatRange):

@@ -122,12 +122,10 @@ def _resume_command(path: str, options: Flags, small: bool) -> str:
 
 def _run(solver: Running, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
     def follow(event: Event) -> None:
-        if event.kind == "verify":
+        if event.kind in ("iterate", "verify"):
             bar.show(event.done, event.status)
-        elif event.kind == "iterate":
-            bar.show(event.done, event.status)
-            if keeper is not None:
-                keeper.tick()
+        if event.kind == "iterate" and keeper is not None:
+            keeper.tick()
 
     with ProgressBar() as bar, keeper or contextlib.nullcontext():
         return solver.run(**limits, trace=trace, events=follow)
@@ -203,33 +201,28 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
     return solution.stopped
 
 
-def _load(path: str) -> Solution:
-    _announce_compiling()
-    return load(path)
-
-
 def show(path: str, flags: Flags) -> None:
     request = Request.from_flags(flags)
     if request.as_json:  # a script that opens a save wants a node
         request = dataclasses.replace(request, line=request.line or "")
     _check_output("export", request.export, path)
-    solution = _load(path)
+    _announce_compiling()
+    solution = load(path)
     request.check(solution.spot, solution.tree)
     say_notes(solution.notes)
     request.write(solution)
     request.show(solution)
 
 
-def view(
-    path: str, out: str | None, max_megabytes: float | None, texassolver: str | None = None
-) -> None:
+def view(path: str, out: str | None, max_megabytes: float | None, texassolver: str | None) -> None:
     from solver.view import write_page
 
     out = out or os.path.splitext(path)[0] + ".html"
     _check_output("out", out, path)
     said: tuple[str, ...] = ()
     if has_signature(path):
-        solution = _load(path)
+        _announce_compiling()
+        solution = load(path)
     else:
         file = _read_spot(path, {"texassolver": texassolver})
         options = _options(file, {})
@@ -252,7 +245,7 @@ def _check_spot(spot: Spot) -> None:
     holdem(spot, isomorphism=False)
 
 
-def convert(path: str, out: str | None, texassolver: str | None = None) -> None:
+def convert(path: str, out: str | None, texassolver: str | None) -> None:
     text, notes = formats.convert(path, out, texassolver, _check_spot)
     say_notes(notes)
     if out is None:

@@ -113,17 +113,13 @@ def load_for(game: str, algorithm: str, path: StrPath | None = None) -> Model:
     if path is None:
         path = shipped_path(game, algorithm)
     model = load(path)
-    check_game(model, path, game)
-    if (found := model.config.algorithm) != algorithm:
-        raise InputError(
-            f"model {path}: it was trained as {found}, not {algorithm}; use the algorithm {found}"
-        )
-    return model
-
-
-def check_game(model: Model, path: StrPath, game: str) -> None:
     if (model.config.game == RIVER) != (game == RIVER):
         raise InputError(
             f"model {path}: it was trained on {model.config.game} and cannot play {game}; "
             f"train one with --game {game}"
         )
+    if (found := model.config.algorithm) != algorithm:
+        raise InputError(
+            f"model {path}: it was trained as {found}, not {algorithm}; use the algorithm {found}"
+        )
+    return model

@@ -14,9 +14,7 @@ from metalearn.paper.models import Model
 
 class Iterate(NamedTuple):
     strategy: Tensor  # of both players, as the iteration began
-    regret: (
-        Tensor  # as observed: when alternating, the second player faces the first's new strategy
-    )
+    regret: Tensor  # as observed: when alternating, the second faces the first's new strategy
     prediction: Tensor  # of that regret; 0 for a rule that makes none
 
 

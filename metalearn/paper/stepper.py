@@ -61,7 +61,6 @@ class NetworkStepper(Algorithm):
         self.model = model
         self.name = model.config.algorithm
         self.updates = check_updates(updates, model.config.variant.updates)
-        self._notes: tuple[str, ...] = ()
         self.last: Iterate | None = None
 
     @classmethod
@@ -73,10 +72,6 @@ class NetworkStepper(Algorithm):
             )
         return cls(load_for(RIVER, name, path), updates)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
-
     def check(self, game: Game, bits: int) -> None:
         if game.to_come or game.locks:
             raise InputError(
@@ -86,7 +81,7 @@ class NetworkStepper(Algorithm):
     @torch.no_grad()
     def start(self, traverser: Traverser, alternating: bool, dtype: DTypeLike) -> NetworkLearner:
         self._require_memory(traverser.layout.game)
-        self._notes = tuple(self._warnings(traverser.layout.game))
+        self.notes = tuple(self._warnings(traverser.layout.game))
         return NetworkLearner(self, traverser, dtype)
 
     def _warnings(self, game: Game) -> list[str]:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.betting.lines import find_action
+from solver.betting.lines import find_action, join
 from solver.betting.tree import CHANCE, DECISION, FOLD, Tree
 from solver.errors import InputError
 from solver.poker.cards import CARD_NAMES, COMBOS, parse_cards
@@ -18,7 +18,6 @@ from solver.poker.evaluator import CATEGORIES, category, evaluate
 from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
 from solver.results.node import Node
-from solver.results.rounds import join
 from solver.results.solution import Solution
 from solver.view.streets import pot_shares
 

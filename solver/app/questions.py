@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from solver.betting.lines import join
 from solver.errors import InputError
 from solver.poker.cards import COMBOS, parse_card
 from solver.report.plain import Record, by_player, node_record, solved_again
 from solver.results.node import Node
-from solver.results.rounds import join
 from solver.results.solution import Solution
 from solver.view.streets import node_kind, pack_street
 

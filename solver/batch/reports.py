@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from solver.batch.tables import actions_of, mean_row
+from solver.betting.lines import ev_decimals
 from solver.files import atomic_write
 from solver.poker.hand_types import MADE_HANDS
 from solver.poker.names import PLAYER_NAMES
@@ -17,7 +18,6 @@ from solver.report.plain import Record
 from solver.spot import Spot
 from solver.view.description import spot_facts
 from solver.view.document import document, pack
-from solver.view.streets import ev_decimals
 
 PAGE = "summary.html"
 

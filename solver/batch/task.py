@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from solver.betting.lines import join
 from solver.errors import InputError
 from solver.files import file_hash
 from solver.methods import Running, start
 from solver.poker.cards import COMBOS, parse_board
 from solver.poker.hand_types import MADE_HANDS, made_hands
 from solver.report.plain import Record, by_hand, by_player, summary_record
-from solver.results.rounds import join
 from solver.solving.options import RunOptions, SolveOptions, StartOptions, check_names, pick
 from solver.spot import Spot
 

@@ -37,6 +37,15 @@ def _decimals(amount: float) -> int:
     return 6 if amount >= 1 or amount <= 0 else 6 - math.floor(math.log10(amount))
 
 
+def ev_decimals(pot: float) -> int:
+    """The decimals that make five digits of the pot."""
+    return max(0, 4 - math.floor(math.log10(pot)))
+
+
+def join(line: str, step: str) -> str:
+    return f"{line}/{step}" if line else step
+
+
 def split_line(line: str) -> list[str]:
     """The actions and cards of a line, which may start with one of PioSOLVER's node ids."""
     tokens = [token for part in line.split("/") if (token := part.strip())]

@@ -41,14 +41,11 @@ class Boards:
 
         free = np.ones((len(self.all), CARDS), bool)
         for street in self.streets[1:]:
-            free[np.array(street)[:, None], self._dealt(street)] = False
+            free[np.array(street)[:, None], [self.all[board].dealt for board in street]] = False
         self.live = [free.take(first, 1) & free.take(second, 1) for first, second in game.cards]
         self.counts = np.array([live.sum(axis=1) for live in self.live]).T.copy()  # [board, player]
         self.tiles = -(-self.counts // LANES)
         self.height = height or int(self.tiles[0].max() + 1) * LANES
-
-    def _dealt(self, street: range) -> np.ndarray:
-        return np.array([self.all[board].dealt for board in street], np.uint8)
 
     def _deal(self, parent: int) -> range:
         dealt, _, _, symmetries = self.all[parent]

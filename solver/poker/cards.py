@@ -48,6 +48,12 @@ def combo_index(first: int, second: int) -> int:
     return high * (high - 1) // 2 + low
 
 
+def combo_indices(hands: np.ndarray) -> np.ndarray:
+    """The rows of `COMBOS` that hold these hands, each with its higher card first."""
+    high, low = hands.astype(np.intp).T
+    return high * (high - 1) // 2 + low
+
+
 def blocked_by(cards: Iterable[int]) -> NDArray[np.bool_]:
     """For each of the 1,326 combos, whether it holds one of `cards`."""
     dead = np.zeros(52, dtype=np.bool_)

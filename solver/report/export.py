@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from solver.betting.lines import join
 from solver.betting.tree import CHANCE, DECISION, Tree
 from solver.files import StrPath, atomic_write
 from solver.report.plain import by_hand, dumps, node_record, summary_record, weights
@@ -15,10 +16,6 @@ if TYPE_CHECKING:
     from solver.results.solution import Solution
 
 VERSION = 1
-
-
-def _join(line: str, step: str) -> str:
-    return f"{line}/{step}" if line else step
 
 
 def _decides_within(tree: Tree, index: int, streets: int) -> bool:
@@ -42,7 +39,7 @@ def _decisions(solution: Solution, streets: int, line: str = "") -> Iterator[Nod
     else:
         steps = list(node.cards)
     for step in steps:
-        yield from _decisions(solution, streets, _join(line, step))
+        yield from _decisions(solution, streets, join(line, step))
 
 
 def _json(solution: Solution, streets: int, decimals: int) -> Iterator[str]:
@@ -96,7 +93,7 @@ def _texas(
         cards = node.cards if _decides_within(tree, node.index, streets) else ()
         yield dumps({"node_type": "chance_node", "deal_number": len(cards)})[:-1]
         dealt = {
-            card: _texas(solution, streets, decimals, totals, _join(line, card)) for card in cards
+            card: _texas(solution, streets, decimals, totals, join(line, card)) for card in cards
         }
         yield from _texas_children("dealcards", dealt)
         return
@@ -115,7 +112,7 @@ def _texas(
     }
     yield dumps(head)[:-1]
     children = {
-        label: _texas(solution, streets, decimals, totals, _join(line, node.actions[action]))
+        label: _texas(solution, streets, decimals, totals, join(line, node.actions[action]))
         for label, action in zip(labels, order, strict=True)
         if tree.nodes[below[action]].kind in (DECISION, CHANCE)
     }

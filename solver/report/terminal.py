@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from solver.betting.lines import format_chips
+from solver.betting.lines import ev_decimals, format_chips
 from solver.poker.cards import card_name
 from solver.report.grid import Legend, class_mixes, grid, legends
 from solver.report.plain import solved_again
@@ -37,9 +37,7 @@ def _console(width: int | None = None) -> Console:
 
 
 def _value(chips: float, pot: float) -> str:
-    """An EV, with the decimals that make four or five digits of the pot."""
-    decimals = max(0, 4 - int(np.floor(np.log10(pot))))
-    return f"{chips:z.{decimals}f}"
+    return f"{chips:z.{ev_decimals(pot)}f}"
 
 
 def _percent(share: float) -> str:

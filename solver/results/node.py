@@ -12,9 +12,8 @@ from solver.betting.lines import walk
 from solver.betting.tree import CHANCE, DECISION, KIND_NAMES
 from solver.engine.analysis import Analysis
 from solver.errors import InputError
-from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.poker.cards import COMBO_NAMES, COMBOS, card_name, parse_combo
+from solver.poker.cards import COMBO_NAMES, COMBOS, card_name, combo_indices, parse_combo
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range
 
@@ -59,10 +58,6 @@ class ByHand(Mapping[str, Any]):
         return f"<ByHand of shape {self.array.shape}>"
 
 
-def _deals(game: Game, oop: np.ndarray, ip: np.ndarray) -> float:
-    return float(oop @ game.facing(0, ip))
-
-
 class Side:
     """One player's range at a node: every hand of the starting range that the board leaves.
 
@@ -74,10 +69,10 @@ class Side:
         game = node._analysis.game
         live = np.flatnonzero(game.live(player, node._dealt))
         self._stored = game.images(player, node._suits)[live]
-        high, low = game.hands[player][live].astype(np.intp).T
-        self._combos = high * (high - 1) // 2 + low
+        hands = game.hands[player][live]
+        self._combos = combo_indices(hands)
         names = map(COMBO_NAMES.__getitem__, self._combos.tolist())
-        self._names = tuple(names if game.hole_cards == 2 else map(card_name, high.tolist()))
+        self._names = tuple(names if game.hole_cards == 2 else map(card_name, hands[:, 0].tolist()))
 
     def _by_hand(self, stored: np.ndarray) -> ByHand:
         return ByHand(self._names, self._combos, stored.T[self._stored])
@@ -198,8 +193,8 @@ class Node:
         game = self._analysis.game
         scales = [weights.sum() for weights in game.weights]
         here, start = (
-            _deals(game, ranges[0] / scales[0], ranges[1] / scales[1])
-            for ranges in (self._weights, self._starting)
+            float((oop / scales[0]) @ game.facing(0, ip / scales[1]))
+            for oop, ip in (self._weights, self._starting)
         )
         return min(here / start, 1.0) if start else 0.0
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.betting.lines import join
 from solver.betting.tree import DECISION
 from solver.engine.kernels.records import LANES
 from solver.games.payoffs import ratio
@@ -32,10 +33,6 @@ class Ranges(NamedTuple):
     ev: Floats
     equity: Floats
     faced: NDArray[np.bool_]  # whether any opposing hand is compatible; if not, the values are 0
-
-
-def join(line: str, step: str) -> str:
-    return f"{line}/{step}" if line else step
 
 
 class Round:

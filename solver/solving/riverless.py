@@ -16,17 +16,6 @@ from solver.games.game import SAME_SUITS
 ITERATIONS = 1000
 
 
-def dealing_chunks(layout: Layout) -> list[tuple[int, int]]:
-    """Every (board, chunk) that has a chance node."""
-    program = layout.program
-    return [
-        (board, chunk)
-        for chunk, street in enumerate(program.streets)
-        if program.deals[chunk]
-        for board in layout.boards.streets[street]
-    ]
-
-
 class RiverlessAnalysis(Analysis):
     """`average` ends where the rivers would begin, and the values of chance nodes are stored."""
 
@@ -34,10 +23,11 @@ class RiverlessAnalysis(Analysis):
         super().__init__(traverser, average)
         self.stored_streets = self.game.to_come
         self._lanes: dict[tuple[int, int], slice] = {}
-        total = 0
-        for board, chunk in dealing_chunks(self.layout):
-            self._lanes[board, chunk] = slice(total, total + len(self.layout.program.deals[chunk]))
-            total = self._lanes[board, chunk].stop
+        program, total = self.layout.program, 0
+        for chunk, deals in enumerate(program.deals):
+            for board in self.layout.boards.streets[program.streets[chunk]] if deals else ():
+                self._lanes[board, chunk] = slice(total, total + len(deals))
+                total += len(deals)
         self.stored = [np.zeros((total, len(hands)), self.layout.real) for hands in self.game.hands]
 
     @classmethod

@@ -20,10 +20,7 @@ from solver.results.node import Pair
 from solver.results.solution import Check, Seconds, Solution
 from solver.solving.events import EXPLOITABILITY
 from solver.solving.loop import Loop
-from solver.solving.options import (
-    SolverOptions,
-    positive_number,
-)
+from solver.solving.options import SolverOptions, positive_number
 from solver.solving.resources import require_memory
 from solver.solving.setup import STORES, set_up
 from solver.spot import Spot

@@ -91,10 +91,10 @@ def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Fa
     return facts, arrays
 
 
-def blank_solution(spot: Spot, facts: Facts, threads: int | None = None) -> tuple[Solution, Arrays]:
+def blank_solution(spot: Spot, facts: Facts) -> tuple[Solution, Arrays]:
     """The solution that `facts` describe, and the arrays to fill before it is used."""
     bits = facts["bits"]
-    setup = set_up(spot, "dcfr+", threads=threads, bits=bits, isomorphism=facts["isomorphism"])
+    setup = set_up(spot, "dcfr+", bits=bits, isomorphism=facts["isomorphism"])
     layout, rivers = setup.layout, facts["rivers"]
     require_memory(measure(layout, int(rivers), bits, setup.threads), 16, None)
     average = aligned_zeros((layout.rows if rivers else layout.early_rows, LANES), STORES[bits])
@@ -113,7 +113,7 @@ def resumed_algorithm(facts: Facts) -> LearnedRule | str:
 
 
 def blank_solver(
-    spot: Spot, facts: Facts, threads: int | None = None, max_memory: float | None = None
+    spot: Spot, facts: Facts, threads: int | None, max_memory: float | None
 ) -> tuple[Solver, Arrays]:
     """The same for going on with a solve whose facts say `resumable`."""
     solver = Solver(

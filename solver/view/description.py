@@ -6,9 +6,10 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from solver.betting.lines import ev_decimals
 from solver.errors import warnings_in
 from solver.poker.names import DRAWS, MADE_HANDS
-from solver.view.streets import WEIGHT_DECADES, ev_decimals
+from solver.view.streets import WEIGHT_DECADES
 
 if TYPE_CHECKING:
     from solver.results.solution import Solution

@@ -7,10 +7,10 @@ import random
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
+from solver.betting.lines import join
 from solver.console import ProgressBar
 from solver.errors import InputError
 from solver.files import StrPath, atomic_write, check_writable
-from solver.results.rounds import join
 from solver.spot.sizes import STREETS
 from solver.view.description import describe
 from solver.view.document import ASSETS, document, pack

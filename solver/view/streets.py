@@ -6,13 +6,12 @@ each player's hands in order of strength.
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.betting.lines import walk
+from solver.betting.lines import ev_decimals, walk
 from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
 from solver.poker.cards import COMBOS
 from solver.poker.hand_types import draws, made_hands
@@ -34,11 +33,6 @@ class Street(NamedTuple):
     block: str
     first: Record
     chances: list[str]  # the lines where it ends with a card to come and more betting
-
-
-def ev_decimals(pot: float) -> int:
-    """The decimals that make five digits of the pot, as in the terminal."""
-    return max(0, 4 - math.floor(math.log10(pot)))
 
 
 def _ev_steps(decimals: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from solver.betting import build_tree
 from solver.betting.tree import Tree
 from solver.games.game import Game
-from solver.poker.cards import COMBOS
+from solver.poker.cards import COMBOS, combo_indices
 from solver.poker.evaluator import strengths
 from solver.spot import Spot
 
@@ -28,12 +28,6 @@ class Deal(NamedTuple):
         for player, hands in enumerate(game.hands):
             beliefs[player, combo_indices(hands)] = game.reach[player]
         return cls(game, beliefs)
-
-
-def combo_indices(hands: np.ndarray) -> np.ndarray:
-    """The rows of `COMBOS` that hold these hands."""
-    high, low = hands.astype(np.intp).T
-    return high * (high - 1) // 2 + low
 
 
 @functools.cache

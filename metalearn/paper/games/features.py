@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from metalearn.paper.games.deals import RIVER_HANDS, Deal, combo_indices
+from metalearn.paper.games.deals import RIVER_HANDS, Deal
 from solver.betting.tree import Tree
 from solver.games.game import Game
-from solver.poker.cards import COMBOS
+from solver.poker.cards import CARDS, COMBOS, combo_indices
 
-_CARDS = 52
 _NODE_FEATURES = 7
 FEATURES = {  # local and shared
     "strength": (8 + _NODE_FEATURES, 0),
-    "paper": (_CARDS + _NODE_FEATURES, _CARDS + 2 * len(COMBOS)),
+    "paper": (CARDS + _NODE_FEATURES, CARDS + 2 * len(COMBOS)),
 }
 
 
@@ -47,11 +46,11 @@ def shared_features(deal: Deal, encoding: str) -> np.ndarray:
     """What every infostate of the game sees: for the paper, the board and both beliefs."""
     if encoding != "paper":
         return np.zeros(0)
-    return np.concatenate([np.bincount(deal.game.board, minlength=_CARDS), deal.beliefs.ravel()])
+    return np.concatenate([np.bincount(deal.game.board, minlength=CARDS), deal.beliefs.ravel()])
 
 
 def _two_hot(hands: np.ndarray) -> np.ndarray:
-    return np.eye(_CARDS)[hands].sum(1)
+    return np.eye(CARDS)[hands].sum(1)
 
 
 def _standings(game: Game, player: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -56,7 +56,7 @@ class Rule(Algorithm):
 
     compiled = True
 
-    @property
+    @functools.cached_property
     def tables(self) -> int:
         return 3 if self.mode >= PREDICTIVE else 2
 

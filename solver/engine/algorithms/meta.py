@@ -148,7 +148,7 @@ class LearnedRule(Rule):
         lanes[:count, INPUTS], lanes[:count, INPUTS + 1] = LEAST[:count], MOST[:count]
         return lanes.reshape(COEFFICIENT_ROWS, LANES, -1).transpose(0, 2, 1).reshape(-1, LANES)
 
-    @property
+    @functools.cached_property
     def notes(self) -> tuple[str, ...]:
         return () if self.hand_over else (_UNLEARNED,)
 

@@ -31,19 +31,11 @@ class Algorithm(ABC):
 
     name: str
     updates: str  # the order that it is known by
+    tables = 1  # how many numbers it stores for each action of each hand
+    notes: tuple[str, ...] = ()  # what the user should know, once it has started
     pooled = False  # whether it needs the scratch of `Layout.pooled`
     compiled = False  # whether it runs inside the traversal, where all that it knows is in tables
     most_iterations = 100_000  # with no other limit: rake or rounding may put a target out of reach
-
-    @property
-    def tables(self) -> int:
-        """How many numbers it stores for each action of each hand."""
-        return 1
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the user should know, once it has started."""
-        return ()
 
     def check(self, game: Game, bits: int) -> None:  # noqa: B027 (most can solve anything)
         """Raise `InputError` if it cannot solve this game in tables of this width."""

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import torch
 
-from metalearn.paper.games.deals import combo_indices, deepstack_beliefs, draw_river, thin
+from metalearn.paper.games.deals import deepstack_beliefs, draw_river, thin
 from metalearn.paper.games.distributions import Stream, draw, generator
 from metalearn.paper.games.features import hand_features, shared_features
-from solver.poker.cards import COMBOS
+from solver.poker.cards import COMBOS, combo_indices
 from tests.metalearn.paper.helpers import from_spot, thinned
 from tests.metalearn.paper.torch_twin import DenseRewards
 
