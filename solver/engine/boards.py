@@ -45,7 +45,7 @@ class Boards:
         self.live = [free.take(first, 1) & free.take(second, 1) for first, second in game.cards]
         self.counts = np.array([live.sum(axis=1) for live in self.live]).T.copy()  # [board, player]
         self.tiles = -(-self.counts // LANES)
-        self.height = height or int(self.tiles[0].max() + 1) * LANES
+        self.height = height or (max(self.tiles[0].tolist()) + 1) * LANES
 
     def _deal(self, parent: int) -> range:
         dealt, _, _, symmetries = self.all[parent]
@@ -99,18 +99,17 @@ class Boards:
             keys = [~live[street.start : street.stop] for live in self.live]
             orders = [np.argsort(key, axis=1, kind="stable") for key in keys]
             above = self._arrange(records, hands, street, orders, above)
-        orders, strengths = zip(*(self._rank(last, player) for player in range(2)), strict=True)
+        cards = np.array([self.game.board + self.all[board].dealt for board in last], np.uint8)
+        orders, strengths = zip(*(self._rank(cards, player) for player in range(2)), strict=True)
         self._arrange(records, hands, last, list(orders), above)
         ties = np.zeros(self.counts[last.start :].sum(), TIE)
         find_ties(records[last.start :], ties, *strengths)
         return records, hands, ties[: records["ties"].sum()].copy()
 
-    def _rank(self, street: range, player: int) -> tuple[np.ndarray, np.ndarray]:
+    def _rank(self, cards: np.ndarray, player: int) -> tuple[np.ndarray, np.ndarray]:
         """Each final board's hands from weakest to strongest, and their strengths."""
-        game, hands = self.game, self.game.hands[player]
-        cards = np.array([game.board + self.all[board].dealt for board in street], np.uint8)
-        strengths = game.strengths(cards, hands)
-        keys = np.where(self.live[player][street.start :], strengths, _BLOCKED) << 22
+        hands, live = self.game.hands[player], self.live[player][-len(cards) :]
+        keys = np.where(live, self.game.strengths(cards, hands), _BLOCKED) << 22
         keys |= _SCATTERED[: len(hands)]
         keys.sort(axis=1)
         return keys & 2047, keys >> 22

@@ -34,10 +34,8 @@ _RIVER_PARTS = 16
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(dtype).reshape(shape)
+    raw = np.zeros(math.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8)
+    return np.ndarray(shape, dtype, raw.data, -raw.ctypes.data % 64)
 
 
 def decode(stored: np.ndarray) -> np.ndarray:
@@ -93,7 +91,7 @@ class Layout:
         self.program = Program(game)
         self.boards = Boards(game)
         streets = [len(board.dealt) for board in self.boards.all]
-        sizes = self.boards.tiles * self.program.street_rows[streets]
+        sizes = self.boards.tiles * self.program.street_rows.take(streets, 0)
         self.first_row = sizes.cumsum().reshape(-1, 2) - sizes  # [board, player]
         self.rows = int(sizes.sum())  # of LANES entries, in each table
         self.early_rows = int(self.first_row[self.boards.streets[-1].start, 0])  # before the river
@@ -216,12 +214,12 @@ class Layout:
         visits, columns = np.zeros(len(listed), VISIT), np.array(listed).T
         for name, column in zip(VISIT.names or (), columns, strict=False):
             visits[name] = column
-        chunks, boards = columns[:2]
-        tiles = self.boards.tiles[boards]
-        visits["table"] = self.first_row[boards] + tiles * self.program.first_row[chunks]
+        chunks, boards = columns[0], columns[1]
+        # On few rows `take` is several times faster than indexing.
+        tiles, first = self.boards.tiles.take(boards, 0), self.first_row.take(boards, 0)
+        visits["table"] = table = first + tiles * self.program.first_row.take(chunks, 0)
         visits["lock"] = -1
-        following = np.minimum(boards + 1, len(self.first_row) - 1)
-        visits["upcoming"] = visits["table"] + (self.first_row[following] - self.first_row[boards])
+        visits["upcoming"] = table + (self.first_row.take(boards + 1, 0, mode="clip") - first)
         for (locked_board, locked_chunk, player), start in self._locks[1].items():
             visits["lock"][(boards == locked_board) & (chunks == locked_chunk), player] = start
         return visits, np.array(bounds)

@@ -34,7 +34,8 @@ class Program:
         self.members: list[list[int]] = []  # by chunk: its nodes, parents first
         self.deals: list[list[int]] = []  # by chunk: its chance nodes, in the order of their lanes
         self.below: list[range] = []  # by chunk: the chunk that each chance group leads to
-        self.street_rows = np.zeros((3, 2), np.int64)  # [street, player]
+        self._street_rows, self._first_rows = [(0, 0)] * 3, list[tuple[int, int]]()
+        self.streets: list[int] = []  # by chunk
         self._queue = [([0], 0)]  # roots and parent of each chunk
         self._chunks: list[tuple[object, ...]] = []
         self._decisions: list[_Decision] = []
@@ -47,11 +48,8 @@ class Program:
         self.leaves = np.array(self._leaves, np.uint32).view(LEAF).reshape(-1, LANES)
         by_lane = np.array(self._payoffs, float).reshape(-1, LANES, 2, PAYOFF_ROWS)
         self.payoffs = np.ascontiguousarray(by_lane.transpose(0, 2, 3, 1))
-        self.streets = [tree.nodes[members[0]].street for members in self.members]
-        self.first_row = np.empty((len(self.chunks), 2), np.int64)  # within the street
-        for chunk, street in enumerate(self.streets):
-            self.first_row[chunk] = self.street_rows[street]
-            self.street_rows[street] += self.chunks["rows"][chunk]
+        self.first_row = np.array(self._first_rows, np.int64)  # [chunk, player], within the street
+        self.street_rows = np.array(self._street_rows, np.int64)  # [street, player]
 
     def _add_chunk(self, roots: list[int], parent: int) -> None:
         nodes, chunk = self.tree.nodes, len(self._chunks)
@@ -89,6 +87,9 @@ class Program:
         spans = (start, middle), (middle, len(self._decisions))
         self._chunks.append((*spans, rows, parent, group, chance_groups, showdown_groups, groups))
 
+        self.streets.append(street := nodes[roots[0]].street)
+        self._first_rows.append(first := self._street_rows[street])
+        self._street_rows[street] = first[0] + rows[0], first[1] + rows[1]
         deals = [index for index, _ in leaves[CHANCE]]
         self.members.append(members)
         self.deals.append(deals)

@@ -62,21 +62,22 @@ class Traverser:
         self._arena, rows = layout.arena(self.threads)
         self._scratch = aligned_zeros((rows, LANES), layout.real)
         self._busy = threading.RLock()
-        self._ranges = np.zeros((2, layout.boards.tiles[0].max(), LANES))
+        self._ranges = np.zeros((2, layout.boards.height // LANES - 1, LANES))
         self._orders = [layout.boards.hands(0, player)["index"] for player in range(2)]
         for ranges, reach, order in zip(self._ranges, layout.game.reach, self._orders, strict=True):
             ranges.reshape(-1)[: len(order)] = reach.take(order)
         ranges = self._ranges.astype(layout.real)
-        self._route = Route(*layout.route(0, 0, first_too=True), ranges, np.zeros_like(ranges))
+        self._route = Route(
+            *layout.route(0, 0, first_too=True), ranges, np.zeros(ranges.shape, layout.real)
+        )
 
     def run(self, tables: Tables, tasks: np.ndarray, route: Route | None = None) -> None:
         signals = np.zeros(SIGNALS, np.int64)
         signals[YIELD] = _yield_address()
         route = route or self._route
         args = self.layout.arrays, tables, route, tasks, self._arena, self._scratch, signals
-        if tables.average.dtype not in _BOUND:
-            _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
-        work = _BOUND[tables.average.dtype]
+        if (work := _BOUND.get(tables.average.dtype)) is None:
+            work = _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
         if self.threads == 1:
             with self._busy:
                 work(*args, 0)
@@ -105,7 +106,8 @@ class Traverser:
         with self._busy:
             self.value_hands(strategy, mode)
             totals = (self._route.values * self._ranges).sum(axis=(1, 2))
-        return (totals / self.layout.game.deals + 0.5) * self.layout.game.payoffs.pot
+        deals, pot = self.layout.game.deals, self.layout.game.payoffs.pot
+        return np.array([(totals[0] / deals + 0.5) * pot, (totals[1] / deals + 0.5) * pot])
 
     def start_with(self, player: int, reach: np.ndarray) -> None:
         """Replace the reach `[hand]` that later tasks send down the tree for a player."""

@@ -23,8 +23,8 @@ CATEGORIES = (
 
 def _cards(cards: ArrayLike) -> np.ndarray:
     array = np.atleast_2d(cards)
-    whole = array.dtype.kind in "iu"
-    if array.ndim != 2 or (array.size and not (whole and 0 <= array.min() <= array.max() < 52)):
+    whole = array.dtype.kind == "u" or (array.dtype.kind == "i" and array.min(initial=0) >= 0)
+    if array.ndim != 2 or (array.size and not (whole and array.max() < 52)):
         raise InputError("cards: give rows of whole numbers from 0 to 51")
     return np.array(array, dtype=np.uint8, order="C")
 

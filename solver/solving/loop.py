@@ -28,6 +28,7 @@ from solver.solving.options import (
 _BURST_SECONDS = 0.2  # how long the kernel may keep a stop, a report or a look waiting
 _BURST_ITERATIONS = 1024
 _FIRST_CHECK = 12
+_MISSED = "The target of {:g}% was not reached in {} iterations."
 
 T = TypeVar("T")
 
@@ -236,10 +237,11 @@ class Loop(ABC, Generic[T]):
                 course.stopped = "interrupt"
             finally:
                 self._stopping = False
-            missed = run.target is not None and course.stopped == "iterations"
-            note = f"The target of {run.target or 0:g}% was not reached in {self.iteration}"
+            notes = []
+            if run.target is not None and course.stopped == "iterations":
+                notes.append(_MISSED.format(run.target, course.iteration))
             with self._held:
-                result = self._result((f"{note} iterations.",) * missed)
+                result = self._result(tuple(notes))
             self._stopping = False  # one that came while the result was measured
             with contextlib.suppress(KeyboardInterrupt):
                 run.tell("finish", course)
@@ -248,18 +250,18 @@ class Loop(ABC, Generic[T]):
     def _iterate(self, run: _Run, interrupted: threading.Event) -> str:
         """Returns why it ended."""
         course, tracing = self.course, self.course.trace is not None
-        due = math.inf if run.goal is None else self.iteration or _FIRST_CHECK
+        due = math.inf if run.goal is None else course.iteration or _FIRST_CHECK
         own = []  # what a listener or another thread measures must not move the stopping point
         run.tell("start", course)
         while True:
-            checking = self.iteration >= min(due, run.end) or (tracing and self.iteration)
+            checking = course.iteration >= min(due, run.end) or (tracing and course.iteration)
             if run.goal is not None and checking:
-                own.append(Reading(self.iteration, course.spent, self.gap()))
+                own.append(Reading(course.iteration, course.spent, self.gap()))
                 run.tell("measure", course)
                 if own[-1].gap <= run.goal:
                     return "target"
                 due = next_check(own, run.goal)
-            if self.iteration >= run.end:
+            if course.iteration >= run.end:
                 return "iterations"
             if interrupted.is_set() or self._stopping:
                 return "interrupt"
@@ -268,7 +270,7 @@ class Loop(ABC, Generic[T]):
             affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9) - 2
             if affordable < 1:
                 return "time"
-            count = min(min(run.end, due) - self.iteration, max(1, affordable / 2))
+            count = min(min(run.end, due) - course.iteration, max(1, affordable / 2))
             self._burst(1 if tracing else int(min(count, _BURST_ITERATIONS)))
             run.tell("iterate", course)
 

@@ -61,8 +61,11 @@ def pick(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def check_names(kind: type, options: Mapping[str, Any]) -> None:
-    for name in options.keys() - kind.__annotations__.keys():
-        raise TypeError(f"{name!r} is not an option here; {suggest(name, kind.__annotations__)}")
+    for name in options:
+        if name not in kind.__annotations__:
+            raise TypeError(
+                f"{name!r} is not an option here; {suggest(name, kind.__annotations__)}"
+            )
 
 
 def check_count(name: str, value: Any, least: int) -> int:
