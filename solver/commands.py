@@ -15,13 +15,11 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from solver import formats
 from solver.betting import build_tree
 from solver.console import ProgressBar, say, say_compiling, say_notes
 from solver.errors import InputError, warnings_in
 from solver.files import check_writable, same_file
-from solver.formats import SpotFile
-from solver.formats.draft import Draft
+from solver.formats.draft import Draft, SpotFile
 from solver.report.plain import dumps
 from solver.report.request import Request
 from solver.solving.options import Limits, SolveOptions, StartOptions, pick
@@ -51,7 +49,9 @@ def _read_spot(path: str | None, flags: Flags) -> SpotFile:
     if path is not None:
         if has_signature(path):
             raise InputError(f"{path} is a saved solve, not a spot; give it to show or --resume")
-        file = formats.read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
+        from solver.formats.reading import read_spot_file
+
+        file = read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
         return file._replace(spot=file.spot.with_notes(file.notes))
     if flags.get("resume") is not None:
         return Draft(changes, keys=read_header(flags["resume"])[0].to_dict()).finish(".")
@@ -246,7 +246,9 @@ def _check_spot(spot: Spot) -> None:
 
 
 def convert(path: str, out: str | None, texassolver: str | None) -> None:
-    text, notes = formats.convert(path, out, texassolver, _check_spot)
+    from solver.formats import converting
+
+    text, notes = converting.convert(path, out, texassolver, _check_spot)
     say_notes(notes)
     if out is None:
         print(text, end="")

@@ -10,7 +10,7 @@ from solver.betting import build_tree
 from solver.betting.lines import split_line, walk
 from solver.betting.tree import CHANCE, DECISION, Tree
 from solver.errors import InputError, in_field, warnings_in
-from solver.formats import SpotFile
+from solver.formats.draft import SpotFile
 from solver.methods import estimate
 from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES

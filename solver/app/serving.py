@@ -21,7 +21,7 @@ from solver.app.routes import Api, application
 from solver.app.solves import Solves
 from solver.console import say
 from solver.errors import InputError
-from solver.formats import read_spot_file
+from solver.formats.reading import read_spot_file
 from solver.storage.container import has_signature
 
 HOST = "127.0.0.1"

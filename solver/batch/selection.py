@@ -15,7 +15,7 @@ from solver.batch.board_lists import read_entries
 from solver.betting.lines import split_line
 from solver.errors import InputError, in_field
 from solver.files import StrPath, read_text
-from solver.formats import boards_solved_by
+from solver.formats.reading import boards_solved_by
 from solver.poker.cards import COMBOS, card_name, combo_index
 from solver.poker.names import parse_action
 from solver.ranges import parse_range

@@ -94,7 +94,7 @@ class Spot:
     @classmethod
     def load(cls, path: StrPath, **changes: Any) -> Spot:
         """Read a spot file of ours or of another tool. `changes` override its keys."""
-        from solver.formats import read_spot_file
+        from solver.formats.reading import read_spot_file
 
         file = read_spot_file(path, **changes)
         return file.spot.with_notes(file.notes)

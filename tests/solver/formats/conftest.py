@@ -1,6 +1,6 @@
 import pytest
 
-from solver.formats import read_spot_file
+from solver.formats.reading import read_spot_file
 
 
 @pytest.fixture

@@ -4,7 +4,8 @@ import pytest
 
 from solver.betting import build_tree
 from solver.errors import InputError
-from solver.formats import convert, read_spot_file
+from solver.formats.converting import convert
+from solver.formats.reading import read_spot_file
 from solver.spot import Spot
 from tests.solver.formats.samples import LIBRATUS, PIO, PIO_SCRIPT, TEXAS, TEXAS_GUI
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from solver.errors import InputError
-from solver.formats import read_spot_file
+from solver.formats.reading import read_spot_file
 from solver.spot import Rake
 from tests.solver.formats.samples import PIO, PIO_SCRIPT, offered, warnings
 

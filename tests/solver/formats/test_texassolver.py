@@ -4,7 +4,7 @@ import os
 import pytest
 
 from solver.errors import InputError
-from solver.formats import boards_solved_by
+from solver.formats.reading import boards_solved_by
 from tests.solver.formats.samples import TEXAS, TEXAS_GUI, offered, warnings
 
 TOY = """set_pot 100
