@@ -42,7 +42,7 @@ class Boards:
         free = np.ones((len(self.all), CARDS), bool)
         for street in self.streets[1:]:
             free[np.array(street)[:, None], [self.all[board].dealt for board in street]] = False
-        self.live = [free.take(first, 1) & free.take(second, 1) for first, second in game.cards]
+        self.live = [free.take(cards[0], 1) & free.take(cards[1], 1) for cards in game.cards]
         self.counts = np.array([live.sum(axis=1) for live in self.live]).T.copy()  # [board, player]
         self.tiles = -(-self.counts // LANES)
         self.height = height or (max(self.tiles[0].tolist()) + 1) * LANES
@@ -100,19 +100,20 @@ class Boards:
             orders = [np.argsort(key, axis=1, kind="stable") for key in keys]
             above = self._arrange(records, hands, street, orders, above)
         cards = np.array([self.game.board + self.all[board].dealt for board in last], np.uint8)
-        orders, strengths = zip(*(self._rank(cards, player) for player in range(2)), strict=True)
-        self._arrange(records, hands, last, list(orders), above)
+        both = self.game.strengths(cards, np.concatenate(self.game.hands))
+        split = len(self.game.hands[0])
+        keys = [self._rank(both[:, :split], 0), self._rank(both[:, split:], 1)]
+        self._arrange(records, hands, last, [key & 2047 for key in keys], above)
         ties = np.zeros(self.counts[last.start :].sum(), TIE)
-        find_ties(records[last.start :], ties, *strengths)
+        find_ties(records[last.start :], ties, keys[0] >> 22, keys[1] >> 22)
         return records, hands, ties[: records["ties"].sum()].copy()
 
-    def _rank(self, cards: np.ndarray, player: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each final board's hands from weakest to strongest, and their strengths."""
-        hands, live = self.game.hands[player], self.live[player][-len(cards) :]
-        keys = np.where(live, self.game.strengths(cards, hands), _BLOCKED) << 22
-        keys |= _SCATTERED[: len(hands)]
+    def _rank(self, strengths: np.ndarray, player: int) -> np.ndarray:
+        """Each final board's hands from weakest to strongest, with a strength above an index."""
+        keys = np.where(self.live[player][-len(strengths) :], strengths, _BLOCKED) << 22
+        keys |= _SCATTERED[: keys.shape[1]]
         keys.sort(axis=1)
-        return keys & 2047, keys >> 22
+        return keys
 
     def _arrange(
         self,

@@ -64,8 +64,8 @@ class Traverser:
         self._busy = threading.RLock()
         self._ranges = np.zeros((2, layout.boards.height // LANES - 1, LANES))
         self._orders = [layout.boards.hands(0, player)["index"] for player in range(2)]
-        for ranges, reach, order in zip(self._ranges, layout.game.reach, self._orders, strict=True):
-            ranges.reshape(-1)[: len(order)] = reach.take(order)
+        for player, order in enumerate(self._orders):
+            self._ranges[player].reshape(-1)[: len(order)] = layout.game.reach[player].take(order)
         ranges = self._ranges.astype(layout.real)
         self._route = Route(
             *layout.route(0, 0, first_too=True), ranges, np.zeros(ranges.shape, layout.real)

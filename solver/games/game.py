@@ -65,27 +65,24 @@ class Game:
         return tuple(hands.T.astype(np.intp, "C") for hands in self.hands)
 
     @cached_property
-    def _codes(self) -> tuple[np.ndarray, ...]:
-        return tuple(cards[0] * CARDS + cards[1] for cards in self.cards)
-
-    @cached_property
     def _places(self) -> tuple[np.ndarray, ...]:
-        """By a hand's code: its index in each range, or that range's length."""
-        places = tuple(np.full(CARDS * CARDS, len(codes)) for codes in self._codes)
-        for place, codes in zip(places, self._codes, strict=True):
-            place[codes] = np.arange(len(codes))
+        """By a hand's two cards: its index in each range, or that range's length."""
+        places = tuple(np.full((CARDS, CARDS), len(hands)) for hands in self.hands)
+        for place, cards in zip(places, self.cards, strict=True):
+            place[cards[0], cards[1]] = np.arange(cards.shape[1])
         return places
 
     @cached_property
     def same(self) -> tuple[np.ndarray, ...]:
         """Each hand's index in the opposing range, or that range's length."""
-        return self._places[1][self._codes[0]], self._places[0][self._codes[1]]
+        oop, ip = self.cards
+        return self._places[1][oop[0], oop[1]], self._places[0][ip[0], ip[1]]
 
     def images(self, player: int, suits: Suits) -> np.ndarray:
         """The index of the hand that each hand becomes, or the range's length."""
         hands = self.hands[player]
         moved = np.array([recolour(card, suits) for card in range(CARDS)])[hands]
-        return self._places[player][moved.max(axis=1) * CARDS + moved.min(axis=1)]
+        return self._places[player][moved.max(axis=1), moved.min(axis=1)]
 
     def live(self, player: int, dealt: tuple[int, ...]) -> np.ndarray:
         """Which hands hold none of the cards."""
@@ -95,9 +92,8 @@ class Game:
 
     def facing(self, player: int, opposing: np.ndarray) -> np.ndarray:
         """For each hand, the sum of `opposing` over the hands that share no card with it."""
-        first, second = self.cards[1 - player]
-        by_card = np.bincount(first, opposing, CARDS) + np.bincount(second, opposing, CARDS)
-        cards, total = self.cards[player], opposing.sum()
+        cards, theirs, total = self.cards[player], self.cards[1 - player], opposing.sum()
+        by_card = np.bincount(theirs[0], opposing, CARDS) + np.bincount(theirs[1], opposing, CARDS)
         same = np.concatenate([opposing, _NOBODY])[self.same[player]]
         left = total - by_card[cards[0]] - by_card[cards[1]] + same
         return np.where(left > 1e-14 * total, left, 0)  # less is what rounding leaves of nothing

@@ -23,7 +23,7 @@ _DECK = frozenset(range(CARDS))
 
 def holdem(spot: Spot, isomorphism: bool = True) -> Game:
     weights = spot.weights
-    held = [(row > 0).nonzero()[0] for row in weights]
+    held = [(weights[0] > 0).nonzero()[0], (weights[1] > 0).nonzero()[0]]
     game = Game(
         tree=build_tree(spot),
         board=spot.cards,

@@ -58,17 +58,14 @@ def _strengths(boards: np.ndarray, hands: np.ndarray) -> np.ndarray:
 
 def _one_card_game(cards: str, bets: tuple[int, ...], most: int) -> Game:
     deck = tuple(map(parse_card, cards.split()))
-    hands, weights = (
-        np.array([(card, card - _MARKER) for card in deck], np.uint8),
-        np.ones(len(deck)),
-    )
+    hands = np.array([(card, card - _MARKER) for card in deck], np.uint8)
     return Game(
         tree=_limit_tree(bets, most),
         board=(),
         deck=deck,
         to_come=len(bets) - 1,
         hands=(hands, hands),
-        weights=(weights, weights),
+        weights=(np.ones(len(deck)),) * 2,
         strengths=_strengths,
         hole_cards=1,
     )

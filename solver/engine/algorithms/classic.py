@@ -57,7 +57,7 @@ class Rule(Algorithm):
     compiled = True
 
     @functools.cached_property
-    def tables(self) -> int:
+    def tables(self) -> int:  # type: ignore[override]
         return 3 if self.mode >= PREDICTIVE else 2
 
     @functools.cached_property

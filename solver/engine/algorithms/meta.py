@@ -149,7 +149,7 @@ class LearnedRule(Rule):
         return lanes.reshape(COEFFICIENT_ROWS, LANES, -1).transpose(0, 2, 1).reshape(-1, LANES)
 
     @functools.cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
         return () if self.hand_over else (_UNLEARNED,)
 
     def fill(self, tasks: np.ndarray, t: np.ndarray) -> None:
