@@ -18,7 +18,8 @@ from solver.engine.algorithms.classic import Rule
 from solver.engine.traverser import Traverser
 from solver.games.payoffs import ratio
 
-ITERATIONS = 56
+# Iterations times rows of the table, so that a large turn still opens in a second or two.
+_WORK, _FEWEST, _MOST = 18_000_000, 32, 64
 # The promises come from a network, so they are followed softly. How often a hand enters starts at
 # how often it really comes, moves with what it gains over its promise, and is drawn back again.
 _STEP, _RETURN = 1.0, 0.05
@@ -44,7 +45,7 @@ def _against(traverser: Traverser, rule: Rule, player: int, promise: Promise) ->
     learner, entering = rule.start(traverser, True, np.float32), promise.arrival
     coming = start @ promise.arrival + _RARE
     traverser.start_with(player, game.reach[player])
-    for done in range(ITERATIONS):
+    for done in range(min(max(_WORK // (traverser.layout.rows + 1), _FEWEST), _MOST)):
         traverser.start_with(other, start * entering / coming)
         tasks = rule.schedule(True, done, 1)
         tasks["kept"] = 1  # the values at the root

@@ -39,6 +39,8 @@ class Search(Loop[Solution]):
     With `verify`, `run` ends by measuring that too.
     """
 
+    first_check = 32  # a check values every card and leaf, which takes several iterations' time
+
     def __init__(
         self, spot: Spot, algorithm: str | Algorithm | None = None, **options: Unpack[SearchOptions]
     ) -> None:

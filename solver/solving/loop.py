@@ -148,6 +148,8 @@ class Loop(ABC, Generic[T]):
     of a run that was given only a target. `quick` promises that a dozen iterations take no time.
     """
 
+    first_check = _FIRST_CHECK  # the iteration at which a run with a target first measures
+
     def __init__(self, measure: str, pot: float, most_iterations: int, quick: bool = False) -> None:
         self.course = Course()
         self._measure, self._pot, self._most = measure, pot, most_iterations
@@ -250,7 +252,7 @@ class Loop(ABC, Generic[T]):
     def _iterate(self, run: _Run, interrupted: threading.Event) -> str:
         """Returns why it ended."""
         course, tracing = self.course, self.course.trace is not None
-        due = math.inf if run.goal is None else course.iteration or _FIRST_CHECK
+        due = math.inf if run.goal is None else course.iteration or self.first_check
         own = []  # what a listener or another thread measures must not move the stopping point
         run.tell("start", course)
         while True:

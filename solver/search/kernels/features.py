@@ -13,7 +13,7 @@ import numpy as np
 from solver.engine.kernels.aliases import Records, Rows, Vector
 from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
 from solver.engine.kernels.records import CARDS
-from solver.engine.kernels.simd import filled, maximum, minimum, new_block, rows_of
+from solver.engine.kernels.simd import filled, maximum, minimum, new_block, prefetch, rows_of
 from solver.jit import inline, kernel, routine
 
 FEATURES = 32
@@ -171,12 +171,16 @@ def _describe_hand(turns: TurnArrays, turn: int, player: int, hand: int, work: W
     out[_NOW + 3], out[_NOW + 4] = own, _powers(own)[2]
 
     # Powers of the equity e, of the share u not lost to, of 1 - e as w, and of the standing s.
-    mean, faced = new_block(out), filled(out, 0)
+    mean, faced, following = new_block(out), filled(out, 0), min(hand + 1, count - 1)
     all_won = edge_weak = edge_strong = edge_nuts = faced
     for row in range(16):
         mean[row] = faced
     for index in range(1, turns.turns[turn + 1] - first):
         placed = placings[index * count + hand]
+        # Places are scattered, so fetch the next hand's while this one is worked on.
+        ahead = 2 * (index * count + placings[index * count + following].place)
+        prefetch(swept, ahead)
+        prefetch(swept, ahead + 1)
         chance = filled(out, classes[index].chance * placed.share)
         facing, e, u, won = _showdown(
             swept + 2 * index * count, sums + 2 * index * _SUMS, seat, placed, same

@@ -14,7 +14,7 @@ from llvmlite import binding
 
 from solver.engine.kernels.aliases import Rows, Vector
 from solver.engine.kernels.machine import atomic_add, flush_denormals, restore_float_mode
-from solver.engine.kernels.simd import filled, lane_of, maximum, minimum, rows_of
+from solver.engine.kernels.simd import filled, lane_of, maximum, minimum, prefetch, rows_of
 from solver.jit import inline, kernel, routine
 from solver.search.kernels.features import FEATURES, TurnArrays, Work, describe
 
@@ -114,21 +114,29 @@ _multiply_abreast = _multiply_four if ABREAST == 4 else _multiply
 
 
 @inline
-def _encode(weights: Weights, start: int, stop: int, work: Work, hidden: Rows, means: Rows) -> None:
-    """Take a range through the first layer, and average its features and hidden units."""
+def _encode(
+    weights: Weights, start: int, stop: int, work: Work, hidden: Rows, step: int, means: Rows
+) -> None:
+    """Take a range through the first layer, and average its features and hidden units.
+
+    `step` is 1 to keep every hand's units, or 0 to overwrite them and spare the cache.
+    """
     width, features = len(weights.encoder) * STRIP, rows_of(work.features)
     weight, facing, total = rows_of(work.weight), rows_of(work.facing), filled(means, 0)
     for row in range(FEATURES + width):
         means[row] = total
     for first in range(start, stop, ABREAST):
-        _multiply_abreast(hidden + first * width, features + first * FEATURES, weights.encoder)
+        units = hidden + first * step * width
+        _multiply_abreast(units, features + first * FEATURES, weights.encoder)
         for hand in range(first, min(first + ABREAST, stop)):
-            share = weight[hand] * facing[hand]
+            share, own = weight[hand] * facing[hand], units + (hand - first) * width
             total += share
             for row in range(FEATURES):
+                prefetch(features, (hand + ABREAST) * FEATURES + row)
                 means[row] += share * features[hand * FEATURES + row]
             for row in range(width):
-                hidden[hand * width + row] = unit = _activate(hidden[hand * width + row])
+                prefetch(own, step * ABREAST * width + row)
+                own[row] = unit = _activate(own[row])
                 means[FEATURES + row] += share * unit
     scale = 1 / maximum(total, 1e-20)
     for row in range(FEATURES + width):
@@ -169,6 +177,8 @@ def _decode(
             _multiply_abreast(sums, hidden, weights.layers[layer])
             for row in range(width):
                 scale, shift = steering[row] + 1, steering[width + row]
+                prefetch(hidden, (ABREAST + layer) * width + row)
+                prefetch(rows_of(work.features), (first + layer) * FEATURES + row)
                 for hand in range(count):
                     hidden[hand * width + row] += _activate(
                         sums[hand * width + row] * scale + shift
@@ -200,7 +210,9 @@ def value_turns(
         describe(turns, request.turns[asked], rows_of(request.ranges[group]), work)
         for player in range(2):
             means = rows_of(net.means) + player * (len(net.means) // 2)
-            _encode(weights, starts[player], starts[player + 1], work, rows_of(net.hidden), means)
+            kept = 1 if request.wanted[player] else 0
+            hidden = rows_of(net.hidden if kept else net.sums)
+            _encode(weights, starts[player], starts[player + 1], work, hidden, kept, means)
         for player in range(2):
             if request.wanted[player]:
                 _steer(weights, player, rows_of(request.contexts[group]), net)
