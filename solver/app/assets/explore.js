@@ -70,8 +70,8 @@ function describeSolve(solve) {
     curveHint: `${meaning}in percent of the pot`,
   });
   const aim = isRunning(solve) && solve.target && el("small", {}, `target ${solve.target}%`);
-  show(
-    byId("curve"),
+  const { id, curve, notes, compiling, target } = solve;
+  showIfChanged(byId("curve"), [id, curve, notes, compiling, target, isRunning(solve)], () => [
     el(
       "span",
       { class: "heading" },
@@ -85,7 +85,7 @@ function describeSolve(solve) {
           { class: "message" },
           solve.compiling ? "The first solve compiles the engine, once." : "Not measured yet",
         ),
-  );
+  ]);
   const onSearch = solve.notes.filter(
     (note) => solve.method === "search" && /\bsearch\b/.test(note),
   );

@@ -19,13 +19,13 @@ import {
   sum,
 } from "../view/common.js";
 import { DECK, actionLegend, cardPicker, nextStreet } from "../view/line.js";
-import { host, play, state, update } from "../view/state.js";
+import { enqueue, host, play, state, update } from "../view/state.js";
 import { numberColumn, sortableTable } from "../view/table.js";
 import { download, fileName, get } from "./api.js";
 import { app, currentSolve, isRunning } from "./session.js";
 import { handsOff, heading, pause } from "./widgets.js";
 
-const MILLISECONDS_A_REQUEST = 40; // a card that is clicked waits behind one request
+const MILLISECONDS_A_REQUEST = 15; // a card that is clicked waits behind one request
 const MILLISECONDS_A_DRAWING = 300;
 const SUIT_NAMES = { s: "Spades", h: "Hearts", d: "Diamonds", c: "Clubs" };
 
@@ -75,11 +75,14 @@ async function fillReport(solve, node, report) {
     await fetchCards(solve, node, report.after, cards);
     if (dear) for (const after of report.actions) await fetchCards(solve, node, after, cards);
     else step = Math.ceil((step * MILLISECONDS_A_REQUEST) / (performance.now() - began + 1));
-    if (missing().length && report.wanted && performance.now() - drawn < MILLISECONDS_A_DRAWING)
-      continue;
     await handsOff();
-    if (watched()) await update({});
-    drawn = performance.now();
+    // A card that was picked meanwhile goes first, and then nothing is left to ask for or to draw.
+    await enqueue(async () => {
+      const more = missing().length > 0 && report.wanted;
+      if (!watched() || (more && performance.now() - drawn < MILLISECONDS_A_DRAWING)) return;
+      await host.draw({});
+      drawn = performance.now();
+    });
   }
 }
 

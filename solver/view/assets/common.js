@@ -12,14 +12,22 @@ export const DATA = JSON.parse(byId("data")?.textContent ?? "{}");
 
 /** Strings among the children become text nodes, so no data is ever read as markup. */
 function fill(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) {
+  for (const name in attributes) {
+    const value = attributes[name];
     if (value === undefined || value === null) continue;
     if (name === "style") Object.assign(element.style, value);
     else if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else element.setAttribute(name, value);
   }
-  element.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  appendAll(element, children);
   return element;
+}
+
+function appendAll(element, children) {
+  for (const child of children) {
+    if (Array.isArray(child)) appendAll(element, child);
+    else if (child || child === 0) element.append(child);
+  }
 }
 
 export function el(tag, attributes = {}, ...children) {
@@ -59,7 +67,7 @@ export function cardFace(card) {
 }
 
 export function actionName(action) {
-  return action.replace("allin", "all-in").replace(/^./, (letter) => letter.toUpperCase());
+  return action.charAt(0).toUpperCase() + action.replace("allin", "all-in").slice(1);
 }
 
 export const mixText = (actions, shares) =>
@@ -140,7 +148,13 @@ export async function unpack(text) {
   const letters = atob(text);
   const packed = new Uint8Array(letters.length);
   for (let i = 0; i < letters.length; i++) packed[i] = letters.charCodeAt(i);
-  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+  const source = new ReadableStream({
+    start(controller) {
+      controller.enqueue(packed); // unlike a Response's body, this is read without a wait
+      controller.close();
+    },
+  });
+  const stream = source.pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   const end = bytes.indexOf(0);
   const { header, lengths } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));

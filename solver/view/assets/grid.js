@@ -34,7 +34,7 @@ export const MEASURES = {
 const ARROW_STEPS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -13, ArrowDown: 13 };
 
 /** What a cell shows of a measure: its fill and its figure. */
-function cellPaint(measure, mean, node, player, live) {
+function cellPaint(measure, mean, node, player, live, colours) {
   const solid = (colour) => stackedBar([1], [colour]);
   const heat = (position) => solid(blend(HEAT_STOPS, position || 0));
   const eqr = realisation(mean, node.pot);
@@ -42,7 +42,7 @@ function cellPaint(measure, mean, node, player, live) {
   if (measure === "ev") return [heat(mean.ev / (1.5 * node.pot)), chips(mean.ev)];
   if (measure === "eqr") return [heat(eqr / 2), fixed(100 * eqr, 0)];
   if (measure === "strategy" && node.player === player) {
-    return [stackedBar(mean.strategy, actionColours(node.actions)), chips(mean.ev)];
+    return [stackedBar(mean.strategy, colours), chips(mean.ev)];
   }
   const weight = (100 * mean.weight) / live;
   return [solid(RANGE_COLOURS[player]), weight < 1 ? "<1%" : `${fixed(weight, 0)}%`];
@@ -73,9 +73,12 @@ export function handGrid({
 }) {
   const live = liveCombos(node.board);
   const heaviest = heaviestOf(hands);
+  const colours = actionColours(node.actions);
   const cells = groupBy(shown, "cell", 169).map((group, cell) => {
     const mean = average(group);
-    const [bar, figure] = group.length ? cellPaint(measure, mean, node, player, live[cell]) : [];
+    const [bar, figure] = group.length
+      ? cellPaint(measure, mean, node, player, live[cell], colours)
+      : [];
     const faint = !fullHeight && group.every((hand) => hand.faint);
     if (bar)
       bar.style.height = fullHeight ? "100%" : `${(100 * mean.weight) / (live[cell] * heaviest)}%`;
@@ -102,7 +105,7 @@ export function handGrid({
       },
       bar,
       el("b", {}, cellName(cell)),
-      el("small", {}, !faint && figure),
+      !faint && figure && el("small", {}, figure),
     );
   });
   const leave = () => onPoint?.(null);

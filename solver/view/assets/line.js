@@ -18,7 +18,7 @@ import {
 } from "./common.js";
 import { RANGE_COLOURS, moveInGrid } from "./grid.js";
 import { isCard } from "./model.js";
-import { goTo, play } from "./state.js";
+import { goTo, host, play } from "./state.js";
 
 export const STREETS = { 3: "Flop", 4: "Turn", 5: "River" };
 export const DECK = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
@@ -122,6 +122,7 @@ export function cardPicker(node, depth, taken, runouts, tools) {
         title: [card, ...mix].join("\n"),
         "data-key": `deal ${card}`,
         "aria-pressed": card === taken,
+        onpointerdown: ({ button }) => button || host.streets(`${node.line}/${card}`), // a head start
         onclick: () => play(depth, card),
         onkeydown: (event) => moveInGrid(event, DECK.indexOf(card)),
       },

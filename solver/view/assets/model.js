@@ -17,7 +17,9 @@ export function streetsFrom(read) {
   const kept = new Map();
   const load = async (line) => {
     const packed = await read(line);
-    return packed && { ...(await unpack(packed.street)), hands: await unpack(packed.board) };
+    if (!packed) return packed;
+    const [street, hands] = await Promise.all([unpack(packed.street), unpack(packed.board)]);
+    return { ...street, hands };
   };
   return (line) => {
     const street = kept.get(line) ?? load(line);
