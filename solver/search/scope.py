@@ -83,9 +83,9 @@ def _quality(spot: Spot, losses: list[list[float]]) -> str:
     alike = [flop for flop in nearest if abs(math.log(flop[0] / depth)) <= math.log(_ALIKE)]
     depths, lost = zip(*(alike if len(alike) >= 3 else nearest[:3]), strict=True)
     return (
-        f"On {len(lost)} test flops with stacks of {min(depths):.0f} to {max(depths):.0f} pots, "
-        f"its flop strategy lost {sum(lost) / len(lost):.2f}% of the pot on average and "
-        f"{max(lost):.2f}% at worst, at the default settings."
+        f"On {len(lost)} flops that it was not trained on, with stacks of {min(depths):.0f} to "
+        f"{max(depths):.0f} pots, its flop strategy lost {sum(lost) / len(lost):.2f}% of the pot "
+        f"on average and {max(lost):.2f}% at worst, at the default settings."
     )
 
 

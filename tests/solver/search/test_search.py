@@ -191,7 +191,7 @@ def test_what_it_was_not_trained_for_gets_a_warning(change, words):
 def test_an_ordinary_search_says_what_it_is_and_warns_of_nothing():
     notes = solve(SMALL, fast=True, iterations=1).notes
     assert not warnings_in(notes)
-    assert any("not an exact solve" in note for note in notes)
+    assert any("not an exact solve" in note and "at worst" in note for note in notes)
 
 
 @pytest.mark.parametrize(
