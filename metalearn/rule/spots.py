@@ -10,22 +10,14 @@ from typing import Any
 import numpy as np
 import yaml
 
+from metalearn.starting_hands import HAND_CLASS, HIGH, LOW, SUITED
 from solver.errors import InputError
 from solver.poker.cards import COMBOS, blocked_by, card_name
 from solver.poker.evaluator import strengths
 from solver.spot import Spot
 
-_HIGH, _LOW = (COMBOS.astype(np.int64) >> 2).T
-_SUITED = COMBOS[:, 0] & 3 == COMBOS[:, 1] & 3
-_CLASS = np.where(_SUITED, 13 * _HIGH + _LOW, 13 * _LOW + _HIGH)
 # A rough order of starting hands: high cards, pairs, suitedness and connectedness.
-_PREFLOP = (
-    2 * _HIGH
-    + _LOW
-    + (_HIGH == _LOW) * (14 + _HIGH / 2)
-    + 5 * _SUITED
-    - np.minimum(_HIGH - _LOW, 4)
-)
+_PREFLOP = 2 * HIGH + LOW + (HIGH == LOW) * (14 + HIGH / 2) + 5 * SUITED - np.minimum(HIGH - LOW, 4)
 
 
 @functools.cache
@@ -41,11 +33,11 @@ def _percentile(rng: np.random.Generator, score: np.ndarray) -> np.ndarray:
 
 def _realistic(rng: np.random.Generator, board: list[int]) -> np.ndarray:
     """A band of starting hands with mixed edges, often thinned as earlier streets would."""
-    score = _PREFLOP + rng.normal(0, 2, 169)[_CLASS]
+    score = _PREFLOP + rng.normal(0, 2, 169)[HAND_CLASS]
     rank = 1 - _percentile(rng, score)
     width, cap = rng.uniform(0.05, 0.7), rng.choice([0, 0, rng.uniform(0, 0.08)])
     weights = np.where(rank < cap, rng.uniform(0, 0.3), rank < width + cap)
-    weights = weights * np.where(rng.random(169) < 0.25, rng.random(169), 1)[_CLASS]
+    weights = weights * np.where(rng.random(169) < 0.25, rng.random(169), 1)[HAND_CLASS]
     if rng.random() < 0.5:
         made = _percentile(rng, strengths(board[: rng.integers(3, len(board) + 1)], COMBOS))
         shape = np.interp(made, np.linspace(0, 1, 6), rng.random(6) ** 2 + 0.01)
@@ -64,7 +56,7 @@ def _range(rng: np.random.Generator, board: list[int], dead: list[int], most: in
     weights[blocked_by(board + dead)] = 0
     held = np.flatnonzero(weights)
     # Whole classes stay or go together half the time, which keeps the ties that real ranges have.
-    key = rng.random(169)[_CLASS[held]] if rng.random() < 0.5 else rng.random(len(held))
+    key = rng.random(169)[HAND_CLASS[held]] if rng.random() < 0.5 else rng.random(len(held))
     weights[held[key.argsort(kind="stable")[most:]]] = 0
     return weights / (weights.max() or 1)
 

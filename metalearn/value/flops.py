@@ -10,14 +10,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from metalearn.starting_hands import HAND_CLASS, HIGH, LOW, SUITED
 from solver.errors import InputError
 from solver.games.game import ALL_SUITS, recolour
 from solver.poker.cards import COMBOS, card_name
 from solver.spot import Spot
-
-_HIGH, _LOW = (COMBOS.astype(np.int64) >> 2).T
-_SUITED = COMBOS[:, 0] & 3 == COMBOS[:, 1] & 3
-_CLASS = np.where(_SUITED, 13 * _HIGH + _LOW, 13 * _LOW + _HIGH)
 
 # For each kind of pot: its share of the draws, its size in big blinds, and the shares of all hands
 # that the last raiser and the caller hold.
@@ -60,22 +57,22 @@ def _between(rng: np.random.Generator, limits: Sequence[float]) -> float:
 def _range(rng: np.random.Generator, width: float, capped: bool) -> np.ndarray:
     """A band of starting hands with mixed edges. A caller has raised most of its best."""
     pairs, suited, gaps = rng.uniform((10, 3, 0.4), (20, 10, 1.6))
-    score = 2 * _HIGH + _LOW + (_HIGH == _LOW) * (pairs + _HIGH / 2) + suited * _SUITED
-    score = score + 3 * (_HIGH == 12) - gaps * np.minimum(_HIGH - _LOW, 4)
-    score = score + rng.normal(0, rng.uniform(0.3, 2.5), 169)[_CLASS]
+    score = 2 * HIGH + LOW + (HIGH == LOW) * (pairs + HIGH / 2) + suited * SUITED
+    score = score + 3 * (HIGH == 12) - gaps * np.minimum(HIGH - LOW, 4)
+    score = score + rng.normal(0, rng.uniform(0.3, 2.5), 169)[HAND_CLASS]
     rank = (score[:, None] < score).mean(axis=1)
     top = min(rng.uniform(0.1, 0.5) * width, 0.15) * capped
     edge = (top + width - rank) / (rng.uniform(0.02, 0.5) * width)
     weights = np.clip(0.5 + edge, 0, 1) * np.where(rank < top, rng.choice([0, 0.1, 0.3]), 1)
     mixed = rng.random(169) < rng.uniform(0, 0.4)
     bluffs = rng.random(169) * (rng.random(169) < rng.choice([0, 0.08])) * (not capped)
-    weights = weights * np.where(mixed, rng.random(169), 1)[_CLASS]
-    return np.maximum(weights, bluffs[_CLASS] * (rank < 0.6) * 0.6).round(2)
+    weights = weights * np.where(mixed, rng.random(169), 1)[HAND_CLASS]
+    return np.maximum(weights, bluffs[HAND_CLASS] * (rank < 0.6) * 0.6).round(2)
 
 
 def _strange_range(rng: np.random.Generator, width: float) -> np.ndarray:
     """Any hands at all, by class or one by one, with even or wildly uneven weights."""
-    keys = _CLASS if rng.random() < 0.5 else np.arange(len(COMBOS))
+    keys = HAND_CLASS if rng.random() < 0.5 else np.arange(len(COMBOS))
     weights = np.exp(rng.normal(0, rng.choice([0, 1, 2]), len(COMBOS)))[keys]
     return weights / weights.max() * (rng.random(len(COMBOS))[keys] < width)
 
