@@ -30,7 +30,7 @@ def _yield_address() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def start_elsewhere(helpers: list[threading.Thread]) -> None:
+def _start_elsewhere(helpers: list[threading.Thread]) -> None:
     """Start threads off this core. Linux can leave a new one here until its work is done."""
     others: set[int] = set()
     if sys.platform == "linux":
@@ -40,6 +40,21 @@ def start_elsewhere(helpers: list[threading.Thread]) -> None:
         if others and helper.native_id:
             with contextlib.suppress(OSError):
                 os.sched_setaffinity(helper.native_id, others)
+
+
+def run_together(
+    work: Callable[..., None], calls: list[tuple], ending: Callable[[], None] = lambda: None
+) -> None:
+    """Make the first call here and each other on a thread. `ending` tells those not to wait."""
+    helpers = [threading.Thread(target=work, args=args) for args in calls[1:]]
+    try:
+        _start_elsewhere(helpers)
+        work(*calls[0])
+    finally:
+        ending()
+        for helper in helpers:
+            if helper.ident is not None:
+                helper.join()
 
 
 def useful_threads(layout: Layout, threads: int) -> int:
@@ -80,20 +95,12 @@ class Traverser:
         args = self.layout.arrays, tables, route, tasks, self._arena, self._scratch, signals
         if (work := _BOUND.get(tables.average.dtype)) is None:
             work = _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
-        if self.threads == 1:
-            with self._busy:
-                work(*args, 0)
-            return
-        helpers = [threading.Thread(target=work, args=(*args, n)) for n in range(1, self.threads)]
         with self._busy:
-            try:
-                start_elsewhere(helpers)
+            if self.threads == 1:
                 work(*args, 0)
-            finally:
-                signals[ENDED] = 1
-                for helper in helpers:
-                    if helper.ident is not None:
-                        helper.join()
+            else:
+                calls = [(*args, thread) for thread in range(self.threads)]
+                run_together(work, calls, lambda: signals.put(ENDED, 1))
 
     def playing(self, strategy: np.ndarray) -> Tables:
         """The tables for tasks that update nothing."""

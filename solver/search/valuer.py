@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 
 import numpy as np
 
 from solver.engine.kernels.records import LANES
-from solver.engine.traverser import start_elsewhere
+from solver.engine.traverser import run_together
 from solver.jit import bind
 from solver.search.flop import Flop, as_lanes, from_lanes
 from solver.search.kernels.network import Request, value_turns
@@ -33,15 +32,8 @@ class NetworkValuer:
         lanes, contexts = as_lanes(ranges), as_lanes(self._contexts[:, leaves])
         values = np.zeros((len(turns), len(lanes), len(ranges), LANES), np.float32)
         request = Request(lanes, contexts, turns, wanted, values, np.zeros(1, np.int64))
-        own, *others = [(self._turns, self._weights, request, *each) for each in self._scratch]
-        work = _BOUND[0] if _BOUND else bind(value_turns, *own)
+        calls = [(self._turns, self._weights, request, *each) for each in self._scratch]
+        work = _BOUND[0] if _BOUND else bind(value_turns, *calls[0])
         _BOUND[:] = [work]
-        helpers = [threading.Thread(target=work, args=args) for args in others]
-        try:
-            start_elsewhere(helpers)
-            work(*own)
-        finally:
-            for helper in helpers:
-                if helper.ident is not None:
-                    helper.join()
+        run_together(work, calls)
         return from_lanes(values, len(leaves))

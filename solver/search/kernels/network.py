@@ -1,4 +1,4 @@
-"""The value network on one turn, for LANES leaves at a time. docs/search.md describes it.
+"""The value network on one turn, for LANES leaves at a time. docs/value.md describes it.
 
 Every product is a vector over leaves times one weight, so nothing is ever transposed, and a leaf's
 result does not depend on which others share its vector.
