@@ -129,7 +129,8 @@ solver_options = options(
         "--target",
         type=Percent(min=0, min_open=True),
         metavar="PCT",
-        help="Stop at this exploitability, in percent of the pot. Default: 0.1.",
+        help="Stop at this exploitability, in percent of the pot. Default: 0.1, or a search gap "
+        "of 0.05 with --fast.",
     ),
     option("--time", type=POSITIVE, metavar="SECONDS", help="Stop after this long."),
     option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result."),

@@ -38,7 +38,7 @@ def flop_loss(solution: Solution, target: float, threads: int | None = None) -> 
 
 
 def _measure(
-    spot: Spot, options: dict, precision: float, exact: bool, verify: float
+    spot: Spot, options: dict, precision: float, loss: bool, exact: bool, verify: float
 ) -> harness.Row:
     gigabytes = estimate(spot).total_bytes / 1e9
     found = solve(spot, fast=True, verify=gigabytes < verify, **options)
@@ -50,7 +50,7 @@ def _measure(
         "iterations": found.iterations,
         "seconds": found.seconds.solve,
         "search gap": found.search_gap_pct,
-        "flop loss": flop_loss(found, precision),
+        "flop loss": flop_loss(found, precision) if loss else None,
     }
     if exact:
         errors = np.subtract(found.ev, solve(spot, target=precision).ev)
@@ -62,9 +62,11 @@ def _measure(
 @harness.spots_argument()
 @click.option("--set", "named", type=click.Choice(("evaluation", "tuning")), default="tuning")
 @click.option("--algorithm", help="Of the search. Default: the solver's choice.")
+@click.option("--model", type=click.Path(exists=True), help="Other weights for meta.")
 @click.option("--iterations", type=click.IntRange(min=1), help="Default: to the usual target.")
 @click.option("--value-model", type=click.Path(exists=True), help="Default: the shipped one.")
 @click.option("--precision", default=0.1, help="The exact solves' target, in percent of the pot.")
+@click.option("--loss/--no-loss", default=True, help="Solve each flop twice for its flop loss.")
 @click.option("--exact/--no-exact", default=True, help="Solve each flop for the error of its EV.")
 @click.option("--verify", default=2.0, help="Verify flops whose exact tree is under so many GB.")
 @click.option("--record", is_flag=True, help="Write the losses into --value-model.")
@@ -72,17 +74,19 @@ def main(
     spots: list[Path],
     named: str,
     precision: float,
+    loss: bool,
     exact: bool,
     verify: float,
     record: bool,
     **options: str | None,
 ) -> list[harness.Row]:
     """On SPOTS, or else on a held-out set. The last four columns are percentages of the pot."""
-    if record and (not options["value_model"] or options["algorithm"] or options["iterations"]):
+    given = {name for name, value in options.items() if value}
+    if record and (given != {"value_model"} or not loss):
         raise click.UsageError("--record needs --value-model, and the default settings")
     rows = []
     for spot in list(map(Spot.load, spots)) or held_out(named):
-        rows.append(_measure(spot, options, precision, exact, verify))
+        rows.append(_measure(spot, options, precision, loss, exact, verify))
         click.echo(rows[-1], err=True)
     if record:
         model = read_model(path := str(options["value_model"]))

@@ -45,11 +45,14 @@ class RuleConfig:
     validate_every: int = 1000
     checkpoint_every: int = 50
     full_from: int = 0  # the first epoch on full-size spots, or 0 for none
+    search: bool = False  # whether the spots are flops that are searched, as with --fast
 
     def __post_init__(self) -> None:
         check_fields(self, _CHOICES, _LIMITS)
         if self.turn_share + self.flop_share > 1:
             raise InputError("turn_share and flop_share add up to more than 1; lower one of them")
+        if self.search and self.full_from:
+            raise InputError("full_from: searches have no full-size stage; drop it, or search")
 
     def full(self, epoch: int) -> bool:
         return 0 < self.full_from <= epoch

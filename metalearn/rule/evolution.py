@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metalearn.rule.config import RuleConfig
+from metalearn.rule.searches import draw_search
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
 from solver.engine.algorithms.meta import COLUMNS, ROWS, SHAPE, USED, LearnedRule
@@ -87,6 +88,8 @@ def _draw_game(rng: np.random.Generator, to_come: int, hands: int, bets: int) ->
 def _draw_trial(
     config: RuleConfig, rng: np.random.Generator, validating: bool, full: bool
 ) -> Trial:
+    if config.search:
+        return draw_search(rng, config.hands)
     lot = rng.random()
     to_come = 2 if lot < config.flop_share else int(lot < config.flop_share + config.turn_share)
     sizes = _FULL if full else _SMALL
@@ -110,7 +113,7 @@ def draw_trials(config: RuleConfig, epoch: int, validating: bool, pool: Executor
 
 
 def speed_up(rule: LearnedRule, trials: Sequence[Trial], pool: Executor) -> float:
-    """How many times fewer iterations than the better of dcfr and dcfr+, in the geometric mean."""
+    """How many times fewer iterations than the trials' rival takes, in the geometric mean."""
     return geometric_mean(pool.map(lambda trial: trial.baseline / trial.iterations(rule), trials))
 
 

@@ -20,6 +20,7 @@ from solver.engine.layout import Layout
 from solver.errors import InputError, in_field
 from solver.files import StrPath, check_writable
 from solver.games.holdem import holdem
+from solver.search.setup import SHIPPED_RULE
 from solver.solving.loop import interruptible
 from solver.solving.resources import available_cores, measure, require_memory
 from solver.spot import Spot
@@ -62,6 +63,8 @@ def _new_model(settings: dict[str, Any], folder: str | None) -> RuleModel:
     adapting["learning_rate"] = 0.08
     with in_field("config"):
         config = configure((adapting if folder else {}) | settings)
+    if folder and config.search:
+        raise InputError("spots: a rule for searches draws its own flops; drop --spots, or search")
     training = {"config": asdict(config), "epoch": 0, "validation": [], "folder": folder}
     if config.start_from == "scratch":
         return RuleModel.starting_at(initial_weights(), training)
@@ -102,7 +105,7 @@ def _train(model: RuleModel, out: Path, pool: Executor) -> None:
             if epoch % config.validate_every == 0 or epoch == config.epochs:
                 gain = speed_up(model.rule, held, pool)
                 training["validation"].append([epoch, gain])
-                say(f"epoch {epoch:,}: {gain:.2f} times fewer iterations than dcfr or dcfr+")
+                say(f"epoch {epoch:,}: {gain:.2f} times fewer iterations than {held[0].rival}")
             if epoch % config.checkpoint_every == 0:
                 write_model(model, out)
         write_model(model, out)
@@ -122,12 +125,16 @@ def train_command(
     def trained(path: StrPath) -> dict[str, Any]:
         return _trained(path).training["config"]
 
-    settings = read_settings(config, KEYS, trained, {"shipped": SHIPPED}, epochs=epochs, seed=seed)
+    named = {"shipped": SHIPPED, "search": SHIPPED_RULE}
+    settings = read_settings(config, KEYS, trained, named, epochs=epochs, seed=seed)
     model = _resumed_model(resume, settings, spots) if resume else _new_model(settings, spots)
     path = output_path(out, resume, "meta")
     check_writable(path)
     chosen = RuleConfig(**model.training["config"])
-    say(f"Training meta to epoch {chosen.epochs:,}, into {path}. First the classic rules run.")
+    first = "the flops are drawn" if chosen.search else "the classic rules run"
+    say(f"Training meta to epoch {chosen.epochs:,}, into {path}. First {first}.")
     with ThreadPoolExecutor(available_cores()) as pool:
         _train(model, path, pool)
-    print(f"Wrote {path}. Use it with: metacfr solve SPOT --model {path}")
+    print(
+        f"Wrote {path}. Use it with: metacfr solve SPOT{' --fast' * chosen.search} --model {path}"
+    )

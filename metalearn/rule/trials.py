@@ -35,6 +35,8 @@ def _tasks(rule: Rule, count: int) -> np.ndarray:
 class Trial:
     """One game, built once and solved many times. Use it from one thread at a time."""
 
+    rival = "dcfr or dcfr+"  # whose iterations are the `baseline`
+
     def __init__(self, game: Game, narrow: bool = False) -> None:
         """With `narrow` the learned rule keeps 16-bit tables."""
         self._narrow = narrow

@@ -25,7 +25,8 @@ from solver.search.valuer import NetworkValuer
 _MOST_NODES = 8000  # in a flop's betting tree; larger ones take too long to label
 _INVENTED_SHARE = 0.2  # of the flops; each gives far fewer samples than a searched one
 # A search for data is a small one: it plays on every seventh turn, with thinned ranges.
-_TURN_STEP, _HANDS, _ITERATIONS = 7, 256, 36
+_TURN_STEP, _PHASES, _HANDS, _ITERATIONS = 7, 4, 256, 36
+_MEMORY = 0.1  # it uses less than a real search, and the general rule, so its ranges vary more
 _CHEAP_NODES = 200  # a larger turn is labelled so much less often as it costs more
 _HARVEST = 16  # samples from one search
 _AVERAGED = 0.3  # of those, at the average strategy's ranges; the rest are at an iteration's
@@ -33,7 +34,7 @@ _AVERAGED = 0.3  # of those, at the average strategy's ranges; the rest are at a
 Leaf = tuple[int, list[np.ndarray]]  # a node, and both ranges there
 
 
-def _draw_game(rng: np.random.Generator) -> Game:
+def draw_game(rng: np.random.Generator) -> Game:
     while True:
         try:
             game = holdem(draw_flop(rng))
@@ -53,8 +54,8 @@ def _invented_leaves(rng: np.random.Generator, game: Game) -> Iterator[Leaf]:
 def _searched_leaves(rng: np.random.Generator, game: Game, model: ValueModel) -> Iterator[Leaf]:
     """Leaves as a search meets them, more often those whose values count for more."""
     flop = Flop(game, slice(rng.integers(_TURN_STEP), None, _TURN_STEP))
-    forecast = Forecast(flop, NetworkValuer(flop, model, threads=1), phases=4)
-    frontier = Frontier(Layout(flop.game, np.float32, pooled=True), flop, forecast)
+    forecast = Forecast(flop, NetworkValuer(flop, model, threads=1), _PHASES)
+    frontier = Frontier(Layout(flop.game, np.float32, pooled=True), flop, forecast, _MEMORY)
     learner = shipped_rule().start(frontier, True, np.float32)
     for stop in np.sort(1 + _ITERATIONS * rng.random(_HARVEST) ** 0.7).astype(int):
         if stop > frontier.iteration:
@@ -74,7 +75,7 @@ def make_shard(config: ValueConfig, number: int, model: ValueModel | None) -> np
     rng = np.random.default_rng([config.seed, 0, number])
     samples: list[np.ndarray] = []
     while len(samples) < config.shard:
-        game = _draw_game(rng)
+        game = draw_game(rng)
         if model is None or rng.random() < _INVENTED_SHARE:
             leaves = _invented_leaves(rng, game)
         else:

@@ -19,6 +19,7 @@ from solver.report.plain import Record
 from solver.report.tournament import list_text, stake_facts
 from solver.search.model import shipped_model
 from solver.search.scope import search_notes
+from solver.search.search import Search
 from solver.search.setup import searchable
 from solver.solving.options import SolverOptions, opening, pick, positive_number
 from solver.solving.resources import available_cores, available_memory
@@ -150,7 +151,8 @@ def _search_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record
     except InputError as error:
         return {"refusal": str(error)}
     warnings = warnings_in(search_notes(spot, tree, shipped_model()))
-    return {"refusal": None, "total_bytes": needed.total_bytes, "warnings": warnings}
+    facts = {"total_bytes": needed.total_bytes, "target": Search.default_target}
+    return {"refusal": None, "warnings": warnings} | facts
 
 
 def _size_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record:

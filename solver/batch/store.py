@@ -31,7 +31,7 @@ def _sealed(opened: bytes) -> bytes:
 def fingerprint(spot: Spot, options: Mapping[str, Any]) -> str:
     """Changes with anything but the board that can change a result."""
     given = {key: value for key, value in options.items() if key not in _SAME_RESULT_OPTIONS}
-    if not given.keys() & {"iterations", "time"}:
+    if not given.keys() & {"iterations", "time"} and not given.get("fast"):  # which has its own
         given.setdefault("target", DEFAULT_TARGET)
     for name in given.keys() & {"model", "value_model"}:
         given[name] = file_hash(given[name])

@@ -15,7 +15,7 @@ from solver.engine.analysis import Both
 from solver.engine.kernels.records import LANES
 from solver.search.flop import Flop, product
 
-PHASES = 3  # iterations in which every turn is valued once
+PHASES = 6  # iterations in which every turn is valued once
 TRACE = 1e-5  # of the starting range, in every range: a leaf that nobody reaches has values too
 _NOBODY = 1e-6  # of a range: a hand that faces less has no EV
 
@@ -73,14 +73,18 @@ class Forecast:
     def __init__(self, flop: Flop, valuer: Valuer, phases: int = PHASES) -> None:
         self.flop, self._valuer, leaves = flop, valuer, len(flop.leaves)
         self._turns, self._leaves = np.arange(len(flop.cards)), np.arange(leaves)
-        # Every phase gets its share of each suit, and of high and low cards.
-        by_suit = np.argsort(np.array(flop.cards) & 3, kind="stable")
-        self._phases = [np.sort(by_suit[first::phases]) for first in range(phases)]
-        # Past one vector of leaves, the rarest take turns in the lanes that the others leave.
-        self._lanes = leaves if phases == 1 else LANES * -(-2 * leaves // (3 * LANES))
         shapes = [(len(flop.cards), len(hands), leaves) for hands in flop.whole.hands]
         self.known = [np.zeros(shape, np.float32) for shape in shapes]  # each turn's part in an EV
-        self.owed = np.zeros((2, phases, leaves))  # what has been at stake since they were valued
+        self.divide(phases)
+
+    def divide(self, phases: int) -> None:
+        """Every phase gets its share of each suit, and of high and low cards."""
+        by_suit = np.argsort(np.array(self.flop.cards) & 3, kind="stable")
+        self.phases, leaves = min(phases, len(by_suit)), len(self._leaves)
+        self._groups = [np.sort(by_suit[first :: self.phases]) for first in range(self.phases)]
+        # Past one vector of leaves, the rarest take turns in the lanes that the others leave.
+        self._lanes = leaves if self.phases == 1 else LANES * -(-2 * leaves // (3 * LANES))
+        self.owed = np.zeros((2, self.phases, leaves))  # what was at stake since they were valued
 
     def _by_turn(
         self, ranges: Both, leaves: np.ndarray, turns: np.ndarray, wanted: list[int]
@@ -100,12 +104,12 @@ class Forecast:
 
     def renew(self, ranges: Both, stakes: np.ndarray, wanted: list[int], iteration: int) -> Both:
         """The wanted players' EVs `[hand, leaf]`. `stakes[player, leaf]` is how much they count."""
-        flop, phase = self.flop, iteration % len(self._phases)
+        flop, phase = self.flop, iteration % self.phases
         turns, leaves, lead = self._turns, self._leaves, 0.0
         if iteration:
             self.owed[wanted, phase] += stakes[wanted]
             order = np.argsort(-self.owed[wanted, phase].sum(axis=0), kind="stable")
-            turns, leaves = self._phases[phase], np.sort(order[: self._lanes])
+            turns, leaves = self._groups[phase], np.sort(order[: self._lanes])
             self.owed[np.array(wanted)[:, None], phase, leaves] = 0
             # The other turns are on average half as old as these were, so they lag half as far.
             lead = float(flop.copies.sum() / flop.copies[turns].sum() - 1) / 2

@@ -5,23 +5,25 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.analysis import Both
-from solver.engine.kernels.records import DISCOUNTED, EXPECTED, LANES, Route, Tables
+from solver.engine.kernels.records import BEST, DISCOUNTED, EXPECTED, LANES, Route, Tables
 from solver.engine.layout import Layout
 from solver.engine.traverser import VALUING, Traverser
 from solver.search.flop import Flop, as_lanes, from_lanes
 from solver.search.forecast import Forecast, as_ranges
 
-# The share of the average reach in the ranges that are valued. Where a player has stopped going,
+# The weight of the average reach in the ranges that are valued. Where a player has stopped going,
 # its range is then the one that it used to go with, and not whichever hand tries the line next.
-_MEMORY = np.float32(0.1)
+MEMORY = 0.5
 
 
 class Frontier(Traverser):
     """Any rule runs on it as on any traverser. Without a forecast it has only `values_with`."""
 
-    def __init__(self, layout: Layout, flop: Flop, forecast: Forecast | None = None) -> None:
+    def __init__(
+        self, layout: Layout, flop: Flop, forecast: Forecast | None = None, memory: float = MEMORY
+    ) -> None:
         super().__init__(layout, threads=1)
-        self.flop, self._forecast = flop, forecast
+        self.flop, self._forecast, self._memory = flop, forecast, np.float32(memory)
         self.iteration = 0  # which decides the turns that are valued next
         self.ranges: Both = []  # at the leaves, as an iteration last had them valued
         self.stakes = np.zeros((2, len(self.flop.leaves)))  # and how much each leaf counted
@@ -54,6 +56,11 @@ class Frontier(Traverser):
             self._settled = strategy.tobytes(), self.forecast.whole(self.ranges_of(strategy))
         return self._settled[1]
 
+    def gap(self, strategy: np.ndarray) -> float:
+        """How far a table of strategies is from equilibrium if the valuer is right, in chips."""
+        best, expected = (self.values(strategy, mode) for mode in (BEST, EXPECTED))
+        return max(0.0, float((best - expected).mean()))
+
     def run(self, tables: Tables, tasks: np.ndarray, route: Route | None = None) -> None:
         for task in np.split(tasks.copy(), len(tasks)):
             wanted = np.flatnonzero(task["value"]).tolist()
@@ -74,7 +81,7 @@ class Frontier(Traverser):
     def _foresee(self, reach: Both, usual: Both, wanted: list[int]) -> Both:
         flop = self.flop
         mixed = [
-            (now + _MEMORY * then)[:, flop.continued]
+            (now + self._memory * then)[:, flop.continued]
             for now, then in zip(reach, usual, strict=True)
         ]
         self.ranges = as_ranges(flop, mixed)

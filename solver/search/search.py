@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Unpack
@@ -23,13 +24,14 @@ from solver.search.setup import needs, set_up_search
 from solver.search.valuer import NetworkValuer
 from solver.search.verifying import verify
 from solver.solving.events import Event
-from solver.solving.loop import Loop, interruptible
+from solver.solving.loop import Loop, Reading, interruptible
 from solver.solving.options import RunOptions, SearchOptions, positive_number
 from solver.solving.resources import require_memory
 from solver.spot import Spot
 
 SEARCH_GAP = "search gap"
-MOST_ITERATIONS = 150  # with only a target: the network's game need not have so close an answer
+MOST_ITERATIONS = 300  # with only a target: the network's game need not have so close an answer
+_LEAST_STEP = 12  # between checks
 
 
 class Search(Loop[Solution]):
@@ -39,7 +41,8 @@ class Search(Loop[Solution]):
     With `verify`, `run` ends by measuring that too.
     """
 
-    first_check = 32  # a check values every card and leaf, which takes several iterations' time
+    first_check = 64  # a check values every card and leaf, which takes seven iterations' time
+    default_target = 0.05  # the flop loss still falls with the gap, down to about here
 
     def __init__(
         self, spot: Spot, algorithm: str | Algorithm | None = None, **options: Unpack[SearchOptions]
@@ -56,7 +59,7 @@ class Search(Loop[Solution]):
         self._frontier = Frontier(setup.layout, flop, forecast)
         alternating = self.updates == "alternating"
         self._learner = setup.algorithm.start(self._frontier, alternating, np.float32)
-        self._forecast, tree = forecast, flop.whole.tree
+        self.forecast, tree = forecast, flop.whole.tree
         self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
         self._verdict: dict[str, Any] = {}  # what verifying found, until the next iteration
         self.course.spent = clock() - began
@@ -64,11 +67,11 @@ class Search(Loop[Solution]):
     @property
     def tables(self) -> dict[str, np.ndarray]:
         """All that an iteration changes, by name, to read inside `look` or fill before a run."""
-        tables, (oop, ip) = self._learner.tables, self._forecast.known
+        tables, (oop, ip) = self._learner.tables, self.forecast.known
         named = {"average": tables.average, "regret": tables.regret}
         if tables.policy is not tables.regret:
             named["policy"] = tables.policy
-        return named | {"oop_known": oop, "ip_known": ip, "owed": self._forecast.owed}
+        return named | {"oop_known": oop, "ip_known": ip, "owed": self.forecast.owed}
 
     def run(self, **options: Unpack[RunOptions]) -> Solution:
         solution = super().run(**options)
@@ -103,8 +106,12 @@ class Search(Loop[Solution]):
         self._learner.advance(done, count)
 
     def _gap(self) -> float:
-        values = (self._frontier.values(self._learner.tables.average, m) for m in (BEST, EXPECTED))
-        return max(0.0, float(np.subtract(*values).mean()))
+        return self._frontier.gap(self._learner.tables.average)
+
+    def _next_check(self, readings: list[Reading], goal: float) -> int:
+        """Checks are so dear that it aims just past the goal, by the gap's usual power law."""
+        t, _, gap = readings[-1]
+        return max(math.ceil(t * min(1.05 * (gap / goal) ** 0.6, 2.5)), t + _LEAST_STEP)
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 
 from solver.betting import build_tree
@@ -18,6 +20,7 @@ from solver.solving.resources import Estimate, measure
 from solver.solving.setup import Setup, chosen_algorithm, chosen_threads
 from solver.spot import Spot
 
+SHIPPED_RULE = Path(__file__).with_name("rule.safetensors")  # `meta`, trained on searches
 _BYTES_A_HAND = 60_000  # the strengths and the order of a hand on every run-out
 _BYTES_A_HAND_AND_THREAD = 11_000
 _TURN_TABLES = 8  # a turn being solved has three, and five more are kept solved or being joined
@@ -46,7 +49,7 @@ def set_up_search(
     merging = options.get("isomorphism")
     whole = holdem(spot, merging is None or merging)
     refuse_hidden(spot, whole)
-    chosen = chosen_algorithm(algorithm, options.get("model"))
+    chosen = chosen_algorithm(algorithm, options.get("model"), SHIPPED_RULE)
     chosen.check(whole, 32)
     flop, updates = Flop(whole), check_updates(options.get("updates"), chosen.updates)
     layout = Layout(flop.game, np.float32, chosen.pooled)

@@ -108,11 +108,13 @@ class _FairLock:
 class _Run:
     """The limits of one call of `run`, and its listeners."""
 
-    def __init__(self, options: RunOptions, most: int, pot: float, measure: str) -> None:
+    def __init__(
+        self, options: RunOptions, usual: float, most: int, pot: float, measure: str
+    ) -> None:
         check_names(RunOptions, options)
         end, target, time = options.get("iterations"), options.get("target"), options.get("time")
         if end is None and time is None:
-            end, target = most, DEFAULT_TARGET if target is None else target
+            end, target = most, usual if target is None else target
         self.end = math.inf if end is None else check_count("iterations", end, 0)
         self.target = None if target is None else positive_number("target", target)
         self.goal = None if self.target is None else self.target / 100 * pot
@@ -149,6 +151,7 @@ class Loop(ABC, Generic[T]):
     """
 
     first_check = _FIRST_CHECK  # the iteration at which a run with a target first measures
+    default_target = DEFAULT_TARGET  # of a run that is given no limit
 
     def __init__(self, measure: str, pot: float, most_iterations: int, quick: bool = False) -> None:
         self.course = Course()
@@ -169,6 +172,9 @@ class Loop(ABC, Generic[T]):
     @abstractmethod
     def _result(self, notes: tuple[str, ...]) -> T:
         """The result now, with these further notes. Later iterations must not change it."""
+
+    def _next_check(self, readings: list[Reading], goal: float) -> int:
+        return next_check(readings, goal)
 
     def _before_burst(self) -> None:
         """Work that does not count as iterating."""
@@ -224,13 +230,14 @@ class Loop(ABC, Generic[T]):
             raise KeyboardInterrupt
 
     def run(self, **options: Unpack[RunOptions]) -> T:
-        """Iterate until the first of the given limits, or with none to 0.1% of the pot.
+        """Iterate until the first of the given limits, or with none to the `default_target`.
 
         `iterations` counts those already run, `target` is in percent of the starting pot, and
         `time` is in seconds from now. `progress` and `events` are called between iterations, a few
         times a second. Ctrl-C and `stop` return the result so far.
         """
-        run, course = _Run(options, self._most, self._pot, self._measure), self.course
+        run = _Run(options, self.default_target, self._most, self._pot, self._measure)
+        course = self.course
         course.trace = (course.trace or []) if options.get("trace") else None
         with interruptible() as interrupted:
             try:
@@ -262,7 +269,7 @@ class Loop(ABC, Generic[T]):
                 run.tell("measure", course)
                 if own[-1].gap <= run.goal:
                     return "target"
-                due = next_check(own, run.goal)
+                due = self._next_check(own, run.goal)
             if course.iteration >= run.end:
                 return "iterations"
             if interrupted.is_set() or self._stopping:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Unpack
 
 import numpy as np
@@ -12,7 +13,7 @@ from solver.betting.tree import SHOWDOWN
 from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, check_updates
 from solver.engine.algorithms.classic import classic_rule
 from solver.engine.algorithms.meta import LearnedRule
-from solver.engine.algorithms.meta_file import read_model, shipped_rule
+from solver.engine.algorithms.meta_file import SHIPPED, read_model, shipped_rule
 from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.layout import Layout
 from solver.errors import InputError
@@ -90,14 +91,16 @@ def chosen_threads(threads: int | None) -> int:
     return available_cores() if threads is None else check_count("threads", threads, 1)
 
 
-def chosen_algorithm(algorithm: str | Algorithm | None, model: StrPath | None) -> Algorithm:
+def chosen_algorithm(
+    algorithm: str | Algorithm | None, model: StrPath | None, shipped: Path = SHIPPED
+) -> Algorithm:
     if isinstance(algorithm, Algorithm):
         return algorithm
     name = "meta" if algorithm is None else str(algorithm).lower()
     if name in NETWORKS:
         raise InputError(f"algorithm: {name} runs on torch; use metalearn.solve for it")
     if name == "meta":
-        return shipped_rule() if model is None else read_model(model).rule
+        return shipped_rule(shipped) if model is None else read_model(model).rule
     rule = classic_rule(algorithm or name, ALGORITHMS)
     if model is not None:
         raise InputError(f"model: {rule.name} is not learned; drop the model or the algorithm")

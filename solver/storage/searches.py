@@ -27,6 +27,7 @@ from solver.storage.snapshot import (
 )
 
 _WEIGHTS = "network "  # before the name of each of the value model's matrices
+_UNSTATED_PHASES = 3  # of a save that does not give them
 
 
 def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
@@ -47,7 +48,7 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
     }
     if search is not None and not small:
         arrays |= search.tables | {_WEIGHTS + n: m for n, m in search.model.matrices.items()}
-        facts["value_model"] = search.model.training
+        facts |= {"value_model": search.model.training, "phases": search.forecast.phases}
     return facts, arrays
 
 
@@ -77,5 +78,6 @@ def blank_search(
     model = ValueModel(check_matrices(matrices, facts["value_model"]), facts["value_model"])
     saved = {"updates": facts["updates"], "isomorphism": facts["isomorphism"], "value_model": model}
     search = Search(spot, resumed_algorithm(facts), **saved, **options)  # type: ignore[arg-type]
+    search.forecast.divide(facts.get("phases", _UNSTATED_PHASES))
     search.course = course_in(facts)
     return search, search.tables

@@ -38,6 +38,7 @@ let painters;
 let treeLine = [];
 let [edits, checking] = [0, null];
 
+const EXACT_TARGET = "0.1";
 const treeStrip = el("ol", { class: "line", "aria-label": "Tree" });
 const treeFacts = el("small");
 const methodList = el("div", { class: "methods", role: "group", "aria-label": "Method" });
@@ -222,6 +223,8 @@ function drawMethods(size) {
       "Every turn and river at once, with true exploitability",
     ),
   );
+  const target = byId("setup").querySelector('[data-field="target"]');
+  if (target) target.placeholder = chosen === "search" ? search.target : EXACT_TARGET;
   const doubts = chosen === "search" ? search.warnings : [];
   show(
     verdict,
@@ -328,7 +331,7 @@ function drawForm() {
   const target = keyField(
     options,
     "target",
-    ["Stop at, % of the pot", "0.1", "How far from equilibrium the solve may end"],
+    ["Stop at, % of the pot", EXACT_TARGET, "How far from equilibrium the solve may end"],
     changed,
   );
   solveButton.disabled = true;

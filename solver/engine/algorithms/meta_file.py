@@ -67,5 +67,5 @@ def read_model(path: StrPath) -> RuleModel:
 
 
 @functools.cache
-def shipped_rule() -> LearnedRule:
-    return read_model(SHIPPED).rule
+def shipped_rule(path: Path = SHIPPED) -> LearnedRule:
+    return read_model(path).rule

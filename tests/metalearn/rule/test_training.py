@@ -5,13 +5,17 @@ import pytest
 import yaml
 
 from metalearn.rule.config import configure
+from metalearn.rule.searches import SearchTrial
 from metalearn.rule.spots import draw_spot, held_out
 from metalearn.rule.trials import Trial
 from solver import solve
 from solver.engine.algorithms.meta import HAND_OVER
 from solver.engine.algorithms.meta_file import SHIPPED, read_model
 from solver.games.holdem import holdem
+from solver.search.flop import Flop
+from solver.search.setup import SHIPPED_RULE
 from tests.conftest import EXAMPLES
+from tests.solver.search.flops import SMALL as FLOP
 from tests.twin_spots import example
 
 SMALL = {"spots": 6, "validation_spots": 4, "hands": 24, "turn_share": 0, "flop_share": 0}
@@ -80,6 +84,7 @@ def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):
         ({"noise": -1}, "noise"),
         ({"turn_share": 0.7, "flop_share": 0.4}, "more than 1"),
         ({"start_from": "shiped"}, "shipped"),
+        ({"search": True, "full_from": 5}, "no full-size stage"),
     ],
 )
 def test_a_bad_config_is_named(train, settings, message):
@@ -97,6 +102,27 @@ def test_the_shipped_rule_carries_its_config():
     training = read_model(SHIPPED).training
     config = configure(training["config"])
     assert (config.start_from, config.epochs) == ("scratch", training["epoch"])
+
+
+def test_the_search_rule_is_trained_again_from_its_config(metacfr, train, tmp_path):
+    training = read_model(SHIPPED_RULE).training
+    config = configure(training["config"])
+    assert (config.search, config.epochs) == (True, training["epoch"])
+    refused = metacfr(
+        "train", "--algorithm", "meta", "--config", "search", "--spots", tmp_path, code=2
+    )
+    assert "draws its own flops" in refused.output
+
+    small = {"search": True, "start_from": "shipped", "spots": 1, "validation_spots": 1, "batch": 1}
+    said = train("--epochs", 1, "--out", out := tmp_path / "s.safetensors", **small).output
+    assert "than the general meta" in said and "--fast --model" in said
+    assert 0 < np.abs(read_model(out).weights - read_model(SHIPPED).weights).max() < 0.2
+
+
+def test_a_search_trial_follows_the_search():
+    found = SearchTrial(Flop(holdem(FLOP))).curve(read_model(SHIPPED_RULE).rule, np.array([7, 20]))
+    solved = [solve(FLOP, fast=True, iterations=check).search_gap_pct for check in (7, 20)]
+    assert found == pytest.approx(solved, rel=1e-3)
 
 
 def test_training_never_draws_a_held_out_board():

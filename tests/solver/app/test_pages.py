@@ -251,6 +251,7 @@ def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, met
     metacfr("solve", spot, "--fast", "--iterations", 15, "--save", saved)
     with opened(browser, app) as page:
         press(page, "file flop.yaml", "method search")
+        assert page.get_attribute('[data-field="target"]', "placeholder") == "0.05"
         page.click("summary:text('Limits')")
         page.fill('[data-field="iterations"]', "15")
         press(page, "Solve")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from solver import InputError, load, resume, save, solve, start
+from solver import InputError, load, resume, save, start
 from solver.search.model import FORMAT, SHIPPED, read_model
 from tests.solver.search.flops import SMALL
 
@@ -132,11 +132,12 @@ def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meanin
     """Run this module to write the two files."""
     old = load(HERE / "search-v3.mcfr")
     assert old.spot == SMALL and old.at().oop.mean_ev == approx(old.ev.oop, abs=1e-3)
-    again = solve(
-        SMALL, "dcfr+", fast=True, value_model=HERE / "value-v1.safetensors", iterations=3
-    )
-    assert again.ev == approx(tuple(old.ev), abs=0.02)
-    assert resume(HERE / "search-v3.mcfr").gap() == approx(old.search_gap_pct, abs=0.02)
+    resumed = resume(HERE / "search-v3.mcfr")
+    again = start(SMALL, "dcfr+", fast=True, value_model=HERE / "value-v1.safetensors")
+    again.tables["average"][:] = resumed.tables["average"]
+    assert again.solution().ev == approx(tuple(old.ev), abs=0.02)
+    assert again.gap() == approx(old.search_gap_pct, abs=0.02)
+    assert resumed.run(iterations=12).search_gap_pct < old.search_gap_pct / 2
     assert np.isfinite(old.at(TURN).action_ev.array).all()
 
 

@@ -6,6 +6,7 @@ from pytest import approx
 
 from solver import InputError, Solver, Spot, estimate, solve, start
 from solver.betting.tree import DECISION
+from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.algorithms.minimizer import new_table
 from solver.engine.kernels.records import BEST, EXPECTED
@@ -17,6 +18,7 @@ from solver.search.flop import Flop
 from solver.search.forecast import Forecast
 from solver.search.frontier import Frontier
 from solver.search.leaves import turn_game, turn_leaves, turn_tree
+from solver.search.setup import SHIPPED_RULE
 from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
 
 
@@ -53,7 +55,7 @@ def test_with_exact_turns_it_reaches_the_exact_games_value():
     flop = Flop(holdem(spot))
     forecast = Forecast(flop, ExactValuer(flop))
     frontier = Frontier(Layout(flop.game, np.float32, True), flop, forecast)
-    learner = shipped_rule().start(frontier, True, np.float32)
+    learner = shipped_rule(SHIPPED_RULE).start(frontier, True, np.float32)
     learner.advance(0, 48)
     found = frontier.values(learner.tables.average, EXPECTED)
     assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
@@ -128,9 +130,21 @@ def test_suit_isomorphism_keeps_equal_hands_equal_and_changes_little():
     assert np.array_equal(clubs["9c8c"], spades["9s8s"])
 
 
+def test_with_no_limit_it_settles_further_than_an_exact_solve_and_checks_seldom():
+    found = solve(SMALL, fast=True)
+    assert found.stopped == "target" and found.search_gap_pct <= 0.05
+    assert len(found.checks) <= 4
+
+
+def test_its_own_weights_for_meta_are_the_default():
+    models = None, SHIPPED_RULE, GENERAL_RULE
+    default, own, general = (solve(SMALL, fast=True, iterations=5, model=m).ev for m in models)
+    assert default == own != general
+
+
 def test_leaves_past_one_vector_take_turns_and_still_settle():
     assert len(turn_leaves(holdem(MANY_LEAVES).tree)) > 16
-    assert solve(MANY_LEAVES, fast=True, iterations=80).search_gap_pct < 0.5
+    assert solve(MANY_LEAVES, fast=True, iterations=120).search_gap_pct < 0.5
 
 
 @pytest.mark.parametrize(("algorithm", "updates"), [("dcfr+", None), ("pcfr+", "simultaneous")])
