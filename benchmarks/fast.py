@@ -17,7 +17,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks import harness
-from benchmarks.contenders import Job, run_external
+from benchmarks.contenders import Job, Run, check_same_game, run_external
 from benchmarks.curves import COLOURS
 from benchmarks.search import flop_loss
 from solver import Spot, solve
@@ -34,7 +34,11 @@ from solver.search.valuer import NetworkValuer
 _EXACT = """import json, sys
 from solver import Spot, solve
 found = solve(Spot.load(sys.argv[1]), target=float(sys.argv[2]))
-print(json.dumps({"iterations": found.iterations, "ev": found.ev._asdict(), "curve": found.checks}))
+print(json.dumps({
+    "iterations": found.iterations, "exploitability": found.exploitability, "curve": found.checks,
+    "ev": found.ev._asdict(),
+    "decisions": sum(bool(found.tree.actions(index)) for index in range(len(found.tree.nodes))),
+}))
 """
 
 
@@ -95,6 +99,18 @@ def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
     return rate, rate / (LANES * 12 * count / min(seconds["few"], seconds["many"]))
 
 
+def _external_row(job: Job, command: str, rounds: int, exact: Finished) -> harness.Row:
+    call = {0: partial(run_external, job, command)}
+    other = harness.interleave(call, rounds, harness.solve_seconds)[0]
+    check_same_game(job.spot, Run("exact", seconds={}, **exact.answer), other)
+    seconds = other.seconds["solve"]
+    return (
+        {"solver": other.name, "iterations": other.iterations, "seconds": seconds}
+        | {"speed-up": exact.seconds / seconds, "peak MB": (other.peak_bytes or 0) / 1e6 or None}
+        | {"OOP EV": f"{other.ev['oop']:.2f}", "curve": other.curve}
+    )
+
+
 def _plot(path: Path, spot: Path, rows: list[harness.Row], loss: float) -> None:
     figure, pot = Figure(figsize=(7.2, 3.6), layout="constrained"), Spot.load(spot).pot
     panel, search = figure.subplots(), rows[0]
@@ -102,6 +118,8 @@ def _plot(path: Path, spot: Path, rows: list[harness.Row], loss: float) -> None:
     label = f"--fast: flop loss\n{loss:.2f}% in {search['seconds']:.1f} s"
     panel.annotate(label, (search["seconds"], loss), (10, 6), textcoords="offset points")
     for row, colour in zip(rows[1:], COLOURS, strict=False):
+        if not row["curve"]:
+            continue
         points = [(seconds, 100 * gap / pot) for _, seconds, gap in row["curve"]]
         name = f"{row['solver']}: exploitability"
         panel.plot(*zip(*points, strict=True), marker=".", color=colour, label=name)
@@ -154,11 +172,7 @@ def main(
     rows[0] |= {"GFLOPS a core": 2e-9 * rate, "share of peak": share}
     if external:
         job = Job(spot, os.cpu_count() or 1, iterations, target)
-        other = harness.interleave(
-            {0: partial(run_external, job, external)}, rounds, harness.solve_seconds
-        )[0]
-        rows.append({"solver": other.name, "iterations": other.iterations, "curve": other.curve})
-        rows[-1] |= {"seconds": other.seconds["solve"], "peak MB": (other.peak_bytes or 0) / 1e6}
+        rows.append(_external_row(job, external, rounds, runs["exact"]))
     if plot:
         click.echo(harness.table(rows), err=True)
         rows[0]["flop loss"] = flop_loss(solve(Spot.load(spot), fast=True), target=0.15)

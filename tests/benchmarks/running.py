@@ -1,8 +1,15 @@
 """Running a benchmark's command in the tests' own process."""
 
 import json
+import shlex
+import sys
 
 from click.testing import CliRunner
+
+
+def printing(answer):
+    """An external solver that gives this answer."""
+    return shlex.join([sys.executable, "-Sc", f"print({json.dumps(answer)!r})"])
 
 
 def reported(benchmark, folder, *arguments):

@@ -38,6 +38,7 @@ from benchmarks import (
 from benchmarks.contenders import Run
 from solver import Spot
 from solver.poker.prizes import FIELD_ERROR
+from tests.benchmarks.running import printing
 
 # What a solver might say of river-polar, whose value is 75.
 ANSWER = {
@@ -48,10 +49,6 @@ ANSWER = {
     "ev": {"oop": 75, "ip": 25},
     "decisions": 4,
 }
-
-
-def printing(answer):
-    return shlex.join([sys.executable, "-Sc", f"print({json.dumps(answer)!r})"])
 
 
 def invoke(module, *args):

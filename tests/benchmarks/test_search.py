@@ -2,11 +2,17 @@
 
 import json
 
+import click
+import pytest
+from click.testing import CliRunner
 from pytest import approx
 
 from benchmarks import fast, search
+from benchmarks.contenders import Job
 from solver import solve
-from tests.benchmarks.running import reported
+from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
+from solver.search.model import SHIPPED
+from tests.benchmarks.running import printing, reported
 from tests.solver.search.flops import SMALL
 
 
@@ -25,8 +31,38 @@ def test_search_reports_each_flop_and_the_mean(tmp_path):
     assert 0 < mean["flop loss"] == flop["flop loss"] < flop["exploitability"]
 
 
-def test_fast_times_both_commands_and_plots_them(tmp_path):
-    searched, exact = rows(fast, tmp_path, "--plot", tmp_path / "plot.png")
+def test_search_can_compare_rules_by_their_gaps_alone(tmp_path):
+    flags = "--no-loss", "--no-exact", "--verify", 0, "--iterations", 20
+    own = rows(search, tmp_path, *flags)[0]
+    general = rows(search, tmp_path, *flags, "--model", GENERAL_RULE)[0]
+    assert own["flop loss"] is own["exploitability"] is None
+    assert 0 < own["search gap"] != general["search gap"]
+
+
+@pytest.mark.parametrize("flags", [["--no-loss"], ["--iterations", "5"]])
+def test_search_records_only_losses_at_the_default_settings(flags, tmp_path):
+    (model := tmp_path / "value.safetensors").write_bytes(SHIPPED.read_bytes())
+    result = CliRunner().invoke(search.main, ["--record", "--value-model", str(model), *flags])
+    assert result.exit_code == 2 and "default settings" in result.output
+
+
+def rival(ev):
+    answer = {"iterations": 20, "seconds": {"iterate": 7, "solve": 8}, "exploitability": 0.1}
+    return printing(answer | {"ev": ev, "curve": [[10, 4, 1], [20, 8, 0.1]]})
+
+
+def test_fast_refuses_a_rival_that_solved_another_game():
+    answer = {"iterations": 9, "exploitability": 0.1, "ev": {"oop": 40, "ip": 60}}
+    job, exact = Job("small.json"), fast.Finished(1, 1, answer)
+    with pytest.raises(click.ClickException, match="an EV of 50, not 40"):
+        fast._external_row(job, rival({"oop": 50, "ip": 50}), 1, exact)
+
+
+def test_fast_times_both_commands_and_a_rival_and_plots_them(tmp_path):
+    external = rival(solve(SMALL, target=0.1).ev._asdict())
+    flags = "--external", external, "--plot", tmp_path / "plot.png"
+    searched, exact, other = rows(fast, tmp_path, *flags)
+    assert other["speed-up"] == approx(exact["seconds"] / 8)
     assert searched["speed-up"] == approx(exact["seconds"] / searched["seconds"])
     assert float(searched["OOP EV"]) == approx(float(exact["OOP EV"]), abs=2)
     assert (tmp_path / "plot.png").stat().st_size > 5000
