@@ -104,9 +104,11 @@ def _external_row(job: Job, command: str, rounds: int, exact: Finished) -> harne
     other = harness.interleave(call, rounds, harness.solve_seconds)[0]
     check_same_game(job.spot, Run("exact", seconds={}, **exact.answer), other)
     seconds = other.seconds["solve"]
+    reached = 100 * other.exploitability <= (job.target or 0) * Spot.load(job.spot).pot
     return (
         {"solver": other.name, "iterations": other.iterations, "seconds": seconds}
-        | {"speed-up": exact.seconds / seconds, "peak MB": (other.peak_bytes or 0) / 1e6 or None}
+        | {"speed-up": exact.seconds / seconds if reached else None}
+        | {"peak MB": other.peak_bytes and other.peak_bytes / 1e6}
         | {"OOP EV": f"{other.ev['oop']:.2f}", "curve": other.curve}
     )
 

@@ -51,9 +51,11 @@ def rival(ev):
     return printing(answer | {"ev": ev, "curve": [[10, 4, 1], [20, 8, 0.1]]})
 
 
-def test_fast_refuses_a_rival_that_solved_another_game():
+def test_fast_gives_no_speed_up_to_a_rival_that_stopped_short_or_solved_another_game(tmp_path):
+    (tmp_path / "small.json").write_text(json.dumps(SMALL.to_dict()))
     answer = {"iterations": 9, "exploitability": 0.1, "ev": {"oop": 40, "ip": 60}}
-    job, exact = Job("small.json"), fast.Finished(1, 1, answer)
+    job, exact = Job(tmp_path / "small.json", target=0.05), fast.Finished(1, 1, answer)
+    assert fast._external_row(job, rival(answer["ev"]), 1, exact)["speed-up"] is None
     with pytest.raises(click.ClickException, match="an EV of 50, not 40"):
         fast._external_row(job, rival({"oop": 50, "ip": 50}), 1, exact)
 
