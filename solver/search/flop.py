@@ -111,10 +111,9 @@ class Flop:
     def leads(self) -> tuple[np.ndarray, np.ndarray]:
         """The same shape: the chance of winning an all-in less that of losing it."""
         counts, final = np.zeros(self.compatible[0].shape, np.int32), self.runouts.final
-        for boards, copies in zip(
-            final.reshape(len(self.cards), RIVERS, -1), self.copies, strict=True
-        ):
-            add_leads(boards, len(counts), int(copies), counts)
+        for copies in set(self.copies.tolist()):
+            boards = final[(self.copies == copies).repeat(RIVERS)]
+            add_leads(boards.T.copy(), len(counts), copies, counts)
         total = sum(counts[oop][:, ip] for oop, ip in zip(*self._images, strict=True))
         runouts = len(self._images[0]) * (TURNS - 1) * self.copies[0] / self._chances[0]
         return _both_ways(total / runouts * self.compatible[0], -1)

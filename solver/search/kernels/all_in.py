@@ -12,25 +12,31 @@ from solver.jit import kernel
 def add_leads(final: np.ndarray, split: int, weight: int, leads: np.ndarray) -> None:
     """Add to `leads[oop, ip]` the boards that OOP wins less those it loses, `weight` times each.
 
-    `final` is `[board, hand]` strengths, -1 where blocked, with IP's hands from `split` on.
+    `final` is `[hand, board]` strengths, -1 where blocked, with IP's hands from `split` on.
     """
     for oop in range(split):
-        row, step = leads[oop], np.int32(weight)
-        for board in range(len(final)):
-            own, opposing = final[board, oop], final[board, split:]
-            if own >= 0:
-                for ip in range(len(row)):
-                    lead = step if own > opposing[ip] else np.int32(0)
-                    lead = np.int32(-step) if own < opposing[ip] else lead
-                    row[ip] += lead if opposing[ip] >= 0 else np.int32(0)
+        for ip in range(len(final) - split):
+            own, opposing, total = final[oop], final[split + ip], np.int32(0)
+            for board in range(len(own)):
+                lead = np.int32(own[board] > opposing[board]) - (own[board] < opposing[board])
+                total = np.int32(total + (lead if own[board] | opposing[board] >= 0 else 0))
+            leads[oop, ip] += weight * total
 
 
 @kernel
 def weigh_leads(leads: np.ndarray, opposing: np.ndarray, out: np.ndarray) -> None:
-    """`out[hand, LANES] = leads[hand, other] @ opposing[other, LANES]`, in a fixed order."""
-    numbers, given, count = rows_of(leads), rows_of(opposing), leads.shape[1]
-    for hand in range(len(leads)):
-        total = filled(given, 0)
+    """`out[hand, LANES] = leads[hand, other] @ opposing[other, LANES]`, in a fixed order.
+
+    Four hands are summed side by side, because one sum alone waits for each of its additions.
+    """
+    numbers, given, sums = rows_of(leads), rows_of(opposing), rows_of(out)
+    count, last = leads.shape[1], len(leads) - 1
+    for first in range(0, len(leads), 4):
+        second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
+        a = b = c = d = filled(given, 0)
         for other in range(count):
-            total += lane_of(numbers, hand * count + other) * given[other]
-        rows_of(out)[hand] = total
+            a += lane_of(numbers, first * count + other) * given[other]
+            b += lane_of(numbers, second * count + other) * given[other]
+            c += lane_of(numbers, third * count + other) * given[other]
+            d += lane_of(numbers, fourth * count + other) * given[other]
+        sums[first], sums[second], sums[third], sums[fourth] = a, b, c, d
