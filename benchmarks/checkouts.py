@@ -121,7 +121,7 @@ def _with_defaults(
     calls = {side: partial(_alone, at, tiny, job) for side, at in checkouts.items()}
     best = harness.interleave(calls, rounds, lambda answer: answer[0].seconds["whole"])
     for side, (run, _) in best.items():
-        if run.exploitability > target * spot.pot / 100 * (1 + 1e-6):
+        if not run.reached(target, spot.pot):
             raise click.ClickException(f"{checkouts[side]} did not reach {target}% on {path.stem}")
     check_same_game(Path(path.name), best["this"][0], best["other"][0])
     row: harness.Row = {"spot": path.stem, "street": STREETS[len(spot.cards)]}

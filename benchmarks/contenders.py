@@ -55,6 +55,10 @@ class Run:
     def iteration_ms(self) -> float:
         return 1e3 * self.seconds["iterate"] / self.iterations
 
+    def reached(self, target: float, pot: float) -> bool:
+        """`target` is in percent of the pot. The margin is for a solver that checks in float32."""
+        return self.exploitability <= target * pot / 100 * (1 + 1e-6)
+
 
 def run_engine(job: Job, algorithm: str | None = None, updates: str | None = None) -> Run:
     solution = solve(

@@ -104,7 +104,7 @@ def _external_row(job: Job, command: str, rounds: int, exact: Finished) -> harne
     other = harness.interleave(call, rounds, harness.solve_seconds)[0]
     check_same_game(job.spot, Run("exact", seconds={}, **exact.answer), other)
     seconds = other.seconds["solve"]
-    reached = 100 * other.exploitability <= (job.target or 0) * Spot.load(job.spot).pot
+    reached = other.reached(job.target or 0, Spot.load(job.spot).pot)
     return (
         {"solver": other.name, "iterations": other.iterations, "seconds": seconds}
         | {"speed-up": exact.seconds / seconds if reached else None}
@@ -173,6 +173,7 @@ def main(
     rate, share = share_of_peak(Spot.load(spot), rounds)
     rows[0] |= {"GFLOPS a core": 2e-9 * rate, "share of peak": share}
     if external:
+        click.echo(harness.table(rows), err=True)  # what follows is long, and may fail
         job = Job(spot, os.cpu_count() or 1, iterations, target)
         rows.append(_external_row(job, external, rounds, runs["exact"]))
     if plot:

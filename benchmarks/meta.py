@@ -25,7 +25,7 @@ def _compare(path: Path, target: float, rounds: int, external: str | None) -> ha
     job = Job(path, 1, _MOST_ITERATIONS, target)
     runs = harness.race(job, ("meta", "dcfr", "dcfr+"), external, rounds)
     ours, classic = runs["meta"], (runs["dcfr"], runs["dcfr+"])
-    if ours.exploitability > target * spot.pot / 100 * (1 + 1e-6):
+    if not ours.reached(target, spot.pot):
         raise click.ClickException(f"meta did not reach {target}% on {spot.board}")
     row = {
         "spots": path.stem,

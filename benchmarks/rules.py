@@ -28,7 +28,7 @@ def main(
         for rule in rules
     }
     results = harness.interleave(calls, rounds, harness.solve_seconds)
-    chips = {spot: target / 100 * Spot.load(spot).pot for spot in spots}
+    pots = {spot: Spot.load(spot).pot for spot in spots}
     rows: list[harness.Row] = []
     for rule in rules:
         runs = {spot: results[rule, spot] for spot in spots}
@@ -38,7 +38,7 @@ def main(
                 "updates": rule[1],
                 "iterations": geometric_mean(run.iterations for run in runs.values()),
                 "ms": geometric_mean(1e3 * run.seconds["solve"] for run in runs.values()),
-                "gave up": sum(run.exploitability > chips[spot] for spot, run in runs.items()),
+                "gave up": sum(not run.reached(target, pots[spot]) for spot, run in runs.items()),
             }
         )
     return sorted(rows, key=lambda row: (row["gave up"], row["ms"]))

@@ -45,16 +45,13 @@ def main(
     for spot in spots:
         job, pot = Job(spot, threads, iterations, target), Spot.load(spot).pot
         runs = harness.race(job, algorithms, external, rounds, job if twin else None)
-        percent = {key: 100 * run.exploitability / pot for key, run in runs.items()}
-        # A solver that gave up has no time to the target. The margin is for float32.
-        times = {
-            key: 1e3 * run.seconds["solve"]
-            for key, run in runs.items()
-            if percent[key] <= target * (1 + 1e-6)
+        times = {  # a solver that gave up has no time to the target
+            key: 1e3 * run.seconds["solve"] for key, run in runs.items() if run.reached(target, pot)
         }
         for key, run in runs.items():
             row = {"spot": spot.stem, "solver": run.name, "iterations": run.iterations}
-            row |= {"% of pot": percent[key], "ms": times.get(key), "curve": run.curve}
+            row["% of pot"] = 100 * run.exploitability / pot
+            row |= {"ms": times.get(key), "curve": run.curve}
             if key in times and "external" in times:
                 row["speed-up"] = times["external"] / times[key]
             rows.append(row)

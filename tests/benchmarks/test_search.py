@@ -60,6 +60,13 @@ def test_fast_gives_no_speed_up_to_a_rival_that_stopped_short_or_solved_another_
         fast._external_row(job, rival({"oop": 50, "ip": 50}), 1, exact)
 
 
+def test_fast_shows_its_own_timings_even_if_the_rival_then_fails(tmp_path):
+    (spot := tmp_path / "small.json").write_text(json.dumps(SMALL.to_dict()))
+    result = CliRunner().invoke(fast.main, [str(spot), "--external", printing({})])
+    assert result.exit_code == 1 and "gave no result" in result.stderr
+    assert "| --fast " in result.stderr and "| exact " in result.stderr
+
+
 def test_fast_times_both_commands_and_a_rival_and_plots_them(tmp_path):
     external = rival(solve(SMALL, target=0.1).ev._asdict())
     flags = "--external", external, "--plot", tmp_path / "plot.png"
