@@ -54,8 +54,8 @@ class Shards:
                 np.save(file, future.result())
 
     def order(self, numbers: range, model: ValueModel) -> int:
-        """Have `model`'s search make those that are not in the folder, and count them."""
-        config, before = self._config, len(self._ordered)
+        """Have `model`'s search make those that are not in the folder, and count the awaited."""
+        config = self._config
         for number in numbers:
             if number in self._held or number in self._ordered:
                 continue
@@ -66,7 +66,7 @@ class Shards:
             weights = replace(model, optimizer={}) if searched else None
             self._ordered[number] = future = self._pool.submit(make_shard, config, number, weights)
             future.add_done_callback(lambda done, n=number: self._store(n, done))  # type: ignore[misc]
-        return len(self._ordered) - before
+        return sum(number in self._ordered for number in numbers)
 
     def get(self, numbers: range, tick: Callable[[], None] = lambda: None) -> list[np.ndarray]:
         """Wait for shards that were ordered. `tick` is called for each that had to be made."""

@@ -63,20 +63,31 @@ def _window(config: ValueConfig, epoch: int) -> range:
     return range(max(config.validation_shards, last - config.window), last)
 
 
-def _epoch(model: ValueModel, config: ValueConfig, shards: Shards) -> ValueModel:
-    """It ends only once the next epoch's data is there, so a resume needs no earlier model."""
-    epoch, validation = model.training["epoch"] + 1, range(config.validation_shards)
-    numbers, following = (
-        _window(config, epoch),
-        range(config.shards_by(epoch), config.shards_by(epoch + 1)),
-    )
-    missing = shards.order(validation, model) + shards.order(numbers, model)
-    if missing and epoch > 1:
-        say(f"{missing:,} shards are not in the folder of data, so they are made afresh.")
-    ordered = shards.order(following, model) if epoch < config.epochs else 0
+def _gather(
+    model: ValueModel, config: ValueConfig, shards: Shards, epoch: int
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The epoch's shards for validation and for fitting, with the next epoch's under way.
+
+    Data is made while the epoch before it is fitted, and so by the network of one epoch earlier.
+    """
+    validation, numbers = range(config.validation_shards), _window(config, epoch)
+    earlier = {n: model.optimizer.get(f"{n}.earlier", m) for n, m in model.matrices.items()}
+    maker = replace(model, matrices=earlier)
+    lost = shards.order(validation, maker) + shards.order(numbers[: -config.shards], maker)
+    if lost and epoch > 1:
+        say(f"{lost:,} shards are not in the folder of data, so they are made afresh.")
+    awaited = lost + shards.order(numbers[-config.shards :], maker)
+    if epoch < config.epochs:
+        shards.order(range(numbers.stop, config.shards_by(epoch + 1)), model)
     shards.forget(range(validation.stop, numbers.start))
-    with ProgressBar(f"Epoch {epoch}, shards of data", missing) as bar:
-        held_out, data = shards.get(validation, bar.advance), shards.get(numbers, bar.advance)
+    with ProgressBar(f"Epoch {epoch}, shards of data", awaited) as bar:
+        return shards.get(validation, bar.advance), shards.get(numbers, bar.advance)
+
+
+def _epoch(model: ValueModel, config: ValueConfig, shards: Shards) -> ValueModel:
+    epoch = model.training["epoch"] + 1
+    held_out, data = _gather(model, config, shards, epoch)
+    earlier = {f"{name}.earlier": matrix for name, matrix in model.matrices.items()}
     fresh = mean_error(model, data[-config.shards :])
     with ProgressBar(f"Epoch {epoch}, updates", updates_in(config, len(data))) as bar:
         model = fit(model, config, data, lambda loss: bar.advance(detail=f"loss {loss:.4f}"))
@@ -85,11 +96,8 @@ def _epoch(model: ValueModel, config: ValueConfig, shards: Shards) -> ValueModel
         f"epoch {epoch:,}: {len(data) * config.shard:,} samples, mean error {error:.2f}% of the "
         f"pot in validation, and {fresh:.2f}% on the newest data before it was trained on"
     )
-    if ordered:
-        with ProgressBar(f"Epoch {epoch + 1}, shards of data", ordered) as bar:
-            shards.get(following, bar.advance)
     curve = [*model.training["curve"], [epoch, error, fresh]]
-    return replace(model, training=model.training | {"curve": curve})
+    return ValueModel(model.matrices, model.training | {"curve": curve}, model.optimizer | earlier)
 
 
 @contextlib.contextmanager

@@ -106,6 +106,16 @@ def test_an_interrupted_run_goes_on_to_the_same_model(train, metacfr, tmp_path, 
     assert any("not been measured" in note for note in notes)
 
 
+def test_a_finished_run_goes_on_as_a_longer_one_would_have(train, tmp_path):
+    straight, extended = tmp_path / "straight.safetensors", tmp_path / "extended.safetensors"
+    train("--epochs", 4, "--out", straight, "--jobs", 1)
+    train("--epochs", 2, "--out", extended, "--jobs", 1)
+    assert "made afresh" not in train("--epochs", 4, "--resume", extended, "--jobs", 1).stderr
+    one, other = read_model(straight), read_model(extended)
+    assert one.training == other.training
+    assert all(np.array_equal(one.matrices[name], other.matrices[name]) for name in one.matrices)
+
+
 def test_a_cluster_makes_the_same_data(train, tmp_path, start_cluster):
     with start_cluster(n_workers=1) as cluster:
         train("--epochs", 1, "--out", tmp_path / "m", "--scheduler", cluster.scheduler_address)
