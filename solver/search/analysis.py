@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.betting.tree import DECISION
-from solver.engine.algorithms.classic import Rule
 from solver.engine.algorithms.minimizer import new_table
 from solver.engine.analysis import Analysis, Both, remembered
 from solver.engine.layout import Layout
@@ -18,23 +17,28 @@ from solver.search.flop import product
 from solver.search.forecast import TRACE
 from solver.search.frontier import Frontier
 from solver.search.leaves import turn_game, turn_tree
-from solver.search.resolving import Promise, resolve
+from solver.search.resolving import Promise, Resolver, resolve
 
 
 class SearchAnalysis(Analysis):
     """Boards and nodes are those of the whole game, of which only the flop has a table.
 
-    `promised` is `Forecast.whole` at the average strategy, and `rule` solves the turns.
+    `promised` is `Forecast.whole` at the average strategy.
     """
 
     stored_streets = 1
 
     def __init__(
-        self, frontier: Frontier, average: np.ndarray, promised: Both, rule: Rule, threads: int
+        self,
+        frontier: Frontier,
+        average: np.ndarray,
+        promised: Both,
+        resolver: Resolver,
+        threads: int,
     ) -> None:
         super().__init__(frontier, average)
         self.frontier, self.flop, self.promised = frontier, frontier.flop, promised
-        self.rule, self._threads = rule, threads
+        self.resolver, self._threads = resolver, threads
         self.layout, self.game = self.flop.whole_layout, self.flop.whole
         self.nodes = self.game.tree.nodes
 
@@ -99,9 +103,9 @@ class SearchAnalysis(Analysis):
         # A trace of every hand gives a strategy also to those that never come here.
         starts = [self.game.reach[player] * live[player][board] for player in range(2)]
         game = replace(game, weights=(oop + TRACE * starts[0], ip + TRACE * starts[1]))
-        traverser = Traverser(Layout(game, np.float32, self.rule.pooled), self._threads)
+        traverser = Traverser(Layout(game, np.float32, self.resolver.rule.pooled), self._threads)
         promises = [self._promise(player, board, deal, starts[player]) for player in range(2)]
-        return Analysis(traverser, resolve(traverser, self.rule, promises))
+        return Analysis(traverser, resolve(traverser, self.resolver, promises))
 
     def _promise(self, player: int, board: int, deal: int, start: np.ndarray) -> Promise:
         """A hand that gave something up on the way here may be let win that much back."""

@@ -19,6 +19,7 @@ from solver.search.analysis import SearchAnalysis
 from solver.search.forecast import Forecast, balanced
 from solver.search.frontier import Frontier
 from solver.search.model import chosen_model
+from solver.search.resolving import Resolver
 from solver.search.scope import search_notes
 from solver.search.setup import needs, set_up_search
 from solver.search.valuer import NetworkValuer
@@ -120,7 +121,8 @@ class Search(Loop[Solution]):
         values = balanced(frontier.flop, frontier.ranges_of(average), values)
         # Rounded as a save holds them, so that its turns are those that were verified.
         promised = [each.astype(np.float16) for each in values]
-        analysis = SearchAnalysis(frontier, average, promised, shipped_rule(), self.setup.threads)
+        resolver = Resolver(shipped_rule())
+        analysis = SearchAnalysis(frontier, average, promised, resolver, self.setup.threads)
         solution = Solution(
             self.algorithm,
             self.updates,

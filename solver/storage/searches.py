@@ -13,6 +13,7 @@ from solver.results.solution import Solution
 from solver.search.analysis import SearchAnalysis
 from solver.search.frontier import Frontier
 from solver.search.model import ValueModel, check_matrices
+from solver.search.resolving import Resolver
 from solver.search.search import Search
 from solver.search.setup import set_up_search
 from solver.solving.loop import Reading
@@ -27,7 +28,9 @@ from solver.storage.snapshot import (
 )
 
 _WEIGHTS = "network "  # before the name of each of the value model's matrices
-_UNSTATED_PHASES = 3  # of a save that does not give them
+# Of a save that does not give them:
+_UNSTATED_PHASES = 3
+_UNSTATED_TURN_SETTINGS = 18_000_000, 32, 64, 1.0, 0.05, 0.5
 
 
 def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
@@ -38,12 +41,15 @@ def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
 def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Facts, Arrays]:
     """Only a snapshot with the `search` that is looked at, and not `small`, can be resumed."""
     analysis = solution._analysis
-    assert isinstance(analysis, SearchAnalysis) and isinstance(analysis.rule, LearnedRule)
+    assert isinstance(analysis, SearchAnalysis)
+    rule, *settings = analysis.resolver
+    assert isinstance(rule, LearnedRule)
     arrays = _strategy_arrays(analysis)
     facts = facts_of(solution, search.setup.algorithm if search else None) | {
         "method": "search",
         "search_gap_pct": solution.search_gap_pct,
-        "turn_weights": analysis.rule.weights.tolist(),  # so that its turns outlive a new rule
+        "turn_weights": rule.weights.tolist(),  # so that its turns outlive a new rule
+        "turn_settings": settings,
         "resumable": search is not None and not small,
     }
     if search is not None and not small:
@@ -59,8 +65,9 @@ def blank_solution(spot: Spot, facts: Facts) -> tuple[Solution, Arrays]:
     shapes = [(len(flop.cards), len(hands), len(flop.leaves)) for hands in flop.whole.hands]
     promised = [np.zeros(shape, np.float16) for shape in shapes]
     rule = LearnedRule(weights=np.array(facts["turn_weights"]))
+    resolver = Resolver(rule, *facts.get("turn_settings", _UNSTATED_TURN_SETTINGS))
     analysis = SearchAnalysis(
-        frontier, new_table(frontier, np.float32), promised, rule, setup.threads
+        frontier, new_table(frontier, np.float32), promised, resolver, setup.threads
     )
     return solution_in(spot, facts, analysis, Reading), _strategy_arrays(analysis)
 

@@ -138,7 +138,13 @@ def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meanin
     assert again.solution().ev == approx(tuple(old.ev), abs=0.02)
     assert again.gap() == approx(old.search_gap_pct, abs=0.02)
     assert resumed.run(iterations=12).search_gap_pct < old.search_gap_pct / 2
-    assert np.isfinite(old.at(TURN).action_ev.array).all()
+
+
+def test_an_old_save_keeps_its_turns_also_when_it_is_saved_again(tmp_path):
+    """The file gives no settings for its turns. With those of a new search the EV is 78.8."""
+    save(old := load(HERE / "search-v3.mcfr"), tmp_path / "again")
+    for solution in (old, load(tmp_path / "again")):
+        assert solution.at(TURN).oop.mean_ev == approx(80.245, abs=0.002)
 
 
 if __name__ == "__main__":
