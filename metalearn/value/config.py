@@ -32,7 +32,7 @@ class ValueConfig:
 
     seed: int = 0
     start_from: str = "scratch"
-    epochs: int = 40
+    epochs: int = 46
     width: int = 48  # of the layers that every hand goes through
     layers: int = 3
     summary: int = 128  # the width of the network that reads both ranges' means

@@ -133,7 +133,8 @@ def test_fitting_learns():
 def test_the_shipped_model_is_small_and_carries_its_config():
     assert SHIPPED.stat().st_size < 5e6
     model = read_model(SHIPPED)
-    assert ValueConfig(**model.training["config"]).epochs == model.training["epoch"]
+    assert ValueConfig(**model.training["config"]) == ValueConfig()
+    assert model.training["epoch"] == ValueConfig().epochs
 
 
 @pytest.mark.parametrize(
