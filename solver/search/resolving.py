@@ -22,7 +22,10 @@ _RARE = 0.01  # added to the share of a range that comes, so that steps never va
 
 
 class Resolver(NamedTuple):
-    """How turns are solved. A save holds it, since it is part of the strategy that was verified."""
+    """How turns are solved. A save holds it, since it is part of the strategy that was verified.
+
+    The save lists the numbers in this order, so a new field goes last.
+    """
 
     rule: Rule
     # Iterations times rows of the table, so that a large turn still opens in a second or two.

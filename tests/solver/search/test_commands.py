@@ -138,6 +138,7 @@ def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meanin
     assert again.solution().ev == approx(tuple(old.ev), abs=0.02)
     assert again.gap() == approx(old.search_gap_pct, abs=0.02)
     assert resumed.run(iterations=12).search_gap_pct < old.search_gap_pct / 2
+    assert np.isfinite(old.at(TURN).action_ev.array).all()
 
 
 def test_an_old_save_keeps_its_turns_also_when_it_is_saved_again(tmp_path):
