@@ -11,6 +11,7 @@ from solver.spot.sizes import STREETS, Size
 
 # Relative slack for comparisons, so that a value exactly on a boundary is not decided by rounding.
 _SLACK = 1e-12
+_NOTED_ROUNDING = 0.03  # of a size: rounding that moves it further gets a note
 
 
 class State(NamedTuple):
@@ -63,10 +64,31 @@ class Stakes:
         return self.behind <= pots * self.pot * (1 + _SLACK)
 
     def total_for(self, size: Size) -> float:
-        """What a size asks for, before any rule is applied."""
+        """What a size asks for in whole chips, before any other rule is applied."""
+        total = self._unrounded(size)
+        if total is None:
+            return self.most
+        if chip := self.spot.chip:
+            if self.spot.rules.rounding == "up":
+                total = math.floor(total / chip * (1 + _SLACK) + 0.5) * chip
+            else:
+                total = _nearest_even((self.state.settled + total) / chip) * chip
+                total -= self.state.settled
+        return tidy_chips(total)
+
+    def rounded_from(self, size: Size, total: float) -> float | None:
+        """What a size came to before it was rounded to `total`, if that is markedly different."""
+        if not self.spot.chip or (exact := self._unrounded(size)) is None:
+            return None
+        # A multiple measures the total, and every other size what is on top of a call.
+        amount = exact if size.unit == "x" else exact - self.state.faced
+        return tidy_chips(exact) if abs(total - exact) > _NOTED_ROUNDING * amount else None
+
+    def _unrounded(self, size: Size) -> float | None:
+        """None for all-in, which is never rounded."""
         faced = self.state.faced
         if size.unit == "a":
-            return self.most
+            return None
         if size.unit == "x":
             total = faced * size.value
         elif size.unit == "xr":
@@ -80,15 +102,9 @@ class Stakes:
             bets = max(1, (size.value or 3 - self.state.street) - raises)
             growth = ((1 + 2 * self.behind / self.pot) ** (1 / bets) - 1) / 2
             if bets == 1 and 100 * growth <= size.limit:
-                return self.most
+                return None
             total = faced + self.pot * min(growth, size.limit / 100)
-        if chip := self.spot.chip:
-            if self.spot.rules.rounding == "up":
-                total = math.floor(total / chip * (1 + _SLACK) + 0.5) * chip
-            else:
-                total = _nearest_even((self.state.settled + total) / chip) * chip
-                total -= self.state.settled
-        return tidy_chips(total)
+        return total
 
     def legalise(self, asked: float) -> tuple[float | None, str]:
         """The total that is really offered for a size, if any, and why it differs."""
@@ -154,6 +170,10 @@ def legal_moves(spot: Spot, state: State) -> tuple[list[Move], list[Change]]:
         total, reason = stakes.legalise(asked)
         if only_allin and total is not None and total != stakes.most:
             total, reason = stakes.most, "sizes became all-in by cap_mode"
+        if total == asked and (exact := stakes.rounded_from(size, asked)) is not None:
+            rounding = f"rounding to the nearest {format_chips(spot.chip or 0)} moved sizes"
+            moved = f"{rounding} by over {_NOTED_ROUNDING:.0%}"
+            changes.append(Change(moved, f"{where} {size}", stakes.wager(asked), exact))
         if not reason and total in totals and total != stakes.most:
             reason = "equal sizes were merged"
         if reason:

@@ -65,7 +65,7 @@ class Draft:
         return Spot.from_dict(keys, folder).with_sizes(bet, raises)
 
     def finish(self, folder: StrPath | None = None) -> SpotFile:
-        notes = list(dict.fromkeys(self.notes))
+        notes = list(dict.fromkeys([*self.notes, *tournament.notes_on_flags(self.changes)]))
         if self.ignored:
             notes.append(f"not honoured: {_listed(self.ignored)}")
         if self.unmet:

@@ -15,7 +15,8 @@ from solver.formats.pio_edits import Editor, pio_sizes, split_edits
 from solver.formats.pio_script import Script
 from solver.poker.cards import parse_board
 from solver.ranges import read_range
-from solver.spot.icm import GAP, parse_payouts, parse_stacks
+from solver.spot.amounts import GAP
+from solver.spot.icm import parse_payouts, parse_stacks
 from solver.spot.sizes import STREETS, Size
 from solver.spot.values import chips, from_percent, number, share, whole_number
 

@@ -23,7 +23,7 @@ _RAISE_UNITS = {"x": "xr", "e": "g"}
 def pio_sizes(text: str, name: str) -> list[Size]:
     """One of Pio's lists of sizes, in our units."""
     units = _RAISE_UNITS if name == "raise" else {}
-    sizes = parse_size_list(text, name)
+    sizes = parse_size_list(text, name, typed=False)
     return [size._replace(unit=units.get(size.unit, size.unit)) for size in sizes]
 
 

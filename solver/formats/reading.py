@@ -18,6 +18,7 @@ from solver.formats.pio import read_pio
 from solver.formats.pio_save import config_in_save, describe_save
 from solver.formats.texas_tree import parse_version
 from solver.formats.texassolver import read_texassolver
+from solver.formats.tournament import notes_on_yaml
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import load_range
 from solver.spot.ready import CAVEAT, ready_spots
@@ -130,3 +131,5 @@ def _read_yaml(text: str, draft: Draft) -> None:
     if misplaced := {"bet", "raise", "raises", "donk"} & set(keys):
         raise InputError(f"{min(misplaced)}: it belongs under `sizes`, as in sizes: {{bet: 50%}}")
     draft.keys.update(keys)
+    if "icm" in keys:
+        draft.notes += notes_on_yaml(text)

@@ -83,7 +83,7 @@ def _sizes(words: list[str]) -> tuple[Size, ...]:
                 f"bad size {quoted(word)}; TexasSolver's sizes are percentages, such as 50"
             )
         if not re.fullmatch(r"[0.]+", word):  # a size of 0 gives no bet
-            (size,) = parse_size_list(word.replace("x", "%"), "bet")
+            (size,) = parse_size_list(word.replace("x", "%"), "bet", typed=False)
             sizes.append(size._replace(unit="x") if word.endswith("x") else size)
     return tuple(sizes)
 

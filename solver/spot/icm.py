@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solver.errors import InputError, in_field, quoted
+from solver.errors import InputError, in_field
 from solver.poker.names import PLAYER_NAMES
 from solver.poker.prizes import EXACT_PLAYERS, FIELD_ERROR, MAX_PLAYERS, prize_equity
-from solver.spot.values import chips, is_blank, mapping, number, plain_number, whole_number
+from solver.spot.amounts import listed
+from solver.spot.values import chips, is_blank, mapping, number, plain_number
 
 KEYS = ("payouts", "oop", "ip", "others", "bounties", "curves")
 MAX_POINTS = 20_000  # of a curve
 MAX_PRIZE = 1e15
 
-GAP = "a blank, which would shift the amounts after it; fill it in or take it out"
 _LIST_PRIZES = "list the prizes from the first place down, as in 50, 30, 20"
 _NO_CHIPS = 1e-12  # of the two players' chips: what rounding may leave of a lost stack
 _LEAST_WORTH = 1e-8  # of the largest prize: below it, a pot's worth is mostly rounding
@@ -171,31 +171,6 @@ def _of_each(given: Mapping[str, Any], parse: Callable[[Any], T]) -> tuple[T, T]
         oop = parse(given.get("oop"))
     with in_field("ip"):
         return oop, parse(given.get("ip"))
-
-
-def listed(value: object) -> list[Any]:
-    """The items of a list, or of text such as `50, 30, 4x5`, in which `4x5` is four times 5."""
-    if isinstance(value, str):
-        text = re.sub(r" *([xX*]) *", r"\1", value.strip().removeprefix("[").removesuffix("]"))
-        if re.search(r"^[,;]|[,;]\s*[,;]|\n\s*\n|\t *\t", text.rstrip(",; \t\r\n")):
-            raise InputError(f"{quoted(value)} has {GAP}")
-        words = re.split(r",?\s+", text.strip())
-        grouped = any(re.fullmatch(r"(\d+[xX*])?\d{1,3}(,\d{3})+(\.\d*)?", w) for w in words)
-        if grouped and len(words) > 1:
-            raise InputError(f"{quoted(value)} has commas within numbers; write 1500, not 1,500")
-        value = [item for item in re.split(r"[\s,;]+", text) if item]
-    elif isinstance(value, np.ndarray):
-        value = value.tolist()
-    items: list[Any] = []
-    for item in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(item, str) and re.fullmatch(r"0\d\d", item):
-            raise InputError(f"{quoted(item)} is part of a number; write 1000, not 1,000")
-        repeat = re.fullmatch(r"(\d+) *[xX*] *(\S+)", item) if isinstance(item, str) else None
-        count = whole_number(repeat[1], least=1) if repeat else 1
-        if len(items) + count > MAX_POINTS:
-            raise InputError(f"the list is over the limit of {MAX_POINTS:,} items")
-        items += [repeat[2] if repeat else item] * count
-    return items
 
 
 def _stack(value: object) -> float:

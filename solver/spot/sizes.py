@@ -25,6 +25,12 @@ _PLAIN_SIZE = re.compile(rf"({_NUMBER})(xr|[%xc]?)")
 _LIMITED_SIZE = re.compile(
     rf"(?:([1-9][0-9]?)?([eg])|a)(?:({_NUMBER})%|(?<=[eg])([0-9]{{2,}}(?:\.[0-9]*)?))?"
 )
+_COMMA_IN_SIZE = re.compile(
+    r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9](?:%|(?![^\s,;]))|[0-9],[0-9]+[xc])"
+)
+# A bare number is a percentage, but one below these was surely meant as chips or as a multiple.
+_LEAST_BARE_BET = 5
+_LEAST_BARE_RAISE = 10
 _HELP = "write 60% (of the pot), 2.5x (raises), 100c (chips), e or 2e (geometric), or a (all-in)"
 
 
@@ -126,24 +132,27 @@ def _parse_lists(given: Mapping[str, object]) -> dict[str, tuple[Size, ...]]:
     return lists
 
 
-def parse_size_list(value: object, name: str) -> tuple[Size, ...]:
-    """Sizes split by commas or spaces, or given as a list, for the list called `name`."""
+def parse_size_list(value: object, name: str, *, typed: bool = True) -> tuple[Size, ...]:
+    """Sizes split by commas or spaces, or given as a list, for the list called `name`.
+
+    Unless they were `typed` for us, a small bare number is the percentage that its solver took.
+    """
     items = value if isinstance(value, list | tuple) else [value]
     text = " ".join(item if isinstance(item, str) else quoted(item) for item in items)
     text = re.sub(r"(?<=[0-9]) (?=[%xc](?![a-z0-9]))", "", plain_text(text).lower())
     text = re.sub(r"all[ -]?in|\bai\b", "a", text).replace("\xd7", "x")
-    if comma := re.search(r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9]%|[0-9],[0-9]+x)", text):
+    if comma := _COMMA_IN_SIZE.search(text):
         raise InputError(
-            f"{quoted(comma[0])} looks like a decimal comma; use a point, "
-            "or put a space after the comma if these are two sizes"
+            f"{quoted(comma[0])} looks like a decimal comma or a thousands mark; write 2.5 or "
+            "1500, or put a space after the comma if these are two sizes"
         )
     words = re.findall(r"[^\s,;]+", text)
     if len(words) > MAX_SIZES:
         raise InputError(f"{len(words):,} sizes is over the limit of {MAX_SIZES} in one list")
-    return tuple(dict.fromkeys(_parse_size(word, name) for word in words))
+    return tuple(dict.fromkeys(_parse_size(word, name, typed) for word in words))
 
 
-def _parse_size(word: str, name: str) -> Size:
+def _parse_size(word: str, name: str, typed: bool) -> Size:
     if match := _LIMITED_SIZE.fullmatch(word):
         limit = _amount(word, cap) if (cap := match[3] or match[4]) else math.inf
         return Size(match[2] or "a", float(match[1] or 0), limit)
@@ -151,16 +160,28 @@ def _parse_size(word: str, name: str) -> Size:
     if match is None:
         raise InputError(f"bad size {quoted(word)}; {_HELP}")
     size = Size(match[2] or "%", _amount(word, match[1]))
-    if not match[2] and size.value < 1:
-        raise InputError(
-            f"bad size {quoted(word)}: a bare number is a percentage; write "
-            f"{size.value * 100:g}% for that share of the pot, or {size} if you mean it"
-        )
-    if size.unit[0] == "x" and name in ("bet", "donk"):
+    opens = name in ("bet", "donk")
+    least = _LEAST_BARE_BET if opens else _LEAST_BARE_RAISE
+    if not match[2] and size.value < (least if typed else 1):
+        raise InputError(f"bad size {quoted(word)}: {_question(size, opens)}")
+    if size.unit[0] == "x" and opens:
         raise InputError(f"bad size {quoted(word)}: x is for raises; write a bet as 60% or 100c")
     if size.unit[0] == "x" and size.value <= 1:
         raise InputError(f"bad size {quoted(word)}: a raise is more than 1x; try 2.5x")
     return size
+
+
+def _question(size: Size, opens: bool) -> str:
+    """What a small number without a unit may have meant."""
+    number = _digits(size.value)
+    if opens or size.value <= 1:
+        likely = f"{size.value * 100:g}% for that many pots"
+    else:
+        likely = f"{number}x for that multiple of the bet"
+    return (
+        f"a bare number is a percentage of the pot; is that meant? If not, write {likely} or "
+        f"{number}c for chips; if so, write {size}"
+    )
 
 
 def _amount(word: str, digits: str) -> float:

@@ -51,6 +51,7 @@ def test_amounts_may_come_from_a_file(read, listing):
     ("listing", "message"),
     [
         ("1,500\n2,300\n", "line 1: give one amount a line"),
+        ("12,500\n", "line 1: '12,500' can be read in two ways"),
         ("Chips\n500\n300\n", "line 1: 'Chips' is no amount; if it is a heading"),
         ("500\n\n300\n200\n", "line 2: it is a blank"),
         ('""\n500\n300\n', "line 1: it is a blank"),
@@ -66,6 +67,47 @@ def test_a_file_that_could_be_misread_is_refused(read, listing, message):
     Path("stacks.csv").write_text(listing)
     with pytest.raises(InputError, match=f"stacks: stacks.csv: {message}"):
         read(TABLE, stacks="stacks.csv")
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "count", "one"),
+    [
+        ("payouts", "50,5", 2, "50.5"),
+        ("payouts", "500,300", 2, "500300"),
+        ("stacks", "9000,8000,12,500", 4, "12500"),
+        ("stacks", "22,5,30", 3, "22.5"),
+    ],
+)
+def test_a_flag_says_how_it_read_a_comma_that_could_be_within_an_amount(
+    read, flag, text, count, one
+):
+    file = read(TABLE, **{flag: text})
+    assert (
+        len(file.spot.icm.payouts if flag == "payouts" else [0, 0, *file.spot.icm.others]) == count
+    )
+    (note,) = file.notes
+    assert note.startswith(f"{flag}: '{text}' is read as {count} amounts; write {one} for one")
+
+
+def test_flags_with_one_reading_get_no_note(read):
+    for payouts in ("50,30,20", "500,300,200", "1000,5x500,144x20", "65,35", "50, 5", "50.5"):
+        for stacks in ("100,100,300", "300,900,150,600", "100,250,998x300", "12,500"):
+            assert read(TABLE, payouts=payouts, stacks=stacks, bounties="10,5").notes == ()
+
+
+@pytest.mark.parametrize("flag", ["payouts", "stacks", "bounties"])
+@pytest.mark.parametrize("text", ["22,5 10", "22,5;10,5", "12,500, 9,300", "12,000,9,000"])
+def test_a_flag_with_commas_within_its_amounts_is_refused(read, flag, text):
+    with pytest.raises(InputError, match=f"{flag}: .*(within numbers|part of a number)"):
+        read(TABLE, **{flag: text})
+
+
+def test_a_comma_in_a_list_of_yaml_s_is_noted_or_refused(read):
+    (note,) = read(TABLE.replace("[300]", "[12,500]")).notes
+    assert note.startswith("icm: others: '[12,500]' is read as 2 amounts; write 12500 for one")
+    assert read(TABLE + "# others: [12,500, 9]").notes == ()
+    with pytest.raises(InputError, match=r"icm: others: .* commas within numbers; write 12500"):
+        read(TABLE.replace("[300]", "[12,500, 9,300]"))
 
 
 def test_a_blank_never_shifts_a_seat_or_a_place(read):

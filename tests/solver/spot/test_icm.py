@@ -44,6 +44,44 @@ def test_a_list_may_be_text_and_repeat_an_amount(payouts):
     assert Spot(RIVER, icm=ICM | {"payouts": payouts}).icm.payouts == (50, 20, 20)
 
 
+@pytest.mark.parametrize(
+    ("key", "text", "one", "several"),
+    [
+        ("others", "12,500", "12500", "12, 500"),
+        ("others", "22,5", "22.5", "22, 5"),
+        ("others", "150,600", "150600", "150, 600"),
+        ("others", "3 x 22,75", "22.75", "22, 75"),
+        ("others", "1,250,500", "1250500", "1, 250, 500"),
+        ("others", "9000,12,500", "12500", "12, 500"),
+        ("others", "22,5; 30", "22.5", "22, 5"),
+        ("payouts", "50,5", "50.5", "50, 5"),
+        ("payouts", "1.500,25€", "1500.25", "1.500, 25"),
+        ("payouts", "$1,500", "1500", "1, 500"),
+        ("payouts", "50,5 30 19,5", "50.5", "50, 5"),
+    ],
+)
+def test_a_comma_that_could_be_within_an_amount_is_refused(key, text, one, several):
+    with pytest.raises(InputError) as error:
+        Spot(RIVER, icm=ICM | {key: text})
+    assert str(error.value).startswith(f"icm: {key}: '{text}'")
+    assert f'write {one} for one amount, or "{several}"' in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "others"),
+    [
+        ("12, 500", (12, 500)),
+        ("22;5", (22, 5)),
+        ("500,300,200", (500, 300, 200)),
+        ("22.5,30", (22.5, 30)),
+        ("1500,2500", (1500, 2500)),
+        ("100,2x5", (100, 5, 5)),
+    ],
+)
+def test_a_comma_with_one_reading_parts_two_amounts(text, others):
+    assert Spot(RIVER, icm=ICM | {"others": text}).icm.others == others
+
+
 def test_a_curve_is_straight_between_its_points_and_past_its_ends():
     spot = Spot(RIVER, pot=100, icm=CURVES)
     utility = spot.icm.utility(spot.pot)
@@ -77,6 +115,7 @@ def test_payouts_beyond_the_players_left_are_noted():
         ({"icm": ICM | {"others": [0]}}, "icm: others: a player with 0 chips is out"),
         ({"icm": ICM | {"others": [None]}}, "icm: others: None is not a finite number"),
         ({"icm": ICM | {"others": "1,500 2,500"}}, "icm: others: .* commas within numbers"),
+        ({"icm": ICM | {"others": "12\u202f500"}}, "icm: others: .* spaces within numbers"),
         ({"icm": ICM | {"others": ["12", "000"]}}, "icm: others: '000' is part of a number"),
         ({"icm": ICM | {"others": "999x10"}}, "icm: others: a field of 1,001 is over the limit"),
         ({"icm": ICM | {"others": "99999999999x1"}}, "icm: others: .* over the limit"),
