@@ -1,4 +1,4 @@
-"""Reading YAML without its traps.
+"""Reading YAML without its traps, and writing comments that stay comments.
 
 Every scalar stays the text that was typed, so `22` is a hand and `22:1` is not base 60. The field
 that receives it decides what it means. Tags construct nothing.
@@ -7,7 +7,8 @@ that receives it decides what it means. Tags construct nothing.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
 import yaml
@@ -19,11 +20,26 @@ MAX_VALUES = 200_000  # counting each alias in full
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("~", "null", "Null", "NULL")
+# YAML 1.1 ends a line at U+0085, U+2028 and U+2029, and refuses the rest of these.
+_UNSAFE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_COMMENT = re.compile(r"(?<![^ \n])#[^\r\n]*")
+_COMMENT_WIDTH = 98
+
+
+def comments(notes: Iterable[str]) -> str:
+    r"""The notes as rows of comment, whatever characters they hold.
+
+    >>> comments(["see\u2028rake: 5%"])
+    '# see rake: 5%\n'
+    """
+    rows = (textwrap.wrap(_UNSAFE.sub(" ", note), _COMMENT_WIDTH) for note in notes)
+    return "".join(f"# {row}\n" for wrapped in rows for row in wrapped)
 
 
 def parse_yaml(text: str) -> Any:
     """Dictionaries, lists, strings and None. An empty document is None."""
-    text = text.expandtabs(2)
+    # A comment runs to the end of the line that an editor shows.
+    text = _COMMENT.sub(lambda comment: _UNSAFE.sub(" ", comment[0]), text.expandtabs(2))
     try:
         return _Composer(yaml.parse(text, Loader=_Loader)).document()
     except yaml.MarkedYAMLError as error:

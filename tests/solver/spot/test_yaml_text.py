@@ -1,7 +1,9 @@
 import pytest
+import yaml
 
 from solver.errors import InputError
 from solver.spot import Spot
+from solver.spot.yaml_text import comments
 
 BOARD = "board: AsKd7c\n"
 
@@ -93,3 +95,18 @@ def test_range_files_are_found_from_where_they_were_named(load, tmp_path, monkey
     monkeypatch.chdir(tmp_path / "elsewhere")
     spot = load(BOARD + "oop: range.txt", ip="range.txt")
     assert (spot.oop, spot.ip) == ("QQ", "JJ")
+
+
+ODD = [*map(chr, [*range(32), *range(127, 160)]), *"\u2028\u2029\ufeff\ufffe\uffff\ud800"]
+
+
+def test_a_note_stays_a_comment_for_any_reader_of_yaml():
+    for mark in ODD:
+        text = comments([f"see{mark}rake: {{rate: 0.1}}", f"{mark}pot: 5 " * 30]) + BOARD
+        assert yaml.safe_load(text.encode()) == {"board": "AsKd7c"}, repr(mark)
+
+
+@pytest.mark.parametrize("mark", "\u2028\u2029\x85\x07\x1b")
+def test_a_comment_runs_to_the_end_of_its_line(load, mark):
+    note = f"# see{mark}rake: {{rate: 0.1}}\n"
+    assert load(f"{note}{BOARD}pot: 5 {note}") == Spot("AsKd7c", pot=5)
