@@ -23,7 +23,7 @@ def flop_loss(solution: Solution, target: float, threads: int | None = None) -> 
     The loss is half the difference that this makes to a player's EV, as a mean over both players.
     No strategy that plays the flop this way is less exploitable.
     """
-    analysis, evs = solution._analysis, []
+    analysis, evs = solution.analysis, []
     game = analysis.game
     for player in range(2):
         hands = np.ones(len(game.hands[player]), bool)

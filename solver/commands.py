@@ -23,6 +23,7 @@ from solver.formats import tournament
 from solver.formats.draft import Draft, SpotFile
 from solver.report.plain import dumps
 from solver.report.request import Request
+from solver.results.quality import EXACT, method_in
 from solver.solving.options import Limits, SolveOptions, opening, pick
 from solver.solving.quotas import available_cores
 from solver.spot import Spot
@@ -103,7 +104,7 @@ def _resume(path: str, spot: Spot, options: Flags) -> Running:
             raise InputError(f"{name}: {path} was solved with {facts[name]}; drop --{name}")
     if facts["isomorphism"] and options.get("isomorphism") is False:
         raise InputError(f"isomorphism: {path} was solved with it; drop --no-isomorphism")
-    if options.get("fast") and facts.get("method") != "search" and len(spot.cards) == 3:
+    if options.get("fast") and method_in(facts) is EXACT and len(spot.cards) == 3:
         raise InputError(f"fast: {path} is an exact solve; drop --fast")
     for name in _given(options, "model", "value_model"):
         flag = name.replace("_", "-")

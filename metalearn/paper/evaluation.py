@@ -24,8 +24,7 @@ from metalearn.paper.games.river import RiverGames
 from metalearn.paper.selfplay import Iterate, SelfPlay
 from metalearn.paper.stepper import NetworkStepper
 from solver import Solver, solve_matrix
-from solver.engine.algorithms.classic import RULES
-from solver.engine.algorithms.minimizer import Minimizer
+from solver.engine.algorithms.classic import RULES, Minimizer
 from solver.engine.kernels.records import PREDICTIVE, SMOOTH
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser

@@ -6,8 +6,7 @@ import functools
 
 import numpy as np
 
-from solver.engine.algorithms.classic import RULES, Rule, write_tasks
-from solver.engine.algorithms.minimizer import Minimizer
+from solver.engine.algorithms.classic import RULES, Minimizer, Rule, write_tasks
 from solver.engine.kernels.records import BEST, EXPECTED, TASK
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser

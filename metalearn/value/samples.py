@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.engine.algorithms.classic import Minimizer
 from solver.engine.algorithms.meta_file import shipped_rule
-from solver.engine.algorithms.minimizer import Minimizer
 from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser

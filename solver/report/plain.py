@@ -74,8 +74,8 @@ def summary_record(solution: Solution) -> Record:
             "prize_equity": by_player(solution.prize_equity),
             "icm_error": solution.spot.icm.error,
         }
-    if solution.method == "search":
-        record |= {"search_gap_pct": solution.search_gap_pct, "trace": None}
+    if (quality := solution.quality).method.estimated:
+        record |= {quality.method.gap_key: quality.gap_pct, "trace": None}
     if solution.trace is not None:
         record["trace"] = list(solution.trace)
     return record

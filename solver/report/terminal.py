@@ -102,16 +102,16 @@ def print_estimate(spot: Spot, estimate: Estimate, bits: int) -> None:
 
 
 def print_summary(solution: Solution) -> None:
-    pot, icm = solution.pot_worth, solution.spot.icm
+    pot, icm, quality = solution.pot_worth, solution.spot.icm, solution.quality
     table = _spot_table(solution.spot)
     solved = f"{solution.algorithm} at {solution.bits} bits, "
     solved += _count(solution.iterations, "iteration")
     solved += f" in {solution.seconds.solve:.3g} s"
     solved += f" ({_STOPS[solution.stopped]})" if solution.stopped in _STOPS else ""
-    if solution.method == "search":
+    if quality.method.estimated:
         table.add_row("Searched by", solved)
-        gap = f"{solution.search_gap_pct:z.3g}% of the pot, in the network's game: not exact"
-        table.add_row("Search gap", gap)
+        gap = f"{quality.gap_pct:z.3g}% of the pot, in the network's game: not exact"
+        table.add_row(quality.method.measure.capitalize(), gap)
     else:
         table.add_row("Solved by", solved)
     exact = "not measured; --verify does that"
@@ -121,7 +121,7 @@ def print_summary(solution: Solution) -> None:
         exact += f"{solution.exploitability_pct:z.3g}% of the {whole}"
     table.add_row("Exploitability", exact)
     equity = solution.equity
-    estimated = " (estimates)" * (solution.method == "search")
+    estimated = " (estimates)" * quality.method.estimated
     table.add_row("EV", _both(solution.ev, pot) + (" in prizes" if icm else estimated))
     if solution.prize_equity:
         table.add_row("Prize equity", _both(solution.prize_equity, pot))
@@ -130,10 +130,11 @@ def print_summary(solution: Solution) -> None:
 
 
 def print_trace(solution: Solution) -> None:
-    trace, pot, name = solution.trace or [], solution.pot_worth, "Exploitability"
+    trace, pot, method = solution.trace or [], solution.pot_worth, solution.quality.method
     rows = list(enumerate(trace, solution.iterations - len(trace) + 1))
-    if solution.method == "search":
-        rows, name = [(iteration, gap) for iteration, _, gap in solution.checks], "Search gap"
+    if method.estimated:
+        rows = [(iteration, gap) for iteration, _, gap in solution.checks]
+    name = method.measure.capitalize()
     share = "% of the pot's worth" if solution.spot.icm else "% of the pot"
     print(f"\nIteration  {name:>14}  {share}")  # rich is too slow for this many rows
     for iteration, gap in rows:
@@ -239,10 +240,7 @@ def print_node(
             console.print(text, soft_wrap=True)
     console.print("", _heading(node), sep="\n")
     if solved_again(solution, node):
-        how = "Solved again just now: the save leaves out the rivers."
-        if solution.method == "search":
-            how = "This turn was solved just now, to keep to what the search promised each hand."
-        console.print(how, style="yellow")
+        console.print(solution.quality.method.opened, style="yellow")
     if node.line:
         console.print("", _sides_table(node, pot))
     if node.kind == "chance":

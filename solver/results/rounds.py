@@ -39,7 +39,7 @@ class Round:
     """The nodes from `line` up to the next card or the end of the hand, parents first."""
 
     def __init__(self, solution: Solution, line: str) -> None:
-        self._analysis, self.tree = solution._analysis, solution.tree
+        self._analysis, self.tree = solution.analysis, solution.tree
         self.first = solution.at(line)
         self.cards = parse_board("".join(self.first.board))
         self._dealt = self.cards[len(solution.spot.cards) :]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from solver.betting.tree import Tree
 from solver.engine.analysis import Analysis
 from solver.results.node import Node, Pair
+from solver.results.quality import Method, Quality
 from solver.spot import Spot
 
 
@@ -26,7 +27,7 @@ class Check(NamedTuple):
     exploitability: float  # in chips, or with ICM in prizes
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
     """The average strategy after some iterations. Later iterations do not change it.
 
@@ -45,30 +46,34 @@ class Solution:
     trace: list[float] | None  # the exploitability after each iteration, if asked for
     stopped: str
     notes: tuple[str, ...]
-    search_gap_pct: float | None = field(default=None, kw_only=True)  # in the network's game
-    _spot: Spot | None = field(kw_only=True)
-    _analysis: Analysis = field(kw_only=True)
+    solved_by: Method
+    search_gap_pct: float | None = None  # the distance from equilibrium in the network's game
+    analysis: Analysis  # for this package's own use: it is not part of the API
+    _spot: Spot | None
 
     def __repr__(self) -> str:
-        name, gap = self.quality
+        name, gap = self.quality.headline
         solved = f"{self.algorithm}, {self.iterations} iterations"
         return f"<Solution: {solved}, {name} {gap:.3g}% of the pot>"
 
     @property
     def method(self) -> str:
-        return "exact" if self.search_gap_pct is None else "search"
+        return self.solved_by.name
 
     @property
     def bits(self) -> int:
         """The width of the table that holds the strategy."""
-        return int(self._analysis.average.itemsize) * 8
+        return int(self.analysis.average.itemsize) * 8
 
     @property
-    def quality(self) -> tuple[str, float]:
-        """The best known measure of its distance from equilibrium, and its percent of the pot."""
-        if (exact := self.exploitability_pct) is not None:
-            return "exploitability", exact
-        return "search gap", self.search_gap_pct or 0.0
+    def quality(self) -> Quality:
+        exact, estimate = self.exploitability_pct, self.search_gap_pct
+        return Quality(
+            method=self.solved_by,
+            gap_pct=(exact if estimate is None else estimate) or 0.0,
+            exploitability_pct=exact,
+            stored_streets=self.stored_streets,
+        )
 
     @property
     def spot(self) -> Spot:
@@ -78,17 +83,17 @@ class Solution:
 
     @property
     def tree(self) -> Tree:
-        return self._analysis.game.tree
+        return self.analysis.game.tree
 
     @property
     def unit(self) -> str:
         """`chips`, or with ICM `prizes`."""
-        return self._analysis.game.payoffs.unit
+        return self.analysis.game.payoffs.unit
 
     @property
     def pot_worth(self) -> float:
         """The starting pot in that unit."""
-        return self._analysis.game.payoffs.pot
+        return self.analysis.game.payoffs.pot
 
     @property
     def risk_premium(self) -> Pair[float] | None:
@@ -99,7 +104,7 @@ class Solution:
     @property
     def prize_equity(self) -> Pair[float] | None:
         """With ICM: what each can expect of the prizes, which is its EV plus that after a fold."""
-        if (utility := self._analysis.game.utility) is None:
+        if (utility := self.analysis.game.utility) is None:
             return None
         return Pair(*(utility(player, 0.0) + ev for player, ev in enumerate(self.ev)))
 
@@ -112,11 +117,11 @@ class Solution:
     @property
     def stored_streets(self) -> int | None:
         """How many streets a small save or a search holds; None when the solve is whole."""
-        return self._analysis.stored_streets
+        return self.analysis.stored_streets
 
     @property
     def hands(self) -> Pair[int]:
-        return Pair(*map(len, self._analysis.game.hands))
+        return Pair(*map(len, self.analysis.game.hands))
 
     @cached_property
     def equity(self) -> Pair[float]:
@@ -125,4 +130,4 @@ class Solution:
 
     def at(self, line: str = "") -> Node:
         """The node at the end of a line such as `check/bet 94/call/7s`."""
-        return Node(self._analysis, line)
+        return Node(self.analysis, line)

@@ -14,6 +14,7 @@ from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.kernels.records import BEST, EXPECTED
 from solver.jit import clock
 from solver.results.node import Pair
+from solver.results.quality import SEARCH
 from solver.results.solution import Seconds, Solution
 from solver.search.analysis import SearchAnalysis
 from solver.search.forecast import Forecast, balanced
@@ -30,7 +31,6 @@ from solver.solving.options import RunOptions, SearchOptions, positive_number
 from solver.solving.resources import require_memory
 from solver.spot import Spot
 
-SEARCH_GAP = "search gap"
 MOST_ITERATIONS = 300  # with only a target: the network's game need not have so close an answer
 _LEAST_STEP = 12  # between checks
 
@@ -42,6 +42,7 @@ class Search(Loop[Solution]):
     With `verify`, `run` ends by measuring that too.
     """
 
+    method = SEARCH
     first_check = 64  # a check values every card and leaf, which takes seven iterations' time
     default_target = 0.05  # the flop loss still falls with the gap, down to about here
 
@@ -54,7 +55,7 @@ class Search(Loop[Solution]):
         self.spot, self.setup, self._verifying = spot, setup, bool(options.get("verify"))
         self.model = chosen_model(options.get("value_model"))
         require_memory(needs(setup, flop), limit)
-        super().__init__(SEARCH_GAP, spot.pot, MOST_ITERATIONS)
+        super().__init__(SEARCH.measure, spot.pot, MOST_ITERATIONS)
         self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
         forecast = Forecast(flop, NetworkValuer(flop, self.model, setup.threads))
         self._frontier = Frontier(setup.layout, flop, forecast)
@@ -81,12 +82,12 @@ class Search(Loop[Solution]):
         return self._verified(solution, options.get("events"))
 
     def _verified(self, solution: Solution, events: Callable[[Event], None] | None) -> Solution:
-        analysis, gap = solution._analysis, solution.search_gap_pct
+        analysis, gap = solution.analysis, solution.search_gap_pct
         assert isinstance(analysis, SearchAnalysis)
 
         def tick(done: float) -> None:
             if events is not None:
-                facts = solution.iterations, solution.seconds.solve, SEARCH_GAP, gap
+                facts = solution.iterations, solution.seconds.solve, SEARCH.measure, gap
                 events(Event("verify", *facts, None, done, None))
             if interrupted.is_set() or self._stopping:
                 raise KeyboardInterrupt
@@ -124,19 +125,20 @@ class Search(Loop[Solution]):
         resolver = Resolver(shipped_rule())
         analysis = SearchAnalysis(frontier, average, promised, resolver, self.setup.threads)
         solution = Solution(
-            self.algorithm,
-            self.updates,
-            self.iteration,
-            None,
-            Pair(*frontier.values_with(average, EXPECTED, promised).tolist()),
-            None,
-            Seconds(course.iterating, course.spent),
-            list(course.readings),
-            None,
-            course.stopped,
-            self._notes + notes,
+            algorithm=self.algorithm,
+            updates=self.updates,
+            iterations=self.iteration,
+            exploitability=None,
+            ev=Pair(*frontier.values_with(average, EXPECTED, promised).tolist()),
+            best_response=None,
+            seconds=Seconds(course.iterating, course.spent),
+            checks=list(course.readings),
+            trace=None,
+            stopped=course.stopped,
+            notes=self._notes + notes,
+            solved_by=self.method,
             search_gap_pct=100 * gap / self.spot.pot,
             _spot=self.spot,
-            _analysis=analysis,
+            analysis=analysis,
         )
         return replace(solution, **self._verdict)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-EXPLOITABILITY = "exploitability"
+from solver.results.quality import EXPLOITABILITY
 
 EventKind = Literal["start", "iterate", "measure", "finish", "verify"]
 

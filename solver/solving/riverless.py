@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.engine.algorithms.classic import RULES
-from solver.engine.algorithms.minimizer import Minimizer
+from solver.engine.algorithms.classic import RULES, Minimizer
 from solver.engine.analysis import Analysis, Both, remembered
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser

@@ -19,8 +19,8 @@ from solver.engine.widening import widened
 from solver.games.game import Game
 from solver.jit import clock
 from solver.results.node import Pair
+from solver.results.quality import EXACT
 from solver.results.solution import Check, Seconds, Solution
-from solver.solving.events import EXPLOITABILITY
 from solver.solving.loop import Loop
 from solver.solving.options import RunOptions, SolverOptions, positive_number
 from solver.solving.remedies import exact_remedies
@@ -44,6 +44,8 @@ class Solver(Loop[Solution]):
     With a `planned_target` a large solve starts at 16 bits, and widens if it has to go further.
     """
 
+    method = EXACT
+
     def __init__(
         self,
         spot: Spot | Game,
@@ -59,7 +61,7 @@ class Solver(Loop[Solution]):
                 setup.estimate, limit, lambda: exact_remedies(spot, algorithm, options, setup)
             )
         quick = small and chosen.compiled
-        super().__init__(EXPLOITABILITY, game.payoffs.pot, chosen.most_iterations, quick)
+        super().__init__(self.method.measure, game.payoffs.pot, chosen.most_iterations, quick)
         self.algorithm, self.updates, self.bits = chosen.name, setup.updates, setup.bits
         self._memory_limit = limit
         self._spot = spot if isinstance(spot, Spot) else None
@@ -104,8 +106,8 @@ class Solver(Loop[Solution]):
             try:
                 yield solution
             finally:
-                self._readers.discard(solution._analysis)
-                solution._analysis.close()
+                self._readers.discard(solution.analysis)
+                solution.analysis.close()
 
     def run(self, **options: Unpack[RunOptions]) -> Solution:
         target = options.get("target")
@@ -175,17 +177,18 @@ class Solver(Loop[Solution]):
         analysis = Analysis(self._traverser, self._learner.tables.average)
         self._readers.add(analysis)
         return Solution(
-            self.algorithm,
-            self.updates,
-            self.iteration,
-            gap,
-            ev,
-            best,
-            Seconds(course.iterating, course.spent),
-            [Check(*reading) for reading in course.readings],
-            None if course.trace is None else list(course.trace),
-            course.stopped,
-            self._notes + notes,
+            algorithm=self.algorithm,
+            updates=self.updates,
+            iterations=self.iteration,
+            exploitability=gap,
+            ev=ev,
+            best_response=best,
+            seconds=Seconds(course.iterating, course.spent),
+            checks=[Check(*reading) for reading in course.readings],
+            trace=None if course.trace is None else list(course.trace),
+            stopped=course.stopped,
+            notes=self._notes + notes,
+            solved_by=self.method,
+            analysis=analysis,
             _spot=self._spot,
-            _analysis=analysis,
         )

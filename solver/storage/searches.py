@@ -40,7 +40,7 @@ def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
 
 def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Facts, Arrays]:
     """Only a snapshot with the `search` that is looked at, and not `small`, can be resumed."""
-    analysis = solution._analysis
+    analysis = solution.analysis
     assert isinstance(analysis, SearchAnalysis)
     rule, *settings = analysis.resolver
     assert isinstance(rule, LearnedRule)

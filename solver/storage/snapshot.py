@@ -18,6 +18,7 @@ from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import Traverser
 from solver.results.node import Pair
+from solver.results.quality import method_in
 from solver.results.solution import Check, Seconds, Solution
 from solver.solving.loop import Course, Reading
 from solver.solving.resources import measure, require_memory
@@ -41,7 +42,7 @@ def _strategy_arrays(analysis: Analysis) -> Arrays:
 
 def facts_of(solution: Solution, running: Algorithm | None) -> Facts:
     """What every kind of save says of its solve."""
-    analysis = solution._analysis
+    analysis = solution.analysis
     facts = {name: getattr(solution, name) for name in _COPIED} | {
         "ev": list(solution.ev),
         "best_response": solution.best_response and list(solution.best_response),
@@ -64,9 +65,10 @@ def solution_in(spot: Spot, facts: Facts, analysis: Analysis, check: type = Chec
         seconds=Seconds(*facts["seconds"]),
         checks=[check(*reading) for reading in facts["checks"]],
         notes=tuple(facts["notes"]),
+        solved_by=method_in(facts),
         search_gap_pct=facts.get("search_gap_pct"),
         _spot=spot,
-        _analysis=analysis,
+        analysis=analysis,
     )
 
 
@@ -81,7 +83,7 @@ def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Fa
 
     `small` leaves out the regrets and, unless the spot is itself a river, the rivers.
     """
-    analysis = solution._analysis
+    analysis = solution.analysis
     if small and analysis.game.to_come and not isinstance(analysis, RiverlessAnalysis):
         analysis = RiverlessAnalysis.of(analysis)
     arrays = _strategy_arrays(analysis) if solver is None or small else solver.tables

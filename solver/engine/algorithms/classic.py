@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from solver.engine.algorithms.catalog import CLASSIC
-from solver.engine.algorithms.minimizer import Algorithm, Minimizer
+from solver.engine.algorithms.minimizer import Algorithm, new_table
 from solver.engine.kernels.records import (
     DISCOUNTED,
     LANES,
@@ -21,6 +21,7 @@ from solver.engine.kernels.records import (
     SHORT_SHIFT,
     SMOOTH,
     TASK,
+    Tables,
 )
 from solver.engine.traverser import Traverser
 from solver.errors import InputError
@@ -97,6 +98,26 @@ class Rule(Algorithm):
 
     def start(self, traverser: Traverser, alternating: bool, dtype: DTypeLike) -> Minimizer:
         return Minimizer(traverser, self, alternating, dtype)
+
+
+class Minimizer:
+    """The `Learner` of a rule."""
+
+    def __init__(self, traverser: Traverser, rule: Rule, alternating: bool, dtype: DTypeLike):
+        self.traverser, self.rule, self.alternating = traverser, rule, alternating
+        layout = traverser.layout
+        assert layout.pooled or not rule.pooled  # kernels check no bounds
+        regret, average = new_table(traverser, dtype), new_table(traverser, dtype)
+        policy = regret if rule.tables == 2 else new_table(traverser, dtype)
+        self.tables = Tables(policy, regret, average, rule.layer.astype(layout.real, "C"))
+        if rule.mode == SMOOTH:
+            layout.fill_uniform(regret)
+        for key, locked in layout.locked.items():
+            for table in (policy, average):
+                layout.write(table, *key, np.maximum(locked, 0))
+
+    def advance(self, done: int, count: int) -> None:
+        self.traverser.run(self.tables, self.rule.schedule(self.alternating, done, count))
 
 
 def _preset(name: str, mode: str = "discounted", **coefficients: Any) -> Rule:

@@ -1,20 +1,17 @@
-"""What the solver asks of an algorithm, and the tables of one that runs inside the traversal."""
+"""What the solver asks of an algorithm."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solver.engine.kernels.records import LANES, SMOOTH, Tables
+from solver.engine.kernels.records import LANES, Tables
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import Traverser
 from solver.games.game import Game
-
-if TYPE_CHECKING:
-    from solver.engine.algorithms.classic import Rule
 
 
 class Learner(Protocol):
@@ -50,23 +47,3 @@ class Algorithm(ABC):
 
 def new_table(traverser: Traverser, dtype: DTypeLike) -> np.ndarray:
     return aligned_zeros((traverser.layout.rows, LANES), dtype)
-
-
-class Minimizer:
-    """The `Learner` of a rule."""
-
-    def __init__(self, traverser: Traverser, rule: Rule, alternating: bool, dtype: DTypeLike):
-        self.traverser, self.rule, self.alternating = traverser, rule, alternating
-        layout = traverser.layout
-        assert layout.pooled or not rule.pooled  # kernels check no bounds
-        regret, average = new_table(traverser, dtype), new_table(traverser, dtype)
-        policy = regret if rule.tables == 2 else new_table(traverser, dtype)
-        self.tables = Tables(policy, regret, average, rule.layer.astype(layout.real, "C"))
-        if rule.mode == SMOOTH:
-            layout.fill_uniform(regret)
-        for key, locked in layout.locked.items():
-            for table in (policy, average):
-                layout.write(table, *key, np.maximum(locked, 0))
-
-    def advance(self, done: int, count: int) -> None:
-        self.traverser.run(self.tables, self.rule.schedule(self.alternating, done, count))

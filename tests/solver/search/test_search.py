@@ -63,7 +63,7 @@ def test_with_exact_turns_it_reaches_the_exact_games_value():
 
 def whole_strategy(solution):
     """The search's strategy at every decision of the full game, as a table of the exact engine."""
-    analysis = solution._analysis
+    analysis = solution.analysis
     traverser = Traverser(Layout(analysis.game, np.float32), 1)
     layout, table, by_turn = traverser.layout, new_table(traverser, np.float32), {}
     program, boards = layout.program, layout.boards
