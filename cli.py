@@ -314,6 +314,8 @@ def batch(spot: str, **flags: Any) -> None:
 @option("--seed", type=SEED, metavar="N", help="Seed of the weights and the training games.")
 @option("--out", type=PATH, metavar="FILE", help="Where to write the model.")
 @option("--resume", type=PATH, metavar="FILE", help="Go on from this checkpoint.")
+@option("--time", type=POSITIVE, metavar="SECONDS", help="After this long, end the epoch and save.")
+@option("--threads", type=COUNT, metavar="N", help="Train as on N cores. Default: all of them.")
 @option("--device", metavar="NAME", help="Where the network runs, as in cpu or cuda.")
 @option("--grid", is_flag=True, help="Search the paper's grid of width, batch size and alpha.")
 @option("--spots", type=PATH, metavar="DIR", help="Train meta on this folder of spot files.")

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import torch
 from rich.console import Console
@@ -14,15 +13,16 @@ from rich.table import Table
 from rich.text import Text
 
 from metalearn.paper import contenders, evaluation, runs
-from metalearn.paper import models as model_files
-from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
 from metalearn.paper.games.distributions import GAMES, RIVER
-from metalearn.paper.models import Model
 from metalearn.paper.stepper import NetworkStepper
-from metalearn.trainers import output_path, read_settings, resumed
+from metalearn.rule import training as rule_training
+from metalearn.trainers import shards
+from metalearn.trainers.request import Request
+from metalearn.value import training as value_training
 from solver.console import ProgressBar, say, say_compiling
-from solver.errors import InputError, in_field
-from solver.files import StrPath, atomic_write, check_writable
+from solver.engine.algorithms.catalog import NETWORKS
+from solver.errors import InputError
+from solver.files import atomic_write, check_writable
 from solver.jit import on_compile
 from solver.solving.quotas import available_cores
 from solver.spot import Spot
@@ -31,6 +31,20 @@ DATA_VERSION = 1
 _RIVER_LEVELS, _MATRIX_LEVELS = (1, 0.5, 0.1, 0.05), (0.1, 0.05, 0.01, 0.005)
 _RIVER_GAMES, _MATRIX_GAMES = 128, 1024
 _CLASSIC_ITERATIONS = 256  # they are cheap, and CFR needs this many to fill its row of Table 1
+
+
+class Trainer(NamedTuple):
+    algorithms: Sequence[str]  # that `--algorithm` chooses it by
+    train: Callable[[Request], None]
+    flags: Sequence[str]  # that it takes beside the fields of a request, which all take
+
+
+TRAINERS = (  # the first is the default
+    Trainer(NETWORKS, runs.train, ("game", "device", "grid")),
+    Trainer(("meta",), rule_training.train, ("spots",)),
+    Trainer(("value",), value_training.train, shards.FLAGS),
+)
+_IMPLIED = {"game": RIVER, "device": "cpu"}  # a trainer that lacks the flag accepts this value
 
 
 def _heed_cpu_quota() -> None:
@@ -43,80 +57,22 @@ def stepper(algorithm: str, model: str | None, updates: str | None, spot: Spot) 
     return NetworkStepper.load(algorithm, model, updates)
 
 
-def train(
-    game: str | None,
-    algorithm: str | None,
-    config: str | None,
-    epochs: int | None,
-    seed: int | None,
-    out: str | None,
-    resume: str | None,
-    device: str | None,
-    grid: bool,
-    spots: str | None,
-    **making: Any,
-) -> None:
-    """`making` says where the value network's data is made and kept."""
+def train(algorithm: str | None, **flags: Any) -> None:
     on_compile(say_compiling)
-    if spots is not None and algorithm != "meta":
-        raise InputError("spots: only meta trains on a folder of spots; add --algorithm meta")
-    for name, given in making.items():
-        if given is not None and algorithm != "value":
-            raise InputError(f"{name}: only the value network makes data; add --algorithm value")
-    usual = not grid and game in (None, RIVER) and device in (None, "cpu")
-    if algorithm in ("meta", "value") and not usual:
-        raise InputError(
-            f"algorithm: {algorithm} takes no --game, --grid or --device; leave them out"
-        )
-    if algorithm == "meta":
-        from metalearn.rule.training import train_command
-
-        return train_command(config, epochs, seed, out, resume, spots)
-    if algorithm == "value":
-        from metalearn.value import training
-
-        return training.train_command(config, epochs, seed, out, resume, **making)
-    if grid and resume:
-        raise InputError("resume: a grid search goes on by itself; run it again without --resume")
-    flags = {"game": game, "algorithm": algorithm, "epochs": epochs, "seed": seed}
-    shipped = model_files.shipped_path(game or RIVER, algorithm or NetworkConfig.algorithm)
-    named = PRESETS | {"shipped": shipped}
-    settings = read_settings(config, (*KEYS, "grid"), _trained, named, **flags)
-    axes = settings.pop("grid", None)
-    if resume:
-        model = model_files.load(resume)
-        model.config = resumed(resume, model.config, model.history.epoch, settings)
-    else:
-        with in_field("config"):
-            model = model_files.initial(configure(settings))
-    where = runs.choose_device(device)
-    stem = model_files.file_stem(model.config.game, model.config.algorithm) + "-grid" * grid
-    path = output_path(out, resume, stem)
-    with runs.process_group(where):
-        if grid:
-            trained = runs.search(runs.grid_configs(model.config, axes), path, where)
-        else:
-            runs.run(model, path, where, Path(resume) if resume else None)
-            trained = [model]
-        if runs.is_leader():
-            _report_training(trained, path)
-
-
-def _trained(path: StrPath) -> dict[str, Any]:
-    return asdict(model_files.load(path).config)
-
-
-def _report_training(trained: Sequence[Model], path: Path) -> None:
-    if len(trained) > 1:
-        for model in trained:
-            config, gap = model.config, model.history.validation[-1][1]
-            print(f"width {config.width}, batch {config.batch}, alpha {config.alpha:g}: {gap:.4g}")
-    config, history = trained[0].config, trained[0].history
-    print(
-        f"Wrote {path}: {config.algorithm} after {history.epoch:,} epochs ({history.skipped:,} "
-        f"skipped), held-out exploitability {history.validation[-1][1]:.4g} at iteration "
-        f"{config.horizon}."
-    )
+    chosen = next((each for each in TRAINERS if algorithm in each.algorithms), TRAINERS[0])
+    own = {}
+    for flag in dict.fromkeys(flag for trainer in TRAINERS for flag in trainer.flags):
+        if (value := flags.pop(flag)) is None or value is False:
+            continue
+        if flag in chosen.flags:
+            own[flag] = value
+        elif value != _IMPLIED.get(flag):
+            takers = (name for each in TRAINERS if flag in each.flags for name in each.algorithms)
+            raise InputError(
+                f"{flag}: only {', '.join(takers)} can take --{flag}; "
+                "leave it out, or change --algorithm"
+            )
+    chosen.train(Request(algorithm, own=own, **flags))
 
 
 def evaluate(

@@ -1,4 +1,5 @@
 import functools
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -32,6 +33,12 @@ def metacfr():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def go_on(metacfr):
+    """Run the command that a stopped run printed."""
+    return lambda stopped: metacfr(*shlex.split(stopped.stderr.split("Go on with: metacfr ")[1]))
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ from metalearn.fields import check_fields
 from metalearn.paper.games.deals import RIVER_HANDS
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.games.features import FEATURES
-from metalearn.paper.minimizers import VARIANTS, Variant
+from metalearn.paper.variants import VARIANTS, Variant
 from solver.spot.values import mapping
 
 PRESETS = {"paper": Path(__file__).with_name("presets") / "paper.yaml"}

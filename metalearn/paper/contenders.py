@@ -8,8 +8,8 @@ from pathlib import Path
 
 from metalearn.paper import models
 from metalearn.paper.games.distributions import RIVER
-from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.models import Model
+from metalearn.paper.variants import VARIANTS
 from solver.engine.algorithms.catalog import check_updates
 from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.algorithms.meta_file import FORMAT as META_FORMAT

@@ -1,4 +1,4 @@
-"""A training run and its files: checkpoints, the metrics log, the validation curve, the grid."""
+"""`metacfr train` for the paper's networks: a run with its log and its curve, and the grid."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import json
 import math
 import os
 import time
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +17,15 @@ import torch
 from torch import distributed
 
 from metalearn.paper import models
-from metalearn.paper.config import NetworkConfig
+from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
+from metalearn.paper.games.distributions import RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.training import Trainer, tuned_cpu
-from solver.console import ProgressBar, say
+from metalearn.trainers.loop import Run
+from metalearn.trainers.request import Request, resumed
+from solver.console import say
 from solver.errors import InputError, in_field, quoted
-from solver.files import atomic_write, check_writable
-from solver.solving.loop import interruptible
+from solver.files import StrPath, atomic_write, check_writable
 from solver.spot.values import mapping
 
 PAPER_GRID = {"width": [64, 128, 256], "batch": [4, 8], "alpha": [1, 2]}
@@ -64,85 +66,88 @@ def beside(out: Path, suffix: str) -> Path:
     return out.with_name(out.name.removesuffix(".safetensors") + suffix)
 
 
-class RunFiles:
-    """The files of one run. The log is written with each checkpoint, so the two always agree."""
+class NetworkRun(Run):
+    """Its log is written with each checkpoint, so the two always agree."""
 
-    def __init__(self, model: Model, out: Path, resumed: Path | None) -> None:
-        self.model, self.out = model, out
-        self.log, self.curve = beside(out, ".metrics.jsonl"), beside(out, ".validation.png")
-        for path in (out, self.log, self.curve):
-            check_writable(path)
+    def __init__(
+        self, request: Request, model: Model, path: Path, device: torch.device, earlier: Path | None
+    ) -> None:
+        """`earlier` is the file that the model was resumed from."""
+        config = model.config
+        self.model, self._trainer, self.leader = model, Trainer(model, device), is_leader()
+        super().__init__(request, f"{config.algorithm} on {config.game}", path, config.epochs)
+        self.checkpoint_every, self._skipped = config.checkpoint_every, False
+        self._log, self._curve = beside(path, ".metrics.jsonl"), beside(path, ".validation.png")
+        check_writable(self._log)
+        check_writable(self._curve)
         self._lines: list[bytes] = []
-        if resumed is not None:
+        if earlier is not None:
             with contextlib.suppress(OSError):
-                earlier = beside(resumed, ".metrics.jsonl").read_bytes().splitlines(keepends=True)
-                self._lines = earlier[: model.history.epoch]
+                lines = beside(earlier, ".metrics.jsonl").read_bytes().splitlines(keepends=True)
+                self._lines = lines[: self.epoch]
 
-    def add(self, metrics: Mapping[str, float]) -> None:
+    @property
+    def epoch(self) -> int:
+        return self.model.history.epoch
+
+    def working(self) -> contextlib.AbstractContextManager[None]:
+        return tuned_cpu(self.model.config, self.request.threads)
+
+    def advance(self) -> float:
+        config, history = self.model.config, self.model.history
+        began = time.perf_counter()
+        update = self._trainer.step()
+        epoch, self._skipped = history.epoch, update.skipped
+        metrics = {
+            "epoch": epoch,
+            "horizon": config.horizon_at(epoch),
+            "learning_rate": config.learning_rate_at(epoch),
+            **update._asdict(),
+            "seconds": time.perf_counter() - began,
+        }
+        if epoch % config.validate_every == 0 or epoch == config.epochs:
+            metrics["validation"] = gap = self._trainer.validate()
+            history.validation.append((epoch, gap))
+            if self.leader:
+                skipped = f", {history.skipped:,} updates skipped" if history.skipped else ""
+                say(f"epoch {epoch:,}: loss {update.loss:.4f}, validation {gap:.4g}{skipped}")
         finite = {key: value if math.isfinite(value) else None for key, value in metrics.items()}
         self._lines.append(json.dumps(finite).encode() + b"\n")
+        return update.loss
 
-    def checkpoint(self) -> None:
-        with atomic_write(self.log) as file:
+    def checkpoint_due(self) -> bool:
+        """While updates are being skipped, the last checkpoint is the one to go back to."""
+        return super().checkpoint_due() and not self._skipped
+
+    def save(self) -> None:
+        with atomic_write(self._log) as file:
             file.writelines(self._lines)
-        models.save(self.model, self.out)
+        models.save(self.model, self.path)
 
     def finish(self) -> None:
-        from metalearn.paper.figures import plot_validation
+        validation = self.model.history.validation
+        if not validation or validation[-1][0] != self.epoch:  # it was resumed at its last epoch
+            validation.append((self.epoch, self._trainer.validate()))
+        if not math.isfinite(validation[-1][1]):
+            raise InputError(
+                f"training diverged, so {self.path} is not finished; lower learning_rate"
+            )
+        if self.leader:
+            from metalearn.paper.figures import plot_validation
 
-        self.checkpoint()
-        plot_validation(self.model, self.curve)
+            self.save()
+            plot_validation(self.model, self._curve)
 
+    def in_any_process(self, condition: bool) -> bool:
+        return self._trainer.total(condition) > 0
 
-def run(model: Model, out: Path, device: torch.device, resumed: Path | None = None) -> None:
-    """Train to `config.epochs`. Ctrl-C finishes the update, saves, and then interrupts."""
-    config, history = model.config, model.history
-    trainer, files, leader = Trainer(model, device), RunFiles(model, out, resumed), is_leader()
-    if leader:
-        say(f"Training {config.algorithm} on {config.game} to epoch {config.epochs:,}, into {out}")
-    stopped, bar = False, ProgressBar("Epochs", config.epochs, history.epoch)
-    with tuned_cpu(config), interruptible() as flag, bar:
-        while history.epoch < config.epochs and not stopped:
-            metrics = _epoch(trainer, leader)
-            files.add(metrics)
-            if leader:
-                bar.advance(detail=f"loss {metrics['loss']:.4f}")
-            stopped = trainer.total(flag.is_set()) > 0
-            # While updates are being skipped, the last checkpoint is the one to go back to.
-            due = history.epoch % config.checkpoint_every == 0 and not metrics["skipped"]
-            if leader and (due or stopped):
-                files.checkpoint()
-    if stopped:
-        if leader:
-            say(f"Saved epoch {history.epoch:,}. Go on with: metacfr train --resume {out}")
-        raise KeyboardInterrupt
-    if not history.validation or history.validation[-1][0] != history.epoch:
-        history.validation.append((history.epoch, trainer.validate()))  # resumed at its last epoch
-    if not math.isfinite(history.validation[-1][1]):
-        raise InputError(f"training diverged, so {out} is not finished; lower learning_rate")
-    if leader:
-        files.finish()
-
-
-def _epoch(trainer: Trainer, leader: bool) -> dict[str, float]:
-    config, history = trainer.model.config, trainer.model.history
-    began = time.perf_counter()
-    update = trainer.step()
-    epoch = history.epoch
-    metrics = {
-        "epoch": epoch,
-        "horizon": config.horizon_at(epoch),
-        "learning_rate": config.learning_rate_at(epoch),
-        **update._asdict(),
-        "seconds": time.perf_counter() - began,
-    }
-    if epoch % config.validate_every == 0 or epoch == config.epochs:
-        metrics["validation"] = gap = trainer.validate()
-        history.validation.append((epoch, gap))
-        if leader:
-            skipped = f", {history.skipped:,} updates skipped" if history.skipped else ""
-            say(f"epoch {epoch:,}: loss {update.loss:.4f}, validation {gap:.4g}{skipped}")
-    return metrics
+    def go_on(self) -> str:
+        asked = self.request
+        if not asked.own.get("grid"):
+            return super().go_on()
+        return asked.command(
+            config=asked.config, epochs=asked.epochs, seed=asked.seed, out=asked.out
+        )
 
 
 def grid_configs(config: NetworkConfig, grid: Any) -> list[NetworkConfig]:
@@ -159,19 +164,70 @@ def grid_configs(config: NetworkConfig, grid: Any) -> list[NetworkConfig]:
     return list(dict.fromkeys(found))
 
 
-def search(configs: list[NetworkConfig], out: Path, device: torch.device) -> list[Model]:
-    """Train each config beside `out` and copy the best there. Run again, it goes on."""
+def search(
+    request: Request, configs: list[NetworkConfig], out: Path, device: torch.device
+) -> list[Model]:
+    """Train each config beside `out` and copy the best there. Run again, it goes on.
+
+    Return the models, best first, or none if the time ran out.
+    """
     check_writable(out)
-    trained = []
+    request, trained = replace(request, out=str(out)), []
     for config in configs:
         path = beside(out, f"-w{config.width}-b{config.batch}-a{config.alpha:g}.safetensors")
-        resumed = path if path.exists() else None
-        model = models.load(path) if resumed else models.initial(config)
+        earlier = path if path.exists() else None
+        model = models.load(path) if earlier else models.initial(config)
         if model.config != config:
             raise InputError(f"out: {path} comes from other settings; move it, or change --out")
-        run(model, path, device, resumed)
+        if not NetworkRun(request, model, path, device, earlier).train():
+            return []
         trained.append(model)
     trained.sort(key=lambda model: model.history.validation[-1][1])
     if is_leader():
         models.save(trained[0], out)
     return trained
+
+
+def _trained(path: StrPath) -> dict[str, Any]:
+    return asdict(models.load(path).config)
+
+
+def _report(trained: Sequence[Model], path: Path) -> None:
+    if len(trained) > 1:
+        for model in trained:
+            config, gap = model.config, model.history.validation[-1][1]
+            print(f"width {config.width}, batch {config.batch}, alpha {config.alpha:g}: {gap:.4g}")
+    config, history = trained[0].config, trained[0].history
+    print(
+        f"Wrote {path}: {config.algorithm} after {history.epoch:,} epochs ({history.skipped:,} "
+        f"skipped), held-out exploitability {history.validation[-1][1]:.4g} at iteration "
+        f"{config.horizon}."
+    )
+
+
+def train(request: Request) -> None:
+    game, grid = request.own.get("game"), request.own.get("grid", False)
+    algorithm, resume = request.algorithm, request.resume
+    if grid and resume:
+        raise InputError("resume: a grid search goes on by itself; run it again without --resume")
+    shipped = models.shipped_path(game or RIVER, algorithm or NetworkConfig.algorithm)
+    named = PRESETS | {"shipped": shipped}
+    settings = request.settings((*KEYS, "grid"), _trained, named, game=game, algorithm=algorithm)
+    axes = settings.pop("grid", None)
+    if resume:
+        model = models.load(resume)
+        model.config = resumed(resume, model.config, model.history.epoch, settings)
+    else:
+        with in_field("config"):
+            model = models.initial(configure(settings))
+    device = choose_device(request.own.get("device"))
+    stem = models.file_stem(model.config.game, model.config.algorithm) + "-grid" * grid
+    path = request.output_path(stem)
+    with process_group(device):
+        if grid:
+            trained = search(request, grid_configs(model.config, axes), path, device)
+        else:
+            run = NetworkRun(request, model, path, device, Path(resume) if resume else None)
+            trained = [model] if run.train() else []
+        if trained and is_leader():
+            _report(trained, path)

@@ -8,9 +8,9 @@ from numpy.typing import DTypeLike
 from metalearn.paper.games.deals import Deal, paper_tree
 from metalearn.paper.games.distributions import RIVER
 from metalearn.paper.games.river import RiverGames
-from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.models import Model, load_for
 from metalearn.paper.selfplay import Iterate, SelfPlay
+from metalearn.paper.variants import VARIANTS
 from solver.betting.tree import DECISION, Tree
 from solver.engine.algorithms.catalog import check_updates
 from solver.engine.algorithms.minimizer import Algorithm, new_table

@@ -53,11 +53,11 @@ def _require_memory(config: NetworkConfig) -> None:
 
 
 @contextlib.contextmanager
-def tuned_cpu(config: NetworkConfig) -> Iterator[None]:
+def tuned_cpu(config: NetworkConfig, most_threads: int | None = None) -> Iterator[None]:
     """Denormals slow an LSTM several times over, and a second thread slows small tensors."""
     threads, flushing = torch.get_num_threads(), sys.float_info.min / 2 == 0
     small = _infostates(config, config.hands) < _CHUNK
-    torch.set_num_threads(1 if small else min(threads, available_cores()))
+    torch.set_num_threads(1 if small else min(most_threads or threads, available_cores()))
     _flush_denormals(True)
     try:
         yield

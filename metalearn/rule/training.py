@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -13,16 +14,16 @@ import numpy as np
 from metalearn.rule.config import KEYS, RuleConfig, configure
 from metalearn.rule.evolution import draw_trials, evolve, initial_weights, speed_up
 from metalearn.rule.trials import Trial
-from metalearn.trainers import output_path, read_settings, resumed
-from solver.console import ProgressBar, say
+from metalearn.trainers.loop import Run
+from metalearn.trainers.request import Request, resumed
+from solver.console import say
 from solver.engine.algorithms.meta_file import SHIPPED, RuleModel, read_model, write_model
 from solver.engine.layout import Layout
 from solver.errors import InputError, in_field
-from solver.files import StrPath, check_writable
+from solver.files import StrPath
 from solver.games.holdem import holdem
 from solver.search.setup import SHIPPED_RULE
-from solver.solving.loop import interruptible
-from solver.solving.resources import available_cores, measure, require_memory
+from solver.solving.resources import measure, require_memory
 from solver.spot import Spot
 
 _SPOT_SUFFIXES = (".yaml", ".yml", ".json", ".txt")
@@ -36,7 +37,7 @@ def _trained(path: StrPath) -> RuleModel:
     return model
 
 
-def _own_trials(folder: str, pool: Executor) -> tuple[list[Trial], list[Trial]]:
+def _own_trials(folder: str, pool: Executor, cores: int) -> tuple[list[Trial], list[Trial]]:
     """The training and the validation spots. With few files, both are all of them."""
     paths = sorted(p for p in Path(folder).glob("*") if p.suffix.lower() in _SPOT_SUFFIXES)
     if not paths:
@@ -46,9 +47,7 @@ def _own_trials(folder: str, pool: Executor) -> tuple[list[Trial], list[Trial]]:
         spot = Spot.load(path)
         with in_field(str(path)):
             games.append(holdem(spot))
-            require_memory(
-                measure(Layout(games[-1], np.float32, True), 2 * available_cores(), 32, 1), None
-            )
+            require_memory(measure(Layout(games[-1], np.float32, True), 2 * cores, 32, 1), None)
     trials = list(pool.map(Trial, games))
     if len(trials) < _HELD_BACK:
         say(f"With fewer than {_HELD_BACK} spots, validation uses the training spots.")
@@ -84,57 +83,52 @@ def _resumed_model(path: str, settings: dict[str, Any], folder: str | None) -> R
     return model
 
 
-def _train(model: RuleModel, out: Path, pool: Executor) -> None:
-    training, config = model.training, RuleConfig(**model.training["config"])
+class RuleRun(Run):
+    def __init__(self, request: Request, model: RuleModel) -> None:
+        self.model, self.config = model, RuleConfig(**model.training["config"])
+        super().__init__(request, "meta", request.output_path("meta"), self.config.epochs)
+        self.checkpoint_every = self.config.checkpoint_every
 
-    def spots(epoch: int) -> Sequence[Sequence[Trial]]:
-        if training["folder"]:
-            return _own_trials(training["folder"], pool)
-        return [draw_trials(config, epoch, validating, pool) for validating in (False, True)]
+    @property
+    def epoch(self) -> int:
+        return self.model.training["epoch"]
 
-    first = training["epoch"] + 1
-    trials, held = spots(first)
-    with interruptible() as stop, ProgressBar("Epochs", config.epochs, training["epoch"]) as bar:
-        while training["epoch"] < config.epochs and not stop.is_set():
-            epoch = training["epoch"] + 1
-            if first < epoch == config.full_from:
-                trials, held = spots(epoch)
-            loss = evolve(model, config, epoch, trials, pool)
-            training["epoch"] = epoch
-            bar.advance(detail=f"loss {loss:.3f}")
-            if epoch % config.validate_every == 0 or epoch == config.epochs:
-                gain = speed_up(model.rule, held, pool)
-                training["validation"].append([epoch, gain])
-                say(f"epoch {epoch:,}: {gain:.2f} times fewer iterations than {held[0].rival}")
-            if epoch % config.checkpoint_every == 0:
-                write_model(model, out)
-        write_model(model, out)
-    if stop.is_set():
-        say(f"Saved. Go on with: metacfr train --algorithm meta --resume {out}")
-        raise KeyboardInterrupt
+    @contextlib.contextmanager
+    def working(self) -> Iterator[None]:
+        say(f"First {'the flops are drawn' if self.config.search else 'the classic rules run'}.")
+        with ThreadPoolExecutor(self.request.cores) as self._pool:
+            self._first_epoch = self.epoch + 1
+            self._trials, self._held = self._spots(self._first_epoch)
+            yield
+
+    def _spots(self, epoch: int) -> Sequence[Sequence[Trial]]:
+        """For training and for validation, in the stage that has this epoch."""
+        if folder := self.model.training["folder"]:
+            return _own_trials(folder, self._pool, self.request.cores)
+        return [draw_trials(self.config, epoch, held, self._pool) for held in (False, True)]
+
+    def advance(self) -> float:
+        model, config, epoch = self.model, self.config, self.epoch + 1
+        if self._first_epoch < epoch == config.full_from:
+            self._trials, self._held = self._spots(epoch)
+        loss = evolve(model, config, epoch, self._trials, self._pool)
+        model.training["epoch"] = epoch
+        if epoch % config.validate_every == 0 or epoch == config.epochs:
+            gain = speed_up(model.rule, self._held, self._pool)
+            model.training["validation"].append([epoch, gain])
+            say(f"epoch {epoch:,}: {gain:.2f} times fewer iterations than {self._held[0].rival}")
+        return loss
+
+    def save(self) -> None:
+        write_model(self.model, self.path)
 
 
-def train_command(
-    config: str | None,
-    epochs: int | None,
-    seed: int | None,
-    out: str | None,
-    resume: str | None,
-    spots: str | None,
-) -> None:
-    def trained(path: StrPath) -> dict[str, Any]:
-        return _trained(path).training["config"]
-
+def train(request: Request) -> None:
     named = {"shipped": SHIPPED, "search": SHIPPED_RULE}
-    settings = read_settings(config, KEYS, trained, named, epochs=epochs, seed=seed)
+    settings = request.settings(KEYS, lambda path: _trained(path).training["config"], named)
+    resume, spots = request.resume, request.own.get("spots")
     model = _resumed_model(resume, settings, spots) if resume else _new_model(settings, spots)
-    path = output_path(out, resume, "meta")
-    check_writable(path)
-    chosen = RuleConfig(**model.training["config"])
-    first = "the flops are drawn" if chosen.search else "the classic rules run"
-    say(f"Training meta to epoch {chosen.epochs:,}, into {path}. First {first}.")
-    with ThreadPoolExecutor(available_cores()) as pool:
-        _train(model, path, pool)
-    print(
-        f"Wrote {path}. Use it with: metacfr solve SPOT{' --fast' * chosen.search} --model {path}"
-    )
+    run = RuleRun(request, model)
+    if run.train():
+        solve = f"metacfr solve SPOT{' --fast' * run.config.search} --model {run.path}"
+        print(f"Wrote {run.path}. Use it with: {solve}")

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+import functools
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
 
-from metalearn.trainers import output_path, read_settings, resumed
+from metalearn.trainers.request import Request, resumed
+from metalearn.trainers.shards import ShardedRun, Shards
 from metalearn.value.config import KEYS, ValueConfig, configure
+from metalearn.value.data import make_shard
 from metalearn.value.fitting import fit, mean_error, updates_in
 from metalearn.value.flops import TRAINED_FOR
+from metalearn.value.inputs import shard_type
 from metalearn.value.module import initial_matrices
-from metalearn.value.shards import Shards
-from solver.batch.pools import LocalPool, cluster_pool
-from solver.batch.worker import WorkerDied
 from solver.console import ProgressBar, say
 from solver.errors import InputError, in_field
-from solver.files import StrPath, check_writable
+from solver.files import StrPath
 from solver.search.model import SHIPPED, ValueModel, read_model, shipped_model, write_model
-from solver.solving.resources import available_cores
 
 _SHAPE = ("width", "layers", "summary")
 
@@ -63,6 +58,15 @@ def _window(config: ValueConfig, epoch: int) -> range:
     return range(max(config.validation_shards, last - config.window), last)
 
 
+def _order(shards: Shards, config: ValueConfig, numbers: range, model: ValueModel) -> int:
+    """Have `model`'s search make them, but for the first shards, whose ranges are invented."""
+    first_searched, awaited = config.shards_by(config.invented_epochs), 0
+    for number in numbers:
+        weights = replace(model, optimizer={}) if number >= first_searched else None
+        awaited += shards.order([number], functools.partial(make_shard, config, model=weights))
+    return awaited
+
+
 def _gather(
     model: ValueModel, config: ValueConfig, shards: Shards, epoch: int
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
@@ -73,12 +77,13 @@ def _gather(
     validation, numbers = range(config.validation_shards), _window(config, epoch)
     earlier = {n: model.optimizer.get(f"{n}.earlier", m) for n, m in model.matrices.items()}
     maker = replace(model, matrices=earlier)
-    lost = shards.order(validation, maker) + shards.order(numbers[: -config.shards], maker)
+    order = functools.partial(_order, shards, config)
+    lost = order(validation, maker) + order(numbers[: -config.shards], maker)
     if lost and epoch > 1:
         say(f"{lost:,} shards are not in the folder of data, so they are made afresh.")
-    awaited = lost + shards.order(numbers[-config.shards :], maker)
+    awaited = lost + order(numbers[-config.shards :], maker)
     if epoch < config.epochs:
-        shards.order(range(numbers.stop, config.shards_by(epoch + 1)), model)
+        order(range(numbers.stop, config.shards_by(epoch + 1)), model)
     shards.forget(range(validation.stop, numbers.start))
     with ProgressBar(f"Epoch {epoch}, shards of data", awaited) as bar:
         return shards.get(validation, bar.advance), shards.get(numbers, bar.advance)
@@ -100,52 +105,27 @@ def _epoch(model: ValueModel, config: ValueConfig, shards: Shards) -> ValueModel
     return ValueModel(model.matrices, model.training | {"curve": curve}, model.optimizer | earlier)
 
 
-@contextlib.contextmanager
-def _one_thread() -> Iterator[None]:
-    """The other cores make data, and the result must not depend on how many there are."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
+class ValueRun(ShardedRun):
+    def __init__(self, request: Request, model: ValueModel) -> None:
+        config, path = configure(model.training["config"]), request.output_path("value")
+        sample = shard_type(config.hands)
+        super().__init__(request, "the value network", path, config, sample, config.shard)
+        self.model, self.config = model, config
+
+    @property
+    def epoch(self) -> int:
+        return self.model.training["epoch"]
+
+    def advance(self) -> None:
+        self.model = _epoch(self.model, self.config, self.shards)
+
+    def save(self) -> None:
+        write_model(self.model, self.path)
 
 
-def _pool(jobs: int | None, scheduler: str | None) -> contextlib.AbstractContextManager[Executor]:
-    if scheduler is not None:
-        return cluster_pool(scheduler)
-    return contextlib.closing(LocalPool(jobs or available_cores()))
-
-
-def train_command(
-    config: str | None,
-    epochs: int | None,
-    seed: int | None,
-    out: str | None,
-    resume: str | None,
-    data: str | None,
-    jobs: int | None,
-    scheduler: str | None,
-) -> None:
-    settings = read_settings(config, KEYS, _trained, {"shipped": SHIPPED}, epochs=epochs, seed=seed)
-    model = _resumed_model(resume, settings) if resume else _new_model(settings)
-    chosen, path = configure(model.training["config"]), output_path(out, resume, "value")
-    check_writable(path)
-    folder = Path(data or Path(resume or path).with_suffix(".data"))
-    again = f"metacfr train --algorithm value --resume {path} --data {folder}"
-    say(f"Training to epoch {chosen.epochs:,}, into {path}, with the data in {folder}.")
-    try:
-        with _pool(jobs, scheduler) as pool, _one_thread():
-            shards = Shards(folder, chosen, pool)
-            write_model(model, path)
-            while model.training["epoch"] < chosen.epochs:
-                model = _epoch(model, chosen, shards)
-                write_model(model, path)
-    except (WorkerDied, CancelledError) as error:
-        raise InputError(
-            f"a shard was lost ({error or 'with its cluster'}); go on with: {again}"
-        ) from None
-    except KeyboardInterrupt:
-        say(f"Finished epochs and shards are kept. Go on with: {again}")
-        raise
-    print(f"Wrote {path}. Use it with: metacfr solve SPOT --fast --value-model {path}")
+def train(request: Request) -> None:
+    settings = request.settings(KEYS, _trained, {"shipped": SHIPPED})
+    model = _resumed_model(request.resume, settings) if request.resume else _new_model(settings)
+    run = ValueRun(request, model)
+    if run.train():
+        print(f"Wrote {run.path}. Use it with: metacfr solve SPOT --fast --value-model {run.path}")

@@ -7,7 +7,7 @@ import pytest
 
 from metalearn.paper import contenders, models
 from metalearn.paper.evaluation import evaluate, evaluation_payoffs
-from metalearn.paper.minimizers import VARIANTS
+from metalearn.paper.variants import VARIANTS
 from solver import solve_matrix
 from solver.engine.algorithms import meta_file
 

@@ -3,7 +3,7 @@ import torch
 
 from metalearn.paper.games.matrix import MatrixGames
 from metalearn.paper.losses import cumulative_loss, entropy, meta_loss, self_play_loss, unroll
-from metalearn.paper.minimizers import VARIANTS
+from metalearn.paper.variants import VARIANTS
 from tests.metalearn.paper.helpers import random_model, thinned
 
 # As in the paper's appendix, the second player wins when the pennies match.

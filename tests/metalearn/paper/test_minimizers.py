@@ -7,9 +7,10 @@ from metalearn.paper.games.deals import Deal
 from metalearn.paper.games.distributions import Stream, draw
 from metalearn.paper.games.matrix import MatrixGames
 from metalearn.paper.games.river import RiverGames
-from metalearn.paper.minimizers import VARIANTS, project
+from metalearn.paper.minimizers import project
 from metalearn.paper.selfplay import SelfPlay
 from metalearn.paper.stepper import NetworkStepper
+from metalearn.paper.variants import VARIANTS
 from solver import solve, solve_matrix
 from solver.engine.algorithms.catalog import SMOOTH_STEP
 from tests.metalearn.paper.helpers import random_model, thinned

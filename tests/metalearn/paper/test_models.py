@@ -7,8 +7,8 @@ import torch
 
 from metalearn.paper import models
 from metalearn.paper.config import configure
-from metalearn.paper.minimizers import VARIANTS
 from metalearn.paper.training import Trainer
+from metalearn.paper.variants import VARIANTS
 from solver import InputError
 from tests.metalearn.paper.helpers import BOARD
 

@@ -14,7 +14,7 @@ from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
 from metalearn.paper.models import Model
 from metalearn.paper.runs import grid_configs
 from metalearn.paper.training import Trainer, tuned_cpu
-from metalearn.trainers import read_settings
+from metalearn.trainers.request import Request
 
 SMALL = (
     "{game: rock_paper_scissors, width: 4, batch: 4, horizon: 3, warmup: 2, warmup_horizon: 2,"
@@ -112,6 +112,29 @@ def test_ctrl_c_loses_nothing(train, monkeypatch):
     assert_same("whole", "parts")
 
 
+def test_a_run_that_is_out_of_time_goes_on_to_the_same_model(train, go_on):
+    train("--out", "whole")
+    stopped = train("--out", "in parts", "--time", 1e-9)
+    assert not stopped.stdout and models.load("in parts").history.epoch == 1
+    go_on(stopped)
+    assert_same("whole", "in parts")
+    assert models.load("whole").history == models.load("in parts").history
+
+
+@pytest.mark.parametrize(("flags", "threads"), [((), 3), (("--threads", 2), 2)])
+def test_threads_limit_those_of_torch(train, monkeypatch, flags, threads):
+    seen, before = [], torch.get_num_threads()
+    monkeypatch.setattr(training, "_CHUNK", 2)  # small games get one thread anyway
+    monkeypatch.setattr(training, "available_cores", lambda: 4)
+    at_epoch(monkeypatch, 1, lambda: sys.exit(seen.append(torch.get_num_threads())))
+    try:
+        torch.set_num_threads(3)
+        train(*flags)
+    finally:
+        torch.set_num_threads(before)
+    assert seen == [threads]
+
+
 def test_a_crash_loses_only_the_epochs_since_the_checkpoint(train, monkeypatch):
     train("--out", "whole")
     at_epoch(monkeypatch, 6, lambda: sys.exit(9))
@@ -157,10 +180,12 @@ def test_two_processes_train_as_one_does(train):
     assert two == pytest.approx(one, rel=1e-4)
 
 
-def test_the_grid_keeps_the_best_and_does_not_train_twice(train, tmp_path, monkeypatch):
+def test_the_grid_keeps_the_best_and_does_not_train_twice(train, go_on, tmp_path, monkeypatch):
     grid = "epochs: 2, grid: {width: [3], batch: [2], alpha: [0.5, 8]}"
     (tmp_path / "small.yaml").write_text(SMALL.replace("epochs: 6", grid))
-    train("--grid", "--out", "best")
+    stopped = train("--grid", "--out", "best", "--time", 1e-9)
+    assert [path.name for path in tmp_path.glob("*.safetensors")] == ["best-w3-b2-a0.5.safetensors"]
+    go_on(stopped)
     tried = [models.load(f"best-w3-b2-a{alpha}.safetensors") for alpha in (0.5, 8)]
     best = min(tried, key=lambda model: model.history.validation[-1][1])
     assert models.load("best").config == best.config
@@ -169,7 +194,7 @@ def test_the_grid_keeps_the_best_and_does_not_train_twice(train, tmp_path, monke
 
 
 def test_the_papers_preset_and_grid():
-    config = configure(read_settings("paper", KEYS, dict, PRESETS))
+    config = configure(Request(config="paper").settings(KEYS, dict, PRESETS))
     assert (config.epochs, config.horizon_at(1), config.hands) == (256, 32, 1081)
     assert (config.encoding, config.loss) == ("paper", "self_play")
     points = {(c.width, c.batch, c.alpha) for c in grid_configs(config, None)}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import yaml
 
+from metalearn.rule import training as rule_training
 from metalearn.rule.config import configure
 from metalearn.rule.searches import SearchTrial
 from metalearn.rule.spots import draw_spot, held_out
@@ -62,6 +63,20 @@ def test_resume_is_exact(train, tmp_path):
     train("--epochs", 4, "--resume", halves)
     assert np.array_equal(read_model(whole).weights, read_model(halves).weights)
     assert "seed 0, not 1" in train("--seed", 1, "--resume", halves, code=2).output
+
+
+def test_neither_time_nor_threads_change_the_rule(train, go_on, tmp_path, monkeypatch):
+    whole, parts, pools = tmp_path / "whole", tmp_path / "parts", []
+    pool = rule_training.ThreadPoolExecutor
+    monkeypatch.setattr(rule_training, "ThreadPoolExecutor", lambda n: pools.append(n) or pool(n))
+    monkeypatch.setattr("metalearn.trainers.request.available_cores", lambda: 3)
+    train("--epochs", 3, "--out", whole)
+    stopped = train("--epochs", 3, "--out", parts, "--time", 1e-9, "--threads", 1)
+    assert not stopped.stdout and read_model(parts).training["epoch"] == 1
+    go_on(stopped)
+    assert pools == [3, 1, 1]
+    assert np.array_equal(read_model(whole).weights, read_model(parts).weights)
+    assert read_model(whole).training == read_model(parts).training
 
 
 def test_a_folder_of_spots_adapts_the_shipped_rule(metacfr, train, tmp_path):

@@ -2,12 +2,14 @@
 
 import itertools
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 import numpy as np
 import pytest
 from pytest import approx
 
+from metalearn.trainers import shards as sharding
 from metalearn.value import data, training
 from metalearn.value.config import ValueConfig
 from metalearn.value.flops import draw_flop, held_out
@@ -116,6 +118,26 @@ def test_a_finished_run_goes_on_as_a_longer_one_would_have(train, tmp_path):
     assert all(np.array_equal(one.matrices[name], other.matrices[name]) for name in one.matrices)
 
 
+def test_neither_time_nor_threads_change_the_network(train, go_on, tmp_path, monkeypatch):
+    whole, parts, pools = tmp_path / "whole", tmp_path / "parts", []
+
+    class Threads(ThreadPoolExecutor):
+        """Starts sooner than processes do."""
+
+        close = ThreadPoolExecutor.shutdown
+
+    monkeypatch.setattr(sharding, "LocalPool", lambda jobs: pools.append(jobs) or Threads(jobs))
+    monkeypatch.setattr("metalearn.trainers.request.available_cores", lambda: 3)
+    train("--epochs", 2, "--out", whole)
+    stopped = train("--epochs", 2, "--out", parts, "--time", 1e-9, "--threads", 1)
+    assert not stopped.stdout and read_model(parts).training["epoch"] == 1
+    go_on(stopped)
+    assert pools == [3, 1, 1]
+    one, other = read_model(whole), read_model(parts)
+    assert one.training == other.training
+    assert all(np.array_equal(one.matrices[name], other.matrices[name]) for name in one.matrices)
+
+
 def test_a_cluster_makes_the_same_data(train, tmp_path, start_cluster):
     with start_cluster(n_workers=1) as cluster:
         train("--epochs", 1, "--out", tmp_path / "m", "--scheduler", cluster.scheduler_address)
@@ -140,8 +162,8 @@ def test_the_shipped_model_is_small_and_carries_its_config():
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--algorithm", "meta", "--jobs", 1), "add --algorithm value"),
-        (("--algorithm", "value", "--grid"), "takes no"),
+        (("--algorithm", "meta", "--jobs", 1), "only value can take --jobs"),
+        (("--algorithm", "value", "--grid"), "snpcfr+ can take --grid"),
         (("--algorithm", "value", "--resume", SHIPPED), "start_from: shipped"),
     ],
 )
