@@ -27,6 +27,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!https?://)([^)#]*)(?:#([^)]+))?\)")
 METACFR = re.compile(r"(?:\bmetacfr|-m cli) (\w+)([^|&;>\n]*)")
+CODE_PATH = re.compile(r"`((?:[\w.-]+/)+[\w.-]*|[\w-]+\.(?:py|js|css))`")
+SOURCE = re.compile(r"(solver|metalearn|tests|benchmarks|examples|docs)/.*|.*\.(py|js|css)")
 SHELL_SYNTAX = re.compile(r"[|&;<>$*`]")
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -99,6 +101,28 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def missing_paths(text, all_are_source=False):
+    """A path may start at the root, or in a folder that the text has named before it."""
+    folders, missing = [ROOT], []
+    written = re.findall(r"file=(\S+)", text)
+    for name in CODE_PATH.findall(FENCE.sub("", text)):
+        found = [folder / name for folder in folders if (folder / name).exists()]
+        folders += [path for path in found if path.is_dir()]
+        if not found and name not in written and (all_are_source or SOURCE.fullmatch(name)):
+            missing.append(name)
+    return missing
+
+
+@every_page
+def test_source_paths_exist(page):
+    assert missing_paths(page.read_text(encoding="utf-8"), page.stem == "map") == []
+
+
+def test_a_path_under_the_wrong_folder_is_found_out():
+    assert missing_paths("Under `metalearn/`: `games/matrix.py`") == ["games/matrix.py"]
+    assert missing_paths("Under `metalearn/paper/`: `games/matrix.py`") == []
 
 
 def test_every_flag_is_documented():
