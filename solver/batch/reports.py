@@ -12,13 +12,13 @@ from rich.table import Column, Table
 from solver.batch.tables import actions_of, mean_row
 from solver.betting.lines import ev_decimals
 from solver.files import atomic_write
-from solver.poker.hand_types import MADE_HANDS
 from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
 from solver.report.tournament import stake_facts
 from solver.spot import Spot
 from solver.view.description import describe_unit, spot_facts
 from solver.view.document import document, pack
+from solver.view.glossary import describe_terms
 
 PAGE = "summary.html"
 
@@ -74,7 +74,7 @@ def write_batch_page(folder: Path, spot: Spot, rows: Sequence[Record], notes: li
         "about": [fact for fact in spot_facts(spot) if fact[0] != "Board"],
         "notes": notes,
         **describe_unit(spot),
-        "madeHands": MADE_HANDS,
+        **describe_terms(),
     }
     with atomic_write(folder / PAGE) as file:
         file.write(document("Batch · metacfr", _ASSETS, data))

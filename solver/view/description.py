@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from solver.betting.lines import ev_decimals
 from solver.errors import warnings_in
-from solver.poker.names import DRAWS, MADE_HANDS
 from solver.report.tournament import premium_text, tournament_facts
+from solver.view.glossary import describe_terms
 from solver.view.streets import WEIGHT_DECADES
 
 if TYPE_CHECKING:
@@ -77,8 +77,7 @@ def describe_spot(spot: Spot) -> dict[str, Any]:
         "about": spot_facts(spot),
         **describe_unit(spot),
         "weightDecades": WEIGHT_DECADES,
-        "madeHands": MADE_HANDS,
-        "draws": DRAWS,
+        **describe_terms(),
     }
 
 

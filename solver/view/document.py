@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 ASSETS = Path(__file__).parent / "assets"
-_SHARED = [ASSETS / name for name in ("common.css", "common.js", "table.js")]
+_SHARED = [ASSETS / name for name in ("common.css", "common.js", "glossary.js", "table.js")]
 # The app loads the scripts as modules. A page joins them into one scope, so their names are unique.
 _MODULE_SYNTAX = re.compile(r"^(import [^;]*;\n|export )", re.MULTILINE)
 _PADDING = re.compile(r"^ */\*(?s:.*?)\*/\n|^ *//.*\n|^ +", re.MULTILINE)  # comments, indentation

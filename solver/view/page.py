@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 20_000_000
 
-_SCRIPTS = ("model", "state", "grid", "charts", "line", "strategy", "ranges", "explorer", "main")
+_SCRIPTS = ("model", "state", "filter", "grid", "charts", "line", "strategy", "ranges", "explorer")
 _ASSETS = [ASSETS / name for name in ("page.html", "dialogs.html", "page.css", "tabs.css")]
-_ASSETS += [ASSETS / f"{name}.js" for name in _SCRIPTS]
+_ASSETS += [ASSETS / f"{name}.js" for name in (*_SCRIPTS, "main")]
 _SAMPLE = 48  # betting rounds to pack before their mean size may rule a street out
 _ROOM_FOR_NOTE = 300
 

@@ -12,6 +12,8 @@ import {
   short,
   show,
 } from "./common.js";
+import { filterButton } from "./filter.js";
+import { reachWarning } from "./glossary.js";
 import { MEASURES } from "./grid.js";
 import { lineStrip } from "./line.js";
 import { isCard, rangesAt } from "./model.js";
@@ -19,21 +21,15 @@ import { copyRange, rangesTab, solveTab } from "./ranges.js";
 import { enqueue, host, moveTo, state, take, update } from "./state.js";
 import { strategyTab } from "./strategy.js";
 
-const RARELY = "Rarely reached: play may be unsettled";
-const NEVER = "Never reached: a range is shown as it last was";
-
 function toolbar(node, ranges) {
   const single = state.tab === "strategy" && node.kind === "decision";
   const grids = state.tab === "ranges" || (state.tab === "strategy" && node.kind !== "chance");
   const player = state.player ?? node.player;
   const { strategy, ...others } = MEASURES;
   const measure = single || state.measure !== "strategy" ? state.measure : "weight";
-  const { cell, made, draw } = state.filter;
-  const filtered = cell !== undefined || made?.length > 0 || draw?.length > 0;
   return [
     choice("View", host.tabs, state.tab, (tab) => update({ tab })),
-    single &&
-      choice("Player", PLAYERS, player, (index) => update({ player: Number(index), filter: {} })),
+    single && choice("Player", PLAYERS, player, (index) => update({ player: Number(index) })),
     grids &&
       choice("Grid", single ? { strategy, ...others } : others, measure, (name) =>
         update({ measure: name }),
@@ -43,10 +39,8 @@ function toolbar(node, ranges) {
         "aria-pressed": state.fullHeight,
       }),
     single && button("Copy range", () => copyRange(node, player, ranges[player])),
-    state.tab !== "solve" &&
-      filtered &&
-      button("Clear filter", () => update({ filter: {} }), { "aria-pressed": true }),
-    node.lowReach && el("span", { class: "warning" }, node.probability ? RARELY : NEVER),
+    state.tab !== "solve" && filterButton(node),
+    node.lowReach && el("span", { class: "warning" }, reachWarning(node)),
     !byId("figures") && figures(node), // unless they have a place of their own
   ];
 }
@@ -112,7 +106,7 @@ async function press(key) {
   if (key === "?") return byId("keys").showModal();
   if (node.kind !== "decision") return;
   const player = state.player ?? node.player;
-  if (key === "p") return draw({ player: 1 - player, filter: {} });
+  if (key === "p") return draw({ player: 1 - player });
   if (key === "c") return copyRange(node, player, rangesAt(state.path.slice(0, depth + 1))[player]);
 }
 

@@ -89,6 +89,7 @@ export function rangesAt(path) {
       strength: i,
       made: made[i],
       draw: draw[i],
+      mayDraw: node.board.length < 5,
       weight: weightOf(read(side.weight, i)),
       equity: read(side.equity, i) / 1000,
       ev: read(side.ev, i) * unit,
@@ -151,9 +152,13 @@ export function wholeRange(node, player, hands) {
   return { ...average(hands), ev: meanEv, equity: meanEquity, strategy };
 }
 
-/** A filter lists made hands and draws. A hand must be in each list that is not empty. */
-export function inClasses(hand, filter) {
-  return ["made", "draw"].every((key) => !filter[key]?.length || filter[key].includes(hand[key]));
+/**
+ * What choosing classes means, wherever they are chosen: a hand must be in each list that is not
+ * empty. The river has no draws, so there that list is passed over.
+ */
+export function inClasses(hand, { made, draw }) {
+  const isIn = (list, index) => !list?.length || list.includes(index);
+  return isIn(made, hand.made) && (!hand.mayDraw || isIn(draw, hand.draw));
 }
 
 export const toggled = (list = [], item) =>

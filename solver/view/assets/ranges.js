@@ -15,15 +15,21 @@ import {
   realisation,
   swatch,
 } from "./common.js";
+import { filterText, filtered, isPicked, toggleCell } from "./filter.js";
+import { classHelp, classMeaning } from "./glossary.js";
 import { RANGE_COLOURS, handGrid } from "./grid.js";
 import { average, groupBy, inClasses, rangeText, wholeRange } from "./model.js";
 import { announce, state, toggleClass, update } from "./state.js";
 
-export async function copyRange(node, player, hands) {
+/** Copy as much of a range as passes the filter. */
+export async function copyRange(node, player, range) {
+  const [hands, only] = [filtered(range), filterText(node)];
+  if (!hands.length) return announce(`Nothing to copy: ${PLAYERS[player]} has no such hand here`);
   const text = rangeText(hands, node.board);
   try {
     await navigator.clipboard.writeText(text);
-    announce(`Copied ${PLAYERS[player]}’s range: ${hands.length} combos`);
+    const combos = `${hands.length} combo${hands.length === 1 ? "" : "s"}`;
+    announce(`Copied ${PLAYERS[player]}’s range${only && ` (${only})`}: ${combos}`);
   } catch {
     // Browsers withhold the clipboard from pages served over plain HTTP.
     byId("copy-text").value = text;
@@ -34,10 +40,12 @@ export async function copyRange(node, player, hands) {
 
 function rangePanel(node, player, hands) {
   const shown = hands.filter((hand) => inClasses(hand, state.filter));
-  const whole = shown.length < hands.length ? average(shown) : wholeRange(node, player, hands);
+  const passing = filtered(hands);
+  const whole = passing.length < hands.length ? average(passing) : wholeRange(node, player, hands);
   const inspect = (cell) =>
-    node.kind === "decision" &&
-    update({ tab: "strategy", player, filter: { ...state.filter, cell } });
+    node.kind === "decision" && cell !== state.filter.cell
+      ? update({ tab: "strategy", player, filter: { ...state.filter, cell } })
+      : toggleCell(cell);
   const measure = state.measure === "strategy" ? "weight" : state.measure;
   const copy = {
     class: "button",
@@ -66,6 +74,7 @@ function rangePanel(node, player, hands) {
       shown,
       measure,
       fullHeight: state.fullHeight,
+      picked: state.filter.cell,
       onPick: inspect,
     }),
   );
@@ -74,20 +83,21 @@ function rangePanel(node, player, hands) {
 /** Classes of hand down the middle, which filter when clicked, between `half(side, index)` of each side. */
 export function versusRows(headings, key, names, isHeld, half) {
   const row = (name, i) =>
-    isHeld(i) &&
+    (isHeld(i) || isPicked(key, i)) &&
     el(
       "button",
       {
         class: "versus",
+        title: classMeaning(name),
         "data-key": `${key} ${name}`,
-        "aria-pressed": state.filter[key]?.includes(i) ?? false,
+        "aria-pressed": isPicked(key, i),
         onclick: () => toggleClass(key, i),
       },
       half(0, i),
       el("span", {}, name),
       half(1, i),
     );
-  const head = headings.map((name) => el("span", {}, name));
+  const head = headings.map((name, i) => el("span", {}, name, i === 1 && classHelp(key)));
   return [el("div", { class: "versus heading" }, head), names.map(row)];
 }
 

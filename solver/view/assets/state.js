@@ -11,7 +11,7 @@ export const state = {
   player: null, // null follows the player to act
   measure: "strategy",
   fullHeight: false,
-  filter: {}, // a grid cell, and lists of made hands and draws
+  filter: {}, // see filter.js
 };
 
 // What the page or the app provides; see `startExplorer`.
@@ -47,7 +47,7 @@ export async function moveTo(wanted, wantedDepth, remember = true) {
   const address = `#${encodeURI(path[depth].line)}`;
   if (remember && address !== (location.hash || "#")) history.pushState(null, "", address);
   const tab = state.tab === "solve" ? "strategy" : state.tab;
-  await host.draw({ steps, path, depth, tab, player: null, filter: {} });
+  await host.draw({ steps, path, depth, tab, player: null });
   const current = byId("line").querySelector("[aria-current]");
   current.scrollIntoView({ block: "nearest", inline: "center" });
 }

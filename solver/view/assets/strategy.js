@@ -2,6 +2,7 @@
 
 import {
   DATA,
+  PLAYERS,
   actionColours,
   actionName,
   cardText,
@@ -17,9 +18,11 @@ import {
   stackedBar,
   sum,
 } from "./common.js";
+import { filterText, filtered, isPicked, toggleCell } from "./filter.js";
+import { classHelp, classMeaning } from "./glossary.js";
 import { handGrid } from "./grid.js";
 import { average, cellName, groupBy, inClasses, wholeRange } from "./model.js";
-import { play, state, toggleClass, update } from "./state.js";
+import { play, state, toggleClass } from "./state.js";
 import { numberColumn, sortableTable } from "./table.js";
 
 const comboOrder = { name: "Hand", sign: -1 };
@@ -29,7 +32,10 @@ function weightText(weight) {
   return weight && weight < 1e-4 ? weight.toExponential(0) : short(weight, 3);
 }
 
-function actionTiles(node, depth, hands) {
+/** How the player to act plays the hands that pass the filter. */
+function actionTiles(node, depth, range) {
+  const [hands, only] = [filtered(range), filterText(node)];
+  const mean = hands.length < range.length ? average(hands) : wholeRange(node, node.player, range);
   const colours = actionColours(node.actions);
   const tile = (action, i) => {
     const combos = sum(hands.map((hand) => hand.weight * hand.strategy[i]));
@@ -45,12 +51,15 @@ function actionTiles(node, depth, hands) {
       },
       el("b", {}, actionName(action)),
       el("small", {}, size),
-      el("strong", {}, percent(node.frequencies[i])),
+      el("strong", {}, percent(mean.strategy[i])),
       el("small", {}, `${fixed(combos, 1)} combos`),
     );
   };
   const tiles = el("div", { class: "tiles" }, node.actions.map(tile).reverse());
-  return el("section", { class: "actions" }, tiles, stackedBar(node.frequencies, colours));
+  const part = hands.length ? `${percent(mean.share)} of the range` : "not in the range here";
+  const scope =
+    only && el("p", { class: "scope" }, el("b", {}, `${PLAYERS[node.player]} with ${only}`), part);
+  return el("section", { class: "actions" }, scope, tiles, stackedBar(mean.strategy, colours));
 }
 
 function comboColumns(node, player) {
@@ -91,22 +100,22 @@ function comboColumns(node, player) {
   ].filter(Boolean);
 }
 
-/** `picked` lists the classes that are pressed, and `onPick(key, index)` is a click on one. */
-function breakdown(title, key, names, node, hands, picked, onPick) {
+/** A class of the filter is listed even if no hand is in it here, so that it can be taken out. */
+function breakdown(title, key, names, node, hands) {
   const colours = actionColours(node.actions);
   const groups = groupBy(hands, key, names.length);
   const row = (group, index) => {
-    if (!group.length) return null;
+    if (!group.length && !isPicked(key, index)) return null;
     const mean = average(group);
     const mix = mixText(node.actions, mean.strategy);
     return el(
       "button",
       {
-        class: "kind",
-        title: [`${short(mean.weight, 3)} combos`, ...mix].join("\n"),
+        class: group.every((hand) => hand.faint) ? "kind faint" : "kind",
+        title: [classMeaning(names[index]), `${short(mean.weight, 3)} combos`, ...mix].join("\n"),
         "data-key": `${key} ${names[index]}`,
-        "aria-pressed": picked?.includes(index) ?? false,
-        onclick: () => onPick(key, index),
+        "aria-pressed": isPicked(key, index),
+        onclick: () => toggleClass(key, index),
       },
       el("span", {}, names[index]),
       [percent(mean.share), percent(mean.equity), chips(mean.ev)].map((figure) =>
@@ -119,7 +128,7 @@ function breakdown(title, key, names, node, hands, picked, onPick) {
   const head = el(
     "div",
     { class: "kind heading" },
-    headings.map((name) => el("span", {}, name)),
+    headings.map((name, i) => el("span", {}, name, i === 0 && classHelp(key))),
   );
   return el("section", { class: "panel kinds" }, head, groups.map(row));
 }
@@ -134,19 +143,17 @@ export function strategyTab(node, depth, ranges) {
 
   function listCombos(pointed) {
     const cell = pointed ?? filter.cell;
-    const rows = shown.filter((hand) => cell === undefined || hand.cell === cell);
+    const rows = filtered(hands, cell);
     const all = rows.length === hands.length;
     const label = cell === undefined ? (all ? "All" : "These") : cellName(cell);
     const total = { ...(all ? wholeRange(node, player, hands) : average(rows)), label };
-    show(combos, sortableTable({ columns, rows, total, order: comboOrder, spare: 380 }));
-    if (!rows.length)
-      combos.append(el("p", { class: "message" }, "No such hand is in the range here."));
+    const none = el("p", { class: "message" }, "No such hand is in the range here.");
+    const table = { columns, rows, total, order: comboOrder, spare: 380 };
+    show(combos, rows.length ? sortableTable(table) : none);
   }
 
   listCombos(null);
   const { measure, fullHeight } = state;
-  const onPick = (cell) =>
-    update({ filter: { ...filter, cell: filter.cell === cell ? undefined : cell } });
   const grid = handGrid({
     node,
     player,
@@ -156,12 +163,11 @@ export function strategyTab(node, depth, ranges) {
     fullHeight,
     picked: filter.cell,
     onPoint: listCombos,
-    onPick,
+    onPick: toggleCell,
   });
   const splits = [
-    breakdown("Made hand", "made", DATA.madeHands, node, hands, filter.made, toggleClass),
-    node.board.length < 5 &&
-      breakdown("Draw", "draw", DATA.draws, node, hands, filter.draw, toggleClass),
+    breakdown("Made hand", "made", DATA.madeHands, node, hands),
+    node.board.length < 5 && breakdown("Draw", "draw", DATA.draws, node, hands),
   ];
   const side = [
     actionTiles(node, depth, ranges[node.player]),

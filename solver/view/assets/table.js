@@ -4,6 +4,11 @@ import { el, show, swatch } from "./common.js";
 
 const [LEAST_ROWS, ROW_PIXELS] = [18, 22];
 
+const isFaint = (row) => Boolean(row.faint || row.warning);
+
+export const warningMark = (warning) =>
+  warning && el("i", { class: "caution", role: "img", "aria-label": warning });
+
 export function numberColumn(name, value, format, more) {
   return { name, value, cell: (row) => format(value(row)), ...more };
 }
@@ -11,6 +16,8 @@ export function numberColumn(name, value, format, more) {
 /**
  * A column is {name, cell(row), value(row), colour, class}; one without `value` does not sort.
  * `order` is {name, sign}, kept by the caller so that it outlasts the table. `total` stays on top.
+ * A `faint` row says little, so it is dimmed and comes after the others in any order. So does one
+ * with a `warning`, which it shows as a mark beside its name.
  * Rows are dear to draw, so `spare` says how many pixels of the window the table cannot have.
  */
 export function sortableTable({ columns, rows, total, order, spare = 0 }) {
@@ -19,8 +26,10 @@ export function sortableTable({ columns, rows, total, order, spare = 0 }) {
   const tableRow = (row) =>
     el(
       "tr",
-      { class: row.faint ? "faint" : null },
-      columns.map((column) => el("td", { class: column.class }, column.cell(row))),
+      { class: isFaint(row) ? "faint" : null, title: row.warning || null },
+      columns.map((column, i) =>
+        el("td", { class: column.class }, column.cell(row), i === 0 && warningMark(row.warning)),
+      ),
     );
 
   function heading(column) {
@@ -49,7 +58,7 @@ export function sortableTable({ columns, rows, total, order, spare = 0 }) {
   }
 
   function draw() {
-    const waiting = sorted();
+    const waiting = sorted().sort((a, b) => isFaint(a) - isFaint(b));
     const body = el("tbody");
     const extend = () => body.append(...waiting.splice(0, atATime).map(tableRow));
     const head = el("thead", {}, el("tr", {}, columns.map(heading)), total && tableRow(total));

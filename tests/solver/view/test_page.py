@@ -170,9 +170,9 @@ def test_odd_spots_draw(browser, tmp_path, keys, line, selector, words):
 def test_the_size_limit_names_the_streets_left_out(browser, tmp_path):
     solution = solve(Spot("Ks8d5c", sizes=ALL_IN_ONLY, **NARROW), iterations=5)
     out = tmp_path / "page.html"
-    (note,) = write_page(solution, out, 60_000)
+    (note,) = write_page(solution, out, 75_000)
     assert note.startswith("Left out: the turn and river.")
-    assert out.stat().st_size <= 60_000
+    assert out.stat().st_size <= 75_000
 
     needed = int(1e6 * float(re.search(r"about ([\d.]+) MB", note)[1]))
     (note,) = write_page(solution, out, int(1.5 * needed))
