@@ -96,6 +96,8 @@ spot_options = options(
     option("--bet", metavar="SIZES", help="Bets on every street, as in 33%,e. Default: 100%,a."),
     option("--raise", "raises", metavar="SIZES", help="Raises likewise, as in 2.5x,a."),
     option("--chip", metavar="CHIPS", help="Round sizes to this unit. Default: no rounding."),
+    option("--rake", metavar="RATE", help="The house's share of each pot, as in 5%. 0 is none."),
+    option("--rake-cap", metavar="CHIPS", help="The most that it takes. Default: no cap."),
     option("--payouts", metavar="PRIZES", help="Play for prizes (ICM), as in 50,30,20, or a file."),
     option("--stacks", metavar="CHIPS", help="With ICM: OOP's, IP's, then the others', or a file."),
     option("--bounties", metavar="OOP,IP", help="With ICM: the prize for knocking each one out."),

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 Flags = Mapping[str, Any]
 MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
 
-_SPOT_FLAGS = ("board", "oop", "ip", "pot", "stack", "chip", "bet", "raises", *tournament.FLAGS)
+_SPOT_FLAGS = ("board", "oop", "ip", "pot", "stack", "chip", "bet", "raises", "rake", "rake_cap")
 
 
 def _given(flags: Flags, *names: str) -> dict[str, Any]:
@@ -46,7 +46,8 @@ def _given(flags: Flags, *names: str) -> dict[str, Any]:
 
 
 def _spot_changes(flags: Flags) -> dict[str, Any]:
-    return _given(flags, *_SPOT_FLAGS) | ({"icm": ""} if flags.get("no_icm") else {})
+    changes = _given(flags, *_SPOT_FLAGS, *tournament.FLAGS)
+    return changes | ({"icm": ""} if flags.get("no_icm") else {})
 
 
 def _read_spot(path: str | None, flags: Flags) -> SpotFile:

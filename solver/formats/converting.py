@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from solver.errors import InputError
 from solver.files import StrPath, atomic_write, same_file
 from solver.formats.reading import read_spot_file
 from solver.spot import Spot
+from solver.spot.yaml_text import comments
 
 
 class Converted(NamedTuple):
@@ -22,8 +22,7 @@ class Converted(NamedTuple):
 
 def spot_text(spot: Spot, notes: Iterable[str] = ()) -> str:
     """The spot as a YAML file, under the notes as comments."""
-    comments = "".join(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 98))
-    return comments + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
+    return comments(notes) + yaml.safe_dump(spot.to_dict(), sort_keys=False, width=2**30)
 
 
 def convert(

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from solver.errors import WARNING, in_field
+from solver.errors import WARNING, InputError, in_field
 from solver.files import StrPath
 from solver.formats import tournament
 from solver.poker.cards import card_name, parse_board
 from solver.spot import Spot
 from solver.spot.icm import parse_icm
-from solver.spot.values import is_blank
+from solver.spot.rake import Rake, rake_parts
+from solver.spot.values import is_blank, number, share
+
+_PARTS = ("rake_cap", *tournament.FLAGS)  # changes that replace a part of a key
 
 
 class SpotFile(NamedTuple):
@@ -54,15 +57,31 @@ class Draft:
             self.boards["".join(map(card_name, parse_board(board)))] = None
 
     def spot(self, folder: StrPath | None = None) -> Spot:
-        keys = {k: v for k, v in (self.keys | self.changes).items() if k not in tournament.FLAGS}
+        keys = self.keys | {k: v for k, v in self.changes.items() if k not in _PARTS}
         if self._flagged:
             keys["icm"] = tournament.with_flags(keys.get("icm"), self._flagged)
         elif is_blank(keys.get("icm")) and keys.get("stack") is None:
             with in_field("icm"):  # played for chips, it is still the same hand
                 if dropped := parse_icm(self.keys.get("icm")):
                     keys["stack"] = min(dropped.stacks)
+        keys["rake"] = self._rake()
         bet, raises = keys.pop("bet", None), keys.pop("raises", None)
         return Spot.from_dict(keys, folder).with_sizes(bet, raises)
+
+    def _rake(self) -> object:
+        """A rate alone, or a cap alone, replaces only that part of the file's rake."""
+        rake, rate = self.get("rake"), self.changes.get("rake")
+        with in_field("rake"):
+            if not (is_blank(rate) or isinstance(rate, Mapping | Rake)):
+                own = {} if is_blank(self.keys.get("rake")) else rake_parts(self.keys["rake"])
+                # Pio's files turn the rake off with a cap of 0, which would undo the new rate.
+                rake = {"cap": number(own.get("cap") or 0) or None} | rake_parts(rate)
+            if (cap := self.changes.get("rake_cap")) is None:
+                return rake
+            if is_blank(rake) or not share(rake_parts(rake).get("rate", 0)):
+                raise InputError("there is none to cap; give its rate too, as in --rake 5%")
+        with in_field("rake_cap"):
+            return rake_parts(rake) | {"cap": number(cap)}
 
     def finish(self, folder: StrPath | None = None) -> SpotFile:
         notes = list(dict.fromkeys([*self.notes, *tournament.notes_on_flags(self.changes)]))
@@ -96,17 +115,17 @@ class Command(NamedTuple):
 
 def trimmed_lines(text: str) -> Iterator[tuple[int, str]]:
     """Numbered lines that are not blank, without the quotes and separators of a spreadsheet."""
-    for number, line in enumerate(text.split("\n"), 1):
+    for place, line in enumerate(text.split("\n"), 1):
         line = line.strip().rstrip(",; \t")
         if line.startswith('"') and line.endswith('"'):
             line = line[1:-1].strip()
         if line:
-            yield number, line
+            yield place, line
 
 
 def commands(text: str) -> Iterator[Command]:
     """Lines of the form `name argument`. Those that start with `#` are left out."""
-    for number, line in trimmed_lines(text):
+    for place, line in trimmed_lines(text):
         if not line.startswith("#"):
             name, *argument = line.split(maxsplit=1)
-            yield Command(name.lower(), "".join(argument), number)
+            yield Command(name.lower(), "".join(argument), place)

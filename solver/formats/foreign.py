@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from solver.errors import InputError
+from solver.ranges.hands import NOT_OMAHA, OMAHA_HAND
 
 _KINDS = (
     (
@@ -43,6 +44,10 @@ _KINDS = (
     (
         r"\A\s{0,9}[2-9TJQKA]{2}[so]?[ \t]{0,9}\n[0-9.]{1,20};",
         "this is a MonkerSolver range, not a spot; give it to --oop or --ip",
+    ),
+    (
+        rf"\A\s{{0,9}}({OMAHA_HAND})[ \t]{{0,9}}\n[0-9.]{{1,20}};",
+        f"this is an Omaha range of MonkerSolver's; {NOT_OMAHA}",
     ),
 )
 

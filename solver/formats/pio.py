@@ -109,7 +109,7 @@ def _read_spot(config: _Config, draft: Draft) -> None:
     if config.is_on("Rake.Enabled"):
         with in_field("Rake.Fraction"):
             draft.keys["rake"] = {"rate": share(rate or 0, most=1), "cap": cap}
-        if cap == 0:
+        if cap == 0 and not draft.changes.keys() & {"rake", "rake_cap"}:
             draft.notes.append("Rake.Cap is 0, so no rake is taken")
 
 

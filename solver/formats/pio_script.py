@@ -38,7 +38,7 @@ _SAME_GAME = re.compile(
     r"|set_(info_freq|algorithm|recalc_accuracy|always_recalc)|rebuild_\w+|solve_all_splits"
 )
 _GAME_KEYS = ("pot", "stack", "rake", "icm")
-_SAME_TREE = {"board", "oop", "ip", "rake", "locks", "icm", *tournament.FLAGS}
+_SAME_TREE = {"board", "oop", "ip", "rake", "rake_cap", "locks", "icm", *tournament.FLAGS}
 
 
 class Script:

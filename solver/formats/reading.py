@@ -48,7 +48,8 @@ def read_spot_file(path: StrPath, **changes: Any) -> SpotFile:
     `changes` replace keys of the spot before it is checked, and None changes nothing. `bet` and
     `raises` replace that list on every street, and `texassolver` is the version of that program
     to follow. `payouts`, `stacks` and `bounties` replace those parts of `icm`, and `icm=""` drops
-    it. If there is no such file, `path` may be the name of a ready spot.
+    it. `rake` may be a rate alone, and `rake_cap` is its cap. If there is no such file, `path` may
+    be the name of a ready spot.
     """
     return _read(path, changes)[0]
 
@@ -71,10 +72,11 @@ def _read(path: StrPath, changes: dict[str, Any]) -> tuple[SpotFile, list[str]]:
         draft.notes.append(CAVEAT)
         return draft.finish(), []
     text, in_save = _text_of(path)
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"{path} is over the limit of {MAX_LINES:,} lines; is it the right file?")
     try:
-        refuse_foreign(text)
+        # The comments of our own file may quote anything.
+        refuse_foreign(re.sub("#.*", "", text) if _has_line(text, _OUR_KEY) else text)
+        if text.count("\n") > MAX_LINES:
+            raise InputError(f"it is over the limit of {MAX_LINES:,} lines; is it the right file?")
         _reader_for(text)(text, draft)
         if re.search(r"short[ _-]?deck", Path(path).name, re.IGNORECASE):
             draft.unmet.append("the short deck of the file's name (all 52 cards are dealt)")
@@ -107,13 +109,14 @@ def _text_of(path: StrPath) -> tuple[str, bool]:
     )
 
 
-def _reader_for(text: str) -> Callable[[str, Draft], None]:
-    def has_line(start: str) -> bool:
-        return re.search(rf"^[ \t\"]*(?:{start})", text, re.MULTILINE | re.IGNORECASE) is not None
+def _has_line(text: str, start: str) -> bool:
+    return re.search(rf"^[ \t\"]*(?:{start})", text, re.MULTILINE | re.IGNORECASE) is not None
 
-    if has_line(_OUR_KEY):
+
+def _reader_for(text: str) -> Callable[[str, Draft], None]:
+    if _has_line(text, _OUR_KEY):
         return _read_yaml
-    return next((reader for start, reader in _READERS if has_line(start)), _read_yaml)
+    return next((reader for start, reader in _READERS if _has_line(text, start)), _read_yaml)
 
 
 def _read_yaml(text: str, draft: Draft) -> None:

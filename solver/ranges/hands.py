@@ -9,9 +9,15 @@ from typing import NamedTuple
 from solver.errors import InputError
 from solver.poker.cards import COMBO_COUNT, RANKS, SUITS, combo_index
 
-_EVERY_HAND = frozenset({"random", "any", "all", "xx", "."})
+_EVERY_HAND = frozenset({"random", "any", "all", "."})
 _HAND = re.compile(r"([2-9tjqka])(?:([2-9tjqka])([so]?)|([cdhs])([2-9tjqka])([cdhs]))")
+_ANY_KICKER = re.compile(r"([2-9tjqkax])(?:x([so]?)|([cdhs])x([cdhs]?))")
 _ACE = len(RANKS) - 1
+_NOT_A_HAND = "not a hand; write hands such as QQ, AKs, AKo, AhKh, Axs, TT+ or A5s-A2s"
+
+# Four to six cards, as MonkerSolver's classes such as AA(K2), or with their suits.
+OMAHA_HAND = r"(?:\(?[2-9TJQKA]\)?){4,6}|(?:[2-9TJQKA][cdhs]){4,6}"
+NOT_OMAHA = "metacfr solves hold'em, with two cards to a hand"
 
 
 class Hand(NamedTuple):
@@ -38,6 +44,10 @@ def expand(token: str) -> Expansion:
         return Expansion(tuple(range(COMBO_COUNT)))
     if re.fullmatch(r"[0-9t.]+%", token):
         raise InputError("tools rank the top hands differently; list the hands, or write 'random'")
+    if re.fullmatch(OMAHA_HAND, token, re.IGNORECASE):
+        raise InputError(f"this is an Omaha hand, or a comma is missing; {NOT_OMAHA}")
+    if "x" in token:
+        return Expansion(_with_any_kicker(token))
     if "-" in token:
         first, _, last = token.partition("-")
         return Expansion(_union(_between(_parse_hand(first), _parse_hand(last))))
@@ -54,7 +64,7 @@ def expand(token: str) -> Expansion:
 def _parse_hand(text: str) -> Hand:
     match = _HAND.fullmatch(text)
     if match is None:
-        raise InputError("not a hand; write hands such as QQ, AKs, AKo, AhKh, TT+ or A5s-A2s")
+        raise InputError(_NOT_A_HAND)
     first = RANKS.index(match[1].upper())
     second = RANKS.index((match[2] or match[5]).upper())
     if match[2]:
@@ -65,6 +75,31 @@ def _parse_hand(text: str) -> Hand:
     if low == high:
         raise InputError("duplicate card; a hand is two different cards")
     return Hand(high[0], low[0], high[1] + low[1])
+
+
+def _with_any_kicker(token: str) -> tuple[int, ...]:
+    """An x is any lower card, as in `Ax`, `Kxs`, `Ahxh`, `Qx+` and `Kxo-Txo`."""
+    ends = token.split("-") if "-" in token else [token.removesuffix("+")]
+    matches = [match for end in ends if (match := _ANY_KICKER.fullmatch(end))]
+    if len(matches) != len(ends) or len(ends) > 2 or ("x" in token[0] + ends[-1][0] and ends[1:]):
+        raise InputError(_NOT_A_HAND)
+    first, last = matches[0], matches[-1]
+    if first.groups()[1:] != last.groups()[1:]:
+        raise InputError("both ends of a dash need the same suits, as in Axs-Txs")
+    _, suited, high_suit, low_suit = first.groups()
+    suits = [high_suit + suit for suit in low_suit or SUITS] if high_suit else [suited]
+    if first[1] == "x":  # any two cards, pairs among them unless they must be suited or offsuit
+        highs, pairs = range(len(RANKS)), not suited
+        suits += [pair[::-1] for pair in suits if high_suit]
+    else:
+        bottom, top = sorted(RANKS.index(match[1].upper()) for match in (first, last))
+        highs, pairs = range(bottom, 1 + (_ACE if token.endswith("+") else top)), False
+    hands = [
+        Hand(high, low, each) for high in highs for low in range(high + pairs) for each in suits
+    ]
+    if not hands:
+        raise InputError("x is any lower card, and none is lower than a 2; write 22 or 32")
+    return tuple(dict.fromkeys(_union(hands)))
 
 
 def _between(first: Hand, last: Hand) -> list[Hand]:

@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 
 from solver.errors import InputError
 from solver.poker.cards import COMBO_COUNT, COMBO_NAMES, plain_text
-from solver.ranges.hands import expand
+from solver.ranges.hands import NOT_OMAHA, OMAHA_HAND, expand
 from solver.ranges.syntax import DECIMAL_COMMA, NUMBER, OVERSHOOT, Entry, Token, entries, refuse
 from solver.ranges.writing import format_range
 
 MAX_RANGE_CHARACTERS = 500_000
 MAX_RANGE_ENTRIES = 5_000
 
+_OMAHA_SAMPLE = 2_000  # characters
 _SHORT_DECK_COMBOS = 630
 
 _NUMBER_WORD = re.compile(r"[^\s,;\[\]]+")
+_OMAHA_WORD = re.compile(rf"(?<![\w.()-])(?![0-9]+\b)(?:{OMAHA_HAND})(?![\w()])")
 # Two lines of MonkerSolver's: a hand, and then `weight;ev`.
 _MONKER_ENTRY = re.compile(
     r"^[ \t]*([\w()]{2,12})[ \t,;]*\n\s{0,8}([01](?:[.,][0-9]+)?|[0-9]\.[0-9]+E-[0-9]+)"
@@ -44,6 +46,7 @@ def parse_range(text: str) -> NDArray[np.float64]:
 
 def read_range(text: str) -> Range:
     """Like `parse_range`, with notes on anything that another tool might read differently."""
+    _refuse_omaha(text)
     if len(text) > MAX_RANGE_CHARACTERS:
         raise InputError(f"the range is over the limit of {MAX_RANGE_CHARACTERS:,} characters")
     text = re.sub(r"#.*|[\"']", "", plain_text(text))
@@ -58,6 +61,12 @@ def read_range(text: str) -> Range:
     if not found:
         raise InputError("the range is empty; give hands such as 'TT+,AQs+', or 'random' for all")
     return _combine(text, found)
+
+
+def _refuse_omaha(text: str) -> None:
+    """Its start tells, and is looked at first, as such a range is over every limit of size."""
+    if len(hands := _OMAHA_WORD.findall(re.sub("#.*", "", text[:_OMAHA_SAMPLE]))) > 2:
+        raise InputError(f"this is an Omaha range, with hands such as {hands[0]}; {NOT_OMAHA}")
 
 
 def range_from_numbers(numbers: NDArray[np.float64]) -> Range:

@@ -12,8 +12,9 @@ import numpy as np
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, read_text
 from solver.poker.cards import COMBO_COUNT
-from solver.ranges.reading import MAX_RANGE_CHARACTERS, Range, range_from_numbers, read_range
+from solver.ranges.reading import Range, range_from_numbers, read_range
 
+_MAX_FILE_BYTES = 16 << 20  # far over a range's own limit, so that one for Omaha is told as such
 _FILE_NAME = re.compile(r"[^\[\n]*[/\\][^\[\n]*|.*\.[A-Za-z]{2,5}")
 
 
@@ -58,7 +59,7 @@ def _from_text_or_file(text: str, folder: StrPath | None) -> Range:
 
 
 def _from_file(path: Path) -> Range:
-    text = read_text(path, 2 * MAX_RANGE_CHARACTERS)
+    text = read_text(path, _MAX_FILE_BYTES)
     with in_field(str(path)):
         return read_range(text)
 

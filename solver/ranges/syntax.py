@@ -22,7 +22,7 @@ _WORD = r"[^\s,;:=@\[\]{}-]"
 _PIECE = re.compile(
     rf"\[[^\[\]\n]{{0,40}}\]|(?:{_WORD}|[ \t]{{0,8}}[:=@-][ \t]{{0,8}})+(?: [%+])?|[\[\]{{}}]"
 )
-_PREFIX_BEFORE_HAND = re.compile(r"(?<![\w.+-])[0-9.]{1,12} ?: ?[0-9]{0,2}[tjqkasochd+]", re.I)
+_PREFIX_BEFORE_HAND = re.compile(r"(?<![\w.+-])[0-9.]{1,12} ?: ?[0-9]{0,2}[tjqkasochdx+]", re.I)
 _PREFIX_IN_BRACES = re.compile(r"(?<![\w.+-])[0-9.]{1,12} ?: ?[2-9]{2}")
 # A whole number that is no hand, before a comma and a prefix: `12,5:KK`, but not `22,5:KK`.
 _COMMA_IN_PREFIX = re.compile(r"(?![2-9]{2},)[0-9]{1,3},[0-9]+:")

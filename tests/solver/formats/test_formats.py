@@ -103,6 +103,7 @@ def test_a_fault_is_reported_with_its_file_and_line(read, name, old, new, messag
         ('{"board": [1, 2, 3], "startingPot": 20, "oopFlopBet": "50"}', "Desktop Postflop"),
         ('{"actions": [], "node_type": "action_node"}', "TexasSolver dumped"),
         ("AA\n1.0;2000.0\nA2s\n0.5;10.0\n", "MonkerSolver range"),
+        ("AAAA\n1.0;-1000.0\n" * 60_000, "Omaha range"),
         ("deck:\ncard_sampler:\n", "Java version"),
         ("Aggregation analysis,PioViewer\nFlop,EV\n", "batch --boards"),
         ("variant = 'NT'\nblinds_or_straddles = [1, 2]\n", "hand history"),
@@ -112,6 +113,11 @@ def test_a_fault_is_reported_with_its_file_and_line(read, name, old, new, messag
 def test_a_file_that_is_no_spot_is_told_for_what_it_is(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_comment_of_our_own_file_may_quote_another_kind(read):
+    comments = "# PokerStars Hand #12\n# Aggregation analysis\n"
+    assert read(comments + "board: AsKd7c").spot.board == "AsKd7c"
 
 
 def test_a_file_that_is_named_for_short_deck_gets_a_warning(tmp_path):

@@ -96,7 +96,7 @@ def test_a_climbing_connector_is_spelled_out_only_when_it_adds_hands():
     ("text", "message"),
     [
         (" , ", "empty"),
-        ("AA,\nKK,\nQx", "line 3: 'Qx': not a hand"),
+        ("AA,\nKK,\nQz", "line 3: 'Qz': not a hand"),
         ("AAs", "'AAs': a pair"),
         ("AhAh", "duplicate card"),
         ("AKs-QJo", "same suits"),
@@ -169,8 +169,8 @@ def test_range_text_wins_over_a_file_of_that_name(tmp_path):
 
 
 def test_a_fault_in_a_range_file_names_the_file(tmp_path):
-    (tmp_path / "btn.txt").write_text("AA\nKx\n")
-    with pytest.raises(InputError, match=r"btn\.txt: line 2: 'Kx'"):
+    (tmp_path / "btn.txt").write_text("AA\nKz\n")
+    with pytest.raises(InputError, match=r"btn\.txt: line 2: 'Kz'"):
         load_range("btn.txt", tmp_path)
     with pytest.raises(InputError, match=r"cannot read .*co\.txt"):
         load_range("co.txt", tmp_path)
@@ -190,9 +190,68 @@ def test_a_monkersolver_range_is_read(text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("AA\n1.0;5\nAAKK\n1.0;7", "line 3: 'AAKK"), ("1 " * 630, "short-deck range")],
+    [("AA\n1.0;5\nAAKK\n1.0;7", "line 3: 'AAKK.*Omaha"), ("1 " * 630, "short-deck range")],
     ids=["omaha", "short deck"],
 )
 def test_a_range_of_another_game_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         parse_range(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("22+ Ax Kxs Qxo", "22+,A2+,K2s+,Q2o+"),
+        ("AX:0.5,kXS", "A2+:0.5,K2s+"),
+        ("3x", "32"),
+        ("Qxs+", "Q2s+,K2s+,A2s+"),
+        ("Jxo-Kxo", "J2o+,Q2o+,K2o+"),
+        ("4hxh", "4h3h,4h2h"),
+        ("3sx", "3s2c,3s2d,3s2h,3s2s"),
+        ("{100:AA,50:9xs}", "AA,92s+:0.5"),
+        ("50:9xs", "92s+:0.5"),
+        ("xxs,xxo,22+", "xx"),
+        ("xx", "random"),
+    ],
+)
+def test_an_x_is_any_lower_card(text, same):
+    assert np.array_equal(parse_range(text), parse_range(same))
+    assert read_range(text).notes == ()
+
+
+def test_two_of_them_are_any_two_cards():
+    assert [parse_range(text).sum() for text in ("xxs", "xxo", "xhxh", "xhx")] == [
+        312,
+        936,
+        78,
+        585,
+    ]
+
+
+@pytest.mark.parametrize("text", ["2x", "xA", "Axs-Kxo", "Ax-A2", "Axx", "xx-Ax", "Ax-Kx-Qx"])
+def test_an_x_that_stands_for_nothing_is_refused(text):
+    with pytest.raises(InputError, match=f"'{text}': "):
+        parse_range(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AAAA\n1.0;-1000.0\n" * 6000,
+        "2222\n0.0;0.0\n" + "(32)22\n0.5;-10.0\n(42)(32)\n1.0;7.5\n" * 3000,
+        "AAKK(Q2)\n0.123456789;-123456.789\n" * 40_000,
+        "AsKsQhJh:0.5,AsKsQhTh,AsKsQh9h",
+        "AAAA\n1.0;-1000.0",
+        "aakk@50",
+    ],
+    ids=["four cards", "brackets", "six cards", "combos", "one class", "typed"],
+)
+def test_an_omaha_range_is_told_for_what_it_is_at_any_size(text, tmp_path):
+    (tmp_path / "btn.rng").write_text(text)
+    with pytest.raises(InputError, match=r"btn\.rng: .*this is an Omaha .*hold'em"):
+        load_range("btn.rng", tmp_path)
+
+
+def test_numbers_and_comments_are_not_taken_for_omaha():
+    assert parse_range("2345 " * 1326).sum() == 1326
+    assert parse_range("# not AAKK, AAQQ or AAJJ\nAA").sum() == 6
