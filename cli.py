@@ -291,6 +291,7 @@ def convert(file: str, out: str | None, texassolver: str | None) -> None:
 @option("--jobs", type=COUNT, metavar="N", help="Processes. Default: what cores and memory allow.")
 @option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
 @option("--save", is_flag=True, help="Keep a small save of each board.")
+@option("--line", metavar="LINE", help='Summarise this decision, as in "check/bet 94".')
 @spot_options
 @solver_options
 def batch(spot: str, **flags: Any) -> None:

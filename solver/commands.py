@@ -276,5 +276,5 @@ def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
         flags["out"],
         options=_options(file, flags),
         stepper=stepper,
-        **_given(flags, "sample", "seed", "jobs", "scheduler", "save"),
+        **_given(flags, "sample", "seed", "jobs", "scheduler", "save", "line"),
     )

@@ -9,22 +9,25 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Column, Table
 
-from solver.batch.tables import actions_of, mean_row
+from solver.batch.tables import actions_of, mean_row, solved_at
 from solver.betting.lines import ev_decimals
+from solver.errors import warnings_in
 from solver.files import atomic_write
 from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
 from solver.report.tournament import stake_facts
+from solver.results.quality import EXACT
 from solver.spot import Spot
 from solver.view.description import describe_unit, spot_facts
 from solver.view.document import document, pack
-from solver.view.glossary import describe_terms
+from solver.view.glossary import NEVER_REACHED, RARELY_REACHED, describe_terms
 
 PAGE = "summary.html"
 
-_ASSETS = [Path(__file__).parent / "assets" / f"batch.{kind}" for kind in ("html", "css", "js")]
+_FILES = "batch.html", "batch.css", "boards.js", "columns.js", "batch.js"
+_ASSETS = [Path(__file__).parent / "assets" / name for name in _FILES]
 _PRINTED_BOARDS = 25
-_GAPS = {"exploitability": "exploitability_pct", "searchGap": "search_gap_pct"}
+_MARKS = {RARELY_REACHED: "*", NEVER_REACHED: "**"}  # as dimming does not survive a pipe
 
 
 def _short(value: float) -> float:
@@ -38,8 +41,7 @@ def _page_row(row: Record, actions: Sequence[str]) -> Record:
 
     return {
         "board": row["board"],
-        "reach": _short(row["reach"]),
-        **{name: _short(row[key]) for name, key in _GAPS.items() if row[key] is not None},
+        **{key: _short(row[key]) for key in ("chance", "probability")},
         "equity": [_short(row[f"{player}_equity"]) for player in PLAYER_NAMES],
         "ev": [_short(row[f"{player}_ev"]) for player in PLAYER_NAMES],
         "strategy": spread([row[action] for action in row["actions"]]),
@@ -53,7 +55,18 @@ def _page_row(row: Record, actions: Sequence[str]) -> Record:
     }
 
 
-def write_batch_page(folder: Path, spot: Spot, rows: Sequence[Record], notes: list[str]) -> None:
+def _worst_gaps(rows: Sequence[Record]) -> list[tuple[str, str]]:
+    """Each board counts under the best measure that is known of it."""
+    gaps = defaultdict(list)
+    for row in rows:
+        method = row["method"] if row[EXACT.gap_key] is None else EXACT
+        gaps[method.measure].append(row[method.gap_key])
+    return [(f"Worst {measure}", f"{max(found):.3g}%") for measure, found in gaps.items()]
+
+
+def write_batch_page(
+    folder: Path, spot: Spot, rows: Sequence[Record], notes: list[str], first_line: str
+) -> None:
     by_line = defaultdict(list)
     for row in rows:
         if "error" not in row:
@@ -66,13 +79,18 @@ def write_batch_page(folder: Path, spot: Spot, rows: Sequence[Record], notes: li
             "pot": group[0]["pot"],
             "potWorth": [group[0]["pot_worth"][player] for player in PLAYER_NAMES],
             "actions": actions,
+            "warning": mean_row(group)["warning"],
             "block": pack({"boards": [_page_row(row, actions) for row in group]}),
         }
+    warnings = warnings_in(notes)
     data = {
         "lines": lines,
+        "firstLine": first_line,
+        "quality": _worst_gaps(by_line.get("", [])),
         "failed": [[row["board"], row["error"]] for row in rows if "error" in row],
         "about": [fact for fact in spot_facts(spot) if fact[0] != "Board"],
-        "notes": notes,
+        "notes": [note for note in notes if note not in warnings],
+        "warnings": warnings,
         **describe_unit(spot),
         **describe_terms(),
     }
@@ -80,10 +98,9 @@ def write_batch_page(folder: Path, spot: Spot, rows: Sequence[Record], notes: li
         file.write(document("Batch · metacfr", _ASSETS, data))
 
 
-def print_summary(spot: Spot, rows: Sequence[Record]) -> None:
-    """The root of each board, if they are few, and their average."""
-    solved = [row for row in rows if not row["line"] and "error" not in row]
-    if not solved:
+def print_summary(spot: Spot, rows: Sequence[Record], line: str) -> None:
+    """Each board at the line, if they are few, and their average."""
+    if not (solved := solved_at(rows, line)):
         return
     actions, decimals = actions_of(solved), ev_decimals(spot.pot_worth)
     headings = ("Reach", "OOP equity", "OOP EV", "IP EV", "OOP EQR", *actions)
@@ -91,16 +108,26 @@ def print_summary(spot: Spot, rows: Sequence[Record]) -> None:
     table = Table(Column("Board", no_wrap=True), *columns, box=None, pad_edge=False)
 
     def add(name: str, row: Record, style: str | None = None) -> None:
-        def percent(key: str) -> str:
-            return "-" if row.get(key) is None else f"{row[key]:z.1%}"
+        def figure(key: str, form: str = ".1%") -> str:
+            return "-" if row.get(key) is None else f"{row[key]:z{form}}"
 
-        evs = [f"{row[f'{player}_ev']:z.{decimals}f}" for player in PLAYER_NAMES]
-        shares = map(percent, ("oop_eqr", *actions))
-        table.add_row(name, percent("reach"), percent("oop_equity"), *evs, *shares, style=style)
+        evs = [figure(f"{player}_ev", f".{decimals}f") for player in PLAYER_NAMES]
+        shares = map(figure, ("oop_eqr", *actions))
+        if row["warning"]:
+            name, style = f"{name} {_MARKS[row['warning']]}", "dim"
+        table.add_row(name, figure("reach"), figure("oop_equity"), *evs, *shares, style=style)
 
-    for row in solved if len(solved) <= _PRINTED_BOARDS else ():
+    listed = solved if len(solved) <= _PRINTED_BOARDS else []
+    for row in sorted(listed, key=lambda row: bool(row["warning"])):
         add(row["board"], row)
-    add("Average", mean_row(solved), "bold")
+    add("Average", mean := mean_row(solved), "bold")
+    if line:
+        print(f"After {line}, with {solved[0]['player'].upper()} to act:\n")
     Console(highlight=False, markup=False).print(table)
+    for warning, mark in _MARKS.items():
+        if count := sum(row["warning"] == warning for row in solved):
+            print(f"{mark} {warning} ({count:,} of {len(solved):,} boards).")
+        elif mean["warning"] == warning:
+            print(f"{mark} {warning}.")
     if facts := stake_facts(spot):
         print("\nEVs are in prizes.", *(f"{name}: {text}." for name, text in facts))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
+from solver.batch.focus import find_line, first_choice
 from solver.batch.pools import LocalPool, cluster_pool
 from solver.batch.reports import PAGE, print_summary, write_batch_page
 from solver.batch.selection import (
@@ -111,18 +112,20 @@ def run_batch(
     scheduler: str | None = None,
     options: Mapping[str, Any] | None = None,
     save: bool = False,
+    line: str | None = None,
     stepper: Callable[[Spot], Any] | None = None,
 ) -> int:
     """Solve `spot` on each board, into the folder `out`, and return how many boards failed.
 
     `boards` is a file or "flops", and `options` are those of `solve`. Boards that `out` already
     holds for this spot and these options are skipped. `stepper(spot)` makes the algorithm, for one
-    from outside `solver`.
+    from outside `solver`. The summary is of the decision at `line`, which changes no result.
     """
     options = {key: value for key, value in (options or {}).items() if value is not None}
     chosen, notes = _choose_boards(spot, boards, sample, seed or 0)
     notes += spot.notes
     jobs = None if jobs is None else check_count("jobs", jobs, 1)
+    line = None if line is None else find_line(spot, chosen, line)
     rehearse(Task(spot, options, stepper, save))
     store = Store(out, spot, options, save)
     model_hash = file_hash(options["model"]) if "model" in options else None
@@ -157,22 +160,28 @@ def run_batch(
         if tasks:
             _solve_all(tasks, jobs, scheduler, keep)
     except KeyboardInterrupt:
-        _report(store, spot, chosen, results, notes)
+        _report(store, spot, chosen, results, notes, line)
         raise
-    return _report(store, spot, chosen, results, notes)
+    return _report(store, spot, chosen, results, notes, line)
 
 
 def _report(
-    store: Store, spot: Spot, boards: list[Board], results: dict[str, Record], said: list[str]
+    store: Store,
+    spot: Spot,
+    boards: list[Board],
+    results: dict[str, Record],
+    said: list[str],
+    line: str | None,
 ) -> int:
     """Write the tables and the page, print the summary, and count the boards not solved."""
     of_solves = (note for name, _ in boards for note in results.get(name, {}).get("notes", ()))
     notes = [note for note in dict.fromkeys(of_solves) if note not in said]
     rows = node_rows(boards, results)
-    write_tables(store.folder, rows)
-    write_batch_page(store.folder, spot, rows, said + notes)
+    shown = first_choice(spot, rows) if line is None else line
+    write_tables(store.folder, rows, line, shown)
+    write_batch_page(store.folder, spot, rows, said + notes, shown)
     say_notes(notes)
-    print_summary(spot, rows)
+    print_summary(spot, rows, shown)
     missing = sum("error" in row for row in rows)
     print(f"\nSolved {len(boards) - missing:,} of {len(boards):,} boards.", end=" ")
     print(f"See {store.folder / PAGE} or {store.folder / SUMMARY}.")

@@ -8,9 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from solver.batch.selection import Board
+from solver.betting.lines import join
 from solver.files import atomic_write
 from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
+from solver.results.quality import EXACT, method_in
+from solver.view.glossary import reach_warning
 
 FILES = SUMMARY, LINES, MADE_HANDS = "summary.csv", "lines.csv", "made-hands.csv"
 
@@ -25,8 +28,8 @@ def _realisation(ev: float, equity: float, pot: float) -> float | None:
 def node_rows(boards: Sequence[Board], results: Mapping[str, Record]) -> list[Record]:
     """A row for each board and first-street line; one with an `error` for a board without any.
 
-    `reach` is the probability of the board and the line together, given the ranges and that the
-    board is one of those solved.
+    `chance` is that of the board, given the ranges and that it is one of those solved.
+    `probability` is that of the line on this board, and `reach` is their product.
     """
     chances = {name: weight * results.get(name, {}).get("deals", 0) for name, weight in boards}
     total = sum(chances.values())
@@ -38,12 +41,14 @@ def node_rows(boards: Sequence[Board], results: Mapping[str, Record]) -> list[Re
             continue
         for line, node in result["nodes"].items():
             row = {"board": name, "weight": weight, "line": line}
-            row["reach"] = chances[name] / total * node["probability"]
+            chance, probability = chances[name] / total, node["probability"]
+            row |= {"chance": chance, "probability": probability, "reach": chance * probability}
+            row["warning"] = reach_warning(probability)
             row |= {key: node[key] for key in ("player", "pot", "actions", "made_hands")}
             row |= {key: result[key] for key in ("exploitability_pct", "iterations")}
             row["unit"] = node.get("unit", "chips")
             row["pot_worth"] = node.get("pot_worth", dict.fromkeys(PLAYER_NAMES, node["pot"]))
-            row["search_gap_pct"] = result.get("search_gap_pct")
+            row |= {"method": (method := method_in(result)), method.gap_key: result[method.gap_key]}
             for player in PLAYER_NAMES:
                 equity, ev = node["equity"][player], node["ev"][player]
                 row |= {f"{player}_equity": equity, f"{player}_ev": ev}
@@ -56,21 +61,28 @@ def actions_of(rows: Iterable[Record]) -> list[str]:
     return list(dict.fromkeys(action for row in rows for action in row.get("actions", ())))
 
 
+def solved_at(rows: Iterable[Record], line: str) -> list[Record]:
+    return [row for row in rows if row["line"] == line and "error" not in row]
+
+
 def mean_row(rows: Sequence[Record]) -> Record:
     """The average of solved rows of one line, by reach."""
     reach = sum(row["reach"] for row in rows)
+    overall = {"reach": reach, "warning": reach_warning(reach / sum(row["chance"] for row in rows))}
+    if not reach:
+        return overall
     keys = [key for key in _VALUES if not key.endswith("eqr")] + actions_of(rows)
     mean = {key: sum(row["reach"] * row.get(key, 0) for row in rows) / reach for key in keys}
     for player in PLAYER_NAMES:
         ev, equity = mean[f"{player}_ev"], mean[f"{player}_equity"]
         mean[f"{player}_eqr"] = _realisation(ev, equity, rows[0]["pot_worth"][player])
-    return mean | {"reach": reach}
+    return mean | overall
 
 
 def _made_hand_rows(rows: Iterable[Record]) -> Iterator[Record]:
     for row in rows:
         for name, part in row.get("made_hands", {}).items():
-            place = {key: row[key] for key in ("board", "line", "player", "unit")}
+            place = {key: row[key] for key in ("board", "line", "player", "unit", "warning")}
             yield (
                 place
                 | {"made_hand": name}
@@ -96,16 +108,36 @@ def _write_csv(path: Path, columns: Sequence[str], rows: Iterable[Record]) -> No
         file.write(text.getvalue().encode(errors="replace"))
 
 
-def write_tables(folder: Path, rows: Sequence[Record]) -> None:
-    """Times are left out, so that the same batch always gives the same bytes."""
-    roots = [row for row in rows if not row["line"]]
+def _with_next_decision(summary: Sequence[Record], after: Sequence[Record]) -> list[Record]:
+    """Each board's row with the frequencies of its row in `after`, named as `check/bet 50` is."""
+    added = {
+        row["board"]: {join(row["line"], action): row[action] for action in row["actions"]}
+        for row in after
+    }
+    return [row | added.get(row["board"], {}) for row in summary]
+
+
+def write_tables(folder: Path, rows: Sequence[Record], asked: str | None, shown: str) -> None:
+    """The summary is at the line `asked` for. Without one it is at the root, where scripts expect
+    it, and also has the frequencies at the line `shown` in the terminal.
+
+    Times are left out, so that the same batch always gives the same bytes.
+    """
+    summary = [row for row in rows if row["line"] == (asked or "") or "error" in row]
     solved = [row for row in rows if "error" not in row]
-    searched = any(row["search_gap_pct"] is not None for row in solved)
+    gaps = dict.fromkeys([EXACT.gap_key, *(row["method"].gap_key for row in solved)])
     unit = ["unit"] * any(row["unit"] != "chips" for row in solved)
-    ending = ["exploitability_pct", *["search_gap_pct"] * searched, "iterations", "error"]
-    columns = ["board", "weight", "reach", *_VALUES, *unit, *actions_of(roots), *ending]
-    _write_csv(folder / SUMMARY, columns, roots)
+    ending = [*gaps, "iterations", "error"]
+    rarity = ["probability", "warning"]
+    if asked:
+        ending += ["line", "player", *rarity]
+    elif shown:
+        summary = _with_next_decision(summary, after := solved_at(rows, shown))
+        ending += [join(shown, action) for action in actions_of(after)]
+    columns = ["board", "weight", "reach", *_VALUES, *unit, *actions_of(summary), *ending]
+    _write_csv(folder / SUMMARY, columns, summary)
     columns = ["board", "line", "player", "pot", "reach", *_VALUES, *unit, *actions_of(solved)]
-    _write_csv(folder / LINES, columns, solved)
+    _write_csv(folder / LINES, columns + rarity, solved)
     columns = ["board", "line", "player", "made_hand", "share", "equity", "ev", *unit]
-    _write_csv(folder / MADE_HANDS, columns + actions_of(solved), _made_hand_rows(solved))
+    columns += [*actions_of(solved), "warning"]
+    _write_csv(folder / MADE_HANDS, columns, _made_hand_rows(solved))

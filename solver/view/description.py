@@ -30,7 +30,7 @@ def measured_gaps(solution: Solution) -> dict[int, float]:
     """Exploitability, or the gap of a search, in percent of the pot's worth, by iteration."""
     measured = {iteration: gap for iteration, _, gap in solution.checks}
     measured |= dict(enumerate(solution.trace or (), 1))
-    if solution.method == "exact" and solution.exploitability is not None:
+    if not solution.quality.method.estimated and solution.exploitability is not None:
         measured[solution.iterations] = solution.exploitability
     return {iteration: 100 * gap / solution.pot_worth for iteration, gap in measured.items()}
 
@@ -45,7 +45,7 @@ def _plain(value: object) -> str:
 
 
 def _inline(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False).replace('"', "")
+    return json.dumps(value, ensure_ascii=False).replace(': ""', ": none").replace('"', "")
 
 
 def spot_facts(spot: Spot) -> list[tuple[str, str]]:
@@ -85,7 +85,7 @@ def describe(solution: Solution) -> dict[str, Any]:
     curve = thin_curve(measured_gaps(solution), _MAX_CURVE_POINTS)
     sparse = len(curve) < min(solution.iterations, 100)
     hint = "; solve with --trace for a point at every iteration" if sparse else ""
-    name, gap = solution.quality
+    name, gap = solution.quality.headline
     warnings = warnings_in(solution.notes)
     described = describe_spot(solution.spot)
     return described | {
@@ -96,7 +96,7 @@ def describe(solution: Solution) -> dict[str, Any]:
         ],
         "notes": [note for note in solution.notes if note not in warnings],
         "warnings": warnings,
-        "gapName": "Exploitability" if solution.method == "exact" else "Search gap",
+        "gapName": solution.quality.method.measure.capitalize(),
         "curve": curve,
         "curveHint": f"in percent of {described['potName']}{hint}",
     }

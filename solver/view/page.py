@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 MAX_BYTES = 20_000_000
 
 _SCRIPTS = ("model", "state", "filter", "grid", "charts", "line", "strategy", "ranges", "explorer")
-_ASSETS = [ASSETS / name for name in ("page.html", "dialogs.html", "page.css", "tabs.css")]
+_ASSETS = [ASSETS / f"{name}.html" for name in ("page", "dialogs")]
+_ASSETS += [ASSETS / f"{name}.css" for name in ("page", "tabs", "phone")]
 _ASSETS += [ASSETS / f"{name}.js" for name in (*_SCRIPTS, "main")]
 _SAMPLE = 48  # betting rounds to pack before their mean size may rule a street out
 _ROOM_FOR_NOTE = 300
@@ -91,12 +92,12 @@ def write_page(solution: Solution, out: StrPath, max_bytes: int | None = None) -
 
     if size() > limit:
         raise InputError(f"--max-size: the first street alone needs {_megabytes(size())}; raise it")
+    quality = solution.quality
     to_come = list(STREETS[len(solution.spot.cards) - 2 :])
     while chances:
         name, missing = to_come[0], f"Left out: the {' and '.join(to_come)}"
-        if name == "river" and solution.stored_streets is not None:
-            holder = "a search" if solution.method == "search" else "a small save"
-            data["leftOut"] = f"{missing}, which {holder} does not hold."
+        if name == "river" and quality.stored_streets is not None:
+            data["leftOut"] = f"{missing}, which {quality.method.holder} does not hold."
             break
         try:
             blocks, chances = _next_street(solution, name, chances, limit - size())

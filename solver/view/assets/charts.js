@@ -56,13 +56,14 @@ export function convergenceChart(curve, title, small = false) {
   const low = Math.floor(Math.min(...points.map((point) => point[1])));
   const high = Math.max(low + 1, Math.ceil(Math.max(...points.map((point) => point[1]))));
   const last = Math.max(points.at(-1)[0], 1);
-  const most = small ? 4 : 8;
+  const width = Math.min(760, innerWidth - 50); // its text shrinks with it, so it is drawn to fit
+  const most = small || width < 500 ? 4 : 8;
   const decade = 10 ** Math.max(0, Math.floor(Math.log10(last / most)));
   const step = [1, 2, 5, 10].map((factor) => factor * decade).find((size) => last / size <= most);
   const end = step * Math.ceil(last / step);
   const words = ([iteration, value]) => `${short(value, 3)}% after ${iteration} iterations`;
   return lineChart({
-    ...(small ? { width: 262, height: 96, small } : { width: 760, height: 560 }),
+    ...(small ? { width: 262, height: 96, small } : { width, height: 0.74 * width }),
     x: { low: 0, high: end, ticks: ticks(0, end, step), label: String, title: "Iteration" },
     y: {
       low,
@@ -92,5 +93,5 @@ export function equityChart(ranges) {
     { ...axis, title: "Share of the range" },
     { ...axis, title: "Equity" },
   ];
-  return lineChart({ width: 400, height: 270, x, y, series });
+  return lineChart({ width: 350, height: 236, x, y, series });
 }

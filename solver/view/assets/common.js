@@ -147,6 +147,9 @@ export const noteList = (notes) =>
     notes.map((note) => el("li", {}, note)),
   );
 
+export const warningList = (warnings) =>
+  warnings.map((warning) => el("p", {}, el("b", {}, "Warning: "), warning));
+
 /** Undo `pack` in document.py: the block's JSON header, with its integer rows as `rows`. */
 export async function unpack(text) {
   const letters = atob(text);

@@ -41,7 +41,6 @@ function toolbar(node, ranges) {
     single && button("Copy range", () => copyRange(node, player, ranges[player])),
     state.tab !== "solve" && filterButton(node),
     node.lowReach && el("span", { class: "warning" }, reachWarning(node)),
-    !byId("figures") && figures(node), // unless they have a place of their own
   ];
 }
 
@@ -70,7 +69,7 @@ async function draw(changes) {
   const drawn = await content(node, ranges);
   show(byId("line"), lineStrip(path, steps, depth));
   show(byId("toolbar"), toolbar(node, ranges));
-  if (byId("figures")) show(byId("figures"), figures(node));
+  show(byId("figures"), figures(node));
   show(byId("content"), drawn);
   host.onDraw?.(node);
   document.body.dataset.line = node.line;

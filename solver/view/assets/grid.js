@@ -36,6 +36,21 @@ const ARROW_STEPS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -13, ArrowDown: 13 
 
 const evText = ({ ev }, node) => fixed(ev, handDecimals(node.street));
 
+/** A figure in about four characters. */
+function brief(value) {
+  const size = Math.abs(value);
+  if (size >= 999_500) return `${fixed(value / 1e6, size < 9.95e6 ? 1 : 0)}M`;
+  if (size >= 9999.5) return `${fixed(value / 1e3, 0)}k`;
+  const decimals = size >= 99.95 ? 0 : size >= 9.995 ? 1 : size >= 0.9995 ? 2 : 3;
+  return fixed(value, Math.max(decimals - (value < 0), 0)).replace(/^(-?)0\./, "$1.");
+}
+
+/** A long figure comes with a brief form, which page.css shows where the grid is narrow. */
+function figureOf(text) {
+  const shorter = text.length > 4 ? brief(Number(text)) : null;
+  return el("small", { "data-brief": shorter }, el("span", {}, text));
+}
+
 /** What a cell shows of a measure: its fill and its figure. */
 function cellPaint(measure, mean, node, player, live, colours) {
   const solid = (colour) => stackedBar([1], [colour]);
@@ -53,7 +68,10 @@ function cellPaint(measure, mean, node, player, live, colours) {
 }
 
 export function moveInGrid(event, cell) {
-  const next = event.currentTarget.parentNode.children[cell + ARROW_STEPS[event.key]];
+  const grid = event.currentTarget.parentNode;
+  const step = ARROW_STEPS[event.key];
+  const turned = getComputedStyle(grid).gridAutoFlow === "column"; // as the deck is on a phone
+  const next = grid.children[cell + (turned ? 13 / step : step)];
   if (!next) return;
   event.preventDefault();
   event.stopPropagation();
@@ -109,7 +127,7 @@ export function handGrid({
       },
       bar,
       el("b", {}, cellName(cell)),
-      !faint && figure && el("small", {}, figure),
+      !faint && figure && figureOf(figure),
     );
   });
   const leave = () => onPoint?.(null);

@@ -1,6 +1,6 @@
 // The page of one solve, which carries all its blocks in DATA.
 
-import { DATA, byId, cardFace, el, facts, show, unpack } from "./common.js";
+import { DATA, byId, cardFace, el, facts, show, unpack, warningList } from "./common.js";
 import { startExplorer } from "./explorer.js";
 import { cardPicker, nextStreet } from "./line.js";
 import { isCard, streetsFrom } from "./model.js";
@@ -29,8 +29,5 @@ startExplorer({
 addEventListener("popstate", () => enqueue(followAddress));
 show(byId("headline"), facts([...DATA.stakes, ...DATA.headline]));
 show(byId("left-out"), DATA.leftOut);
-show(
-  byId("warnings"),
-  DATA.warnings.map((warning) => el("p", {}, el("b", {}, "Warning: "), warning)),
-);
+show(byId("warnings"), warningList(DATA.warnings));
 enqueue(followAddress);

@@ -18,15 +18,20 @@ export function numberColumn(name, value, format, more) {
  * `order` is {name, sign}, kept by the caller so that it outlasts the table. `total` stays on top.
  * A `faint` row says little, so it is dimmed and comes after the others in any order. So does one
  * with a `warning`, which it shows as a mark beside its name.
+ * Rows that `groupOf(row)` puts together stay together, under a rule.
  * Rows are dear to draw, so `spare` says how many pixels of the window the table cannot have.
  */
-export function sortableTable({ columns, rows, total, order, spare = 0 }) {
+export function sortableTable({ columns, rows, total, order, groupOf, spare = 0 }) {
   const atATime = Math.max(LEAST_ROWS, Math.ceil((window.innerHeight - spare) / ROW_PIXELS));
   const container = el("div", { class: "scroll", tabindex: 0 });
+  let ruled = [];
   const tableRow = (row) =>
     el(
       "tr",
-      { class: isFaint(row) ? "faint" : null, title: row.warning || null },
+      {
+        class: [isFaint(row) && "faint", ruled.includes(row) && "ruled"].filter(Boolean).join(" "),
+        title: row.warning || null,
+      },
       columns.map((column, i) =>
         el("td", { class: column.class }, column.cell(row), i === 0 && warningMark(row.warning)),
       ),
@@ -58,7 +63,10 @@ export function sortableTable({ columns, rows, total, order, spare = 0 }) {
   }
 
   function draw() {
-    const waiting = sorted().sort((a, b) => isFaint(a) - isFaint(b));
+    const groups = [...new Set(groupOf ? rows.map(groupOf) : [])];
+    const place = (row) => 2 * groups.indexOf(groupOf?.(row)) + isFaint(row);
+    const waiting = sorted().sort((a, b) => place(a) - place(b));
+    ruled = groups.slice(1).map((group) => waiting.find((row) => groupOf(row) === group));
     const body = el("tbody");
     const extend = () => body.append(...waiting.splice(0, atATime).map(tableRow));
     const head = el("thead", {}, el("tr", {}, columns.map(heading)), total && tableRow(total));

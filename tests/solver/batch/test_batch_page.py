@@ -1,11 +1,12 @@
 import csv
 import functools
 
+import numpy as np
 import pytest
 
 from solver import Spot
 from solver.batch import run_batch
-from tests.browser import arrive, chromium, number, plain_cards, table, visit
+from tests.browser import arrive, chromium, facts, near, number, plain_cards, table, visit
 from tests.solver.batch import faults
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
@@ -53,3 +54,48 @@ def test_the_page_sorts_filters_and_averages(toy, tmp_path, scheduler):
         page.select_option("#line", "allin 100")
         arrive(page, "allin 100")
         assert number(listed()["Average"]["Call"]) == pytest.approx(0.5, abs=0.005)
+
+
+# From the highest down, each typed in some other order, with its textures.
+TEXTURES = {
+    "4s9s8sAs8d": {"Three+ of a suit", "Paired", "No straight", "Ace high"},
+    "2c3dAs7h9h": {"Two of a suit", "Unpaired", "Straight possible", "Ace high"},
+    "7d2c2dKs2h": {"Two of a suit", "Trips", "No straight", "King high"},
+    "8c9c2d6hTs": {"Two of a suit", "Unpaired", "Straight possible", "Ten high"},
+    "2s7h9c8d": {"Rainbow", "Unpaired", "Straight possible", "Nine high or lower"},
+    "9d4c4d8h3s": {"Two of a suit", "Paired", "No straight", "Nine high or lower"},
+}
+
+
+def test_boards_sort_by_their_cards_and_are_averaged_by_texture(toy, tmp_path, scheduler):
+    boards = list(TEXTURES)
+    weighted = (f"{board}:{weight}" for weight, board in enumerate(sorted(boards), 1))
+    (tmp_path / "boards.txt").write_text("\n".join(weighted))
+    arguments = {"options": {"iterations": 20}, "scheduler": scheduler}
+    assert run_batch(Spot.load(toy), tmp_path / "boards.txt", tmp_path, **arguments) == 0
+    with open(tmp_path / "summary.csv", newline="") as file:
+        written = list(csv.DictReader(file))
+
+    with chromium() as browser, visit(browser, tmp_path / "summary.html") as page:
+        worst = max(float(row["exploitability_pct"]) for row in written)
+        assert facts(page, "#headline")["Worst exploitability"] == pytest.approx(worst / 100, 0.005)
+        page.click('#boards [data-key="Board"]')
+        assert [plain_cards(row[0]) for row in table(page, "#boards")[2:]] == boards
+
+        page.click('[data-key="View textures"]')
+        page.wait_for_selector(".texture")
+        headings, _, *averages = table(page, "#boards")
+        assert {row[0] for row in averages} == set().union(*TEXTURES.values())
+        for row in averages:
+            shown = dict(zip(map(str.strip, headings), row, strict=True))
+            some = [each for each in written if shown["Texture"] in TEXTURES[each["board"]]]
+            reaches, evs = ([float(each[key]) for each in some] for key in ("reach", "oop_ev"))
+            assert int(shown["Boards"]) == len(some)
+            assert number(shown["OOP EV"]) == near(np.average(evs, weights=reaches), 0.011)
+
+        page.click('#boards [data-key="Boards"]')
+        assert table(page, "#boards")[2][:2] == ["Two of a suit", "4"], "a sort keeps each group"
+        assert {row[0] for row in table(page, "#boards")[3:5]} == {"Rainbow", "Three+ of a suit"}
+        page.click('[data-key="Paired"]')
+        page.wait_for_selector("#count:text('2 of 6')")
+        assert [plain_cards(row[0]) for row in table(page, "#boards")[2:]] == boards[::5]

@@ -57,7 +57,7 @@ def test_clicks_along_a_line_show_what_show_gives(browser, metacfr, turn):
             line = "/".join(steps[:depth])
             arrive(page, line)
             node = shown(metacfr, turn, line)
-            assert facts(page, "#toolbar") == {
+            assert facts(page, "#figures") == {
                 "OOP EV": near(node["oop"]["mean_ev"], 0.01),
                 "IP EV": near(node["ip"]["mean_ev"], 0.01),
                 "Pot": node["pot"],
@@ -250,6 +250,6 @@ def test_a_tournament_s_page_is_in_prizes(browser, toy, tmp_path):
     with visit(browser, tmp_path / "page.html") as page:
         said = " ".join(page.inner_text("body").split())
         assert f"EVs in prizes OOP risk premium {solution.risk_premium.oop:+.1%}" in said
-        assert facts(page, "#toolbar")["OOP EV"] == near(solution.ev.oop, 1e-4)
+        assert facts(page, "#figures")["OOP EV"] == near(solution.ev.oop, 1e-4)
         realised = solution.ev.oop / (solution.equity.oop * solution.at().pot_worth.oop)
         assert number(table(page, ".combos")[1][5]) == near(realised, 0.002)

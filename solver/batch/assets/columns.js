@@ -1,0 +1,44 @@
+// The columns of the batch page's tables.
+
+const chanceText = (chance) =>
+  chance && chance < 1e-5 ? "<0.001%" : `${short(100 * chance, 3)}%`;
+
+function strategyColumn(node) {
+  const colours = actionColours(node.actions);
+  return { name: "Strategy", class: "wide", cell: (row) => stackedBar(row.strategy, colours) };
+}
+
+/** Those of a board, or of an average of boards. */
+function figureColumns(node, line) {
+  const colours = actionColours(node.actions);
+  const both = (name, value, format) =>
+    PLAYERS.map((player, i) => numberColumn(`${player} ${name}`, (row) => value(row, i), format));
+  const byAction = (action, i) =>
+    numberColumn(actionName(action), (row) => row.strategy[i], percent, { colour: colours[i] });
+  const eqr = (row, i) => realisation({ ev: row.ev[i], equity: row.equity[i] }, node, i);
+  return [
+    strategyColumn(node),
+    ...node.actions.map(byAction).reverse(),
+    ...both("equity", (row, i) => row.equity[i], percent),
+    ...both("EV", (row, i) => row.ev[i], rangeChips),
+    ...both("EQR", eqr, percent),
+    line &&
+      numberColumn("Line", (row) => row.probability, chanceText, {
+        hint: "How often play follows this line on such a board",
+      }),
+    numberColumn("Reach", (row) => row.reach, chanceText, {
+      hint: "The chance of such a board and this line together. Averages are weighted by it",
+    }),
+  ].filter(Boolean);
+}
+
+function madeHandColumns(node) {
+  const name = (part) => el("span", { title: classMeaning(part.name) }, part.name);
+  return [
+    { name: "Made hand", class: "name", cell: name },
+    numberColumn("Range", (part) => part.share, percent),
+    numberColumn("Equity", (part) => part.equity, percent),
+    numberColumn("EV", (part) => part.ev, chips),
+    strategyColumn(node),
+  ];
+}
