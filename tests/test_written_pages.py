@@ -14,8 +14,8 @@ SPOT = Spot(
     "Ks8d5d3c",
     oop="AA,88,AKs,KQs,AQo,76s",
     ip="KK,KQs,99,T9s",
-    pot=2550,
-    stack=9000,
+    pot=900,
+    stack=3000,
     sizes={"turn": {"bet": "33%,75%,a"}, "river": {"bet": "a"}},
 )
 PHONES = [(390, 844), (360, 740)]

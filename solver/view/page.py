@@ -51,16 +51,16 @@ def _next_street(
     following, size = [], 0
     with ProgressBar(f"Packing the {name}", len(deals)) as bar:
         for count, (line, card) in enumerate(deals, 1):
-            block, first, more = pack_street(solution, join(line, card), blocks["boards"])
-            blocks["streets"][first["line"]] = block
+            block, first, more = pack_street(solution, start := join(line, card), blocks["boards"])
+            blocks["streets"][start] = block
             following += more
-            runouts[line]["actions"] = first["actions"]
+            runouts[line] |= {key: first[key] for key in ("player", "actions")}
             runouts[line]["cards"][card] = {
                 "frequencies": first["frequencies"],
                 "equity": first["sides"][0]["meanEquity"],
                 "ev": first["sides"][0]["meanEv"],
             }
-            size += _size(first["line"], block)
+            size += _size(start, block)
             expected = size * len(deals) / count
             if size > room or (count >= _SAMPLE and expected > 1.5 * room):
                 raise _TooLarge(expected)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.betting.lines import ev_decimals, walk
+from solver.betting.lines import ev_decimals, join, walk
 from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
 from solver.poker.cards import COMBOS
 from solver.poker.hand_types import draws, made_hands
@@ -31,7 +31,7 @@ _TRACE = 1e-4  # of the heaviest weight at the node
 
 class Street(NamedTuple):
     block: str
-    first: Record
+    choice: Record  # its first decision, or the one after that if OOP can only check
     chances: list[str]  # the lines where it ends with a card to come and more betting
 
 
@@ -146,6 +146,13 @@ def _locked_lines(spot: Spot, tree: Tree) -> set[str]:
     return {"/".join(step.token for step in walk(tree, spot.cards, line)) for line in written}
 
 
+def _first_choice(nodes: list[Record]) -> Record:
+    if tuple(nodes[0]["actions"]) != ("check",):
+        return nodes[0]
+    after = next(node for node in nodes if node["line"] == join(nodes[0]["line"], "check"))
+    return after if len(after["actions"]) > 1 else nodes[0]
+
+
 def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street:
     """The betting round that starts at `line`. Its board's block goes into `boards`, under the
     cards dealt since the root."""
@@ -159,4 +166,4 @@ def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street
     nodes = [node | {"locked": True} if node["line"] in locked else node for node in nodes]
     chances = [node["line"] for node in nodes if node["kind"] == "chance"]
     header = {"board": board, "unit": solution.unit, "decimals": decimals, "nodes": nodes}
-    return Street(pack(header, rows.rows), nodes[0], chances)
+    return Street(pack(header, rows.rows), _first_choice(nodes), chances)

@@ -43,7 +43,7 @@ function textureCell({ group, kind, name }) {
   return button(name, list, { class: "texture", title: "List these boards", "data-group": group });
 }
 
-function mainTable(rows, node, line) {
+function mainTable(rows, node) {
   if (!rows.length) return el("p", { class: "message" }, "No board matches.");
   const byBoard = state.view === "boards";
   const first = byBoard
@@ -53,7 +53,7 @@ function mainTable(rows, node, line) {
         numberColumn("Boards", (row) => row.count, String),
       ];
   return sortableTable({
-    columns: [...first, ...figureColumns(node, line)],
+    columns: [...first, ...figureColumns(node, rows)],
     rows: byBoard ? rows : textureRows(rows),
     total: meanBoard(rows),
     order: orders[state.view],
@@ -114,7 +114,7 @@ async function draw({ keepBoards } = {}) {
   show(byId("count"), part, counted(boards.length));
   show(byId("headline"), facts([["Pot", short(node.pot)], ...DATA.stakes, ...DATA.quality]));
   show(byId("rare"), rarity(rows));
-  if (!keepBoards) show(byId("boards"), mainTable(rows, node, line));
+  if (!keepBoards) show(byId("boards"), mainTable(rows, node));
   show(byId("split"), splitPanel(rows, node));
   document.body.dataset.line = line;
 }

@@ -9,7 +9,7 @@ function strategyColumn(node) {
 }
 
 /** Those of a board, or of an average of boards. */
-function figureColumns(node, line) {
+function figureColumns(node, rows) {
   const colours = actionColours(node.actions);
   const both = (name, value, format) =>
     PLAYERS.map((player, i) => numberColumn(`${player} ${name}`, (row) => value(row, i), format));
@@ -22,7 +22,7 @@ function figureColumns(node, line) {
     ...both("equity", (row, i) => row.equity[i], percent),
     ...both("EV", (row, i) => row.ev[i], rangeChips),
     ...both("EQR", eqr, percent),
-    line &&
+    rows.some((row) => row.probability < 1) &&
       numberColumn("Line", (row) => row.probability, chanceText, {
         hint: "How often play follows this line on such a board",
       }),

@@ -17,6 +17,7 @@ import {
   stackedBar,
   swatch,
 } from "./common.js";
+import { filterText } from "./filter.js";
 import { RANGE_COLOURS, moveInGrid } from "./grid.js";
 import { isCard } from "./model.js";
 import { goTo, host, play } from "./state.js";
@@ -138,6 +139,7 @@ export function cardPicker(node, depth, taken, runouts, tools) {
     );
   };
   const shown = `${PLAYERS[runouts.player ?? 0]}’s play, and OOP’s equity and EV`;
+  const scope = filterText(node) && ", with whole ranges";
   return el(
     "section",
     { class: "panel picker" },
@@ -148,7 +150,7 @@ export function cardPicker(node, depth, taken, runouts, tools) {
       el(
         "small",
         {},
-        `Click a card or type it. Each shows ${shown}; blue favours OOP and orange IP.`,
+        `Click a card or type it. Each shows ${shown}${scope}; blue favours OOP and orange IP.`,
       ),
       actionLegend(runouts.actions),
     ),

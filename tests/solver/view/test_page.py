@@ -167,6 +167,17 @@ def test_odd_spots_draw(browser, tmp_path, keys, line, selector, words):
         assert not re.search("NaN|Infinity|undefined", page.inner_text(".ranges"))
 
 
+def test_the_cards_show_ip_s_play_where_oop_can_only_check(browser, tmp_path):
+    sizes = {"turn": {"bet": "a"}, "river": {"oop": {"bet": ""}, "ip": {"bet": "a"}}}
+    solution = solve(Spot("Qs8d5d3c", sizes=sizes, **NARROW), iterations=5)
+    write_page(solution, tmp_path / "page.html")
+    with visit(browser, tmp_path / "page.html", "check/check") as page:
+        assert "Each shows IP" in page.inner_text(".picker h2")
+        _, *mix = page.get_attribute('[data-key="deal Kh"]', "title").split("\n")
+        expected = solution.at("check/check/Kh/check").frequencies.tolist()
+        assert [number(part.split()[-1]) for part in mix] == near(expected, 0.001)
+
+
 def test_the_size_limit_names_the_streets_left_out(browser, tmp_path):
     solution = solve(Spot("Ks8d5c", sizes=ALL_IN_ONLY, **NARROW), iterations=5)
     out = tmp_path / "page.html"
