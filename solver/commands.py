@@ -16,6 +16,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from solver.betting import build_tree
+from solver.betting.builder import shared_tree
 from solver.console import ProgressBar, say, say_compiling, say_notes
 from solver.errors import InputError, warnings_in
 from solver.files import check_writable, has_signature, same_file
@@ -139,14 +140,15 @@ def _run(solver: Running, limits: Flags, trace: bool, keeper: Keeper | None) -> 
 
 
 def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
-    from solver.methods import plan, require_fit
+    from solver.methods import plan
     from solver.report.terminal import print_estimate
 
     algorithm = stepper(spot) if stepper else options.get("algorithm")
-    needed, bits = plan(spot, algorithm, **opening(options))
+    planned = plan(spot, algorithm, **opening(options))
+    needed, bits = planned.estimate, planned.bits
     fits = True
     try:
-        require_fit(needed, spot, algorithm, **opening(options))
+        planned.require_fit()
     except InputError as error:
         fits = False
         say(f"Warning: {error}")
@@ -160,7 +162,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
     """Solve, save, export and show. Returns why the solve stopped."""
     save_path, resume_path = flags["save"], flags["resume"]
     file = _read_spot(path, flags)
-    spot, tree, options = file.spot, build_tree(file.spot), _options(file, flags)
+    spot, tree, options = file.spot, shared_tree(file.spot), _options(file, flags)
     request = Request.from_flags(flags)
     request.check(spot, tree)
     if save_path is None and (flags["small"] or flags["save_every"]):

@@ -13,9 +13,9 @@ from solver.engine.algorithms.classic import Rule
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import Layout
+from solver.search.depth_limited import DepthLimitedGame
+from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
-from solver.search.forecast import Forecast
-from solver.search.frontier import Frontier
 from solver.search.model import shipped_model
 from solver.search.valuer import NetworkValuer
 
@@ -40,12 +40,13 @@ class SearchTrial(Trial):
         return self.iterations(shipped_rule())
 
     def curve(self, rule: Rule, checks: np.ndarray, stop: float = 0) -> np.ndarray:
-        frontier = Frontier(self.layout, self._flop, Forecast(self._flop, self._valuer))
-        learner, found = rule.start(frontier, True, np.float32), []
+        leaves = EstimatedLeaves(self._flop, self._valuer)
+        limited = DepthLimitedGame(leaves, self.layout)
+        learner, found = rule.start(limited.traverser, True, np.float32), []
         for check in checks:
-            learner.advance(frontier.iteration, check - frontier.iteration)
+            learner.advance(leaves.iteration, check - leaves.iteration)
             found.append(
-                max(100 * frontier.gap(learner.tables.average) / self._flop.game.tree.pot, 1e-9)
+                max(100 * limited.gap(learner.tables.average) / self._flop.game.tree.pot, 1e-9)
             )
             if found[-1] < stop:
                 break

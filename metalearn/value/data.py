@@ -11,22 +11,21 @@ from metalearn.value.flops import draw_flop
 from metalearn.value.inputs import described
 from metalearn.value.samples import draw_sample, invented_ranges, thinned
 from solver.engine.algorithms.meta_file import shipped_rule
-from solver.engine.layout import Layout
 from solver.errors import InputError
 from solver.games.game import Game
 from solver.games.holdem import holdem
+from solver.search.context import turn_leaves
+from solver.search.depth_limited import DepthLimitedGame
+from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
-from solver.search.forecast import Forecast
-from solver.search.frontier import Frontier
-from solver.search.leaves import pot_at, turn_leaves
 from solver.search.model import ValueModel
 from solver.search.valuer import NetworkValuer
 
 _MOST_NODES = 8000  # in a flop's betting tree; larger ones take too long to label
 _INVENTED_SHARE = 0.2  # of the flops; each gives far fewer samples than a searched one
 # A search for data is a small one: it plays on every seventh turn, with thinned ranges.
-_TURN_STEP, _PHASES, _HANDS, _ITERATIONS = 7, 4, 256, 36
-_MEMORY = 0.1  # it uses less than a real search, and the general rule, so its ranges vary more
+_TURN_STEP, _TURN_GROUPS, _HANDS, _ITERATIONS = 7, 4, 256, 36
+_AVERAGE_WEIGHT = 0.1  # less than a real search has: with the general rule, its ranges vary more
 _CHEAP_NODES = 200  # a larger turn is labelled so much less often as it costs more
 _HARVEST = 16  # samples from one search
 _AVERAGED = 0.3  # of those, at the average strategy's ranges; the rest are at an iteration's
@@ -46,7 +45,7 @@ def draw_game(rng: np.random.Generator) -> Game:
 
 def _invented_leaves(rng: np.random.Generator, game: Game) -> Iterator[Leaf]:
     leaves = turn_leaves(game.tree)
-    chances = np.array([pot_at(game.tree, leaf) for leaf in leaves]) ** -0.7
+    chances = np.array([game.tree.pot_after_call(leaf) for leaf in leaves]) ** -0.7
     for leaf in rng.choice(leaves, 3, p=chances / chances.sum()):
         yield int(leaf), invented_ranges(rng, game)
 
@@ -54,16 +53,16 @@ def _invented_leaves(rng: np.random.Generator, game: Game) -> Iterator[Leaf]:
 def _searched_leaves(rng: np.random.Generator, game: Game, model: ValueModel) -> Iterator[Leaf]:
     """Leaves as a search meets them, more often those whose values count for more."""
     flop = Flop(game, slice(rng.integers(_TURN_STEP), None, _TURN_STEP))
-    forecast = Forecast(flop, NetworkValuer(flop, model, threads=1), _PHASES)
-    frontier = Frontier(Layout(flop.game, np.float32, pooled=True), flop, forecast, _MEMORY)
-    learner = shipped_rule().start(frontier, True, np.float32)
+    leaves = EstimatedLeaves(flop, NetworkValuer(flop, model, 1), _TURN_GROUPS, _AVERAGE_WEIGHT)
+    limited = DepthLimitedGame(leaves)
+    learner = shipped_rule().start(limited.traverser, True, np.float32)
     for stop in np.sort(1 + _ITERATIONS * rng.random(_HARVEST) ** 0.7).astype(int):
-        if stop > frontier.iteration:
-            learner.advance(frontier.iteration, stop - frontier.iteration)
-        ranges = frontier.ranges
+        if stop > leaves.iteration:
+            learner.advance(leaves.iteration, stop - leaves.iteration)
+        ranges = leaves.ranges
         if rng.random() < _AVERAGED:
-            ranges = frontier.ranges_of(learner.tables.average)
-        chances = np.sqrt(frontier.stakes.sum(axis=0)) * (frontier.stakes.min(axis=0) + 0.02) ** 0.2
+            ranges = limited.ranges(learner.tables.average)
+        chances = np.sqrt(leaves.stakes.sum(axis=0)) * (leaves.stakes.min(axis=0) + 0.02) ** 0.2
         place = rng.choice(len(chances), p=chances / chances.sum())
         leaf = flop.leaves[place]
         if rng.random() * (game.tree.subtree_end(leaf) - leaf) < _CHEAP_NODES:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.kernels.records import LANES
+from solver.search.context import CONTEXT
 from solver.search.kernels.features import FEATURES, describe_turn
-from solver.search.leaves import CONTEXT
 from solver.search.runouts import Runouts
 
 _FACED = 0.02  # the least of the opposing range that a hand must face for its EV to be learned
@@ -28,7 +28,7 @@ def described(samples: np.ndarray) -> np.ndarray:
     for index, sample in enumerate(samples):
         held, board = sample["weights"] > 0, sample["board"].tolist()
         runouts = Runouts(board[:3], board[3:], [sample["cards"][p][held[p]] for p in range(2)])
-        work = runouts.work()
+        work = runouts.scratch()
         describe_turn(runouts.arrays, 0, sample["weights"][held].repeat(LANES), work)
         shard["features"][index][held] = work.features[:, 0].reshape(-1, FEATURES)[: held.sum()]
         facing[index][held] = work.facing[:, 0]

@@ -13,8 +13,9 @@ from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
 from solver.games.game import SAME_SUITS, Game
+from solver.games.subgames import subgame
 from solver.poker.evaluator import strengths
-from solver.search.leaves import CONTEXT, context, turn_game, turn_tree
+from solver.search.context import CONTEXT, context
 
 _TRACE = 1e-5  # of a range, for a hand outside it: the search asks what entering would be worth
 _STRAYS = 0.2  # of the hands that are kept, the share that is drawn without regard to weight
@@ -94,7 +95,7 @@ def draw_sample(
     card = int(rng.choice(flop.deck))
     if not all(reach[flop.live(player, (card,))].sum() > 0 for player, reach in enumerate(ranges)):
         return None
-    game = thinned(rng, turn_game(flop, turn_tree(flop.tree, leaf), card), ranges, hands)
+    game = thinned(rng, subgame(flop, leaf + 1, (card,), own_pots=True), ranges, hands)
     if game.deals < _FEWEST_DEALS:
         return None
     sample = np.zeros((), sample_type(hands))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
 
 from solver.betting.edits import Edit, apply_edits, read_edits
 from solver.betting.lines import describe_node, hand_is_over, tidy_chips
@@ -24,6 +25,7 @@ _ADVICE = "use fewer or larger sizes, a smaller stack, or set raise_cap"
 _TOO_LARGE = f"sizes: the tree is over the limit of {MAX_NODES:,} nodes; {_ADVICE}"
 
 _kept: dict[tuple[object, ...], Tree] = {}
+_held: WeakValueDictionary[tuple[object, ...], Tree] = WeakValueDictionary()
 
 
 def build_tree(spot: Spot) -> Tree:
@@ -37,10 +39,13 @@ def build_tree(spot: Spot) -> Tree:
 
 
 def shared_tree(spot: Spot) -> Tree:
-    """As `build_tree`, but a small one is kept for other boards and ranges, so do not change it."""
+    """As `build_tree`, but shared among boards and ranges, so do not change it.
+
+    A small tree is kept, and a large one is shared for as long as someone holds it.
+    """
     key = len(spot.cards), spot.pot, spot.stack, spot.chip, spot.sizes, spot.rules
-    if (tree := _kept.get(key)) is None:
-        tree = build_tree(spot)
+    if (tree := _kept.get(key) or _held.get(key)) is None:
+        tree = _held[key] = build_tree(spot)
         if len(tree.nodes) <= SMALL_NODES:
             if len(_kept) >= _KEPT_TREES:
                 _kept.clear()

@@ -42,6 +42,44 @@ class Tree:
             return ()
         return tuple(self.nodes[child].action for child in node.children)
 
+    def pot_after_call(self, index: int) -> float:
+        """The pot once the last bet is called."""
+        return self.pot + 2 * max(self.nodes[index].spent)
+
+    def places_below(self, root: int, streets: int | None = None) -> dict[int, int]:
+        """The nodes of `below`, in order: from the index here to the index there."""
+        first, places, pending = self.nodes[root].street, dict[int, int](), [root]
+        while pending:
+            node = self.nodes[index := pending.pop()]
+            if streets is None or node.street < first + streets:
+                places[index] = len(places)
+                pending += reversed(node.children)
+        return places
+
+    def below(
+        self, root: int, streets: int | None = None, own_pots: bool = False
+    ) -> tuple[Tree, dict[int, int]]:
+        """What follows a node as a tree of its own, and the place there of each node that it has.
+
+        With `streets` it ends at the deals after so many. Chips are counted as they are here, or
+        with `own_pots` from the pot at `root`, where no bet may be left to call.
+        """
+        first, places = self.nodes[root].street, self.places_below(root, streets)
+        paid = self.nodes[root].spent[0] if own_pots else 0.0
+        nodes = [
+            TreeNode(
+                node.kind,
+                node.player,
+                node.street - first,
+                places.get(node.parent, -1),
+                node.action,
+                (node.spent[0] - paid, node.spent[1] - paid),
+                [places[child] for child in node.children if child in places],
+            )
+            for node in map(self.nodes.__getitem__, places)
+        ]
+        return Tree(nodes, self.pot + 2 * paid, self.stack - paid), places
+
     def subtree_end(self, index: int) -> int:
         """One past the last node below `index`."""
         while children := self.nodes[index].children:

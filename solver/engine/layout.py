@@ -98,6 +98,16 @@ class Layout:
         if game.to_come == 1:
             self.parts = min(self.parts, _RIVER_PARTS)
 
+    def with_game(self, game: Game) -> Layout:
+        """For a game in which one player has other hands, so as to read the same tables.
+
+        Only the other player's rows mean anything there, and they are all that a best response
+        without locks reads.
+        """
+        layout = Layout(game, self.real)
+        layout.first_row = self.first_row
+        return layout
+
     def arena(self, threads: int) -> tuple[np.ndarray, int]:
         return plan_arena(self.program, self.boards.height, threads, self.parts, self.pooled)
 
@@ -111,6 +121,11 @@ class Layout:
             + hands * (HAND.itemsize + 2)
             + visits * VISIT.itemsize
         )
+
+    def rows_of(self, player: int) -> Iterator[slice]:
+        """A player's rows of a table, board by board. A board has OOP's rows, then IP's."""
+        bounds = [*self.first_row.ravel().tolist(), self.rows]
+        return map(slice, bounds[player:-1:2], bounds[player + 1 :: 2])
 
     def span(self, table: np.ndarray, board: int, chunk: int, player: int) -> np.ndarray:
         """A view `[tile, row, LANES]` of one player's part of a table."""

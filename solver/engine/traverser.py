@@ -14,8 +14,11 @@ import numpy as np
 
 from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
+from solver.engine.lanes import as_lanes, from_lanes
 from solver.engine.layout import Layout, aligned_zeros
 from solver.jit import bind
+
+PerPlayer = list[np.ndarray]  # an array over hands for OOP, and one for IP
 
 _ROWS_PER_THREAD = 2000  # with less work than this, a thread costs more to start than it saves
 _BOUND: dict[np.dtype, Callable[..., None]] = {}  # the tables' type settles every other
@@ -76,7 +79,7 @@ class Traverser:
         self.layout, self.threads = layout, useful_threads(layout, threads)
         self._arena, rows = layout.arena(self.threads)
         self._scratch = aligned_zeros((rows, LANES), layout.real)
-        self._busy = threading.RLock()
+        self.busy = threading.RLock()  # for calls that hand each other the scratch
         starting = np.zeros((2, layout.boards.height - LANES))
         self._orders = [layout.boards.hands(0, player)["index"] for player in range(2)]
         for player, order in enumerate(self._orders):
@@ -88,14 +91,16 @@ class Traverser:
         values = self._route.values.reshape(2, -1)
         self._at_root = (starting[0], values[0]), (starting[1], values[1])
 
-    def run(self, tables: Tables, tasks: np.ndarray, route: Route | None = None) -> None:
+    def run(self, tables: Tables, tasks: np.ndarray) -> None:
+        self._traverse(tables, tasks, self._route)
+
+    def _traverse(self, tables: Tables, tasks: np.ndarray, route: Route) -> None:
         signals = np.zeros(SIGNALS, np.int64)
         signals[YIELD] = _yield_address()
-        route = route or self._route
         args = self.layout.arrays, tables, route, tasks, self._arena, self._scratch, signals
         if (work := _BOUND.get(tables.average.dtype)) is None:
             work = _BOUND[tables.average.dtype] = bind(traverse, *args, 0)
-        with self._busy:
+        with self.busy:
             if self.threads == 1:
                 work(*args, 0)
             else:
@@ -112,7 +117,7 @@ class Traverser:
 
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
         """Both players' EXPECTED or BEST-response EV, given a table of strategies."""
-        with self._busy:
+        with self.busy:
             self.value_hands(strategy, mode)
             totals = [float(ranges.dot(values)) for ranges, values in self._at_root]
         deals, pot = self.layout.game.deals, self.layout.game.payoffs.pot
@@ -129,31 +134,76 @@ class Traverser:
         values[self._orders[player]] = self._route.values[player].reshape(-1)[: len(values)]
         return values
 
-    def continuations(
-        self, strategy: np.ndarray, board: int, chunk: int, ranges: list[np.ndarray]
-    ) -> list[np.ndarray]:
-        """Counterfactual values in pots at a chunk's chance nodes, given the ranges there.
+    def deal_values(
+        self,
+        strategy: np.ndarray,
+        board: int,
+        chunk: int,
+        player: int,
+        opposing: np.ndarray,
+        mode: int,
+    ) -> np.ndarray:
+        """EXPECTED or BEST counterfactual values in pots at a chunk's chance nodes.
 
-        Both are `[chance node, hand]` for each player, in range order.
+        They and the `opposing` reach there are `[hand, deal]`, in range order.
         """
-        arena, record = self._arena[0], self.layout.program.chunks[chunk]
-        height, groups, nodes = arena["height"], record["chance_groups"], len(ranges[0])
-        hands = [self.layout.boards.hands(board, player) for player in range(2)]
+        own, theirs = (self.layout.boards.hands(board, seat) for seat in (player, 1 - player))
         visits, parts = self.layout.route(board, chunk, first_too=False)
-        results = []
-        with self._busy:
-            for player, given in enumerate(ranges):
-                lanes = np.zeros((groups * LANES, height))
-                lanes[:nodes, : len(hands[player])] = given[:, hands[player]["index"]]
-                first = arena["reach"][0] + player * record["groups"] * height
-                blocks = lanes.reshape(groups, LANES, height).transpose(0, 2, 1)
-                self._scratch[first : first + groups * height] = blocks.reshape(-1, LANES)
+        task = VALUING[mode].copy()
+        task["value"][0, 1 - player] = task["reach"][0, player] = False
+        lanes = as_lanes(opposing[theirs["index"]], self.layout.real)
+        values = np.zeros(
+            (len(self.layout.game.hands[player]), opposing.shape[1]), self.layout.real
+        )
+        with self.busy:
+            blocks = self._reach_blocks(chunk, 0)  # a lone range uses the first set
+            blocks[:, : len(theirs)], blocks[:, len(theirs) :] = lanes, 0
             route = self._route._replace(visits=visits, parts=parts)
-            self.run(self.playing(strategy), VALUING[EXPECTED], route)
-            summed = self._scratch[arena["parts"] :][: 2 * groups * height]
-            lanes = summed.reshape(2, groups, height, LANES).transpose(0, 1, 3, 2)
-            for own, given, values in zip(hands, ranges, lanes.reshape(2, -1, height), strict=True):
-                result = np.zeros(given.shape, self.layout.real)
-                result[:, own["index"]] = values[:nodes, own["twin"]] / own["orbit"]
-                results.append(result)
-        return results
+            self._traverse(self.playing(strategy), task, route)
+            summed = from_lanes(self._value_blocks(chunk, player), opposing.shape[1])
+            values[own["index"]] = summed[own["twin"]] / own["orbit"][:, None]
+        return values
+
+    def descend(self, tables: Tables, task: np.ndarray) -> PerPlayer:
+        """The first half of a task on a tree that ends at its deals: the reach `[hand, deal]`."""
+        reach, deals = [], len(self.layout.program.deals[0])
+        with self.busy:
+            self._traverse(tables, task, self._halves[0])
+            for player, order in enumerate(self._orders):
+                rows = from_lanes(self._reach_blocks(0, player), deals)[: len(order)]
+                reach.append(np.empty_like(rows))
+                reach[-1][order] = rows
+        return reach
+
+    def ascend(self, tables: Tables, task: np.ndarray, values: dict[int, np.ndarray]) -> None:
+        """The second half, from values `[hand, deal]` by player. Hold `busy` over both halves."""
+        for player, given in values.items():
+            hands = self.layout.boards.hands(0, player)
+            # As the next boards would leave them: a twin has the sum over its whole orbit.
+            lanes = as_lanes(given[hands["index"]] * hands["orbit"][:, None], self.layout.real)
+            self._value_blocks(0, player)[:, : len(hands)] = lanes
+        self._traverse(tables, task, self._halves[1])
+
+    @functools.cached_property
+    def _halves(self) -> tuple[Route, Route]:
+        down, up = (self._route._replace(visits=self._route.visits.copy()) for _ in range(2))
+        down.visits["up"] = up.visits["down"] = False
+        return down, up
+
+    def _reach_blocks(self, chunk: int, side: int) -> np.ndarray:
+        """The scratch `[group, hand, LANES]` for the reach at the deals where a route begins."""
+        groups = self.layout.program.chunks["groups"][chunk]
+        return self._blocks(chunk, self._arena["reach"][0, 0], side * groups)
+
+    def _value_blocks(self, chunk: int, player: int) -> np.ndarray:
+        """Likewise for the values that come up to them."""
+        groups = self.layout.program.chunks["chance_groups"][chunk]
+        return self._blocks(chunk, self._arena["parts"][0], player * groups)
+
+    def _blocks(self, chunk: int, first_row: int, skipped: int) -> np.ndarray:
+        height, groups = (
+            self._arena["height"][0],
+            self.layout.program.chunks["chance_groups"][chunk],
+        )
+        rows = self._scratch[first_row + skipped * height :][: groups * height]
+        return rows.reshape(groups, height, LANES)

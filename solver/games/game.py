@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from solver.betting.tree import Tree
 from solver.games.overlap import ROUNDING, compatible
 from solver.games.payoffs import Payoffs, Utility
-from solver.poker.cards import CARDS
+from solver.poker.cards import CARDS, COMBOS, blocked_by, combo_indices
 
 Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]
 SAME_SUITS: Suits = (0, 1, 2, 3)
@@ -90,6 +90,22 @@ class Game:
         free = np.ones(CARDS, bool)
         free[list(dealt)] = False
         return free[self.hands[player][:, 0]] & free[self.hands[player][:, 1]]
+
+    def without_symmetry(self) -> Game:
+        return replace(self, symmetries=(SAME_SUITS,))
+
+    def with_every_hand(self, player: int) -> Game:
+        """Without locks, and with every hand that the board leaves in the player's list."""
+        hands, weights = list(self.hands), list(self.weights)
+        hands[player] = COMBOS[~blocked_by(self.board)]
+        weights[player] = self.among_every_hand(player, weights[player])
+        return replace(self, hands=(hands[0], hands[1]), weights=(weights[0], weights[1]), locks=())
+
+    def among_every_hand(self, player: int, numbers: np.ndarray) -> np.ndarray:
+        """`[hand, ...]` for that longer list, with zeros for the hands that it adds."""
+        spread = np.zeros((len(COMBOS), *numbers.shape[1:]))
+        spread[combo_indices(self.hands[player])] = numbers
+        return spread[~blocked_by(self.board)]
 
     def facing(self, player: int, opposing: np.ndarray) -> np.ndarray:
         """For each hand, the sum of `opposing` over the hands that share no card with it."""

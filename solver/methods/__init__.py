@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import TYPE_CHECKING, TypeAlias, Unpack, cast
 
+from solver.betting.builder import shared_tree
 from solver.errors import InputError
+from solver.jit import clock
 from solver.solving.options import (
     RunOptions,
     SearchOptions,
@@ -33,32 +36,117 @@ if TYPE_CHECKING:
 Running: TypeAlias = "Solver | Search"
 
 
-def _searched(spot: Spot | Game, options: StartOptions) -> bool:
+class Plan(ABC):
+    """A solve that is set up, and has allocated nothing."""
+
+    bits: int  # the width of its tables
+
+    @property
+    @abstractmethod
+    def estimate(self) -> Estimate:
+        """The most that it will need."""
+
+    @abstractmethod
+    def require_fit(self) -> None:
+        """Refuse it as `start` would for want of memory."""
+
+    @abstractmethod
+    def start(self) -> Running: ...
+
+
+class _ExactPlan(Plan):
+    def __init__(
+        self, spot: Spot | Game, algorithm: str | Algorithm | None, options: StartOptions
+    ) -> None:
+        self._spot, self._algorithm, self._options = spot, algorithm, options
+        self._setup = set_up(spot, algorithm, **pick(SolverOptions, options))
+        self.bits = self._setup.bits
+
+    @property
+    def estimate(self) -> Estimate:
+        return self._setup.estimate
+
+    def require_fit(self) -> None:
+        def remedies() -> Iterator[Remedy]:
+            yield from exact_remedies(self._setup)
+            yield from self._search_remedy()
+
+        require_memory(self.estimate, self._options.get("max_memory"), remedies)
+
+    def start(self) -> Solver:
+        try:
+            return Solver.of(self._setup, self._options.get("max_memory"))
+        except ShortageError as error:
+            remedies = (*error.remedies, *self._search_remedy())
+            raise ShortageError(error.problem, error.room, remedies) from None
+
+    def _search_remedy(self) -> Iterator[Remedy]:
+        """`--fast`, if a search would take this spot."""
+        options: StartOptions = {**self._options, "fast": True, "bits": None}
+        change = "with --fast" + " in place of --bits" * (
+            self._options.get("bits") not in (None, 32)
+        )
+        with contextlib.suppress(InputError):
+            if isinstance(self._spot, Spot) and _searchable(self._spot):
+                search = _SearchPlan(self._spot, self._algorithm, options)
+                own, opened = search.setup.estimate, search.estimate
+                yield Remedy(change, own.total_bytes, exact=False, turn_bytes=opened.total_bytes)
+
+
+class _SearchPlan(Plan):
+    bits = 32
+
+    def __init__(
+        self, spot: Spot, algorithm: str | Algorithm | None, options: StartOptions
+    ) -> None:
+        from solver.search.setup import set_up_search
+
+        self._options = cast(SearchOptions, pick(SearchOptions, options))
+        self.setup = set_up_search(spot, algorithm, self._options)
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.setup.estimate_with_a_turn
+
+    def require_fit(self) -> None:
+        """It starts even if there is no room to open a turn."""
+        require_memory(self.setup.estimate, self._options.get("max_memory"))
+
+    def start(self) -> Search:
+        from solver.search.search import Search
+
+        return Search(self.setup, self._options)
+
+
+def _searchable(spot: Spot) -> bool:
     """An exact solve never imports the search, whose kernels it does not need."""
-    check_names(StartOptions, options)
-    if not options.get("fast"):
-        if options.get("value_model") is not None:
-            raise InputError("value_model: only a search uses one; add --fast")
-        return False
     from solver.search.setup import searchable
 
     return searchable(spot)
+
+
+def plan(
+    spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[StartOptions]
+) -> Plan:
+    """That of a search for a flop with `fast`, and otherwise that of an exact solve."""
+    check_names(StartOptions, options)
+    if not options.get("fast") and options.get("value_model") is not None:
+        raise InputError("value_model: only a search uses one; add --fast")
+    if options.get("fast") and isinstance(spot, Spot):
+        _held = shared_tree(spot)  # so that the question and the set-up share one
+        if _searchable(spot):
+            return _SearchPlan(spot, algorithm, options)
+    return _ExactPlan(spot, algorithm, options)
 
 
 def start(
     spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[StartOptions]
 ) -> Running:
     """A `Search` for a flop with `fast`, and otherwise a `Solver`."""
-    if not _searched(spot, options):
-        try:
-            return Solver(spot, algorithm, **pick(SolverOptions, options))
-        except ShortageError as error:
-            remedies = (*error.remedies, *_search_remedy(spot, algorithm, options))
-            raise ShortageError(error.problem, error.room, remedies) from None
-    from solver.search.search import Search
-
-    assert isinstance(spot, Spot)
-    return Search(spot, algorithm, **pick(SearchOptions, options))
+    began = clock()
+    running = plan(spot, algorithm, **options).start()
+    running.course.spent = clock() - began
+    return running
 
 
 def solve(
@@ -76,55 +164,4 @@ def estimate(
     spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[StartOptions]
 ) -> Estimate:
     """The size of a solve, without allocating it."""
-    return plan(spot, algorithm, **options)[0]
-
-
-def plan(
-    spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[StartOptions]
-) -> tuple[Estimate, int]:
-    """The `estimate`, and the width of the tables that it is for."""
-    if not _searched(spot, options):
-        setup = set_up(spot, algorithm, **pick(SolverOptions, options))
-        return setup.estimate, setup.bits
-    _, opened, bits = _search_needs(spot, algorithm, options)
-    return opened, bits
-
-
-def _search_needs(
-    spot: Spot | Game, algorithm: str | Algorithm | None, options: StartOptions
-) -> tuple[Estimate, Estimate, int]:
-    """What it takes to start, what it takes with its largest turn open, and its width."""
-    from solver.search.setup import needs, set_up_search
-
-    assert isinstance(spot, Spot)
-    given: Any = pick(SearchOptions, options)
-    setup, flop = set_up_search(spot, algorithm, given)
-    return needs(setup, flop), needs(setup, flop, opening=True), setup.bits
-
-
-def _search_remedy(
-    spot: Spot | Game, algorithm: str | Algorithm | None, options: StartOptions
-) -> Iterator[Remedy]:
-    """`--fast`, if a search would take this spot."""
-    searching: StartOptions = {**options, "fast": True, "bits": None}
-    change = "with --fast" + " in place of --bits" * (options.get("bits") not in (None, 32))
-    with contextlib.suppress(InputError):
-        if _searched(spot, searching):
-            own, opened, _ = _search_needs(spot, algorithm, searching)
-            yield Remedy(change, own.total_bytes, exact=False, turn_bytes=opened.total_bytes)
-
-
-def require_fit(
-    needed: Estimate, spot: Spot, algorithm: str | Algorithm | None, **options: Unpack[StartOptions]
-) -> None:
-    """Refuse a solve with this `estimate` in the words of `start`, without allocating it."""
-
-    def remedies() -> Iterator[Remedy]:
-        if not _searched(spot, options):
-            given: Any = pick(SolverOptions, options)
-            yield from exact_remedies(spot, algorithm, given, set_up(spot, algorithm, **given))
-            yield from _search_remedy(spot, algorithm, options)
-
-    if _searched(spot, options):  # it starts even if there is no room to open a turn
-        needed = _search_needs(spot, algorithm, options)[0]
-    require_memory(needed, options.get("max_memory"), remedies)
+    return plan(spot, algorithm, **options).estimate

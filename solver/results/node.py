@@ -79,7 +79,8 @@ class Side:
 
     @cached_property
     def _beliefs(self) -> list[np.ndarray]:
-        return self._node._analysis.beliefs(self._node._board, self._node.index)
+        node = self._node
+        return [node._analysis.belief(node._board, node.index, player) for player in range(2)]
 
     @cached_property
     def _facing(self) -> np.ndarray:
@@ -103,7 +104,7 @@ class Side:
     @cached_property
     def ev(self) -> ByHand:
         node = self._node
-        values = node._analysis.values(node._board, node.index)[self._player]
+        values = node._analysis.value(node._board, node.index, self._player)
         return self._by_hand(self._evs(values)[0])
 
     @cached_property
@@ -226,7 +227,7 @@ class Node:
     def action_ev(self) -> ByHand:
         """`[hand, action]`: the EV of taking each action now and the strategy afterwards."""
         actor, children = self._actor, self._analysis.nodes[self.index].children
-        values = [self._analysis.values(self._board, child)[actor._player] for child in children]
+        values = [self._analysis.value(self._board, child, actor._player) for child in children]
         return actor._by_hand(actor._evs(np.array(values)))
 
     @property

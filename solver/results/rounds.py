@@ -74,7 +74,7 @@ class Round:
                     self.strategies[index] = analysis.strategy(board, index)[:, stored]
                     weight[children] *= self.strategies[index]
 
-        beliefs = [analysis.beliefs(board, index) for index in self.indices]
+        beliefs = [[analysis.belief(board, index, p) for p in range(2)] for index in self.indices]
         # The player's own actions leave the opposing belief alone, so half of these repeat.
         distinct = {id(both[1 - player]): both[1 - player] for both in beliefs}
         places = {key: place for place, key in enumerate(distinct)}
@@ -85,7 +85,7 @@ class Round:
         wins = np.concatenate([analysis.wins(board, player, batch) for batch in batches])[which]
 
         joint = np.array([both[player] for both in beliefs])[:, stored] * facing
-        values = np.array([analysis.values(board, index)[player] for index in self.indices])
+        values = np.array([analysis.value(board, index, player) for index in self.indices])
         return Ranges(
             start.combos[order],
             weight,

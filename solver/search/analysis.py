@@ -2,63 +2,77 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.betting.tree import DECISION
-from solver.engine.algorithms.minimizer import new_table
-from solver.engine.analysis import Analysis, Both, remembered
+from solver.betting.tree import CHANCE
+from solver.engine.analysis import Analysis, Place, TableAnalysis, remembered
+from solver.engine.boards import Boards
+from solver.engine.kernels.records import EXPECTED
 from solver.engine.layout import Layout
-from solver.engine.traverser import Traverser
+from solver.engine.partial import PartialAnalysis
+from solver.engine.subgames import TRACE, Subgame
+from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.search.flop import product
-from solver.search.forecast import TRACE
-from solver.search.frontier import Frontier
-from solver.search.leaves import turn_game, turn_tree
-from solver.search.resolving import Promise, Resolver, resolve
+from solver.search.depth_limited import DepthLimitedGame
+from solver.search.estimates import EstimatedLeaves, leaf_ranges, summing_to_the_pot
+from solver.search.flop import FixedLeaves, Flop, product
+from solver.search.model import ValueModel
+from solver.search.turns import AllIn, SafeTurn, SoftGadget, TurnSettings
+from solver.search.valuer import NetworkValuer
+from solver.solving.resolving import solve_from_ranges, traverser_for
+
+_ALL_IN_TRACE = 1e-7  # as `TRACE`: enough that card removal leaves every hand more than rounding
 
 
-class SearchAnalysis(Analysis):
-    """Boards and nodes are those of the whole game, of which only the flop has a table.
+class Means(NamedTuple):
+    """What a search's result goes on working with."""
 
-    `promised` is `Forecast.whole` at the average strategy.
+    model: ValueModel
+    turns: TurnSettings
+    threads: int
+
+    def estimates(self, flop: Flop) -> EstimatedLeaves:
+        return EstimatedLeaves(flop, NetworkValuer(flop, self.model, self.threads))
+
+    def depth_limited(self, game: Game) -> DepthLimitedGame:
+        return DepthLimitedGame(self.estimates(Flop(game)))
+
+
+class SearchAnalysis(PartialAnalysis):
+    """`average` is in the layout `flop_layout`, and `leaves` has the values that were promised.
+
+    `game` may differ from the one that was searched by locks and edited lines after the flop.
     """
 
     stored_streets = 1
+    leaves: FixedLeaves
 
     def __init__(
         self,
-        frontier: Frontier,
+        game: Game,
+        flop_layout: Layout,
         average: np.ndarray,
-        promised: Both,
-        resolver: Resolver,
-        threads: int,
+        leaves: FixedLeaves,
+        means: Means,
     ) -> None:
-        super().__init__(frontier, average)
-        self.frontier, self.flop, self.promised = frontier, frontier.flop, promised
-        self.resolver, self._threads = resolver, threads
-        self.layout, self.game = self.flop.whole_layout, self.flop.whole
-        self.nodes = self.game.tree.nodes
+        super().__init__(Layout(game, np.float32), average, leaves)  # it allocates no table
+        self.flop_layout, self.flop, self.means = flop_layout, leaves.flop, means
+        self._flop_node = game.tree.places_below(0, streets=1)
+        self.turn_roots = [
+            node + 1 for node in self._flop_node if self.nodes[node].kind == CHANCE
+        ]  # [deal]
 
     def weights(self, board: int, node: int) -> np.ndarray:
-        if board == 0:
-            return self.frontier.layout.read_node(self.average, 0, self.flop.index_of[node])
-        turn, *place = self._on_turn(board, node)
-        return turn.weights(*place)
+        if board:
+            return self.strategy(board, node)
+        return self.flop_layout.read_node(self.average, 0, self._flop_node[node])
 
-    def beliefs(self, board: int, node: int) -> Both:
-        if board == 0:
-            return super().beliefs(board, node)
-        turn, *place = self._on_turn(board, node)
-        return turn.beliefs(*place)
-
-    def values(self, board: int, node: int) -> Both:
-        if board == 0:
-            return super().values(board, node)
-        turn, *place = self._on_turn(board, node)
-        return [each * turn.game.tree.pot / self.game.tree.pot for each in turn.values(*place)]
+    def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
+        return super().deal_values(board, chunk, player, mode).astype(float)
 
     def wins(
         self, board: int, player: int, opposing: np.ndarray, lean: ArrayLike = 0
@@ -67,60 +81,54 @@ class SearchAnalysis(Analysis):
             return super().wins(board, player, opposing, lean)
         # The all-in matrix is there already, and sorting the hands of every river is not.
         facing = np.array([self.game.facing(player, each) for each in opposing])
-        return (facing + product(self.flop.leads[player], opposing.T).T) / 2
-
-    def continuations(self, board: int, chunk: int) -> Both:
-        flop, values = self.flop, []
-        for player, promised in enumerate(self.promised):
-            opposing = np.array([self.beliefs(0, deal)[1 - player] for deal in flop.deals]).T
-            ev = flop.over_turns(player, promised)
-            values.append(flop.deal_values(player, opposing, ev).T.astype(float))
-        return values
-
-    def _on_turn(self, board: int, node: int) -> tuple[Analysis, int, int]:
-        """The solve of the turn that a later node belongs to, and its board and node there."""
-        boards, deal = self.layout.boards, node
-        while self.nodes[deal].street:
-            deal = self.nodes[deal].parent
-        turn = board if len(boards.all[board].dealt) == 1 else boards.all[board].parent
-        within = 0 if turn == board else 1 + board - boards.children[turn].start
-        return self._kept_turn(turn, deal), within, node - deal - 1
+        return (facing + product(self.flop.net_wins[player], opposing.T).T) / 2
 
     @remembered(4)
-    def _kept_turn(self, board: int, deal: int) -> Analysis:
-        return self.turn(board, deal)
+    def opened(self, board: int, root: int) -> Analysis:
+        return self.solve_turn(board, root)
 
-    def turn(self, board: int, deal: int) -> Analysis:
-        """Solve what follows a deal on a turn board. Nothing opened before can change it."""
-        dealt, live = self.layout.boards.all[board], self.layout.boards.live
-        game = turn_game(
-            self.game, turn_tree(self.game.tree, deal), dealt.dealt[0], dealt.symmetries
-        )
-        oop, ip = self._opening(board, deal)
-        if deal not in self.flop.leaves:  # all-in, so there is nothing to decide
-            traverser = Traverser(Layout(replace(game, weights=(oop, ip)), np.float32), 1)
-            return Analysis(traverser, new_table(traverser, np.float32))
-        # A trace of every hand gives a strategy also to those that never come here.
-        starts = [self.game.reach[player] * live[player][board] for player in range(2)]
-        game = replace(game, weights=(oop + TRACE * starts[0], ip + TRACE * starts[1]))
-        traverser = Traverser(Layout(game, np.float32, self.resolver.rule.pooled), self._threads)
-        promises = [self._promise(player, board, deal, starts[player]) for player in range(2)]
-        return Analysis(traverser, resolve(traverser, self.resolver, promises))
+    def solve_turn(self, board: int, root: int) -> Analysis:
+        """What follows a deal on a turn board. Nothing that was opened before can change it."""
+        turn = Subgame(self, board, root, own_pots=True)
+        if not self.flop.is_leaf[self.turn_roots.index(root)]:
+            return AllIn(turn.game(trace=_ALL_IN_TRACE))
+        traverser = traverser_for(turn.game(trace=TRACE), self.means.threads)
+        if traverser.layout.game.locks:  # they void the promises, and are there to be exploited
+            return TableAnalysis(traverser, solve_from_ranges(traverser))
+        return SafeTurn(traverser, self.means.turns, [self._gadget(turn, p) for p in range(2)])
 
-    def _promise(self, player: int, board: int, deal: int, start: np.ndarray) -> Promise:
-        """A hand that gave something up on the way here may be let win that much back."""
-        arrival, gift, node = np.ones(len(start)), np.zeros(len(start)), deal
-        while (parent := self.nodes[node].parent) >= 0:
-            above = self.nodes[parent]
-            if above.kind == DECISION and above.player == player:
-                arrival *= self.strategy(0, parent)[above.children.index(node)]
-                values = np.array([self.values(0, child)[player] for child in above.children])
-                facing = self.game.facing(player, self.beliefs(0, parent)[1 - player])
-                gift += ratio(values.max(axis=0) - self.values(0, node)[player], facing)
-            node = parent
-        opposing = self.beliefs(0, deal)[1 - player]
+    def _gadget(self, turn: Subgame, player: int) -> SoftGadget:
+        deal = turn.node - 1
+        opposing = self.belief(0, deal, 1 - player)
         before = self.game.facing(player, opposing)
-        after = self.game.facing(player, opposing * self.layout.boards.live[1 - player][board])
-        part = self.promised[player][board - 1, :, self.flop.leaves.index(deal)]
-        pots = self.flop.pots[self.flop.deals.index(deal)]
-        return Promise(start, arrival, ratio(part * before, after) + gift / pots)
+        after = self.game.facing(player, opposing * self.layout.boards.live[1 - player][turn.board])
+        # A later lock can tell apart cards that the search took as one.
+        searched, suits = self._searched_boards.locate(self.layout.boards.all[turn.board].dealt)
+        leaf = self.flop.is_leaf[: self.turn_roots.index(turn.node)].sum()
+        values = self.leaves.turn_values[player][
+            searched - 1, self.game.images(player, suits), leaf
+        ]
+        promise = turn.promise(player, ratio(values * before, after), EXPECTED)
+        return SoftGadget(turn.start(player), promise, self.means.turns)
+
+    @cached_property
+    def _searched_boards(self) -> Boards:
+        return self.layout.boards if self.game is self.flop.whole else Boards(self.flop.whole)
+
+    def stored_for_every_hand(self, board: int, node: int, player: int) -> Place:
+        return Place(self._with_every_hand(player), board, node)
+
+    @remembered(2)
+    def _with_every_hand(self, player: int) -> SearchAnalysis:
+        """The network values the other hands too, at the ranges that the strategy brings."""
+        flop = Flop(self.flop.whole.with_every_hand(player))
+        reach = [self.facing_deals(0, 0, 1 - seat)[:, flop.is_leaf] for seat in range(2)]
+        reach[player] = self.game.among_every_hand(player, reach[player])
+        ranges = leaf_ranges(flop, reach)
+        values = summing_to_the_pot(
+            flop, ranges, self.means.estimates(flop).fresh_turn_values(ranges)
+        )
+        layout = self.flop_layout.with_game(flop.game)
+        return SearchAnalysis(
+            flop.whole, layout, self.average, FixedLeaves(flop, values), self.means
+        )

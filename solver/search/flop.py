@@ -1,40 +1,27 @@
-"""A flop cut off where the turn is dealt, and the exact sums that its leaves need.
+"""A flop cut off where the turn is dealt, and the exact sums that its ends need.
 
-Arrays over hands and leaves are `[hand, leaf]`, as the kernels have leaves for lanes.
+A *deal* is a node at which the turn is dealt, and a *leaf* is a deal that is not all-in. Arrays
+over hands and either are `[hand, deal]` or `[hand, leaf]`, as the kernels have leaves for lanes.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from solver.betting.tree import CHANCE
 from solver.engine.kernels.records import LANES
-from solver.engine.layout import Layout
+from solver.engine.lanes import as_lanes, from_lanes
+from solver.engine.leaves import Leaves
+from solver.engine.traverser import PerPlayer
 from solver.games.game import Game, recolour
-from solver.search.kernels.all_in import add_leads, weigh_leads
-from solver.search.leaves import pot_at, turn_leaves
+from solver.games.subgames import subgame
+from solver.search.context import turn_leaves
+from solver.search.kernels.all_in import count_net_wins, multiply
 from solver.search.runouts import RIVERS, Runouts
 
 TURNS = 45  # that can be dealt beside two hands
-
-
-def as_lanes(columns: np.ndarray) -> np.ndarray:
-    """`[row, leaf]` as float32 `[group, row, LANES]`, padded with zeros."""
-    rows, count = columns.shape
-    lanes = np.zeros((-(-count // LANES), rows, LANES), np.float32)
-    for group, block in enumerate(lanes):
-        part = columns[:, group * LANES : (group + 1) * LANES]
-        block[:, : part.shape[1]] = part
-    return lanes
-
-
-def from_lanes(lanes: np.ndarray, count: int) -> np.ndarray:
-    """The inverse of `as_lanes`, with any axes before the groups."""
-    *before, groups, rows, _ = lanes.shape
-    return lanes.swapaxes(-3, -2).reshape(*before, rows, groups * LANES)[..., :count]
 
 
 def product(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -42,61 +29,52 @@ def product(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
     lanes = as_lanes(columns)
     out = np.empty((len(lanes), len(matrix), LANES), np.float32)
     for given, result in zip(lanes, out, strict=True):
-        weigh_leads(np.ascontiguousarray(matrix), given, result)
+        multiply(np.ascontiguousarray(matrix), given, result)
     return from_lanes(out, columns.shape[1])
 
 
-def _both_ways(matrix: np.ndarray, sign: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    return matrix.astype(np.float32, "C"), (sign * matrix.T).astype(np.float32, "C")
+def _for_each_player(oop: np.ndarray, sign: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """OOP's matrix of hand against hand, and IP's."""
+    return oop.astype(np.float32, "C"), (sign * oop.T).astype(np.float32, "C")
 
 
 class Flop:
-    """`whole` is the game to the river, and `game` its first street, with nodes of its own.
+    """`whole` is the game to the river, and `game` is its first street, with nodes of its own.
 
-    With `few`, every so many turns stand for all of them, which is enough to make training data.
+    With `sampled_turns`, those of the turn cards stand for all, which is enough for training data.
     """
 
-    def __init__(self, whole: Game, few: slice = slice(None)) -> None:
-        self.whole, nodes = whole, whole.tree.nodes
-        self.nodes = [index for index, node in enumerate(nodes) if node.street == 0]
-        self.index_of = {node: index for index, node in enumerate(self.nodes)} | {-1: -1}
-        cut = [
-            replace(
-                nodes[node],
-                parent=self.index_of[nodes[node].parent],
-                children=[self.index_of[c] for c in nodes[node].children if c in self.index_of],
-            )
-            for node in self.nodes
-        ]
-        locks = tuple(replace(lock, node=self.index_of[lock.node]) for lock in whole.locks)
-        self.game = replace(whole, tree=replace(whole.tree, nodes=cut), to_come=0, locks=locks)
-        self.deals = [node for node in self.nodes if nodes[node].kind == CHANCE]
-        self.leaves = turn_leaves(whole.tree)  # the deals that are not all-in
-        self.continued = np.isin(self.deals, self.leaves)
-        self.pots = np.array([pot_at(whole.tree, deal) for deal in self.deals]) / whole.tree.pot
+    def __init__(self, whole: Game, sampled_turns: slice = slice(None)) -> None:
+        self.whole, self.game, tree = whole, subgame(whole, streets=1), whole.tree
+        places = tree.places_below(0, streets=1)
+        self.deals = [node for node in places if tree.nodes[node].kind == CHANCE]  # in `whole`
+        self.leaves = turn_leaves(tree)
+        self.is_leaf = np.isin(self.deals, self.leaves)  # [deal]
+        self.pots = np.array([tree.pot_after_call(deal) for deal in self.deals]) / tree.pot
 
+        # Cards that a symmetry of suits turns into each other are an orbit. One stands for it.
         orbits = [{recolour(card, suits) for suits in whole.symmetries} for card in whole.deck]
-        firsts = [
+        distinct = [
             orbit for card, orbit in zip(whole.deck, orbits, strict=True) if card == min(orbit)
         ]
-        self.cards = [min(orbit) for orbit in firsts[few]]  # one of each class that suits make
-        self.copies = np.array([len(orbit) for orbit in firsts[few]])
-        self._chances = self.copies * len(whole.deck) / self.copies.sum() / TURNS
+        self.cards = [min(orbit) for orbit in distinct[sampled_turns]]  # [turn]
+        self.orbit_sizes = np.array([len(orbit) for orbit in distinct[sampled_turns]])
+        self._chances = self.orbit_sizes * len(whole.deck) / self.orbit_sizes.sum() / TURNS
         self._images = [np.array([whole.images(p, s) for s in whole.symmetries]) for p in range(2)]
         split = len(whole.hands[0])
         self.seats = slice(split), slice(split, None)  # of each player, in a list of all hands
 
-    @cached_property
-    def whole_layout(self) -> Layout:
-        """For its boards and the order of its nodes. Nothing ever allocates its tables."""
-        return Layout(self.whole, np.float32)
+    def blank_turn_values(self, dtype: type) -> PerPlayer:
+        """Zeros `[turn, hand, leaf]`."""
+        turns, leaves = len(self.cards), len(self.leaves)
+        return [np.zeros((turns, len(hands), leaves), dtype) for hands in self.whole.hands]
 
     @cached_property
     def runouts(self) -> Runouts:
         return Runouts(self.whole.board, self.cards, self.whole.hands)
 
     @cached_property
-    def live(self) -> list[np.ndarray]:
+    def live(self) -> PerPlayer:
         """`[turn, hand]` for each player: 1 where the hand does not hold the card."""
         cards = np.array(self.cards)[:, None, None]
         return [(hands != cards).all(axis=2).astype(np.float32) for hands in self.whole.hands]
@@ -105,41 +83,57 @@ class Flop:
     def compatible(self) -> tuple[np.ndarray, np.ndarray]:
         """`[hand, opposing hand]` for each player: 1 where they share no card."""
         oop, ip = ((1 << hands.astype(np.int64)).sum(axis=1) for hands in self.whole.hands)
-        return _both_ways(oop[:, None] & ip == 0)
+        return _for_each_player(oop[:, None] & ip == 0)
 
     @cached_property
-    def leads(self) -> tuple[np.ndarray, np.ndarray]:
+    def net_wins(self) -> tuple[np.ndarray, np.ndarray]:
         """The same shape: the chance of winning an all-in less that of losing it."""
-        counts, final = np.zeros(self.compatible[0].shape, np.int32), self.runouts.final
-        for copies in set(self.copies.tolist()):
-            boards = final[(self.copies == copies).repeat(RIVERS)]
-            add_leads(boards.T.copy(), len(counts), copies, counts)
+        counts, strengths = np.zeros(self.compatible[0].shape, np.int32), self.runouts.strengths
+        for size in set(self.orbit_sizes.tolist()):
+            boards = strengths[(self.orbit_sizes == size).repeat(RIVERS)]
+            count_net_wins(boards.T.copy(), len(counts), size, counts)
         total = sum(counts[oop][:, ip] for oop, ip in zip(*self._images, strict=True))
-        runouts = len(self._images[0]) * (TURNS - 1) * self.copies[0] / self._chances[0]
-        return _both_ways(total / runouts * self.compatible[0], -1)
+        runouts = len(self._images[0]) * (TURNS - 1) * self.orbit_sizes[0] / self._chances[0]
+        return _for_each_player(total / runouts * self.compatible[0], -1)
 
     def deal_values(self, player: int, opposing: np.ndarray, ev: np.ndarray) -> np.ndarray:
         """Counterfactual values `[hand, deal]` in pots, from the opposing reach at every deal.
 
-        `ev` is `[hand, leaf]` as `over_turns` gives it, and the all-ins are worked out exactly.
+        `ev` is `[hand, leaf]` as `mean_over_turns` gives it. All-ins are worked out exactly.
         """
-        values, all_in = product(self.compatible[player], opposing), ~self.continued
-        values[:, self.continued] *= ev * self.pots[self.continued]
+        values, all_in = product(self.compatible[player], opposing), ~self.is_leaf
+        values[:, self.is_leaf] *= ev * self.pots[self.is_leaf]
         if all_in.any():
-            ends = [
-                self.whole.tree.subtree_end(deal) - 1 for deal in np.compress(all_in, self.deals)
-            ]
-            paid = [self.whole.payoffs.at(end)[player] for end in ends]
-            leads = product(self.leads[player], opposing[:, all_in])
+            tree, deals = self.whole.tree, np.compress(all_in, self.deals)
+            paid = [self.whole.payoffs.at(tree.subtree_end(deal) - 1)[player] for deal in deals]
+            net_wins = product(self.net_wins[player], opposing[:, all_in])
             values[:, all_in] *= [payoff.tie for payoff in paid]
-            values[:, all_in] += leads * [payoff.stake for payoff in paid]
+            values[:, all_in] += net_wins * [payoff.stake for payoff in paid]
         return values
 
-    def over_turns(
-        self, player: int, by_turn: np.ndarray, turns: np.ndarray | slice = slice(None)
+    def mean_over_turns(
+        self, player: int, turn_values: np.ndarray, turns: np.ndarray | slice = slice(None)
     ) -> np.ndarray:
-        """What `[turn, hand, leaf]` on these stored turns adds to a mean over all the cards."""
+        """What `[turn, hand, leaf]` on these turns adds to a mean `[hand, leaf]` over all cards."""
         chances = self._chances[turns].astype(np.float32)
-        total = (by_turn * chances[:, None, None]).sum(axis=0)
-        # Each turn stood for its images, so spread it over them, in the same order for twins.
+        total = (turn_values * chances[:, None, None]).sum(axis=0)
+        # Each card stood for its orbit, so average over a hand's images. They are sorted so that
+        # equal hands get equal bits.
         return total[np.sort(self._images[player], axis=0)].mean(axis=0)
+
+
+class FixedLeaves(Leaves):
+    """A flop's deals with values that do not follow the ranges.
+
+    *Turn values* are `[turn, hand, leaf]` for each player: a hand's EV on that card, in the leaf's
+    pots and net of half the pot, times the share of the opposing weight that the card leaves it.
+    """
+
+    def __init__(self, flop: Flop, turn_values: PerPlayer) -> None:
+        self.flop, self.turn_values = flop, turn_values
+
+    def values(
+        self, player: int, opposing: np.ndarray, board: int = 0, chunk: int = 0
+    ) -> np.ndarray:
+        ev = self.flop.mean_over_turns(player, self.turn_values[player])
+        return self.flop.deal_values(player, opposing, ev)

@@ -15,9 +15,9 @@ from solver.engine.layout import aligned_zeros
 from solver.engine.model_files import AGAIN, ModelFormat, Tensors
 from solver.errors import InputError
 from solver.files import StrPath
+from solver.search.context import CONTEXT
 from solver.search.kernels.features import FEATURES
 from solver.search.kernels.network import ABREAST, STRIP, Activations, Weights
-from solver.search.leaves import CONTEXT
 
 SHIPPED = Path(__file__).with_name("value.safetensors")
 FORMAT = ModelFormat(

@@ -40,28 +40,34 @@ class Runouts:
         boards = np.array([(*flop, card) for card in cards], np.uint8)
         deck, suits = np.arange(CARDS), np.arange(CARDS) & 3
         flushing = (boards[:, :, None] & 3 == suits).sum(axis=1) >= 2
+        # A card's class: its rank, unless its suit could make a flush. Dealt cards sort last.
         kinds = np.where(flushing, 13 + deck, deck >> 2)
         np.put_along_axis(kinds, boards, 1000, axis=1)
         rivers = kinds.argsort(axis=1, kind="stable")[:, :RIVERS]
-        self._opens = np.diff(np.take_along_axis(kinds, rivers, 1), prepend=-1) > 0
+        self._starts_class = np.diff(np.take_along_axis(kinds, rivers, 1), prepend=-1) > 0
         finals = np.column_stack([boards.repeat(RIVERS, axis=0), rivers.ravel()])
-        self.final = strengths(finals, self._hands)  # [turn * river, hand], and -1 if blocked
+        self.strengths = strengths(finals, self._hands)  # [turn * river, hand]; -1 if blocked
         self.arrays = self._arrange(strengths(boards, self._hands))
 
-    def _arrange(self, now: np.ndarray) -> TurnArrays:
-        firsts = np.flatnonzero(self._opens)
-        sizes = np.diff(firsts, append=len(self.final))
-        strength, shares = self.final[firsts], np.zeros((len(firsts), len(self._hands)), np.float32)
+    def _arrange(self, on_turn: np.ndarray) -> TurnArrays:
+        """`on_turn` is the strengths `[turn, hand]` before the river."""
+        firsts = np.flatnonzero(self._starts_class)
+        sizes = np.diff(firsts, append=len(self.strengths))
+        strength, shares = (
+            self.strengths[firsts],
+            np.zeros((len(firsts), len(self._hands)), np.float32),
+        )
         for member in range(4):
             which = np.flatnonzero(sizes > member)
-            rows = self.final[firsts[which] + member]
+            rows = self.strengths[firsts[which] + member]
             strength[which] = np.maximum(strength[which], rows)
             shares[which] += rows >= 0
         shares /= sizes[:, None]
 
-        before = np.cumsum([0, *self._opens.sum(axis=1)])
-        strength = np.insert(strength, before[:-1], now, axis=0)
-        shares = np.insert(shares, before[:-1], now >= 0, axis=0)
+        # Each turn's classes follow one for its board as it is.
+        before = np.cumsum([0, *self._starts_class.sum(axis=1)])
+        strength = np.insert(strength, before[:-1], on_turn, axis=0)
+        shares = np.insert(shares, before[:-1], on_turn >= 0, axis=0)
         classes = np.zeros(len(shares), CLASS)
         classes["chance"] = np.insert(sizes / (RIVERS - 2), before[:-1], 0)
         keys = strength.astype(np.int64) << 12 | np.arange(len(self._hands))
@@ -90,7 +96,7 @@ class Runouts:
             seats["same"][own] = places[codes[own]]
         return seats
 
-    def work(self) -> Work:
+    def scratch(self) -> Work:
         """Scratch for one thread."""
         count, turns = len(self._hands), self.arrays.turns
         classes = int(np.diff(turns).max())

@@ -6,51 +6,35 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver.betting.lines import describe_node, split_line
+from solver.betting.builder import shared_tree
 from solver.betting.tree import DECISION, Tree
-from solver.errors import UNTRAINED, InputError, quoted
-from solver.games.game import Game
-from solver.poker.names import parse_action
-from solver.search.leaves import pot_at
+from solver.errors import UNTRAINED
 from solver.search.model import ValueModel
+from solver.search.setup import as_searched
 from solver.spot import Spot
 
-_EXACT = "a search cannot see past the flop. Drop --fast to solve this spot exactly"
+NOT_ADAPTED = (
+    "The flop of this search did not adapt to the locks and edited lines of the turn and river: "
+    "they act when that street is opened. An exact solve adapts every street."
+)
 _ALIKE = 2.0  # flops are alike if their stacks, in pots, are within this factor
 _SLACK = 1.1  # for sizes, which are rounded to chips
 
 
-def refuse_hidden(spot: Spot, game: Game) -> None:
-    """The network stands for the later streets as their size menus make them, and no other way."""
-    for lock in game.locks:
-        if game.tree.nodes[lock.node].street:
-            raise InputError(f"locks: one is {describe_node(game.tree, lock.node)}, and {_EXACT}")
-    for key in ("add_lines", "remove_lines"):
-        for line in getattr(spot.rules, key):
-            if _leaves_flop(split_line(line)):
-                raise InputError(f"{key}: {quoted(line, 200)} goes past the flop, and {_EXACT}")
-
-
-def _leaves_flop(tokens: list[str]) -> bool:
-    """Whether an action follows the call or the second check that closes the flop."""
-    verbs = [action.verb for token in tokens if (action := parse_action(token))]
-    return "call" in verbs[:-1] or "check" in verbs[1:-1]
-
-
-def _later_wagers(tree: Tree) -> Iterator[tuple[int, bool, list[float]]]:
+def _later_sizes(tree: Tree) -> Iterator[tuple[int, bool, list[float]]]:
     """Each later decision, whether it faces a bet, and its sizes short of all-in, in pots."""
     for index, node in enumerate(tree.nodes):
         if node.street and node.kind == DECISION:
-            faced, pot = max(node.spent), pot_at(tree, index)
+            faced, pot = max(node.spent), tree.pot_after_call(index)
             totals = (max(tree.nodes[child].spent) for child in node.children)
             sizes = [(total - faced) / pot for total in totals if faced < total < tree.stack]
             yield index, faced > min(node.spent), sizes
 
 
-def _strange_menus(tree: Tree, known: Mapping[str, Any]) -> Iterator[str]:
-    for index, facing, sizes in _later_wagers(tree):
+def _untrained_menus(tree: Tree, limits: Mapping[str, Any]) -> Iterator[str]:
+    for index, facing, sizes in _later_sizes(tree):
         node, what = tree.nodes[index], "raise" if facing else "bet"
-        (least, most), count = known[f"{what}s"]
+        (least, most), count = limits[f"{what}s"]
         if len(sizes) > count:
             yield f"more than {count} {what} size{'s' * (count > 1)} on a turn or river"
         if sizes and (sizes[0] * _SLACK < least or sizes[-1] > most * _SLACK):
@@ -59,22 +43,22 @@ def _strange_menus(tree: Tree, known: Mapping[str, Any]) -> Iterator[str]:
             yield "a turn or river on which IP cannot bet"
 
 
-def _strange(spot: Spot, tree: Tree, known: Mapping[str, Any]) -> Iterator[str]:
-    if spot.stack > known["depth"] * spot.pot:
-        yield f"a stack of more than {known['depth']:g} pots"
-    if spot.rake.rate > known["rake"]:
-        yield f"a rake of more than {known['rake']:.0%}"
-    if (spot.weights.sum(axis=1) < known["hands"] * spot.weights.max(axis=1)).any():
-        yield f"a range of fewer than {known['hands']} hands"
-    for rule, (least, most) in known["rules"].items():
+def _untrained(spot: Spot, tree: Tree, limits: Mapping[str, Any]) -> Iterator[str]:
+    if spot.stack > limits["depth"] * spot.pot:
+        yield f"a stack of more than {limits['depth']:g} pots"
+    if spot.rake.rate > limits["rake"]:
+        yield f"a rake of more than {limits['rake']:.0%}"
+    if (spot.weights.sum(axis=1) < limits["hands"] * spot.weights.max(axis=1)).any():
+        yield f"a range of fewer than {limits['hands']} hands"
+    for rule, (least, most) in limits["rules"].items():
         given = getattr(spot.rules, rule)
         values = given[1:] if isinstance(given, tuple) else [given]
         if any(value is not None and not least <= value <= most for value in values):
             yield f"this {rule}"
-    yield from _strange_menus(tree, known)
+    yield from _untrained_menus(tree, limits)
 
 
-def _quality(spot: Spot, losses: list[list[float]]) -> str:
+def _measured_loss(spot: Spot, losses: list[list[float]]) -> str:
     """`losses` has each measured flop's stack in pots, and its flop loss in percent of the pot."""
     if not losses:
         return "This model's loss has not been measured."
@@ -90,8 +74,11 @@ def _quality(spot: Spot, losses: list[list[float]]) -> str:
 
 
 def search_notes(spot: Spot, tree: Tree, model: ValueModel) -> tuple[str, ...]:
-    quality = _quality(spot, model.training.get("losses", []))
-    notes = [f"This is a search, not an exact solve: a network estimated the turns. {quality}"]
-    if strange := list(dict.fromkeys(_strange(spot, tree, model.training["trained_for"]))):
-        notes.append(f"{UNTRAINED}{'; '.join(strange)}. An exact solve has no such limit")
+    loss = _measured_loss(spot, model.training.get("losses", []))
+    notes = [f"This is a search, not an exact solve: a network estimated the turns. {loss}"]
+    if (searched := as_searched(spot)) is not spot:
+        notes.append(NOT_ADAPTED)
+        spot, tree = searched, shared_tree(searched)
+    if untrained := list(dict.fromkeys(_untrained(spot, tree, model.training["trained_for"]))):
+        notes.append(f"{UNTRAINED}{'; '.join(untrained)}. An exact solve has no such limit")
     return tuple(notes)

@@ -10,26 +10,23 @@ from typing import Any, Unpack
 import numpy as np
 
 from solver.engine.algorithms.meta_file import shipped_rule
-from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.kernels.records import BEST, EXPECTED
-from solver.jit import clock
 from solver.results.node import Pair
 from solver.results.quality import SEARCH
 from solver.results.solution import Seconds, Solution
-from solver.search.analysis import SearchAnalysis
-from solver.search.forecast import Forecast, balanced
-from solver.search.frontier import Frontier
+from solver.search.analysis import Means, SearchAnalysis
+from solver.search.depth_limited import DepthLimitedGame, flop_values
+from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
 from solver.search.model import chosen_model
-from solver.search.resolving import Resolver
 from solver.search.scope import search_notes
-from solver.search.setup import needs, set_up_search
+from solver.search.setup import SearchSetup
+from solver.search.turns import TurnSettings
 from solver.search.valuer import NetworkValuer
 from solver.search.verifying import verify
 from solver.solving.events import Event
 from solver.solving.loop import Loop, Reading, interruptible
-from solver.solving.options import RunOptions, SearchOptions, positive_number
+from solver.solving.options import RunOptions, SearchOptions
 from solver.solving.resources import require_memory
-from solver.spot import Spot
 
 MOST_ITERATIONS = 300  # with only a target: the network's game need not have so close an answer
 _LEAST_STEP = 12  # between checks
@@ -47,33 +44,34 @@ class Search(Loop[Solution]):
     default_target = 0.05  # the flop loss still falls with the gap, down to about here
 
     def __init__(
-        self, spot: Spot, algorithm: str | Algorithm | None = None, **options: Unpack[SearchOptions]
+        self, setup: SearchSetup, options: SearchOptions, turn_groups: int = TURN_GROUPS
     ) -> None:
-        began, limit = clock(), options.get("max_memory")
-        limit = None if limit is None else positive_number("max_memory", limit)
-        setup, flop = set_up_search(spot, algorithm, options)
-        self.spot, self.setup, self._verifying = spot, setup, bool(options.get("verify"))
+        spot, flop, tables, tree = setup.spot, setup.flop, setup.tables, setup.game.tree
+        self.spot, self.setup, self._game = spot, tables, setup.game
+        self._verifying = bool(options.get("verify"))
         self.model = chosen_model(options.get("value_model"))
-        require_memory(needs(setup, flop), limit)
-        super().__init__(SEARCH.measure, spot.pot, MOST_ITERATIONS)
-        self.algorithm, self.updates, self.bits = setup.algorithm.name, setup.updates, setup.bits
-        forecast = Forecast(flop, NetworkValuer(flop, self.model, setup.threads))
-        self._frontier = Frontier(setup.layout, flop, forecast)
+        require_memory(setup.estimate, options.get("max_memory"))
+        super().__init__(self.method.measure, spot.pot, MOST_ITERATIONS)
+        self.algorithm, self.updates, self.bits = tables.algorithm.name, tables.updates, tables.bits
+        valuer = NetworkValuer(flop, self.model, tables.threads)
+        self.leaves = EstimatedLeaves(flop, valuer, turn_groups)
+        self._limited = DepthLimitedGame(self.leaves, tables.layout)
         alternating = self.updates == "alternating"
-        self._learner = setup.algorithm.start(self._frontier, alternating, np.float32)
-        self.forecast, tree = forecast, flop.whole.tree
+        self._learner = tables.algorithm.start(self._limited.traverser, alternating, np.float32)
         self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
-        self._verdict: dict[str, Any] = {}  # what verifying found, until the next iteration
-        self.course.spent = clock() - began
+        self._verified_facts: dict[str, Any] = {}  # what verifying found, until the next iteration
 
     @property
     def tables(self) -> dict[str, np.ndarray]:
-        """All that an iteration changes, by name, to read inside `look` or fill before a run."""
-        tables, (oop, ip) = self._learner.tables, self.forecast.known
+        """All that an iteration changes, to read inside `look` or fill before a run.
+
+        The names are those that saves use.
+        """
+        tables, (oop, ip) = self._learner.tables, self.leaves.latest_turn_values
         named = {"average": tables.average, "regret": tables.regret}
         if tables.policy is not tables.regret:
             named["policy"] = tables.policy
-        return named | {"oop_known": oop, "ip_known": ip, "owed": self.forecast.owed}
+        return named | {"oop_known": oop, "ip_known": ip, "owed": self.leaves.stake_since_valued}
 
     def run(self, **options: Unpack[RunOptions]) -> Solution:
         solution = super().run(**options)
@@ -100,36 +98,32 @@ class Search(Loop[Solution]):
                 return replace(solution, stopped="interrupt")
         exploitability = max(0.0, float((found[BEST] - found[EXPECTED]).mean()))
         best_response = Pair(*found[BEST].tolist())
-        self._verdict = {"exploitability": exploitability, "best_response": best_response}
-        return replace(solution, **self._verdict)
+        self._verified_facts = {"exploitability": exploitability, "best_response": best_response}
+        return replace(solution, **self._verified_facts)
 
     def _advance(self, done: int, count: int) -> None:
-        self._frontier.iteration, self._verdict = done, {}
+        self.leaves.iteration, self._verified_facts = done, {}
         self._learner.advance(done, count)
 
     def _gap(self) -> float:
-        return self._frontier.gap(self._learner.tables.average)
+        return self._limited.gap(self._learner.tables.average)
 
     def _next_check(self, readings: list[Reading], goal: float) -> int:
-        """Checks are so dear that it aims just past the goal, by the gap's usual power law."""
+        """A check costs so much that it aims just past the goal, by the gap's usual power law."""
         t, _, gap = readings[-1]
         return max(math.ceil(t * min(1.05 * (gap / goal) ** 0.6, 2.5)), t + _LEAST_STEP)
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
-        values = self._frontier.settle(average)
-        frontier = Frontier(self.setup.layout, self._frontier.flop)  # whoever reads needs no lock
-        values = balanced(frontier.flop, frontier.ranges_of(average), values)
-        # Rounded as a save holds them, so that its turns are those that were verified.
-        promised = [each.astype(np.float16) for each in values]
-        resolver = Resolver(shipped_rule())
-        analysis = SearchAnalysis(frontier, average, promised, resolver, self.setup.threads)
+        promised, layout = self._limited.promised(average), self.setup.layout
+        means = Means(self.model, TurnSettings(shipped_rule()), self.setup.threads)
+        analysis = SearchAnalysis(self._game, layout, average, promised, means)
         solution = Solution(
             algorithm=self.algorithm,
             updates=self.updates,
             iterations=self.iteration,
             exploitability=None,
-            ev=Pair(*frontier.values_with(average, EXPECTED, promised).tolist()),
+            ev=Pair(*flop_values(layout, promised, average, EXPECTED).tolist()),
             best_response=None,
             seconds=Seconds(course.iterating, course.spent),
             checks=list(course.readings),
@@ -141,4 +135,4 @@ class Search(Loop[Solution]):
             _spot=self.spot,
             analysis=analysis,
         )
-        return replace(solution, **self._verdict)
+        return replace(solution, **self._verified_facts)

@@ -7,24 +7,27 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.engine.kernels.records import LANES
+from solver.engine.lanes import as_lanes, from_lanes
 from solver.engine.traverser import run_together
 from solver.jit import bind
-from solver.search.flop import Flop, as_lanes, from_lanes
+from solver.search.context import CONTEXT, context
+from solver.search.flop import Flop
 from solver.search.kernels.network import Request, value_turns
-from solver.search.leaves import context
 from solver.search.model import ValueModel
 
 _BOUND: list[Callable[..., None]] = []  # its arguments always have the same types
 
 
 class NetworkValuer:
-    """A `solver.search.forecast.Valuer`. Threads share out the turns, which changes no bit."""
+    """A `solver.search.estimates.Valuer`. Threads share out the turns, which changes no bit."""
 
     def __init__(self, flop: Flop, model: ValueModel, threads: int) -> None:
         self._turns, self._weights = flop.runouts.arrays, model.weights
-        self._contexts = np.array([context(flop.whole, leaf) for leaf in flop.leaves]).T
+        self._contexts = np.reshape(
+            [context(flop.whole, leaf) for leaf in flop.leaves], (-1, CONTEXT)
+        ).T
         hands, threads = len(self._turns.seats), min(threads, len(flop.cards))
-        self._scratch = [(flop.runouts.work(), model.activations(hands)) for _ in range(threads)]
+        self._scratch = [(flop.runouts.scratch(), model.activations(hands)) for _ in range(threads)]
 
     def __call__(
         self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, wanted: np.ndarray

@@ -6,10 +6,8 @@ import contextlib
 from collections.abc import Iterator
 
 from solver.betting.costs import size_costs
-from solver.engine.algorithms.minimizer import Algorithm
 from solver.errors import InputError
 from solver.games.game import Game
-from solver.solving.options import SolverOptions
 from solver.solving.resources import Remedy
 from solver.solving.setup import WIDTHS, Setup, set_up
 from solver.spot import Spot
@@ -17,21 +15,21 @@ from solver.spot import Spot
 _SIZES_TRIED = 3  # a lock or an edited line may need the costliest
 
 
-def exact_remedies(
-    spot: Spot | Game, algorithm: str | Algorithm | None, options: SolverOptions, setup: Setup
-) -> Iterator[Remedy]:
-    """For the solve that `set_up` made of these arguments, at whatever width it chose."""
+def exact_remedies(setup: Setup) -> Iterator[Remedy]:
+    """At whatever width the solve chose."""
+    spot = setup.spot
 
     def needs(changed: Spot | Game, bits: int) -> int:
-        narrowed: SolverOptions = {**options, "bits": bits}
-        return set_up(changed, algorithm, **narrowed).estimate.total_bytes
+        threads, merging = setup.threads, setup.isomorphism
+        smaller = set_up(changed, setup.algorithm, bits=bits, threads=threads, isomorphism=merging)
+        return smaller.estimate.total_bytes
 
     narrowest = setup.bits
     for bits in sorted((bits for bits in WIDTHS if bits < setup.bits), reverse=True):
         with contextlib.suppress(InputError):  # the algorithm cannot run at this width
             yield Remedy(f"with --bits {bits}", needs(setup.layout.game, bits))
             narrowest = bits
-    if not isinstance(spot, Spot):
+    if spot is None:
         return
     boards = setup.layout.boards
     tiles = [boards.tiles[each.start : each.stop].sum(axis=0).tolist() for each in boards.streets]

@@ -10,6 +10,7 @@ from solver.engine.kernels.records import LANES
 from solver.engine.layout import Layout
 from solver.engine.traverser import useful_threads
 from solver.errors import InputError
+from solver.solving.options import positive_number
 from solver.solving.quotas import available_cores as available_cores
 from solver.solving.quotas import container_room, ulimit_room
 
@@ -101,6 +102,7 @@ def require_memory(
     needed: Estimate, limit: float | None, remedies: Callable[[], Iterable[Remedy]] = tuple
 ) -> None:
     """`remedies` takes time, so it is called only for a solve that does not fit."""
+    limit = None if limit is None else positive_number("max_memory", limit)
     if limit is None and needed.total_bytes <= _ALWAYS_FITS:
         return
     room, what = (available_memory(), "available") if limit is None else (limit, "the limit")

@@ -2,76 +2,70 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from solver.engine.algorithms.classic import RULES, Minimizer
-from solver.engine.analysis import Analysis, Both, remembered
+from solver.engine.algorithms.classic import RULES
+from solver.engine.analysis import Analysis, Place, TableAnalysis, remembered
+from solver.engine.kernels.records import EXPECTED
 from solver.engine.layout import Layout
+from solver.engine.leaves import Leaves
+from solver.engine.partial import PartialAnalysis
+from solver.engine.subgames import TRACE, Subgame
 from solver.engine.traverser import Traverser
-from solver.games.game import SAME_SUITS
+from solver.solving.resolving import solve_from_ranges, traverser_for
 
 ITERATIONS = 1000
 
 
-class RiverlessAnalysis(Analysis):
-    """`average` ends where the rivers would begin, and the values of chance nodes are stored."""
+class StoredLeaves(Leaves):
+    """The values that the whole solve had at every deal, against its own ranges."""
 
-    def __init__(self, traverser: Traverser, average: np.ndarray) -> None:
-        super().__init__(traverser, average)
-        self.stored_streets = self.game.to_come
-        self._lanes: dict[tuple[int, int], slice] = {}
-        program, total = self.layout.program, 0
+    def __init__(self, layout: Layout) -> None:
+        self.rows: dict[tuple[int, int], slice] = {}  # by board and chunk
+        program, total = layout.program, 0
         for chunk, deals in enumerate(program.deals):
-            for board in self.layout.boards.streets[program.streets[chunk]] if deals else ():
-                self._lanes[board, chunk] = slice(total, total + len(deals))
+            for board in layout.boards.streets[program.streets[chunk]] if deals else ():
+                self.rows[board, chunk] = slice(total, total + len(deals))
                 total += len(deals)
-        self.stored = [np.zeros((total, len(hands)), self.layout.real) for hands in self.game.hands]
+        self.stored = [np.zeros((total, len(hands)), layout.real) for hands in layout.game.hands]
+
+    def values(
+        self, player: int, opposing: np.ndarray, board: int = 0, chunk: int = 0
+    ) -> np.ndarray:
+        return self.stored[player][self.rows[board, chunk]].T
+
+
+class RiverlessAnalysis(PartialAnalysis):
+    """`average` ends where the rivers would begin."""
+
+    leaves: StoredLeaves
+
+    def __init__(self, layout: Layout, average: np.ndarray, threads: int) -> None:
+        super().__init__(layout, average, StoredLeaves(layout))
+        self.stored_streets, self._threads = self.game.to_come, threads
 
     @classmethod
-    def of(cls, whole: Analysis) -> RiverlessAnalysis:
-        small = cls(whole.traverser, whole.average[: whole.layout.early_rows])
-        for key, lanes in small._lanes.items():
-            for stored, values in zip(small.stored, whole.continuations(*key), strict=True):
-                stored[lanes] = values
+    def of(cls, whole: TableAnalysis) -> RiverlessAnalysis:
+        early = whole.average[: whole.layout.early_rows]
+        small = cls(whole.layout, early, whole.traverser.threads)
+        for (board, chunk), rows in small.leaves.rows.items():
+            for player, stored in enumerate(small.leaves.stored):
+                stored[rows] = whole.deal_values(board, chunk, player, EXPECTED).T
         return small
 
-    def continuations(self, board: int, chunk: int) -> Both:
-        return [stored[self._lanes[board, chunk]] for stored in self.stored]
-
-    def weights(self, board: int, node: int) -> np.ndarray:
-        if self.nodes[node].street < self.game.to_come:
-            return super().weights(board, node)
-        root = self._unit(node)
-        layout, average = self._solve_river(board, root)
-        return layout.read_node(average, 0, node - root)
-
     @remembered(64)
-    def _solve_river(self, board: int, root: int) -> tuple[Layout, np.ndarray]:
-        game, members = self.game, self._members(root)
-        dealt = self.layout.boards.all[board].dealt
-        nodes = [
-            replace(
-                node,
-                street=0,
-                parent=max(node.parent - root, -1),
-                children=[child - root for child in node.children],
-            )
-            for node in (self.nodes[index] for index in members)
-        ]
-        locks = [lock for lock in game.locks if lock.node in members and lock.dealt == dealt]
-        oop, ip = self._opening(board, self.nodes[root].parent)
-        river = replace(
-            game,
-            tree=replace(game.tree, nodes=nodes),
-            board=game.board + dealt,
-            to_come=0,
-            weights=(oop, ip),
-            locks=tuple(replace(lock, node=lock.node - root, dealt=()) for lock in locks),
-            symmetries=(SAME_SUITS,),
-        )
-        layout = Layout(river, self.layout.real)
-        minimizer = Minimizer(Traverser(layout, 1), RULES["dcfr+"], True, self.average.dtype)
-        minimizer.advance(0, ITERATIONS)
-        return layout, minimizer.tables.average
+    def opened(self, board: int, root: int) -> Analysis:
+        traverser = Traverser(Layout(Subgame(self, board, root).game(), self.layout.real), 1)
+        learner = RULES["dcfr+"].start(traverser, True, self.average.dtype)
+        if traverser.layout.rows:
+            learner.advance(0, ITERATIONS)
+        return TableAnalysis(traverser, learner.tables.average)
+
+    def stored_for_every_hand(self, board: int, node: int, player: int) -> Place:
+        return self._completed(board, node).for_every_hand(0, 0, player)
+
+    @remembered(1)
+    def _completed(self, board: int, node: int) -> Analysis:
+        """What follows a node, with its rivers, solved again from the ranges that reach it."""
+        traverser = traverser_for(Subgame(self, board, node).game(trace=TRACE), self._threads)
+        return TableAnalysis(traverser, solve_from_ranges(traverser))

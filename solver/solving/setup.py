@@ -41,6 +41,8 @@ class Setup:
     updates: str
     bits: int
     threads: int
+    spot: Spot | None  # a toy game has none
+    isomorphism: bool
     provisional: bool = False  # whether 16 bits were chosen for a planned target
 
     @property
@@ -57,8 +59,9 @@ def set_up(
         raise InputError(f"spot: give a Spot, not {type(spot).__name__}; Spot.load reads a file")
     if bits is not None and bits not in WIDTHS:
         raise InputError(f"bits: {bits!r} is not a table width; choose from 16, 32, 64")
-    threads, merging = chosen_threads(options.get("threads")), options.get("isomorphism")
-    game = holdem(spot, merging is None or merging) if isinstance(spot, Spot) else spot
+    threads, merging = chosen_threads(options.get("threads")), merges_suits(options)
+    game = holdem(spot, merging) if isinstance(spot, Spot) else spot
+    given = spot if isinstance(spot, Spot) else None
     if (planned := options.get("planned_target")) is not None:
         planned = positive_number("planned_target", planned)
     free = bits is None
@@ -69,8 +72,8 @@ def set_up(
     layout = Layout(game, np.float64 if bits == 64 else np.float32, algorithm.pooled)
     updates = check_updates(options.get("updates"), algorithm.updates)
     if free and bits == 32 and _narrows(layout, algorithm, updates, planned):
-        return Setup(layout, algorithm, updates, 16, threads, provisional=True)
-    return Setup(layout, algorithm, updates, int(bits), threads)
+        return Setup(layout, algorithm, updates, 16, threads, given, merging, provisional=True)
+    return Setup(layout, algorithm, updates, int(bits), threads, given, merging)
 
 
 def _narrows(layout: Layout, algorithm: Algorithm, updates: str, target: float | None) -> bool:
@@ -85,6 +88,10 @@ def narrow_target(game: Game) -> float:
     showdowns = (index for index, node in enumerate(game.tree.nodes) if node.kind == SHOWDOWN)
     stakes = max(map(abs, game.payoffs.listed(showdowns)), default=0.0)
     return max(NARROW_TARGET, NARROW_TARGET_A_POT * stakes) if stakes <= NARROW_STAKES else math.inf
+
+
+def merges_suits(options: SolverOptions) -> bool:
+    return (given := options.get("isomorphism")) is None or bool(given)
 
 
 def chosen_threads(threads: int | None) -> int:

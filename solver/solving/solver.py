@@ -12,7 +12,7 @@ from typing import Unpack
 import numpy as np
 
 from solver.engine.algorithms.minimizer import Algorithm, new_table
-from solver.engine.analysis import Analysis
+from solver.engine.analysis import Analysis, TableAnalysis
 from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.traverser import Traverser
 from solver.engine.widening import widened
@@ -25,7 +25,7 @@ from solver.solving.loop import Loop
 from solver.solving.options import RunOptions, SolverOptions, positive_number
 from solver.solving.remedies import exact_remedies
 from solver.solving.resources import ShortageError, require_memory
-from solver.solving.setup import narrow_target, set_up
+from solver.solving.setup import Setup, narrow_target, set_up
 from solver.spot import Spot
 
 _SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
@@ -52,26 +52,33 @@ class Solver(Loop[Solution]):
         algorithm: str | Algorithm | None = None,
         **options: Unpack[SolverOptions],
     ) -> None:
-        began, limit = clock(), options.get("max_memory")
-        limit = None if limit is None else positive_number("max_memory", limit)
-        self.setup = setup = set_up(spot, algorithm, **options)
+        began = clock()
+        self._allocate(set_up(spot, algorithm, **options), options.get("max_memory"))
+        self.course.spent = clock() - began
+
+    @classmethod
+    def of(cls, setup: Setup, max_memory: float | None) -> Solver:
+        """For a solve that is already set up."""
+        solver = cls.__new__(cls)
+        solver._allocate(setup, max_memory)
+        return solver
+
+    def _allocate(self, setup: Setup, limit: float | None) -> None:
+        self.setup = setup
         chosen, game, small = setup.algorithm, setup.layout.game, setup.layout.rows <= _SMALL_ROWS
         if limit is not None or game.to_come or not small:  # a small river fits anywhere
-            require_memory(
-                setup.estimate, limit, lambda: exact_remedies(spot, algorithm, options, setup)
-            )
+            require_memory(setup.estimate, limit, lambda: exact_remedies(setup))
         quick = small and chosen.compiled
         super().__init__(self.method.measure, game.payoffs.pot, chosen.most_iterations, quick)
         self.algorithm, self.updates, self.bits = chosen.name, setup.updates, setup.bits
         self._memory_limit = limit
-        self._spot = spot if isinstance(spot, Spot) else None
+        self._spot = setup.spot
         self._traverser = Traverser(setup.layout, setup.threads)
         alternating = self.updates == "alternating"
         self._learner = chosen.start(self._traverser, alternating, chosen.store(self.bits))
         self._notes = (*(self._spot.notes if self._spot else ()), *game.tree.notes, *chosen.notes)
         self._measured: dict[int, Pair[float]] = {}  # by mode, for this iteration
         self._readers: weakref.WeakSet[Analysis] = weakref.WeakSet()
-        self.course.spent = clock() - began
 
     @property
     def spot(self) -> Spot:
@@ -174,7 +181,7 @@ class Solver(Loop[Solution]):
             ev, best = self._values(EXPECTED), self._values(BEST)
             if len(self._measured) > known:
                 course.spent += clock() - began
-        analysis = Analysis(self._traverser, self._learner.tables.average)
+        analysis = TableAnalysis(self._traverser, self._learner.tables.average)
         self._readers.add(analysis)
         return Solution(
             algorithm=self.algorithm,

@@ -16,7 +16,7 @@ import math
 import os
 import struct
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from io import BufferedReader
 from typing import Any, BinaryIO
@@ -29,7 +29,8 @@ from solver.files import SIGNATURE, StrPath, atomic_write
 # A file is written as the oldest version that can hold it, so that more programs can open it.
 EXACT_VERSION = 2
 SEARCH_VERSION = 3
-VERSION = 4  # which adds tables of IEEE halves
+HALVES_VERSION = 4  # which adds tables of IEEE halves
+VERSION = 4  # the newest
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")
@@ -114,6 +115,17 @@ class Reader:
         expected = _CHECKSUM.pack(self._checksum)
         if self._read(_CHECKSUM.size) != expected:
             raise _damaged("its checksum does not match")
+
+    def peek(self, names: Collection[str]) -> dict[str, np.ndarray]:
+        """Small arrays that are needed to make room for the rest. `fill` checks them with it."""
+        start, found = self._file.tell(), {}
+        for name, (shape, dtype) in self.arrays.items():
+            if name in names:
+                found[name] = np.frombuffer(self._file.read(self._size(name)), dtype).reshape(shape)
+            else:
+                self._file.seek(self._size(name), os.SEEK_CUR)
+        self._file.seek(start)
+        return found
 
     def fill(self, targets: Mapping[str, np.ndarray]) -> None:
         """Read the named arrays in place. The others are read only for the checksum."""

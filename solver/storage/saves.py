@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from solver.betting import same_game
 from solver.errors import InputError, warnings_in
 from solver.files import StrPath
+from solver.results.quality import EXACT, SEARCH, Method, method_in
 from solver.spot import Spot
 from solver.storage import container
 
@@ -17,15 +18,16 @@ if TYPE_CHECKING:
     from solver.methods import Running
     from solver.results.solution import Solution
 
+_MODULES = {EXACT: "snapshot", SEARCH: "searches"}
 _NO_RIVERS = (
     "this save leaves out the rivers; one that you open is solved again from the ranges that "
     "reach it, so its strategy may differ from the one that was measured"
 )
 
 
-def _kind(method: str | None) -> ModuleType:
+def _kind(method: Method) -> ModuleType:
     """The module that turns solves of this method into facts and arrays, and back."""
-    return import_module(f"solver.storage.{'searches' if method == 'search' else 'snapshot'}")
+    return import_module(f"solver.storage.{_MODULES[method]}")
 
 
 def save(
@@ -46,23 +48,20 @@ def save(
     running: Any = source if hasattr(source, "look") else None
     looking: Any = running.look() if running else contextlib.nullcontext(source)
     with looking as solution:
-        facts, arrays = _kind(solution.method).snapshot(solution, running, small)
+        kind = _kind(solution.quality.method)
+        facts, arrays = kind.snapshot(solution, running, small)
         facts |= {"extra": extra} if extra else {}
-        version = container.EXACT_VERSION
-        if solution.method == "search":
-            version = container.SEARCH_VERSION
-        elif solution.bits == 16 and solution.algorithm == "meta":
-            version = container.VERSION
+        version = kind.version(solution)
         container.write(path, {"spot": solution.spot.to_dict(), "solve": facts}, arrays, version)
 
 
-def load(path: StrPath) -> Solution:
+def load(path: StrPath, *, threads: int | None = None) -> Solution:
     """The solution in a save. Only the strategy is kept in memory."""
     with container.reading(path) as reader:
         spot, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
         if facts.get("rivers") is False and _NO_RIVERS not in facts["notes"]:
             facts["notes"].append(_NO_RIVERS)
-        solution, arrays = _kind(facts.get("method")).blank_solution(spot, facts)
+        solution, arrays = _kind(method_in(facts)).blank_solution(reader, spot, facts, threads)
         reader.fill(arrays)
     return solution
 
@@ -97,13 +96,7 @@ def resume(
                 "solver in full (without --small) that uses meta or a classic algorithm"
             )
         saved = saved.with_notes(warnings_in(facts["notes"]))
-        kind = _kind(facts.get("method"))
-        if facts.get("method") == "search":
-            with container.reading(path) as again:
-                again.fill(weights := kind.blank_weights(again.arrays))
-            options = {"threads": threads, "max_memory": max_memory, "verify": verify}
-            solver, arrays = kind.blank_search(saved, facts, weights, **options)
-        else:
-            solver, arrays = kind.blank_solver(saved, facts, threads, max_memory)
+        options = {"threads": threads, "max_memory": max_memory, "verify": verify}
+        solver, arrays = _kind(method_in(facts)).blank_solver(reader, saved, facts, options)
         reader.fill(arrays)
     return solver

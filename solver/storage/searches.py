@@ -1,6 +1,6 @@
 """A search as plain facts and arrays: its flop, and what its turns are solved from.
 
-As in `solver.storage.snapshot`, the layout of the arrays is part of the file format.
+As in `solver.storage.snapshot`, the names and the layout of the arrays are part of the file format.
 """
 
 from __future__ import annotations
@@ -8,16 +8,20 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.algorithms.meta import LearnedRule
-from solver.engine.algorithms.minimizer import new_table
+from solver.engine.kernels.records import LANES
+from solver.engine.layout import aligned_zeros
+from solver.errors import InputError
 from solver.results.solution import Solution
-from solver.search.analysis import SearchAnalysis
-from solver.search.frontier import Frontier
-from solver.search.model import ValueModel, check_matrices
-from solver.search.resolving import Resolver
+from solver.search.analysis import Means, SearchAnalysis
+from solver.search.flop import FixedLeaves
+from solver.search.model import ValueModel, check_matrices, shipped_model
 from solver.search.search import Search
 from solver.search.setup import set_up_search
+from solver.search.turns import TurnSettings
 from solver.solving.loop import Reading
+from solver.solving.options import SearchOptions
 from solver.spot import Spot
+from solver.storage import container
 from solver.storage.snapshot import (
     Arrays,
     Facts,
@@ -29,12 +33,16 @@ from solver.storage.snapshot import (
 
 _WEIGHTS = "network "  # before the name of each of the value model's matrices
 # Of a save that does not give them:
-_UNSTATED_PHASES = 3
+_UNSTATED_TURN_GROUPS = 3
 _UNSTATED_TURN_SETTINGS = 18_000_000, 32, 64, 1.0, 0.05, 0.5
 
 
+def version(solution: Solution) -> int:
+    return container.SEARCH_VERSION
+
+
 def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
-    oop, ip = analysis.promised
+    oop, ip = analysis.leaves.turn_values
     return {"average": analysis.average, "oop_promised": oop, "ip_promised": ip}
 
 
@@ -42,49 +50,68 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
     """Only a snapshot with the `search` that is looked at, and not `small`, can be resumed."""
     analysis = solution.analysis
     assert isinstance(analysis, SearchAnalysis)
-    rule, *settings = analysis.resolver
+    (rule, *settings), model = analysis.means.turns, analysis.means.model
     assert isinstance(rule, LearnedRule)
     arrays = _strategy_arrays(analysis)
     facts = facts_of(solution, search.setup.algorithm if search else None) | {
-        "method": "search",
+        "method": solution.method,
+        "isomorphism": len(analysis.flop.whole.symmetries) > 1,
         "search_gap_pct": solution.search_gap_pct,
         "turn_weights": rule.weights.tolist(),  # so that its turns outlive a new rule
         "turn_settings": settings,
         "resumable": search is not None and not small,
     }
+    if not small:
+        arrays |= {_WEIGHTS + name: matrix for name, matrix in model.matrices.items()}
+        facts["value_model"] = model.training
     if search is not None and not small:
-        arrays |= search.tables | {_WEIGHTS + n: m for n, m in search.model.matrices.items()}
-        facts |= {"value_model": search.model.training, "phases": search.forecast.phases}
+        arrays |= search.tables
+        facts["phases"] = search.leaves.turn_groups
     return facts, arrays
 
 
-def blank_solution(spot: Spot, facts: Facts) -> tuple[Solution, Arrays]:
+def _model_in(reader: container.Reader, facts: Facts) -> ValueModel:
+    """A small save has none, so the shipped one stands in for it."""
+    if "value_model" not in facts:
+        return shipped_model()
+    stored = reader.peek([name for name in reader.arrays if name.startswith(_WEIGHTS)])
+    matrices = {name.removeprefix(_WEIGHTS): matrix for name, matrix in stored.items()}
+    try:
+        return ValueModel(check_matrices(matrices, facts["value_model"]), facts["value_model"])
+    except InputError:
+        reader.fill({})  # if the checksum is wrong, that is the cause to name
+        raise
+
+
+def blank_solution(
+    reader: container.Reader, spot: Spot, facts: Facts, threads: int | None
+) -> tuple[Solution, Arrays]:
     """The solution that `facts` describe, and the arrays to fill before it is used."""
-    setup, flop = set_up_search(spot, "dcfr+", {"isomorphism": facts["isomorphism"]})
-    frontier = Frontier(setup.layout, flop)
-    shapes = [(len(flop.cards), len(hands), len(flop.leaves)) for hands in flop.whole.hands]
-    promised = [np.zeros(shape, np.float16) for shape in shapes]
+    setup = set_up_search(spot, "dcfr+", {"isomorphism": facts["isomorphism"], "threads": threads})
+    layout, flop = setup.tables.layout, setup.flop
     rule = LearnedRule(weights=np.array(facts["turn_weights"]))
-    resolver = Resolver(rule, *facts.get("turn_settings", _UNSTATED_TURN_SETTINGS))
+    turns = TurnSettings(rule, *facts.get("turn_settings", _UNSTATED_TURN_SETTINGS))
     analysis = SearchAnalysis(
-        frontier, new_table(frontier, np.float32), promised, resolver, setup.threads
+        setup.game,
+        layout,
+        aligned_zeros((layout.rows, LANES), np.float32),
+        FixedLeaves(flop, flop.blank_turn_values(np.float16)),
+        Means(_model_in(reader, facts), turns, setup.tables.threads),
     )
     return solution_in(spot, facts, analysis, Reading), _strategy_arrays(analysis)
 
 
-def blank_weights(listed: dict[str, tuple[tuple[int, ...], np.dtype]]) -> Arrays:
-    """The arrays of a resumable save that hold its network, to fill before `blank_search`."""
-    return {name: np.zeros(*kind) for name, kind in listed.items() if name.startswith(_WEIGHTS)}
-
-
-def blank_search(
-    spot: Spot, facts: Facts, weights: Arrays, **options: object
+def blank_solver(
+    reader: container.Reader, spot: Spot, facts: Facts, given: SearchOptions
 ) -> tuple[Search, Arrays]:
     """The same for going on with a search whose facts say `resumable`."""
-    matrices = {name.removeprefix(_WEIGHTS): matrix for name, matrix in weights.items()}
-    model = ValueModel(check_matrices(matrices, facts["value_model"]), facts["value_model"])
-    saved = {"updates": facts["updates"], "isomorphism": facts["isomorphism"], "value_model": model}
-    search = Search(spot, resumed_algorithm(facts), **saved, **options)  # type: ignore[arg-type]
-    search.forecast.divide(facts.get("phases", _UNSTATED_PHASES))
+    options: SearchOptions = {
+        **given,
+        "updates": facts["updates"],
+        "isomorphism": facts["isomorphism"],
+        "value_model": _model_in(reader, facts),
+    }
+    setup = set_up_search(spot, resumed_algorithm(facts), options)
+    search = Search(setup, options, facts.get("phases", _UNSTATED_TURN_GROUPS))
     search.course = course_in(facts)
     return search, search.tables

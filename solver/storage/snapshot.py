@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.engine.algorithms.meta import SHAPE, LearnedRule
 from solver.engine.algorithms.minimizer import Algorithm
-from solver.engine.analysis import Analysis
+from solver.engine.analysis import Analysis, TableAnalysis
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import Traverser
@@ -21,11 +21,13 @@ from solver.results.node import Pair
 from solver.results.quality import method_in
 from solver.results.solution import Check, Seconds, Solution
 from solver.solving.loop import Course, Reading
+from solver.solving.options import SolverOptions
 from solver.solving.resources import measure, require_memory
 from solver.solving.riverless import RiverlessAnalysis
 from solver.solving.setup import set_up
 from solver.solving.solver import Solver
 from solver.spot import Spot
+from solver.storage import container
 
 Facts = dict[str, Any]  # JSON-safe
 Arrays = dict[str, np.ndarray]
@@ -33,10 +35,15 @@ Arrays = dict[str, np.ndarray]
 _COPIED = ("algorithm", "updates", "iterations", "exploitability", "trace", "stopped")
 
 
+def version(solution: Solution) -> int:
+    halves = solution.bits == 16 and solution.algorithm == "meta"
+    return container.HALVES_VERSION if halves else container.EXACT_VERSION
+
+
 def _strategy_arrays(analysis: Analysis) -> Arrays:
     arrays = {"average": analysis.average}
     if isinstance(analysis, RiverlessAnalysis):
-        arrays["oop_values"], arrays["ip_values"] = analysis.stored
+        arrays["oop_values"], arrays["ip_values"] = analysis.leaves.stored
     return arrays
 
 
@@ -84,7 +91,7 @@ def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Fa
     `small` leaves out the regrets and, unless the spot is itself a river, the rivers.
     """
     analysis = solution.analysis
-    if small and analysis.game.to_come and not isinstance(analysis, RiverlessAnalysis):
+    if small and analysis.game.to_come and isinstance(analysis, TableAnalysis):
         analysis = RiverlessAnalysis.of(analysis)
     arrays = _strategy_arrays(analysis) if solver is None or small else solver.tables
     facts = facts_of(solution, solver.setup.algorithm if solver else None) | {
@@ -96,18 +103,22 @@ def snapshot(solution: Solution, solver: Solver | None, small: bool) -> tuple[Fa
     return facts, arrays
 
 
-def blank_solution(spot: Spot, facts: Facts) -> tuple[Solution, Arrays]:
+def blank_solution(
+    reader: container.Reader, spot: Spot, facts: Facts, threads: int | None
+) -> tuple[Solution, Arrays]:
     """The solution that `facts` describe, and the arrays to fill before it is used."""
     bits = facts["bits"]
     writer = "meta" if facts["algorithm"] == "meta" else "dcfr+"  # which 16-bit store it is
-    setup = set_up(spot, writer, bits=bits, isomorphism=facts["isomorphism"])
+    setup = set_up(spot, writer, bits=bits, threads=threads, isomorphism=facts["isomorphism"])
     layout, rivers = setup.layout, facts["rivers"]
     require_memory(measure(layout, int(rivers), bits, setup.threads), None)
     rows = layout.rows if rivers else layout.early_rows
     average = aligned_zeros((rows, LANES), setup.algorithm.store(bits))
-    analysis = (Analysis if rivers else RiverlessAnalysis)(
-        Traverser(layout, setup.threads), average
-    )
+    analysis: Analysis
+    if rivers:
+        analysis = TableAnalysis(Traverser(layout, setup.threads), average)
+    else:
+        analysis = RiverlessAnalysis(layout, average, setup.threads)
     return solution_in(spot, facts, analysis), _strategy_arrays(analysis)
 
 
@@ -120,17 +131,17 @@ def resumed_algorithm(facts: Facts) -> LearnedRule | str:
 
 
 def blank_solver(
-    spot: Spot, facts: Facts, threads: int | None, max_memory: float | None
+    reader: container.Reader, spot: Spot, facts: Facts, given: SolverOptions
 ) -> tuple[Solver, Arrays]:
     """The same for going on with a solve whose facts say `resumable`."""
     solver = Solver(
         spot,
         resumed_algorithm(facts),
         updates=facts["updates"],
-        threads=threads,
+        threads=given.get("threads"),
         bits=facts["bits"],
         isomorphism=facts["isomorphism"],
-        max_memory=max_memory,
+        max_memory=given.get("max_memory"),
     )
     solver.setup = replace(solver.setup, provisional=facts.get("provisional", False))
     solver.course = course_in(facts)

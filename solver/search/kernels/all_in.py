@@ -9,29 +9,29 @@ from solver.jit import kernel
 
 
 @kernel
-def add_leads(final: np.ndarray, split: int, weight: int, leads: np.ndarray) -> None:
-    """Add to `leads[oop, ip]` the boards that OOP wins less those it loses, `weight` times each.
+def count_net_wins(strengths: np.ndarray, split: int, weight: int, counts: np.ndarray) -> None:
+    """Add to `counts[oop, ip]` the boards that OOP wins less those it loses, `weight` times each.
 
-    `final` is `[hand, board]` strengths, -1 where blocked, with IP's hands from `split` on.
+    `strengths` is `[hand, board]`, -1 where blocked, with IP's hands from `split` on.
     """
     for oop in range(split):
-        for ip in range(len(final) - split):
-            own, opposing, total = final[oop], final[split + ip], np.int32(0)
+        for ip in range(len(strengths) - split):
+            own, opposing, total = strengths[oop], strengths[split + ip], np.int32(0)
             for board in range(len(own)):
-                lead = np.int32(own[board] > opposing[board]) - (own[board] < opposing[board])
-                total = np.int32(total + (lead if own[board] | opposing[board] >= 0 else 0))
-            leads[oop, ip] += weight * total
+                won = np.int32(own[board] > opposing[board]) - (own[board] < opposing[board])
+                total = np.int32(total + (won if own[board] | opposing[board] >= 0 else 0))
+            counts[oop, ip] += weight * total
 
 
 @kernel
-def weigh_leads(leads: np.ndarray, opposing: np.ndarray, out: np.ndarray) -> None:
-    """`out[hand, LANES] = leads[hand, other] @ opposing[other, LANES]`, in a fixed order.
+def multiply(matrix: np.ndarray, opposing: np.ndarray, out: np.ndarray) -> None:
+    """`out[hand, LANES] = matrix[hand, other] @ opposing[other, LANES]`, in a fixed order.
 
     Four hands are summed side by side, because one sum alone waits for each of its additions.
     """
-    numbers, given, sums = rows_of(leads), rows_of(opposing), rows_of(out)
-    count, last = leads.shape[1], len(leads) - 1
-    for first in range(0, len(leads), 4):
+    numbers, given, sums = rows_of(matrix), rows_of(opposing), rows_of(out)
+    count, last = matrix.shape[1], len(matrix) - 1
+    for first in range(0, len(matrix), 4):
         second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
         a = b = c = d = filled(given, 0)
         for other in range(count):

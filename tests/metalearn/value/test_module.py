@@ -5,10 +5,11 @@ import pytest
 import torch
 
 from metalearn.value.module import ValueNetwork, initial_matrices
+from solver.engine.lanes import as_lanes
 from solver.games.holdem import holdem
-from solver.search.flop import Flop, as_lanes
+from solver.search.context import context
+from solver.search.flop import Flop
 from solver.search.kernels.features import FEATURES, describe_turn
-from solver.search.leaves import context
 from solver.search.model import ValueModel, shipped_model
 from solver.search.valuer import NetworkValuer
 from tests.solver.search.flops import MANY_LEAVES, RAKE
@@ -28,7 +29,7 @@ def test_the_kernels_give_the_modules_values(model):
     sizes = [len(hands) for hands in flop.whole.hands]
     ranges = np.random.default_rng(1).random((sum(sizes), len(leaves))) ** 4
     found = NetworkValuer(flop, model, threads=2)(ranges, leaves, turns, np.array([True, True]))
-    work, network = flop.runouts.work(), ValueNetwork(model.matrices)
+    work, network = flop.runouts.scratch(), ValueNetwork(model.matrices)
     for values, turn in zip(found, turns, strict=True):
         for leaf in (0, 7, len(leaves) - 1):
             describe_turn(flop.runouts.arrays, turn, as_lanes(ranges[:, [leaf]]).ravel(), work)

@@ -18,7 +18,7 @@ from solver import Spot, estimate, solve
 from solver.games.game import ALL_SUITS, recolour
 from solver.games.holdem import holdem
 from solver.poker.cards import COMBO_NAMES, card_name, combo_index
-from solver.search.leaves import turn_leaves
+from solver.search.context import turn_leaves
 from solver.search.model import SHIPPED, read_model
 from tests.solver.search.flops import RAKE, SMALL
 

@@ -7,8 +7,9 @@ import pytest
 from phevaluator import evaluate_cards
 
 from solver import solve
+from solver.engine.lanes import as_lanes
 from solver.games.holdem import holdem
-from solver.search.flop import Flop, as_lanes, product
+from solver.search.flop import Flop, product
 from solver.search.kernels.features import FEATURES, describe_turn
 from tests.solver.search.flops import SMALL
 from tests.twin_spots import random_spot
@@ -78,7 +79,7 @@ def slow_features(board, hands, ranges):
 @pytest.mark.parametrize("board", ["Qh7h2h", "9s9d4c", "AsKs6d"])
 def test_each_hand_is_described_as_the_dense_tables_say(board):
     flop = Flop(holdem(random_spot(1, 3, 30, board=board)))
-    game, rng, work = flop.whole, np.random.default_rng(0), flop.runouts.work()
+    game, rng, work = flop.whole, np.random.default_rng(0), flop.runouts.scratch()
     count = sum(map(len, game.hands))
     reach = rng.random((count, 3)) ** 3
     for turn, lane in (0, 0), (len(flop.cards) // 2, 1), (len(flop.cards) - 1, 2):
@@ -99,8 +100,8 @@ def test_an_all_in_is_valued_over_every_turn_and_river(isomorphism):
     boards = [(*game.board, *cards) for cards in itertools.combinations(game.deck, 2)]
     leads = np.array([np.sign(rank(board, oop)[:, None] - rank(board, ip)) for board in boards])
     free = np.array([[not set(a) & set(b) for b in ip] for a in oop])
-    np.testing.assert_allclose(flop.leads[0], np.nanmean(leads, axis=0) * free, atol=1e-6)
-    assert np.array_equal(flop.leads[1], -flop.leads[0].T)
+    np.testing.assert_allclose(flop.net_wins[0], np.nanmean(leads, axis=0) * free, atol=1e-6)
+    assert np.array_equal(flop.net_wins[1], -flop.net_wins[0].T)
 
 
 @pytest.mark.parametrize("columns", [0, 1, 16, 37])

@@ -14,10 +14,11 @@ from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
 from solver.errors import warnings_in
 from solver.games.holdem import holdem
+from solver.games.subgames import subgame
+from solver.search.context import turn_leaves
+from solver.search.depth_limited import DepthLimitedGame
+from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
-from solver.search.forecast import Forecast
-from solver.search.frontier import Frontier
-from solver.search.leaves import turn_game, turn_leaves, turn_tree
 from solver.search.setup import SHIPPED_RULE
 from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
 
@@ -27,11 +28,9 @@ class ExactValuer:
 
     def __init__(self, flop):
         self.flop, whole, self.traversers = flop, flop.whole, {}
-        boards = flop.whole_layout.boards
         for place, leaf in enumerate(flop.leaves):
             for turn, card in enumerate(flop.cards):
-                symmetries = boards.all[1 + turn].symmetries
-                game = turn_game(whole, turn_tree(whole.tree, leaf), card, symmetries)
+                game = subgame(whole, leaf + 1, (card,), own_pots=True)
                 self.traversers[turn, place] = Traverser(Layout(game, np.float32, True), 1)
 
     def __call__(self, ranges, leaves, turns, wanted):
@@ -53,11 +52,10 @@ class ExactValuer:
 def test_with_exact_turns_it_reaches_the_exact_games_value():
     spot = SMALL.replace(rake=RAKE)
     flop = Flop(holdem(spot))
-    forecast = Forecast(flop, ExactValuer(flop))
-    frontier = Frontier(Layout(flop.game, np.float32, True), flop, forecast)
-    learner = shipped_rule(SHIPPED_RULE).start(frontier, True, np.float32)
+    limited = DepthLimitedGame(EstimatedLeaves(flop, ExactValuer(flop)))
+    learner = shipped_rule(SHIPPED_RULE).start(limited.traverser, True, np.float32)
     learner.advance(0, 48)
-    found = frontier.values(learner.tables.average, EXPECTED)
+    found = limited.values(learner.tables.average, EXPECTED)
     assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
 
 
@@ -170,19 +168,6 @@ def test_edited_flop_lines_are_played():
     spot = SMALL.replace(add_lines=["check/bet 77/call"], remove_lines=["bet 40"])
     found = solve(spot, fast=True, iterations=5)
     assert found.at().actions == ("check",) and "bet 77" in found.at("check").actions
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"locks": [{"line": "check/check/As", "strategy": "check"}]},
-        {"add_lines": ["check/check/*/bet 30"]},
-        {"remove_lines": ["bet 40/call/allin"]},
-    ],
-)
-def test_what_the_network_cannot_see_is_refused(change):
-    with pytest.raises(InputError, match=rf"{next(iter(change))}: .* Drop --fast"):
-        start(SMALL.replace(**change), fast=True)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ from solver.betting import build_tree
 from solver.betting.costs import size_costs
 from solver.betting.tree import DECISION
 from solver.errors import InputError
-from solver.methods import require_fit
-from solver.search.setup import needs as search_needs
+from solver.methods import plan
 from solver.search.setup import set_up_search
 from solver.solving.resources import format_bytes
 
@@ -77,16 +76,20 @@ def test_the_only_bet_size_of_a_player_stays():
 def test_fast_is_proposed_only_where_a_search_would_run():
     flop = Spot("Qs9h4c", sizes={"bet": "33%,75%", "raise": "60%"}, **RANGES)
     fast = needs(flop, None, fast=True)
-    own = search_needs(*set_up_search(flop, None, {})).total_bytes
+    own = set_up_search(flop, None, {}).estimate.total_bytes
     sizes = f"({format_bytes(own)}, not exact; opening a turn takes up to {format_bytes(fast)})"
     assert own < fast and f"would fit with --fast {sizes}" in refusal(flop, own, None)
     assert "would fit" not in refusal(flop, own - 1, None)
     start(flop, fast=True, max_memory=own)
-    require_fit(estimate(flop, fast=True), flop, None, fast=True, max_memory=own)
+    plan(flop, fast=True, max_memory=own).require_fit()
     refusal(flop, own - 1, None, fast=True)
     assert "--fast in place of --bits" in refusal(flop, fast, None, bits=16)
     locked = flop.replace(locks=[{"line": "check/check/3s", "strategy": {"check": 1}}])
-    assert "--fast" not in refusal(locked, fast, None) + refusal(turn(), 1e3)
+    assert "would fit with --fast" in refusal(locked, fast, None)
+    prizes = flop.replace(
+        stack=None, icm={"payouts": [70, 30], "oop": 900, "ip": 900, "others": [9]}
+    )
+    assert "--fast" not in refusal(prizes, fast, None) + refusal(turn(), 1e3)
 
 
 @pytest.mark.parametrize("stack", [130, 420.5, 900])

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from solver.betting.tree import CHANCE, DECISION, Tree, TreeNode
-from solver.games.game import SAME_SUITS, Game, Suits
+from solver.betting.tree import CHANCE, DECISION, Tree
+from solver.games.game import Game
 
-_DESCRIBED = 10  # decisions, each by `_wagers`
+_DESCRIBED = 10  # later decisions, each by the four numbers of `_describe_sizes`
 CONTEXT = 8 + 4 * _DESCRIBED
 
 
@@ -26,41 +25,7 @@ def turn_leaves(tree: Tree) -> list[int]:
     return found
 
 
-def pot_at(tree: Tree, index: int) -> float:
-    """The pot once the last bet is called."""
-    return tree.pot + 2 * max(tree.nodes[index].spent)
-
-
-def turn_tree(tree: Tree, leaf: int) -> Tree:
-    """What follows a leaf, as a tree of its own. Its node 0 is node `leaf + 1` of the flop's."""
-    root, paid = leaf + 1, tree.nodes[leaf].spent[0]
-    nodes = [
-        TreeNode(
-            node.kind,
-            node.player,
-            node.street - 1,
-            max(node.parent - root, -1),
-            node.action,
-            (node.spent[0] - paid, node.spent[1] - paid),
-            [child - root for child in node.children],
-        )
-        for node in tree.nodes[root : tree.subtree_end(root)]
-    ]
-    return Tree(nodes, pot_at(tree, leaf), tree.stack - paid)
-
-
-def turn_game(
-    flop: Game, tree: Tree, card: int, symmetries: tuple[Suits, ...] = (SAME_SUITS,)
-) -> Game:
-    """The game of a `turn_tree` once `card` is dealt. The caller gives it its ranges."""
-    deck = tuple(other for other in flop.deck if other != card)
-    board = (*flop.board, card)
-    return replace(
-        flop, tree=tree, board=board, deck=deck, to_come=1, locks=(), symmetries=symmetries
-    )
-
-
-def _after(tree: Tree, index: int | None, *moves: str) -> int | None:
+def _decision_after(tree: Tree, index: int | None, *moves: str) -> int | None:
     """The decision that some moves lead to. `pass` checks or calls; `bet` takes a middling size."""
     for move in moves:
         if index is None:
@@ -77,13 +42,17 @@ def _after(tree: Tree, index: int | None, *moves: str) -> int | None:
     return index
 
 
-def _wagers(tree: Tree, index: int | None) -> list[float]:
+def _describe_sizes(tree: Tree, index: int | None) -> list[float]:
     """How many sizes a decision has, and the least, the most short of all-in and the most."""
     if index is None:
         return [0.0] * 4
     faced = max(tree.nodes[index].spent)
     totals = [max(tree.nodes[child].spent) for child in tree.nodes[index].children]
-    sizes = [math.log1p((total - faced) / pot_at(tree, index)) for total in totals if total > faced]
+    sizes = [
+        math.log1p((total - faced) / tree.pot_after_call(index))
+        for total in totals
+        if total > faced
+    ]
     if not sizes:
         return [0.0] * 4
     sized = sizes[-2] if len(sizes) > 1 and totals[-1] >= tree.stack else sizes[-1]
@@ -96,11 +65,14 @@ def context(game: Game, leaf: int) -> np.ndarray:
     The sizes are read from the tree, so whatever rule shaped it is seen by what it did.
     """
     tree, root = game.tree, leaf + 1
-    pot, behind = pot_at(tree, leaf), tree.stack - tree.nodes[leaf].spent[0]
+    pot, behind = tree.pot_after_call(leaf), tree.stack - tree.nodes[leaf].spent[0]
     lines = ((), ("pass",), ("bet",), ("pass", "bet"))  # both players' bets, then their raises
-    river, bet_into = _after(tree, root, "pass", "pass"), _after(tree, root, "pass", "bet", "pass")
-    described = [_after(tree, start, *line) for start in (root, river) for line in lines]
-    described += [bet_into, _after(tree, root, "bet", "bet")]
+    river, bet_into = (
+        _decision_after(tree, root, "pass", "pass"),
+        _decision_after(tree, root, "pass", "bet", "pass"),
+    )
+    described = [_decision_after(tree, start, *line) for start in (root, river) for line in lines]
+    described += [bet_into, _decision_after(tree, root, "bet", "bet")]
     depth = math.log1p(behind / pot)
     # The most that checks, calls and the largest sizes can bring in, which a raise cap limits.
     reached = max(max(node.spent) for node in tree.nodes[root : tree.subtree_end(root)])
@@ -114,5 +86,5 @@ def context(game: Game, leaf: int) -> np.ndarray:
         10 * min(game.rake_rate, game.rake_cap / (pot + 2 * min(grown * pot, behind)))
         for grown in (0, 1, 4, math.inf)
     ]
-    sizes = [number for index in described for number in _wagers(tree, index)]
+    sizes = [number for index in described for number in _describe_sizes(tree, index)]
     return np.array([*stakes, *rakes, *sizes], np.float32)

@@ -1,0 +1,54 @@
+"""The game that a search solves: the flop's betting, with a valuer for the later streets."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solver.engine.kernels.records import BEST, EXPECTED
+from solver.engine.layout import Layout
+from solver.engine.leaves import DepthLimitedTraverser
+from solver.engine.traverser import PerPlayer
+from solver.search.estimates import EstimatedLeaves, leaf_ranges, summing_to_the_pot
+from solver.search.flop import FixedLeaves
+
+
+def flop_values(layout: Layout, leaves: FixedLeaves, strategy: np.ndarray, mode: int) -> np.ndarray:
+    """Both players' EXPECTED or BEST-response EV in chips, for a table of the flop's strategies."""
+    return DepthLimitedTraverser(layout, leaves).values(strategy, mode)
+
+
+class DepthLimitedGame:
+    """Start a rule on `traverser`. The methods take its table of average strategies."""
+
+    def __init__(self, leaves: EstimatedLeaves, layout: Layout | None = None) -> None:
+        self.leaves, self.flop = leaves, leaves.flop
+        self.layout = layout or Layout(self.flop.game, np.float32, pooled=True)
+        self.traverser = DepthLimitedTraverser(self.layout, leaves)
+        self._last_valued: tuple[list[bytes], PerPlayer] = [], []
+
+    def ranges(self, strategy: np.ndarray) -> PerPlayer:
+        """`[hand, leaf]`: those that the strategy brings to the leaves."""
+        flop = self.flop
+        return leaf_ranges(flop, [each[:, flop.is_leaf] for each in self.traverser.reach(strategy)])
+
+    def turn_values(self, strategy: np.ndarray) -> PerPlayer:
+        """All afresh, at those ranges. A last check of the gap and the result share them."""
+        ranges = self.ranges(strategy)
+        if (key := [each.tobytes() for each in ranges]) != self._last_valued[0]:
+            self._last_valued = key, self.leaves.fresh_turn_values(ranges)
+        return self._last_valued[1]
+
+    def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
+        leaves = FixedLeaves(self.flop, self.turn_values(strategy))
+        return flop_values(self.layout, leaves, strategy, mode)
+
+    def gap(self, strategy: np.ndarray) -> float:
+        """How far the strategy is from equilibrium if the valuer is right, in chips."""
+        best, expected = (self.values(strategy, mode) for mode in (BEST, EXPECTED))
+        return max(0.0, float((best - expected).mean()))
+
+    def promised(self, strategy: np.ndarray) -> FixedLeaves:
+        """The leaves of a result, whose turns are later solved to keep to these values."""
+        values = summing_to_the_pot(self.flop, self.ranges(strategy), self.turn_values(strategy))
+        # Rounded as a save holds them, so that its turns are those that were verified.
+        return FixedLeaves(self.flop, [each.astype(np.float16) for each in values])

@@ -1,0 +1,75 @@
+"""Solving a subgame so that the opponent cannot win more there than it was promised.
+
+A subgame that is solved from the two ranges alone trusts the opponent to hold only what it should.
+In a *safe re-solve* each opposing hand first chooses, in a *gadget*, between entering the subgame
+and taking its promised value. A hand that gains by entering does so more often, until the strategy
+answers it.
+"""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.meta_file import shipped_rule
+from solver.engine.layout import Layout
+from solver.engine.traverser import Traverser
+from solver.games.game import Game
+from solver.games.payoffs import ratio
+from solver.solving.resources import measure, require_memory
+from solver.solving.setup import FEW_DEALS
+
+_WORK = 18_000_000  # iterations times rows of the table: about a second
+_FEWEST, _MOST = 64, 256  # iterations
+
+
+class Gadget(Protocol):
+    """The opposing hands' choice. Arrays are `[hand]`, and values are in the subgame's pots."""
+
+    promised: np.ndarray
+
+    def entering(self) -> np.ndarray:
+        """The range that enters now, summing to about 1."""
+
+    def update(self, gain: np.ndarray) -> None:
+        """Hear how much more than its promise each hand has just won by entering."""
+
+
+def traverser_for(game: Game, threads: int) -> Traverser:
+    """Ready for `meta`, in the precision that the ranges need, if a solve's tables will fit."""
+    layout = Layout(game, np.float64 if game.deals < FEW_DEALS else np.float32, pooled=True)
+    require_memory(measure(layout, 2, 8 * layout.real.itemsize, threads), None)
+    return Traverser(layout, threads)
+
+
+def iterations_for(
+    layout: Layout, work: int = _WORK, fewest: int = _FEWEST, most: int = _MOST
+) -> int:
+    """Fewer for a large game, so that it still opens soon. The clock has no say in a strategy."""
+    return min(max(work // (layout.rows + 1), fewest), most)
+
+
+def solve_from_ranges(traverser: Traverser) -> np.ndarray:
+    """The table of both players' strategies, with no gadget."""
+    learner = shipped_rule().start(traverser, True, traverser.layout.real)
+    learner.advance(0, iterations_for(traverser.layout))
+    return learner.tables.average
+
+
+def solve_safely(
+    traverser: Traverser, rule: Rule, player: int, gadget: Gadget, iterations: int
+) -> np.ndarray:
+    """The table of strategies when `player` keeps its range, and the other enters by the gadget."""
+    game, opponent = traverser.layout.game, 1 - player
+    facing = game.facing(opponent, game.reach[player])
+    learner = rule.start(traverser, True, traverser.layout.real)
+    for done in range(iterations):
+        traverser.start_with(opponent, gadget.entering())
+        tasks = rule.schedule(True, done, 1)
+        tasks["kept"] = 1  # the values at the root
+        traverser.run(learner.tables, tasks)
+        gadget.update(ratio(traverser.root_values(opponent) - gadget.promised * facing, facing))
+    traverser.start_with(opponent, game.reach[opponent])
+    return learner.tables.average
