@@ -173,13 +173,14 @@ class _Builder:
     def branches(self, state: State) -> tuple[list[_Branch], list[Change]]:
         known = self._known.get(state)
         if known is None:
-            street, player, settled, own, faced, wagers, donk = state
+            street, player, settled, own, faced, wagers, donk, raised = state
             if wagers > MAX_WAGERS:
                 raise InputError(
                     f"sizes: a street is over the limit of {MAX_WAGERS} bets and raises; {_ADVICE}"
                 )
             # With one menu for both, the players have the same moves in mirrored states.
-            key = street, player * self._lopsided[street], settled, own, faced, wagers, donk
+            seat = player * self._lopsided[street]
+            key = street, seat, settled, own, faced, wagers, donk, raised
             legal = self._moves.get(key)
             if legal is None:
                 legal = self._moves[key] = legal_moves(self.spot, state)
@@ -187,7 +188,7 @@ class _Builder:
         return known
 
     def follow(self, state: State, moves: list[Move]) -> list[_Branch]:
-        street, player, settled, _, faced, wagers, _ = state
+        street, player, settled, _, faced, wagers, _, raised = state
         stack, branches = self.spot.stack, []
         most = tidy_chips(stack - settled)
         theirs = _spent(settled, faced, most, stack)
@@ -198,11 +199,15 @@ class _Builder:
                 deals, following = 0, None
             elif total > faced or (label == "check" and player == 0):
                 made = wagers + (total > faced)
-                deals, following = 0, State(street, 1 - player, settled, faced, total, made)
+                deals = 0
+                following = State(street, 1 - player, settled, faced, total, made, raised=raised)
             elif street == _RIVER or mine == stack:
                 deals, following = _RIVER - street, None
             else:
-                deals, following = 1, State(street + 1, 0, mine, donk=player == 0)
+                deals = 1
+                following = State(
+                    street + 1, 0, mine, donk=player == 0, raised=raised or wagers > 1
+                )
             branches.append((move, (theirs, mine) if player else (mine, theirs), deals, following))
         return branches
 

@@ -24,6 +24,7 @@ class State(NamedTuple):
     faced: float = 0.0  # the opponent's
     wagers: int = 0  # bets and raises on this street
     donk: bool = False  # OOP is first to act and called to close the previous street
+    raised: bool = False  # someone raised on an earlier street
 
 
 class Move(NamedTuple):
