@@ -353,14 +353,23 @@ def evaluate(**flags: Any) -> None:
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="metacfr-upi")
-def upi() -> None:
-    """Speak PioSOLVER's text protocol on standard input and output. See docs/upi.md."""
+@click.argument("script", type=PATH, required=False)
+def upi(script: str | None) -> None:
+    """Speak PioSOLVER's text protocol on standard input and output. See docs/upi.md.
+
+    SCRIPT is a file of commands to run in place of the input. If one fails, the exit code is 1.
+    """
     from solver.upi import serve
 
     try:
-        serve(sys.stdin.buffer, sys.stdout.buffer, __version__)
+        sound = serve(sys.stdin.buffer, sys.stdout.buffer, __version__, script)
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    if script is not None and not sound:
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ class Client:
     def __init__(self, commands: IO[bytes], replies: IO[bytes]) -> None:
         self._commands, self._replies = commands, replies
         self.notices: list[str] = []
-        self.banner = [self._line() for _ in range(3)]
+        self.banner = [self._line() for _ in range(4)]
         self.do("set_end_string END")
 
     def _line(self) -> str:

@@ -36,6 +36,8 @@ _SAME_GAME = re.compile(
     r"(show|calc|dump|estimate|explo|stdout)\w*|label:.*|skip_if_done|echo|stop|clear_cache"
     r"|add_info_line|reset_(tree_info|end_string)|load_all_nodes|small_strats"
     r"|set_(info_freq|algorithm|recalc_accuracy|always_recalc)|rebuild_\w+|solve_all_splits"
+    r"|solver_time|node_count|list_algorithms|ignore_mem_check|take_a_break|print_all_strats|bench"
+    r"|set_(first_iteration_player|compression_\w+|adjust_strat)|change_step"
 )
 _GAME_KEYS = ("pot", "stack", "rake", "icm")
 _SAME_TREE = {"board", "oop", "ip", "rake", "rake_cap", "locks", "icm", *tournament.FLAGS}

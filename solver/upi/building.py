@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 import solver
 from solver.betting.lines import format_chips
 from solver.errors import InputError
@@ -41,7 +43,7 @@ def set_eff_stack(session: Session, stack: str) -> None:
 
 @command
 def set_isomorphism(session: Session, flop: str, turn: str) -> None:
-    session.isomorphism = "1" in [choice(word, ("0", "1")) for word in (flop, turn)]
+    session.isomorphism = choice(flop, ("0", "1")), choice(turn, ("0", "1"))
 
 
 @command
@@ -65,6 +67,11 @@ def force_line(session: Session, *totals: str) -> None:
 
 
 @command
+def ignore_mem_check(session: Session, switch: str) -> None:
+    session.max_memory = sys.maxsize if choice(switch, ("on", "off")) == "on" else None
+
+
+@command
 def build_tree(session: Session) -> None:
     session.require_idle()
     spot = session.planned_spot()
@@ -82,6 +89,11 @@ def _size(session: Session, spot: Spot) -> list[str]:
 @command
 def estimate_rebuild_forgotten_streets(session: Session) -> list[str]:
     return _size(session, session.tree.spot)
+
+
+@command
+def estimate_rebuild_tree(session: Session) -> list[str]:
+    return estimate_rebuild_forgotten_streets(session)
 
 
 @command
@@ -138,7 +150,7 @@ def show_tree_info(session: Session) -> list[str]:
 @command
 def set_rake(session: Session, fraction: str, cap: str) -> None:
     tree = session.idle_tree
-    tree.spot = tree.spot.replace(**rake_keys(fraction, cap))
+    tree.change_stakes(rake_keys(fraction, cap))
 
 
 @command
@@ -156,4 +168,4 @@ def set_icm(session: Session, oop_stack: str, ip_stack: str) -> None:
     tree = session.idle_tree
     if not session.icm_tables.filled:
         raise InputError("send set_icm_point for each player first")
-    tree.spot = tree.spot.replace(**session.icm_tables.spot_keys(oop_stack, ip_stack))
+    tree.change_stakes(session.icm_tables.spot_keys(oop_stack, ip_stack))

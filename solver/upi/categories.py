@@ -7,7 +7,7 @@ import numpy as np
 from solver.poker.cards import COMBO_COUNT, COMBOS, blocked_by, parse_board
 from solver.poker.names import DRAWS, MADE_HANDS
 from solver.upi.session import Session, command
-from solver.upi.wire import vector
+from solver.upi.vectors import vector
 
 # In Pio's order, each with the class of ours that it is, or is a part of.
 _MADE = {

@@ -2,70 +2,103 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from solver.errors import InputError
-from solver.formats.pio_words import Totals, read_row, wager_ends
+from solver.formats.pio_words import Totals, read_row
 from solver.spot.tree_rules import MAX_EDITED_LINES
 
 
+@dataclass(slots=True)
+class _Step:
+    """An action that some line took, with those that follow it, by their totals."""
+
+    is_wager: bool = False
+    removed: bool = False  # a check, call or fold
+    following: dict[float, _Step] = field(default_factory=dict)
+
+    def wagers(self) -> int:
+        return self.is_wager + sum(step.wagers() for step in self.following.values())
+
+
 class Lines:
-    """A bet or raise is there once it is added; a check, call or fold until it is removed."""
+    """A bet or raise is there once it is added; a check, call or fold until it is removed.
+
+    A command costs the length of its line, and what it removes.
+    """
 
     def __init__(self) -> None:
-        self._wagers: set[Totals] = set()
-        self._removed: set[Totals] = set()
+        self._root = _Step()
+        self._wagers = 0
 
     def add(self, words: Sequence[str]) -> None:
         row = read_row(list(words)).totals
-        if len(self._wagers) >= MAX_EDITED_LINES:
+        if self._wagers >= MAX_EDITED_LINES:
             raise InputError(f"the tree is at the limit of {MAX_EDITED_LINES:,} bets and raises")
-        self._wagers.update(row[:end] for end in wager_ends(row))
-        self._removed.difference_update(_beginnings(row))
+        for step in self._path(row):
+            step.removed = False
 
     def remove(self, words: Sequence[str]) -> None:
-        self._cut(self._existing(words))
+        row = self._existing(words)
+        self._cut(self._path(row)[-2], row[-1])
 
     def force(self, words: Sequence[str]) -> None:
         row = self._existing(words)
-        for step, taken in enumerate(row):
-            before = row[:step]
+        for place, (step, taken) in enumerate(zip(self._path(row), row, strict=False)):
             # A check or call repeats the last total, and a fold the one before a bet.
-            earlier, last = (0.0, 0.0, *before)[-2:]
-            totals = {min(earlier, last), last}
-            totals.update(wager[-1] for wager in self._wagers if wager[:-1] == before)
-            for total in totals - {taken}:
-                self._cut((*before, total))
+            earlier, last = (0.0, 0.0, *row[:place])[-2:]
+            for passive in (min(earlier, last), last):
+                step.following.setdefault(passive, _Step())
+            for total in step.following.keys() - {taken}:
+                self._cut(step, total)
 
     def spot_keys(self) -> dict[str, Any]:
-        implied = {wager[:end] for wager in self._wagers for end in range(len(wager))}
-        return {
-            "sizes": {"bet": ""},
-            "short_raises": "keep",
-            "add_lines": _in_our_words(self._wagers - implied),
-            "remove_lines": _in_our_words(self._removed),
-        }
+        added: list[str] = []
+        removed: list[str] = []
+
+        def visit(step: _Step, row: Totals) -> None:
+            before = len(added)
+            for total in sorted(step.following):
+                visit(step.following[total], (*row, total))
+            # A line adds every bet along it, so only the last needs one.
+            if step.removed or (step.is_wager and len(added) == before):
+                (removed if step.removed else added).append(read_row(list(map(repr, row))).line)
+
+        visit(self._root, ())
+        return only_these_lines(added, removed)
+
+    def _path(self, row: Totals) -> list[_Step]:
+        """The root and each step of a row, made if it is new."""
+        path = [self._root]
+        for last, total in zip((0.0, *row), row, strict=False):
+            if total not in path[-1].following:
+                path[-1].following[total] = _Step(is_wager=total > last)
+                self._wagers += total > last
+            path.append(path[-1].following[total])
+        return path
 
     def _existing(self, words: Sequence[str]) -> Totals:
-        row = read_row(list(words)).totals
-        added = self._wagers.issuperset(row[:end] for end in wager_ends(row))
-        if not added or not self._removed.isdisjoint(_beginnings(row)):
-            raise InputError("the tree has no such line; it was never added, or is removed")
+        row, step = read_row(list(words)).totals, self._root
+        for last, total in zip((0.0, *row), row, strict=False):
+            step = step.following.get(total) or _Step(removed=total > last)
+            if step.removed:
+                raise InputError("the tree has no such line; it was never added, or is removed")
         return row
 
-    def _cut(self, row: Totals) -> None:
-        self._wagers, self._removed = (
-            {other for other in rows if other[: len(row)] != row}
-            for rows in (self._wagers, self._removed)
-        )
-        if len(row) not in wager_ends(row):
-            self._removed.add(row)
+    def _cut(self, above: _Step, total: float) -> None:
+        step = above.following.pop(total)
+        self._wagers -= step.wagers()
+        if not step.is_wager:
+            above.following[total] = _Step(removed=True)
 
 
-def _beginnings(row: Totals) -> list[Totals]:
-    return [row[:end] for end in range(1, len(row) + 1)]
-
-
-def _in_our_words(rows: Iterable[Totals]) -> list[str]:
-    return [read_row(list(map(repr, row))).line for row in sorted(rows)]
+def only_these_lines(added: list[str], removed: list[str]) -> dict[str, Any]:
+    """The keys of a spot whose only bets and raises are those that are added."""
+    return {
+        "sizes": {"bet": ""},
+        "short_raises": "keep",
+        "add_lines": added,
+        "remove_lines": removed,
+    }

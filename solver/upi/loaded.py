@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,12 +16,13 @@ import solver
 from solver.betting import build_tree
 from solver.poker.cards import COMBO_COUNT
 from solver.spot import Spot
+from solver.upi.parts import Part
 from solver.upi.places import Place
 from solver.upi.strategies import Fixed, from_locks, held_hands
 from solver.upi.wire import REFUSED, CommandError
 
 if TYPE_CHECKING:
-    from solver import Solution, Solver
+    from solver import Node, Solution, Solver
     from solver.solving.options import SolverOptions
 
 
@@ -33,6 +34,9 @@ class LoadedTree:
         self.spot = spot.replace(locks=())  # with the rake or tournament that the next `go` takes
         self.locks = from_locks(spot, self.root, spot.locks)  # likewise, by node ID
         self.edits: dict[str, Fixed] = {}  # what `set_strategy` wrote since the last `go`
+        self.parts: list[Part] = []  # what `solve_partial` solved since then, the latest last
+        self.facts: dict[str, Any] = {}  # of the save that it was loaded from
+        self.rebuilt = False  # whether to show a small save as whole
         self.running = False  # on another thread
         self._options, self._solve = options, saved
         self._solved = self.spot, dict(self.locks)
@@ -40,11 +44,20 @@ class LoadedTree:
         self._seen: Solution | None = None  # through that look
 
     @property
-    def is_solved(self) -> bool:
+    def iterations(self) -> int:
         solve = self._solve
         if solve is None:
-            return False
-        return bool(solve.iterations if isinstance(solve, solver.Solution) else solve.iteration)
+            return 0
+        return solve.iterations if isinstance(solve, solver.Solution) else solve.iteration
+
+    @property
+    def is_solved(self) -> bool:
+        return self.iterations > 0
+
+    @property
+    def stored_streets(self) -> int | None:
+        """How many streets it holds, if it was loaded from a save that leaves some out."""
+        return self._solve.stored_streets if isinstance(self._solve, solver.Solution) else None
 
     @property
     def stakes_changed(self) -> bool:
@@ -77,7 +90,40 @@ class LoadedTree:
     def forget(self) -> None:
         """Go back to playing every action equally often, but for the locks."""
         self._close_look()
-        self._solve, self.edits = None, {}
+        self._solve, self.edits, self.parts = None, {}, []
+
+    def change_stakes(self, keys: dict[str, Any]) -> None:
+        spot, self.spot = self.spot, self.spot.replace(**keys)
+        if self.spot != spot:
+            self._outdate_parts(self.root)
+
+    def edit(self, fixed: Fixed) -> None:
+        self._outdate_parts(fixed.place)
+        self.edits[fixed.place.id] = fixed
+
+    def add_part(self, part: Part) -> None:
+        """It replaces whatever was set or solved below its node, but for the locks."""
+        top = part.top
+        self.edits = {key: e for key, e in self.edits.items() if not e.place.is_within(top)}
+        self.parts = [other for other in self.parts if not other.top.is_within(top)]
+        self._outdate_parts(top)
+        self.parts.append(part)
+
+    def _outdate_parts(self, changed: Place) -> None:
+        for part in self.parts:
+            if part.top.is_within(changed) or changed.is_within(part.top):
+                part.current = False
+
+    def part_at(self, place: Place) -> Part | None:
+        return next((part for part in self.parts[::-1] if place.is_within(part.top)), None)
+
+    def node(self, solution: Solution, place: Place) -> Node:
+        part = self.part_at(place)
+        return part.at(place) if part else solution.at(place.line)
+
+    def make_whole(self, whole: Solver) -> None:
+        """Put a solve of the same spot in the place of a small save."""
+        self._solve = whole
 
     def _close_look(self) -> None:
         self._look.close()
@@ -99,7 +145,7 @@ class LoadedTree:
             self._options, running = options, None
             running = self._start(spot)
         self._close_look()
-        self.edits = {}
+        self.edits, self.parts = {}, []
         return running
 
     def solve(self, *, current: bool = False) -> Solver | Solution:
@@ -139,18 +185,22 @@ class LoadedTree:
         if solution.iterations:
             solved = solution.at(place.line).strategy
             strategy[:, solved.combos] = solved.array.T[::-1]
+        for part in self.parts:
+            if place.is_within(part.top):
+                solved = part.at(place).strategy
+                strategy[:, solved.combos] = solved.array.T[::-1]
         if lock := self.locks.get(place.id):
             strategy = np.where(lock.hands, lock.strategy, strategy)
         return strategy * hands
 
     def unseen_edits(self) -> set[str]:
         """The nodes whose strategy is not the one in the solve, even in a `current` one."""
-        if self.is_solved:
-            return set(self.edits)
-        return {key for key, edit in self.edits.items() if not self.is_locked(edit.place)}
+        edits = (e for e in self.edits.values() if self.is_solved or not self.is_locked(e.place))
+        return {edit.place.id for edit in edits} | {part.top.id for part in self.parts}
 
-    def require_current(self, affected: bool) -> None:
-        if affected or self.stakes_changed:
+    def require_current(self, affected: bool, part: Part | None = None) -> None:
+        """Within a `part`, only a change since it was solved counts."""
+        if (not part.current) if part else (affected or self.stakes_changed):
             raise CommandError(
                 REFUSED, "a strategy, lock, rake or ICM was changed that bears on it; send go first"
             )
@@ -160,5 +210,5 @@ def check_fit(spot: Spot, options: SolverOptions, freed: int = 0) -> None:
     """Refuse a solve that would not fit even once `freed` bytes are given back."""
     from solver.solving.resources import available_memory, require_memory
 
-    limit = available_memory() + freed if freed else None
+    limit = options.get("max_memory") or (available_memory() + freed if freed else None)
     require_memory(solver.estimate(spot, **options), limit)

@@ -13,7 +13,8 @@ from solver.upi.loaded import LoadedTree
 from solver.upi.places import Place
 from solver.upi.session import Session, command
 from solver.upi.strategies import Fixed, held_hands
-from solver.upi.wire import REFUSED, CommandError, read_numbers, vector
+from solver.upi.vectors import read_numbers, vector
+from solver.upi.wire import REFUSED, CommandError
 
 
 @command
@@ -33,7 +34,7 @@ def set_strategy(session: Session, node: str, *shares: str) -> None:
     np.divide(given, totals, out=strategy, where=totals > 0)
     if lock := tree.locks.get(place.id):
         _set_locks(tree, [Fixed(place, strategy * lock.hands)])
-    tree.edits[place.id] = Fixed(place, strategy)
+    tree.edit(Fixed(place, strategy))
 
 
 def _set_locks(tree: LoadedTree, changes: Iterable[Fixed]) -> None:
@@ -86,6 +87,17 @@ def unlock_node(session: Session, node: str) -> None:
 @command
 def unlock_line(session: Session, line: str) -> None:
     _unlock(session.idle_tree, session.tree.root.run_outs(line))
+
+
+@command
+def unlock_all(session: Session) -> None:
+    session.idle_tree.locks = {}
+
+
+@command
+def combo_unlock_all(session: Session) -> None:
+    tree = session.idle_tree
+    tree.locks = {key: lock for key, lock in tree.locks.items() if tree.is_locked(lock.place)}
 
 
 @command

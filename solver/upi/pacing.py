@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import time
+
 from solver.errors import InputError
+from solver.formats.pio_words import read_player
+from solver.solving.options import DEFAULT_TARGET, Limits
 from solver.spot.values import number, share, whole_number
+from solver.upi.parts import Part, part_spot
 from solver.upi.running import Run, results
 from solver.upi.session import COMMANDS, Session, command
-from solver.upi.wire import choice, figure
+from solver.upi.values import ranges_at, total_matchups
+from solver.upi.wire import choice
+
+_MOST_PARTIAL_STEPS = 10_000
+_LONGEST_BREAK = 86_400  # seconds
 
 # These tune what only Pio has, or ask for what is always so here.
 WITHOUT_EFFECT = (
@@ -16,8 +25,12 @@ WITHOUT_EFFECT = (
     "small_strats",
     "clear_cache",
     "load_all_nodes",
-    "rebuild_forgotten_streets",
-    "rebuild_tree",
+    "change_step",
+    "set_adjust_strat",
+    "set_compression_level",
+    "set_compression_precision",
+    "clear_incentives",
+    "reset_display_iso",
 )
 COMMANDS.update(dict.fromkeys(WITHOUT_EFFECT, lambda session, *words: None))
 
@@ -39,14 +52,9 @@ def set_info_freq(session: Session, steps: str) -> None:
 
 
 @command
-def show_settings(session: Session) -> list[str]:
-    amount, unit = session.accuracy or (0.001, "fraction")
-    return [
-        f"accuracy: {figure(amount)} {unit}",
-        f"threads: {session.threads}",
-        f"info_freq: {session.info_freq}",
-        f"isomorphism: {session.isomorphism:d}",
-    ]
+def set_first_iteration_player(session: Session, player: str) -> None:
+    """Who is updated first changes only the way to an equilibrium, so it is left as it is."""
+    read_player(player)
 
 
 @command
@@ -63,6 +71,37 @@ def go(session: Session, amount: str | None = None, unit: str = "seconds") -> No
         limits["iterations"] = solver.iteration + steps
     session.run = Run(tree, solver, limits, session.info_freq, session.output)
     session.after_reply = session.run.start
+
+
+@command
+def solve_partial(session: Session, node: str) -> None:
+    tree = session.idle_tree
+    top = tree.root.find(node)
+    # Nothing can stop it, so it must have an end even with an accuracy of 0.
+    target = session.limits(tree.spot.pot).get("target") or DEFAULT_TARGET
+    if not top.index:
+        whole = tree.ready(session.options({"target": target}))
+        whole.cancel_stop()
+        whole.run(target=target, iterations=whole.iteration + _MOST_PARTIAL_STEPS)
+        return
+    with tree.reading() as solution:
+        ranges = ranges_at(tree, solution, top)
+    if top.kind == "END_NODE" or not total_matchups(tree, [top]):
+        return
+    spot = part_spot(tree.spot, top, ranges, tree.locks.values())
+    target *= tree.spot.pot_worth / spot.pot_worth
+    limits: Limits = {"target": target, "iterations": _MOST_PARTIAL_STEPS}
+    part = Part(top, spot, {**limits, "threads": session.threads or None})
+    _ = part.solution  # now, so that a part that does not fit changes nothing
+    tree.add_part(part)
+
+
+@command
+def take_a_break(session: Session, seconds: str) -> None:
+    if (pause := number(seconds)) > _LONGEST_BREAK:
+        raise InputError(f"give at most {_LONGEST_BREAK:,} seconds")
+    session.stop()
+    time.sleep(pause)
 
 
 @command

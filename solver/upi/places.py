@@ -12,6 +12,7 @@ from solver.poker.cards import CARD_NAMES
 from solver.upi.wire import NO_PATH, WRONG_NODE, CommandError
 
 ANY_CARD = "?"
+INCOMPLETE = "INCOMPLETE_TREE"  # the root's flag, in a save that leaves streets out
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,10 @@ class Place:
             places = [place.follow(step) for place in places]
         return places
 
+    def is_within(self, top: Place) -> bool:
+        """Whether this is that node, or lies below it."""
+        return f"{self.id}:".startswith(f"{top.id}:")
+
     def path(self) -> Iterator[tuple[Place, Place]]:
         """Each decision above this node, nearest first, with the child that was chosen."""
         child = self
@@ -110,10 +115,14 @@ class Place:
             child = above
 
     def all_lines(self, mark_cards: bool = True) -> Iterator[str]:
+        return (place.id for place in self.line_ends(mark_cards))
+
+    def line_ends(self, mark_cards: bool = True) -> Iterator[Place]:
+        """One node for each line, whose ID has no card of its own, in Pio's order."""
         waiting = [self]
         while waiting:
             place = waiting.pop()
-            yield place.id
+            yield place
             if place.kind == "SPLIT_NODE":
                 line = f"{place.id}:{ANY_CARD}" if mark_cards else place.id
                 place = replace(place.follow(ANY_CARD), id=line)

@@ -11,19 +11,21 @@ from solver.poker.cards import COMBO_NAMES
 from solver.poker.names import PLAYER_NAMES
 from solver.spot import Spot
 from solver.upi.loaded import LoadedTree
-from solver.upi.places import Place
+from solver.upi.places import INCOMPLETE, Place
 from solver.upi.session import Session, command
 from solver.upi.values import (
+    end_evs,
     exploitability_below,
     line_matchups,
     node_equities,
     node_evs,
     range_mean,
     ranges_at,
+    require_walkable,
     spot_equities,
     total_matchups,
 )
-from solver.upi.wire import figure, vector
+from solver.upi.vectors import figure, vector
 
 
 def _set_equities(session: Session, player: int) -> tuple[np.ndarray, np.ndarray]:
@@ -39,9 +41,13 @@ def _for_people(name: str, values: np.ndarray, matchups: np.ndarray) -> list[str
 
 
 def _block(tree: LoadedTree, place: Place) -> list[str]:
-    if place.id not in tree.locks:
+    if place.id in tree.locks:
+        return place.block("LOCKED" if tree.is_locked(place) else "COMBO_LOCKED")
+    if tree.stored_streets is None or tree.rebuilt:
         return place.block()
-    return place.block("LOCKED" if tree.is_locked(place) else "COMBO_LOCKED")
+    # Clients tell the size of a save by the street of the first node that has the second flag.
+    last = place.kind == "SPLIT_NODE" and place.node.street + 1 == tree.stored_streets
+    return place.block(INCOMPLETE if place.kind == "ROOT" else "UNSOLVED SCHEMATIC_SPLIT" * last)
 
 
 @command
@@ -93,6 +99,27 @@ def show_strategy_pp(session: Session, node: str) -> list[str]:
     hands = zip(COMBO_NAMES, _strategy(session.tree, node).T.tolist(), strict=True)
     rows = (f"{name}: " + "".join(f"{p:10.6f}" for p in mix) for name, mix in hands if any(mix))
     return [*rows, ""]
+
+
+@command
+def print_all_strats(session: Session) -> list[str]:
+    tree, lines = session.tree, list[str]()
+    waiting = [tree.root.follow("0")]
+    require_walkable(waiting[0], "send show_strategy for the nodes that you need")
+    with tree.reading() as solution:
+        while waiting:
+            place = waiting.pop()
+            lines.append(place.id)
+            if place.kind.endswith("_DEC"):
+                lines += map(vector, tree.strategy(solution, place))
+            waiting += reversed(place.children())
+    return lines
+
+
+@command
+def show_win_evs(session: Session, player: str, node: str) -> list[str]:
+    tree = session.tree
+    return [" ".join(map(figure, end_evs(tree.spot, read_player(player), tree.root.find(node))))]
 
 
 @command

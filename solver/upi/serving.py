@@ -5,35 +5,50 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
 
 from solver.errors import InputError, quoted
-from solver.files import read_text
-from solver.upi import building, categories, locking, pacing, queries, storing  # noqa: F401
+from solver.upi import (  # noqa: F401  each adds its commands
+    building,
+    categories,
+    frequencies,
+    locking,
+    pacing,
+    queries,
+    status,
+    storing,
+)
 from solver.upi.session import COMMANDS, Handler, Session, command
 from solver.upi.wire import (
     BAD_ARGUMENT,
     MAX_LINE_BYTES,
     REFUSED,
     CommandError,
-    Output,
-    read_lines,
+    read_script,
     split_words,
 )
 
-_MAX_SCRIPT_BYTES = 64 << 20
 _LABEL = "LABEL:"
 # Pio's commands that we do not have, by what to say of them.
 MISSING = {
     "metacfr solves from the flop on": (
         "add_preflop_line remove_preflop_line clear_preflop_lines build_preflop_tree add_to_subset "
         "reset_subset recover_subset add_schematic_tree add_all_flops calc_eq_preflop "
-        "show_preflop_order"
+        "show_preflop_order show_subset show_subsets"
     ),
-    "lock the nodes that should stay as they are, and send go": "solve_partial solve_all_splits",
     "write a strategy with set_strategy, and lock it": (
-        "set_mes round_up_to eliminate_path set_incentives_node"
+        "set_mes round_up_to eliminate_path normalize_tree set_incentives_node "
+        "set_incentives_line show_incentives"
     ),
+    "describe the tree with add_line and remove_line, and send build_tree": (
+        "set_bet_sizes set_donk_bet cut_line show_tree_params"
+    ),
+    "send dump_tree with no_rivers, and load that": "forget",
+    "send estimate_tree or show_memory": "needed_memory show_cpu_info",
+    "send show_categories": "show_cats show_cats_pp show_nuts",
+    "nodes are always shown in the board's own suits": "set_display_iso",
+    "the algorithm has no step size": "show_step",
+    "load_tree checks the whole file": "check_tree_health",
+    "send echo": "repeat",
 }
 _ADVICE = {name: advice for advice, names in MISSING.items() for name in names.split()}
 
@@ -42,19 +57,20 @@ class _Exit(BaseException):
     """Leaves every script that is open."""
 
 
-def serve(commands: BinaryIO, replies: BinaryIO, version: str) -> None:
-    """Answer until `exit` or the end of the input, either of which stops a running solve."""
-    output = Output(replies)
-    # One client waits for exactly three lines.
-    output.say(f"metacfr {version}", "(c) The metacfr authors", "registered to everyone (MIT)")
-    session = Session(output, version)
+def answer_all(session: Session, lines: Iterable[str], script: str | None) -> bool:
+    """Returns whether no command got an error. `script` is the lines' file, if they have one."""
     try:
-        _run(session, read_lines(commands))
+        if script is not None:
+            session.scripts.add(os.path.realpath(script))
+        _run(session, lines)
+        if script is not None:
+            session.wait()
     except _Exit:
         pass
     finally:
         session.stop()
-        output.redirect(None)
+        session.output.redirect(None)
+    return not session.failed
 
 
 def _run(session: Session, lines: Iterable[str]) -> None:
@@ -62,6 +78,7 @@ def _run(session: Session, lines: Iterable[str]) -> None:
     for number, line in _wanted(session, lines):
         name = line.split(None, 1)[0]
         reply, failed = _answer(session, name, line)
+        session.failed |= failed
         if failed and session.output.silent:
             raise CommandError(REFUSED, f"line {number}: {reply[0].removeprefix('ERROR: ')}")
         try:
@@ -124,7 +141,7 @@ def _run_script(session: Session, path: str, silent: bool) -> None:
     real = os.path.realpath(path)
     if real in session.scripts:
         raise CommandError(REFUSED, f"{quoted(path)} is running already, so it would never end")
-    lines = read_text(path, _MAX_SCRIPT_BYTES).split("\n")
+    lines = read_script(path)
     session.scripts.add(real)
     outer = session.output.silent
     session.output.silent = silent or outer
@@ -168,11 +185,6 @@ def is_ready(session: Session) -> None:
 @command
 def echo(session: Session, word: str, *more: str) -> list[str]:
     return [" ".join((word, *more))]
-
-
-@command
-def show_version(session: Session) -> list[str]:
-    return [session.version]
 
 
 @command

@@ -38,13 +38,16 @@ def command(handler: H) -> H:
 
 
 class Session:
-    def __init__(self, output: Output, version: str) -> None:
+    def __init__(self, output: Output, version: str, began: float) -> None:
         self.output, self.version = output, version
+        self.began = began  # by `time.monotonic`
+        self.failed = False  # whether any command got an error
         self.keys: dict[str, Any] = {}  # of the spot that `build_tree` makes
         self.lines = Lines()
         self.info: list[str] = []
         self.icm_tables = IcmTables()
-        self.isomorphism = True
+        self.isomorphism = "1", "0"  # Pio's switches for flop and turn trees
+        self.max_memory: int | None = None
         self.threads = 0
         self.accuracy: tuple[float, str] | None = None  # and its unit
         self.info_freq = 25
@@ -100,5 +103,9 @@ class Session:
         return limits
 
     def options(self, limits: Limits) -> SolverOptions:
-        given = {"threads": self.threads or None, "isomorphism": self.isomorphism, **limits}
-        return cast(SolverOptions, opening(given, SolverOptions))
+        given = {
+            "threads": self.threads or None,
+            "isomorphism": "1" in self.isomorphism,
+            "max_memory": self.max_memory,
+        }
+        return cast(SolverOptions, opening({**given, **limits}, SolverOptions))

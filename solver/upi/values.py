@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import solver
+from solver.betting.tree import FOLD
 from solver.poker.cards import CARD_NAMES, CARDS, COMBO_COUNT, COMBOS, blocked_by
 from solver.poker.names import PLAYER_NAMES
 from solver.spot import Spot
 from solver.upi.loaded import LoadedTree
 from solver.upi.places import Place
-from solver.upi.wire import REFUSED, CommandError
+from solver.upi.wire import REFUSED, WRONG_NODE, CommandError
 
 if TYPE_CHECKING:
     from solver import Solution
@@ -63,7 +64,7 @@ def range_mean(values: np.ndarray, matchups: np.ndarray) -> float:
     return float(np.nan_to_num(values) @ matchups / total) if total else math.nan
 
 
-def _run_outs(dealt: int, board: int = 5) -> int:
+def run_outs(dealt: int, board: int = 5) -> int:
     """In how many ways, with both hands known, a board of `dealt` cards grows to `board`."""
     return math.perm(CARDS - 4 - dealt, board - dealt)
 
@@ -77,20 +78,37 @@ def _edited_below(tree: LoadedTree, place: Place) -> bool:
     return any(f"{edited}:".startswith(f"{place.id}:") for edited in tree.unseen_edits())
 
 
-def _from_start(spot: Spot, solution: Solution, player: int, place: Place) -> np.ndarray:
+def _worth(spot: Spot, player: int, won: float) -> float:
+    """Of chips won since the start of the tree, in the unit of its EVs."""
+    if spot.icm is None:
+        return won
+    utility = spot.icm.utility(spot.pot)
+    return utility(player, won) - utility(player, 0.0)
+
+
+def _from_start(tree: LoadedTree, solution: Solution, player: int, place: Place) -> np.ndarray:
     """Our EVs count from a fold at the node, and Pio's from the start of the tree."""
-    sunk = place.node.spent[player]
-    if spot.icm:
-        utility = spot.icm.utility(spot.pot)
-        sunk = utility(player, 0.0) - utility(player, -sunk)
-    return _spread(getattr(solution.at(place.line), PLAYER_NAMES[player]).ev) - sunk
+    evs = _spread(getattr(tree.node(solution, place), PLAYER_NAMES[player]).ev)
+    return evs + _worth(tree.spot, player, -place.node.spent[player])
+
+
+def end_evs(spot: Spot, player: int, place: Place) -> list[float]:
+    """On a win, a loss and a tie. After a fold the cards do not matter."""
+    if place.kind != "END_NODE":
+        raise CommandError(WRONG_NODE, f"the hand is not over at {place.id}")
+    node = place.node
+    pot = spot.pot + 2 * (matched := min(node.spent))
+    taken = pot - min(spot.rake.rate * pot, spot.rake.cap)
+    shares = [float(player != node.player)] * 3 if node.kind == FOLD else [1, 0, 0.5]
+    return [_worth(spot, player, share * taken - matched) for share in shares]
 
 
 def node_evs(tree: LoadedTree, player: int, place: Place) -> tuple[np.ndarray, np.ndarray]:
     with tree.reading(current=True) as solution:
-        tree.require_current(_edited_below(tree, place) or _opponent_edited(tree, place, player))
+        edited = _edited_below(tree, place) or _opponent_edited(tree, place, player)
+        tree.require_current(edited, tree.part_at(place))
         ranges = ranges_at(tree, solution, place)
-        evs = _from_start(tree.spot, solution, player, place)
+        evs = _from_start(tree, solution, player, place)
     evs[_facing(ranges[1 - player]) == 0] = math.nan
     return evs, _matchups(ranges, player)
 
@@ -108,7 +126,7 @@ def _equity_rows(
     equities: np.ndarray, ranges: np.ndarray, player: int, dealt: int
 ) -> tuple[np.ndarray, np.ndarray]:
     equities[_facing(ranges[1 - player]) == 0] = math.nan
-    return equities, _matchups(ranges, player) * _run_outs(dealt)
+    return equities, _matchups(ranges, player) * run_outs(dealt)
 
 
 def spot_equities(spot: Spot, player: int) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +137,7 @@ def spot_equities(spot: Spot, player: int) -> tuple[np.ndarray, np.ndarray]:
 def node_equities(tree: LoadedTree, player: int, place: Place) -> tuple[np.ndarray, np.ndarray]:
     with tree.reading(current=True) as solution:
         ranges = ranges_at(tree, solution, place)
-        if _opponent_edited(tree, place, player):
+        if tree.part_at(place) or _opponent_edited(tree, place, player):
             both = ranges.copy()
             both[player] = tree.spot.weights[player]
             equities = _showdown(place.cards, both, player)
@@ -137,16 +155,18 @@ def total_matchups(tree: LoadedTree, places: list[Place]) -> float:
 
 def line_matchups(tree: LoadedTree, line: str) -> float:
     places = tree.root.run_outs(line)
-    return total_matchups(tree, places) / _run_outs(len(tree.root.cards), len(places[0].cards))
+    return total_matchups(tree, places) / run_outs(len(tree.root.cards), len(places[0].cards))
+
+
+def require_walkable(top: Place, mend: str) -> None:
+    if (size := top.size()) > MAX_WALKED:
+        problem = f"{size:,} nodes lie below {top.id}, over the limit of {MAX_WALKED:,}"
+        raise CommandError(REFUSED, f"{problem}; {mend}")
 
 
 def exploitability_below(tree: LoadedTree, top: Place) -> float:
     """The mean over both players of what a best response from here on gains, in each deal here."""
-    if (size := top.size()) > MAX_WALKED:
-        raise CommandError(
-            REFUSED,
-            f"{size:,} nodes lie below it, over the limit of {MAX_WALKED:,}; go further down",
-        )
+    require_walkable(top, "go further down")
 
     def best_values(place: Place, ranges: np.ndarray) -> np.ndarray:
         """`[player, combo]`: each hand's best EV, times the opposing weight that it meets."""
@@ -156,7 +176,7 @@ def exploitability_below(tree: LoadedTree, top: Place) -> float:
             children = place.children()
             live = [~blocked_by(child.cards) for child in children]
             dealt = [best_values(c, ranges * m) * m for c, m in zip(children, live, strict=True)]
-            return np.sum(dealt, axis=0) / _run_outs(len(place.cards), len(children[0].cards))
+            return np.sum(dealt, axis=0) / run_outs(len(place.cards), len(children[0].cards))
         actor, strategy, below = place.player, tree.strategy(solution, place), []
         for child, chosen in zip(place.children(), strategy, strict=True):
             narrowed = ranges.copy()
@@ -169,14 +189,12 @@ def exploitability_below(tree: LoadedTree, top: Place) -> float:
         return values
 
     def weighted_evs(place: Place, ranges: np.ndarray) -> np.ndarray:
-        values = [
-            _from_start(tree.spot, solution, p, place) * _facing(ranges[1 - p]) for p in (0, 1)
-        ]
+        values = [_from_start(tree, solution, p, place) * _facing(ranges[1 - p]) for p in (0, 1)]
         return np.nan_to_num(values)
 
     with tree.reading(current=True) as solution:
         above = any(_opponent_edited(tree, top, player) for player in (0, 1))
-        tree.require_current(above or _edited_below(tree, top))
+        tree.require_current(above or _edited_below(tree, top), tree.part_at(top))
         ranges = ranges_at(tree, solution, top)
         gain = (ranges * (best_values(top, ranges) - weighted_evs(top, ranges))).sum()
     deals = _matchups(ranges).sum()

@@ -9,11 +9,11 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from typing import BinaryIO
 
-import numpy as np
-
 from solver.errors import InputError, quoted
+from solver.files import read_text
 
 MAX_LINE_BYTES = 1 << 20
+_MAX_SCRIPT_BYTES = 64 << 20
 
 # How Pio's errors start, which clients may look for.
 BAD_ARGUMENT = "incorrect or missing argument"
@@ -85,6 +85,10 @@ def read_lines(stream: BinaryIO) -> Iterator[str]:
         yield line.decode("latin-1" if cut else "utf-8-sig", "surrogateescape")
 
 
+def read_script(path: str) -> list[str]:
+    return read_text(path, _MAX_SCRIPT_BYTES).split("\n")
+
+
 def split_words(text: str) -> list[str]:
     """Quotes keep a word whole. A backslash is an ordinary character, as paths hold them."""
     if text.count('"') % 2:
@@ -98,24 +102,3 @@ def choice(word: str, choices: Sequence[str]) -> str:
     if word.lower() not in choices:
         raise InputError(f"{quoted(word)} is not one of {', '.join(choices)}")
     return word.lower()
-
-
-def read_numbers(words: Sequence[str], count: int) -> np.ndarray:
-    """Pio's own vectors hold `nan` for hands that are out of play, so that is let through."""
-    if len(words) != count:
-        raise InputError(f"found {len(words):,} numbers; give {count:,}")
-    numbers = np.empty(count)
-    for place, word in enumerate(words):
-        try:
-            numbers[place] = float(word)
-        except ValueError:
-            raise InputError(f"number {place + 1}, {quoted(word)}, is not a number") from None
-    return numbers
-
-
-def figure(number: float) -> str:
-    return f"{number + 0.0:.9g}"  # the sum drops the sign of a zero
-
-
-def vector(numbers: np.ndarray) -> str:
-    return " ".join(map(figure, numbers.tolist()))

@@ -1,12 +1,16 @@
 """Lines, rake and ICM, live and as a script file."""
 
+import itertools
 import random
+import sys
 
 import pytest
 
-from solver import Spot, load, solve
+from solver import InputError, Spot, load, solve
 from solver.betting import build_tree
+from solver.formats.pio_words import read_row
 from solver.poker.prizes import prize_equity
+from solver.upi.lines import Lines
 from solver.upi.places import Place
 from tests.solver.upi.trees import IP, OOP, SOLVE, TOY, held, results, setup, words
 
@@ -57,6 +61,73 @@ def test_the_rows_of_any_tree_build_it_live_and_from_a_file(upi, tmp_path, seed)
 def test_lines_are_removed_and_forced(upi, edits, ends):
     upi.do(*setup("Kh7h2c9s3d", OOP, IP, 40, 200, "20 60", "0 30"), *edits, "build_tree")
     assert upi.ask("show_all_lines")[2:] == [f"r:0:{end}" for end in ends.split()]
+
+
+def random_row(rng):
+    spent, player, row = [0, 0], 0, []
+    for _ in range(rng.randint(1, 4)):
+        own, faced = spent[player], spent[1 - player]
+        row.append(total := rng.choice([own, faced, faced + 10, faced + 20]))
+        spent[player], player = total, 1 - player
+        if total < faced or (total == faced and len(row) > 1):
+            break
+    return tuple(row)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_edits_leave_the_lines_that_a_plain_set_of_them_would(seed):
+    """The twin lists every row of a river that has all of these bets, and filters that list."""
+    rng, lines = random.Random(seed), Lines()
+    rows = {row[:end] for row in (random_row(rng) for _ in range(3000)) for end in range(1, 5)}
+    wagers = {row for row in rows if row[-1] > max((0, *row[:-1]))}
+    there = rows - wagers
+    for _ in range(12):
+        row, edit = random_row(rng), rng.choice(["add", "add", "remove", "force"])
+        path = {row[:end] for end in range(1, len(row) + 1)}
+        if edit != "add" and not path <= there:
+            with pytest.raises(InputError, match="no such line"):
+                getattr(lines, edit)(list(map(str, row)))
+            continue
+        getattr(lines, edit)(list(map(str, row)))
+        others = {each for each in rows - path if each[:-1] in path - {row} or len(each) == 1}
+        for cut in {"add": (), "remove": [row], "force": others}[edit]:
+            below = {each for each in rows if each[: len(cut)] == cut}
+            there = (there - below) | (below - wagers - {cut})
+        there |= path if edit == "add" else set()
+
+    def in_words(chosen):
+        return {read_row(list(map(str, row))).line for row in chosen}
+
+    last = {w for w in there & wagers if not any(o[: len(w)] == w != o for o in there & wagers)}
+    keys = lines.spot_keys()
+    assert set(keys["add_lines"]) == in_words(last)
+    assert set(keys["remove_lines"]) == in_words(rows - wagers - there)
+
+
+def test_the_work_of_editing_lines_grows_with_their_number_only():
+    def steps(count):
+        lines, events = Lines(), itertools.count()
+
+        def trace(frame, event, argument):
+            next(events)
+            return trace
+
+        before = sys.gettrace()
+        sys.settrace(trace)
+        try:
+            for bet in range(1, count):
+                lines.add([str(bet), "9999"])
+            for bet in range(1, count):
+                lines.remove([str(bet), "0"])
+            lines.spot_keys()
+            for bet in range(1, count, 2):
+                lines.remove([str(bet)])
+            lines.force(["2", "2"])
+        finally:
+            sys.settrace(before)
+        return next(events)
+
+    assert steps(1000) < 10.5 * steps(100)
 
 
 def test_rake_is_that_of_a_spot_and_lasts_until_the_next_tree(upi, toy):

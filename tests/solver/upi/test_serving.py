@@ -26,11 +26,21 @@ def piped(*lines, command=COMMAND):
     return done.stdout.decode().splitlines()
 
 
+def without(library):
+    return [sys.executable, "-c", f"import sys; sys.modules[{library!r}] = None; {COMMAND[-1]}"]
+
+
+def test_the_banner_and_the_end_string_come_before_any_library_is_imported():
+    done = subprocess.run(without("numpy"), input=b"set_end_string END\n", capture_output=True)
+    banner = done.stdout.decode().splitlines()
+    assert banner[2:] == ["registered to everyone (MIT)", "", "set_end_string ok!", "END"]
+
+
 def test_framing_and_that_the_first_replies_need_no_numba():
-    barred = [sys.executable, "-c", f"import sys; sys.modules['numba'] = None; {COMMAND[-1]}"]
+    barred = without("numba")
     lines = "is_ready ", "", "# a comment", "set_end_string DONE", "nonsense", "show_version"
     output = piped(*lines, "reset_end_string", "echo hi", "exit", "echo late", command=barred)
-    assert output[3:] == [
+    assert output[4:] == [
         *("is_ready ok!", "set_end_string ok!", "DONE"),
         *("ERROR: Command nonsense not recognized", "DONE", output[0].split()[1], "DONE"),
         *("reset_end_string ok!", "hi"),
@@ -126,6 +136,13 @@ BAD_LINES = {
     f"combo_lock_node r:0 {words(['x'] * 1326)}": "not a number",
     "set_rake 5 1": "above 1",
     "set_icm 100 100": "set_icm_point",
+    "show_win_evs OOP r:0": "incorrect node: the hand is not over",
+    "show_all_freqs every": "global, local",
+    "set_first_iteration_player BB": "give OOP or IP",
+    "ignore_mem_check yes": "on, off",
+    "take_a_break 1e9": "at most",
+    "solve_all_splits rivers": "lacks no street",
+    "show_save_version cut.cfr": "damaged",
     "go -1": "negative",
     "go 5 minutes": "seconds, steps",
     "set_accuracy nan": "not a finite number",
@@ -170,7 +187,9 @@ def test_commands_out_of_order_name_what_is_missing(upi):
 def test_no_mix_of_words_makes_a_command_fail_unexplained(upi, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rng = random.Random(0)
-    framing = re.compile(r"exit|\w+_end_string|stdout\w+|skip_if_done|go")
+    framing = re.compile(
+        r"exit|\w+_end_string|stdout\w+|skip_if_done|go|take_a_break|bench|print_\w+"
+    )
     names = sorted(name for name in COMMANDS if not framing.fullmatch(name))
     nodes = "r r:0 r:0:c:c r:0:c:c:? r:0:b20:b60:c r:0:b20:f r:0:c:c:Kh r::"
     pool = [*nodes.split(), "OOP", "ip", "0", "1", "20", "1e308", "-1", '""', "AsKd2c", "é"]
@@ -204,10 +223,28 @@ def test_scripts_answer_each_line_or_once(upi, tmp_path, monkeypatch):
     assert upi.ask("is_tree_present") == ["true"]
 
 
+def test_a_script_is_run_from_the_command_line_to_the_end_of_its_solve(tmp_path):
+    script = tmp_path / "my job.txt"
+    script.write_text("\r\n".join([*TOY, "go 50 steps"]), encoding="utf-16")
+    output = piped("echo unread", command=[*COMMAND, script])
+    assert output[4] == "set_range ok!" and "unread" not in output
+    assert output[-1] == "SOLVER: stopped (required number of steps done)"
+
+
+def test_the_exit_code_tells_of_a_script_s_error(tmp_path):
+    (tmp_path / "job.txt").write_text("go\necho after")
+    failed, missing = (
+        subprocess.run([*COMMAND, tmp_path / name], capture_output=True, text=True)
+        for name in ("job.txt", "none.txt")
+    )
+    assert (failed.returncode, failed.stdout.split()[-1]) == (1, "after")
+    assert missing.returncode == 2 and missing.stderr.startswith("Error: cannot read")
+
+
 def test_replies_go_to_a_file_and_back(tmp_path):
     log = tmp_path / "log.txt"
     lines = f'stdoutredi "{log}"', "echo one", f'stdoutredi_append "{log}"', "echo two"
-    assert piped(*lines, "stdoutback", "echo three")[3:] == ["stdoutback ok!", "three"]
+    assert piped(*lines, "stdoutback", "echo three")[4:] == ["stdoutback ok!", "three"]
     assert log.read_text().splitlines()[1::2] == ["one", "two"]
 
 
