@@ -6,10 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from solver.app.settings import read_options
 from solver.betting import build_tree
 from solver.betting.lines import split_line, walk
 from solver.betting.tree import CHANCE, DECISION, Tree
-from solver.errors import InputError, in_field, warnings_in
+from solver.errors import InputError, warnings_in
 from solver.formats.draft import SpotFile
 from solver.methods import estimate
 from solver.poker.cards import card_name
@@ -17,22 +18,24 @@ from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
 from solver.report.plain import Record
 from solver.report.tournament import list_text, stake_facts
+from solver.results.quality import EXACT, SEARCH
 from solver.search.model import shipped_model
-from solver.search.scope import search_notes
+from solver.search.scope import NOT_ADAPTED, search_notes
 from solver.search.search import Search
 from solver.search.setup import searchable
-from solver.solving.options import SolverOptions, opening, pick, positive_number
-from solver.solving.resources import available_cores, available_memory
+from solver.solving.options import DEFAULT_TARGET, SolverOptions, opening, pick
+from solver.solving.resources import available_memory
 from solver.spot import Spot
 from solver.spot.sizes import STREETS
 from solver.spot.spot import KEYS
-from solver.spot.values import is_blank, mapping, number, whole_number
+from solver.spot.values import is_blank
 from solver.view.streets import node_kind, pot_shares
 
 # Two cores solve this much exactly in about five seconds.
 _QUICK_TABLE_BYTES = 400e6
 _FIELD = re.compile(r"([a-z0-9_]+): ")
 _UNNAMED = {"lock at": "locks", "oop and ip": "oop", "icm and rake": "rake"}  # by how they start
+_PRIZES_LISTED = 9
 _STAND_IN_BOARD = "2c3d4h"  # so that the other fields are checked before a board is chosen
 
 
@@ -58,29 +61,6 @@ def file_record(name: str, file: SpotFile) -> Record:
     return {"name": name, "spot": form_of(file.spot), "options": file.settings, **said}
 
 
-def read_options(given: object) -> dict[str, Any]:
-    """Options of `solve`, from numbers or typed text. A model is not among them: it is a file."""
-    readers: dict[str, Any] = {
-        "target": lambda value: number(str(value).removesuffix("%")),
-        "time": number,
-        "iterations": lambda value: whole_number(value, least=0),
-        "threads": lambda value: min(whole_number(value, least=1), available_cores()),
-        "bits": lambda value: whole_number(value, least=16),
-        "algorithm": str,
-        "isomorphism": bool,
-    }
-    with in_field("options"):
-        named = {} if given is None else mapping(given, readers)
-    options = {}
-    for name, value in named.items():
-        if not is_blank(value):
-            with in_field(name):
-                options[name] = readers[name](value)
-            if name in ("target", "time"):
-                positive_number(name, options[name])
-    return options
-
-
 def _field_error(error: InputError) -> Record:
     """A message such as `sizes: flop: bet: bad size` under its field, `sizes.flop.bet`."""
     message, names = str(error), []
@@ -94,6 +74,9 @@ def _field_error(error: InputError) -> Record:
 def _read_fields(given: Mapping[str, Any]) -> tuple[Spot | None, list[Record]]:
     """A wrong field is set aside and the rest read again, so that every mistake shows at once."""
     keys, errors = dict(given), list[Record]()
+    if keys.get("pot") is not None and is_blank(keys["pot"]):
+        errors.append({"field": "pot", "message": "it is empty; give the chips in the middle"})
+        keys |= {"pot": None, "stack": None}  # a stack is judged by its pot
     while True:
         try:
             spot = Spot.from_dict(keys)
@@ -150,7 +133,8 @@ def _search_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record
         needed = estimate(spot, options.get("algorithm"), fast=True, **pick(SolverOptions, options))
     except InputError as error:
         return {"refusal": str(error)}
-    warnings = warnings_in(search_notes(spot, tree, shipped_model()))
+    notes = search_notes(spot, tree, shipped_model())
+    warnings = [*warnings_in(notes), *(note for note in notes if note == NOT_ADAPTED)]
     facts = {"total_bytes": needed.total_bytes, "target": Search.default_target}
     return {"refusal": None, "warnings": warnings} | facts
 
@@ -162,15 +146,33 @@ def _size_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record:
     fits, slow = needed.total_bytes <= free, needed.table_bytes > _QUICK_TABLE_BYTES
     search = _search_record(spot, tree, options) if searchable(spot) else None
     better = search and not search["refusal"] and (not fits or (slow and not search["warnings"]))
-    facts = {"free_bytes": free, "fits": fits, "search": search}
-    return needed._asdict() | facts | {"proposed": "search" if better else "exact"}
+    facts = {"free_bytes": free, "fits": fits, "target": DEFAULT_TARGET, "search": search}
+    return needed._asdict() | facts | {"proposed": (SEARCH if better else EXACT).name}
 
 
-def check(given: Mapping[str, Any], options: object = None, line: str = "") -> Record:
-    """All that the form shows. Mistakes are part of the answer, not a failure of the request."""
+def tournament_summary(spot: Spot) -> list[tuple[str, str]]:
+    """How many players and prizes were read, and what they make of this pot."""
+    if not spot.icm or not spot.icm.players:
+        return stake_facts(spot)
+    paid = spot.icm.payouts
+    prizes = f"{len(paid):,}: {list_text(paid, _PRIZES_LISTED)}"
+    return [("Players", f"{spot.icm.players:,}"), ("Prizes", prizes), *stake_facts(spot)]
+
+
+def check(
+    given: Mapping[str, Any],
+    options: object = None,
+    line: str = "",
+    known: InputError | None = None,
+) -> Record:
+    """All that the form shows. Mistakes are part of the answer, not a failure of the request.
+
+    `known` is one that was found elsewhere.
+    """
     spot, errors = _read_fields(given)
+    errors += [_field_error(known)] if known else []
     record: Record = {"errors": errors, "notes": [], "tree": None, "size": None}
-    record["stakes"] = stake_facts(spot) if spot else []
+    record["stakes"] = tournament_summary(spot) if spot else []
     record["ranges"] = {player: _range_record(given.get(player)) for player in PLAYER_NAMES}
     try:
         settings = read_options(options)

@@ -1,13 +1,18 @@
-"""Who may call the server, and how much they may send."""
+"""Who may call the server, and how much they may send.
+
+There is no cookie, because a browser sends a cookie to every port of the machine. The page keeps
+the token in storage that only its own port can read, and sends it with each call.
+"""
 
 from __future__ import annotations
 
+import html
 import secrets
 
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
-from starlette.responses import JSONResponse
+from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from solver.files import MAX_FILE_BYTES
@@ -27,6 +32,14 @@ _HEADERS = {
 }
 
 
+def _refused(request: HTTPConnection, status: int, reason: str) -> Response:
+    """In words for a person who has opened the address, and in JSON for a program."""
+    if "text/html" not in request.headers.get("accept", ""):
+        return JSONResponse({"error": reason}, status)
+    words = html.escape(reason[0].upper() + reason[1:])
+    return HTMLResponse(f"<!doctype html><title>metacfr</title><h1>metacfr</h1><p>{words}.", status)
+
+
 class Guard:
     """Wraps the whole app, so that no route can be left out."""
 
@@ -34,7 +47,6 @@ class Guard:
         self._app, self._token = app, token
         suffix = "" if port == 80 else f":{port}"
         self._hosts = {f"127.0.0.1{suffix}", f"localhost{suffix}"}
-        self._cookie = f"metacfr-{port}"  # browsers share cookies between ports
 
     def _is_token(self, text: str | None) -> bool:
         given = (text or "").encode(errors="replace")
@@ -45,15 +57,14 @@ class Guard:
         host = headers.get("host", "").lower()
         if host not in self._hosts:  # a site could point its own name at this machine
             return 403, "this is not the app's address; use the one that `metacfr app` printed"
-        own_page = headers.get("origin", f"http://{host}") == f"http://{host}"
+        if headers.get("origin", f"http://{host}") != f"http://{host}":
+            return 403, "other sites' pages may not call the app"
         shown = self._is_token(request.query_params.get("token")) or self._is_token(
             headers.get("authorization", "").removeprefix("Bearer ")
         )
-        # A page on another port is sent the cookie too, and its plain GETs carry no Origin.
-        from_elsewhere = headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
-        if not own_page or (from_elsewhere and not shown):
-            return 403, "other sites' pages may not call the app"
-        if not shown and not self._is_token(request.cookies.get(self._cookie)):
+        # The page and its scripts are the same for everyone. Without a token it says how to get in.
+        path = request.scope["path"]
+        if not (shown or path == "/" or path.startswith("/assets/")):
             return 401, "the token is missing or old; open the address that `metacfr app` printed"
         if int(headers.get("content-length", 0)) > MAX_REQUEST_BYTES:
             return 413, _TOO_LARGE
@@ -73,12 +84,8 @@ class Guard:
 
         async def marking(message: Message) -> None:
             if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                headers.update(_HEADERS)
-                if refusal is None and self._is_token(request.query_params.get("token")):
-                    cookie = f"{self._cookie}={self._token}; Path=/; HttpOnly; SameSite=Strict"
-                    headers.append("Set-Cookie", cookie)
+                MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        answer = self._app if refusal is None else JSONResponse({"error": refusal[1]}, refusal[0])
+        answer = self._app if refusal is None else _refused(request, *refusal)
         await answer(scope, counting, marking)

@@ -19,20 +19,25 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
 from solver.app import practice, questions
+from solver.app.folder import Stamp, stamp_of
+from solver.app.settings import Settings
+from solver.app.status import quality_record
 from solver.console import say
 from solver.errors import InputError
 from solver.files import atomic_write
 from solver.jit import on_compile
 from solver.methods import Running, start
 from solver.report.plain import Record, dumps
+from solver.results.quality import EXACT, SEARCH
 from solver.results.solution import Solution
-from solver.search.setup import searchable
+from solver.search.search import Search
 from solver.solving.events import Event
-from solver.solving.options import DEFAULT_TARGET, Limits, SolverOptions, opening, pick
+from solver.solving.options import DEFAULT_TARGET, SolverOptions, opening
 from solver.spot import Spot
 from solver.storage.saves import load, read_header, resume, save
 from solver.view.description import measured_gaps, thin_curve
@@ -44,18 +49,10 @@ _QUESTIONS: dict[str, Callable[..., Record]] = {
     "practice": practice.play,
 }
 _CURVE_POINTS = 200
-_FURTHER_ITERATIONS = {"exact": 100_000, "search": 200}  # as a target may be out of reach
+_USUAL_TARGET = {EXACT: DEFAULT_TARGET, SEARCH: Search.default_target}
+_FURTHER_ITERATIONS = {EXACT: 100_000, SEARCH: 200}  # as a target may be out of reach
 _WORK_PER_MEASURE = 10  # the live curve takes at most a tenth of the time
 _OUT_OF_MEMORY = "The solve ran out of memory. Use fewer sizes, or close other solves."
-
-
-def _stamp(path: Path) -> tuple[int, ...]:
-    """What changes when a file is replaced or removed."""
-    try:
-        facts = path.stat()
-    except OSError:
-        return ()
-    return facts.st_ino, facts.st_size, facts.st_mtime_ns
 
 
 class Desk:
@@ -65,10 +62,12 @@ class Desk:
         self._calls, self._out = calls, out
         self._solver: Running | None = None
         self._solution: Solution | None = None  # None during a run
-        self._source: Path | None = None  # the file that holds it, while there is no solver
-        self._source_stamp: tuple[int, ...] = ()
+        self._method = EXACT
+        self._settings = Settings(name="")
+        self._source: Path | None = None  # the file that has its regrets, while there is no solver
+        self._stamps: dict[Path, Stamp] = {}  # of each file as it was opened or written
+        self._file: Path | None = None  # the last of those
         self._rescue: Path | None = None  # where it goes if the app ends
-        self._limits: Record = {}  # of the last run
         self._due = False  # whether a run is about to begin
         self._status: Record = {}
         self._gaps: dict[int, float] = {}
@@ -81,17 +80,18 @@ class Desk:
             self._take(self._calls.get())
             if self._due and not self._ending:
                 self._run()
-        held = self._solver or self._solution
-        if held is not None and self._rescue is not None and not self._status.get("saved"):
-            try:
-                save(held, self._rescue)
+        try:
+            if (self._solver or self._solution) and self._keep():
                 say(f"Saved {self._rescue}")
-            except InputError as error:
-                say(f"Error: {error}")
+        except InputError as error:
+            say(f"Error: {error}")
 
     def tell(self, **changes: Any) -> None:
+        """The server watches the files itself, as they can go while this process sleeps."""
         self._status |= changes
-        self._write({"status": self._status})
+        files = {"file": self._file, "source": self._source}
+        stamps = {role: [str(path), self._stamps[path]] for role, path in files.items() if path}
+        self._write({"status": self._status, "stamps": stamps})
 
     def _write(self, message: Record) -> None:
         with contextlib.suppress(OSError):  # the app is gone, but the solve is still to be saved
@@ -113,16 +113,16 @@ class Desk:
             traceback.print_exc()
             self._write(reply | {"error": f"a fault in metacfr: {error!r}", "code": 500})
 
-    def _do(self, name: str, arguments: Record) -> None:
-        actions: dict[str, Callable[..., None]] = {
+    def _do(self, name: str, arguments: Record) -> object:
+        actions: dict[str, Callable[..., object]] = {
             "start": self._start,
             "open": self._open,
             "go on": self._go_on,
             "stop": self._stop,
             "save": self._save,
-            "lose file": self._lose_file,
+            "keep": self._keep,
         }
-        actions[name](**arguments)
+        return actions[name](**arguments)
 
     @contextlib.contextmanager
     def _look(self) -> Iterator[Solution]:
@@ -150,51 +150,65 @@ class Desk:
             self._first_street = answer
         return answer
 
-    def _start(
-        self, spot: Record, method: str, options: Record, notes: list[str], rescue: str
-    ) -> None:
-        made = Spot.from_dict(spot).with_notes(notes)
-        fast = method == "search" and searchable(made)
+    def _start(self, spot: Record, method: str, settings: Record, rescue: str) -> None:
+        self._settings = Settings(**settings)
+        made = Spot.from_dict(spot).with_notes(self._settings.given_notes)
+        fast, options = method == SEARCH.name, self._settings.options
         given = opening(options, SolverOptions)
         self._solver = start(made, options.get("algorithm"), fast=fast, **given)
-        method = "search" if fast else "exact"
-        self._rescue, self._limits, self._due = Path(rescue), pick(Limits, options), True
-        self.tell(state="running", method=method, algorithm=self._solver.algorithm, resumable=True)
+        self._method, self._rescue, self._due = self._solver.method, Path(rescue), True
+        about = {"algorithm": self._solver.algorithm, "resumable": True}
+        self.tell(state="running", **about, **self._quality(None))
 
-    def _open(self, path: str, rescue: str) -> None:
-        self._source, self._rescue = Path(path), Path(rescue)
-        self._source_stamp = _stamp(self._source)
-        resumable = read_header(path)[1]["resumable"]
-        self._rest(load(path), saved=True, file=self._source.name, resumable=resumable)
+    def _open(self, path: str, settings: Record, rescue: str) -> None:
+        self._settings, self._rescue = Settings(**settings), Path(rescue)
+        self._source = Path(path)
+        self._take_file(self._source)
+        resumable, solution = read_header(path)[1]["resumable"], load(path)
+        limits = self._settings.limits or {"target": _USUAL_TARGET[solution.quality.method]}
+        stopped = "interrupt" if self._settings.unfinished else solution.stopped
+        facts = {"saved": True, "file": self._source.name, "resumable": resumable}
+        self._rest(solution, **facts, target=limits.get("target"), stopped=stopped)
+
+    def _take_file(self, path: Path) -> None:
+        self._file, self._stamps[path] = path, stamp_of(path)
+
+    def _is_intact(self, path: Path | None) -> bool:
+        return path is not None and stamp_of(path) == self._stamps[path]
 
     def _has_regrets(self) -> bool:
         """Those of an opened save are only in its file, which may have changed since."""
-        if self._solver is None and self._source and _stamp(self._source) != self._source_stamp:
-            self.tell(resumable=False)
-        return bool(self._status["resumable"])
+        return self._solver is not None or (
+            self._status["resumable"] and self._is_intact(self._source)
+        )
 
     def _go_on(self, limits: Record) -> None:
         if self._solution is None:
             raise InputError("the solve is already running")
         if not self._has_regrets():
             raise InputError(
-                "its save holds no regrets or was replaced, so it cannot go on; solve it again"
+                "its save holds no regrets, or was moved or replaced, so it cannot go on; "
+                "open the save again, or solve it again"
             )
         if self._solver is None:
             assert self._source is not None
-            self._solver = resume(self._source, self._solution.spot)
+            threads = self._settings.options.get("threads")
+            self._solver = resume(self._source, self._solution.spot, threads=threads)
+            self._source = None
         self._solution = self._first_street = None
         gc.collect()  # while a node of it is left, the solver would go on in a copy of its table
-        self._limits, self._due = limits or self._further_limits(), True
+        limits = limits or self._further_limits()
+        self._settings, self._due = replace(self._settings, limits=limits, unfinished=False), True
         self.tell(state="running", stopped=None, done=0, saved=False)
 
     def _further_limits(self) -> Record:
         """Those of a run that was stopped; or the target that was missed; or half of the gap."""
-        if self._status["stopped"] == "interrupt" and self._limits:
-            return self._limits
-        target, gap = self._status.get("target") or DEFAULT_TARGET, self._gaps[max(self._gaps)]
+        if self._status["stopped"] == "interrupt" and self._settings.limits:
+            return self._settings.limits
+        target = self._status.get("target") or _USUAL_TARGET[self._method]
+        gap = self._status["quality"]["gap_pct"]
         target = float(f"{gap / 2:.2g}") if 0 < gap <= target else target
-        more = _FURTHER_ITERATIONS[self._status["method"]]
+        more = _FURTHER_ITERATIONS[self._method]
         return {"target": target, "iterations": self._status["iterations"] + more}
 
     def _stop(self) -> None:
@@ -203,30 +217,35 @@ class Desk:
             self.tell(state="stopping")
 
     def _save(self, path: str, small: bool) -> None:
-        target = Path(path)
-        if self._solver is not None:
-            save(self._solver, target, small=small)
-        else:
-            assert self._source is not None and self._solution is not None
-            if small or not self._has_regrets():
-                save(self._solution, target, small=small)
-            else:
-                with open(self._source, "rb") as source, atomic_write(target) as copy:
-                    shutil.copyfileobj(source, copy)
-                self._source, self._source_stamp = target, _stamp(target)
-            if target == self._source and small:
+        target, held = Path(path), self._solver or self._solution
+        assert held is not None
+        unfinished = self._solution is None or self._settings.unfinished
+        if self._solver is not None or small or not self._has_regrets():
+            extra = replace(self._settings, unfinished=unfinished).extra()
+            save(held, target, small=small, extra=extra)
+            if target == self._source:
                 self._status["resumable"] = False
+        else:
+            assert self._source is not None
+            with atomic_write(target) as copy, open(self._source, "rb") as source:
+                shutil.copyfileobj(source, copy)
+            self._source = target
+        self._take_file(target)
         self.tell(file=target.name, saved=self._solution is not None)
 
-    def _lose_file(self) -> None:
-        """Another solve has been saved over it."""
-        self.tell(file=None, saved=False, resumable=self._solver is not None)
+    def _keep(self) -> bool:
+        """Write it under its own new name, unless a file holds it as it stands."""
+        needed = not (self._status.get("saved") and self._is_intact(self._file))
+        if needed:
+            self._save(str(self._rescue), small=False)
+        return needed
 
     def _run(self) -> None:
         assert self._solver is not None
         self._due = False
         try:
-            self._rest(self._solver.run(**self._limits, events=self._between), saved=False)
+            solution = self._solver.run(**self._settings.limits, events=self._between)
+            self._rest(solution, saved=False, stopped=solution.stopped)
         except MemoryError:
             self.tell(state="failed", error=_OUT_OF_MEMORY)
             self._solver, self._ending = None, True
@@ -242,40 +261,37 @@ class Desk:
             self._gaps[event.iteration] = 100 * self._solver.gap() / self._solver.spot.pot_worth
             if event.kind == "iterate":
                 self._next_measure = began + _WORK_PER_MEASURE * (time.monotonic() - began)
-        facts = {"iterations": event.iteration, "seconds": event.seconds, "target": event.target}
-        self.tell(**facts, **self._convergence(), done=event.done, compiling=False)
+        facts: Record = {"iterations": event.iteration, "seconds": event.seconds}
+        facts["target"] = event.target
+        facts |= self._quality(self._gaps[max(self._gaps)] if self._gaps else None)
+        curve = thin_curve(self._gaps, _CURVE_POINTS)
+        self.tell(**facts, curve=curve, done=event.done, compiling=False)
         # Only the calls that wait now, or a stream of them would starve the solve.
         for _ in range(self._calls.qsize()):
             self._take(self._calls.get())
         if self._ending:
             self._solver.stop()
 
-    def _convergence(self) -> Record:
-        gap = self._gaps[max(self._gaps)] if self._gaps else None
-        name = "exploitability_pct" if self._status["method"] == "exact" else "search_gap_pct"
-        return {
-            "exploitability_pct": None,
-            name: gap,
-            "curve": thin_curve(self._gaps, _CURVE_POINTS),
-        }
+    def _quality(self, gap_pct: float | None, exploitability_pct: float | None = None) -> Record:
+        """A search has an exploitability as well as its gap only if it was verified."""
+        method = self._method
+        figures = {"exploitability_pct": exploitability_pct, method.gap_key: gap_pct}
+        quality = quality_record(method, gap_pct)
+        return {"method": method.name, "search_gap_pct": None, "quality": quality} | figures
 
     def _rest(self, solution: Solution, **facts: Any) -> None:
-        self._solution = solution
+        quality = solution.quality
+        self._solution, self._method = solution, quality.method
         self._gaps |= measured_gaps(solution)
-        self._status |= {
-            "method": solution.method,
-            "exploitability_pct": solution.exploitability_pct,  # a verified search has one
-            "search_gap_pct": solution.search_gap_pct,
-        }
         self.tell(
             **facts,
+            **self._quality(quality.gap_pct, quality.exploitability_pct),
             curve=thin_curve(self._gaps, _CURVE_POINTS),
             state="idle",
             algorithm=solution.algorithm,
             bits=solution.bits,
             iterations=solution.iterations,
             seconds=solution.seconds.solve,
-            stopped=solution.stopped,
             notes=solution.notes,
             compiling=False,
         )

@@ -19,9 +19,12 @@ from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
 from solver.results.node import Node
 from solver.results.solution import Solution
+from solver.spot import Spot
 from solver.view.streets import pot_shares
 
 _RARE = 0.002  # of the heaviest weight at the node, as for the hands that the explorer dims
+# By the EV lost, as a share of the pot's worth at that decision.
+_GRADES = {"good": 0.005, "inaccuracy": 0.02, "mistake": 0.08, "blunder": np.inf}
 
 
 def _draw(weights: np.ndarray, random: np.random.Generator) -> int:
@@ -40,18 +43,21 @@ def deal(start: Node, random: np.random.Generator) -> tuple[str, str]:
 
 def _review(node: Node, hand: str, chosen: int) -> Record:
     values, weights = node.action_ev[hand], getattr(node, str(node.player)).weight
+    loss, worth = float(values.max() - values[chosen]), getattr(node.pot_worth, str(node.player))
+    share = loss / worth if worth > 0 else 0
     return {
         "line": node.line,
         "board": node.board,
         "pot": node.pot,
-        "pot_worth": getattr(node.pot_worth, str(node.player)),
+        "pot_worth": worth,
         "low_reach": bool(node.low_reach),
         "rare_hand": bool(weights[hand] < _RARE * weights.array.max()),
         "actions": node.actions,
         "strategy": node.strategy[hand].tolist(),
         "action_ev": values.tolist(),
         "chosen": chosen,
-        "loss": float(values.max() - values[chosen]),
+        "loss": loss,
+        "grade": next(grade for grade, limit in _GRADES.items() if share < limit),
     }
 
 
@@ -63,15 +69,36 @@ def _bets(tree: Tree, index: int) -> list[float]:
     return [spent - tree.nodes[opening].spent[0] for spent in tree.nodes[index].spent]
 
 
-def _ending(tree: Tree, index: int, board: list[str], hands: Sequence[str]) -> Record:
-    ending: Record = {"hands": hands, "showdown": None}
-    if tree.nodes[index].kind == FOLD:
-        return ending | {"winner": PLAYER_NAMES[1 - tree.nodes[index].player]}
-    oop, ip = strengths = evaluate([parse_cards("".join(board) + hand) for hand in hands])
-    return ending | {
-        "winner": None if oop == ip else PLAYER_NAMES[int(ip > oop)],
-        "showdown": [CATEGORIES[made] for made in category(strengths)],
-    }
+def _behind(spot: Spot) -> tuple[float, float]:
+    """The chips that each player really has at the root, of which only `stack` can be bet."""
+    return spot.icm.stacks if spot.icm else (spot.stack, spot.stack)
+
+
+def _settlement(spot: Spot, spent: Sequence[float], winner: int | None) -> Record:
+    """An uncalled bet goes back. `won` is the change of each stack since the root."""
+    matched = min(spent)
+    pot = spot.pot + 2 * matched
+    rake = min(spot.rake.rate * pot, spot.rake.cap)
+    taken = [(pot - rake) * (0.5 if winner is None else player == winner) for player in (0, 1)]
+    won = [chips - matched for chips in taken]
+    settled = {"pot": pot, "rake": rake, "taken": taken, "won": won}
+    settled["returned"] = [chips - matched for chips in spent]
+    if spot.icm:
+        equity = spot.icm.utility(spot.pot)
+        settled["prizes_won"] = [equity(p, won[p]) - equity(p, 0.0) for p in (0, 1)]
+    return settled
+
+
+def _ending(solution: Solution, index: int, board: list[str], hands: Sequence[str]) -> Record:
+    node, showdown = solution.tree.nodes[index], None
+    winner: int | None = 1 - node.player
+    if node.kind != FOLD:
+        oop, ip = strengths = evaluate([parse_cards("".join(board) + hand) for hand in hands])
+        winner = None if oop == ip else int(ip > oop)
+        showdown = [CATEGORIES[made] for made in category(strengths)]
+    name = None if winner is None else PLAYER_NAMES[winner]
+    ending = {"hands": hands, "showdown": showdown, "winner": name}
+    return ending | _settlement(solution.spot, node.spent, winner)
 
 
 def play(
@@ -105,18 +132,19 @@ def play(
         index, line = following, join(line, step)
     if waiting:
         raise InputError(f"choices: the hand is over before {waiting[0]!r}; deal another")
-    over = here.kind != DECISION
+    ending = None if here.kind == DECISION else _ending(solution, index, board, hands)
+    changes = ending["won"] if ending else [-spent for spent in here.spent]
     return {
         "seat": PLAYER_NAMES[user],
         "hand": hands[user],
         "line": line,
         "board": board,
-        "pot": tree.pot + sum(here.spent),
-        "stacks": [tree.stack - spent for spent in here.spent],
+        "pot": ending["pot"] if ending else tree.pot + sum(here.spent),
+        "stacks": np.add(_behind(solution.spot), changes).tolist(),
         "bets": _bets(tree, index),
         "actions": tree.actions(index),
-        "pot_shares": [] if over else pot_shares(tree, index),
+        "pot_shares": [] if ending else pot_shares(tree, index),
         "log": log,
         "reviews": reviews,
-        "ending": _ending(tree, index, board, hands) if over else None,
+        "ending": ending,
     }

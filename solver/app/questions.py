@@ -51,8 +51,11 @@ def runouts(solution: Solution, line: str, after: str, cards: Sequence[str]) -> 
         onward = there.probability / first.probability if first.probability else 0
         rows[first.board[-1]] = {
             "chance": _chance_of(first.board[-1], dealing) * onward,
+            "probability": there.probability,
+            "low_reach": bool(there.low_reach),
             "frequencies": there.frequencies.tolist(),
             "equity": by_player((there.oop.mean_equity, there.ip.mean_equity)),
             "ev": by_player((there.oop.mean_ev, there.ip.mean_ev)),
         }
-    return {"player": there.player, "actions": there.actions, "pot": there.pot, "cards": rows}
+    decision = {"player": there.player, "actions": there.actions, "pot": there.pot}
+    return {"line": dealing.line, "board": dealing.board, **decision, "cards": rows}

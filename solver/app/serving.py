@@ -6,30 +6,31 @@ import asyncio
 import contextlib
 import os
 import secrets
+import signal
 import socket
 import threading
 import webbrowser
 from pathlib import Path
+from types import FrameType
 
 import uvicorn
 from starlette.exceptions import HTTPException
 
 from solver.app.folder import Folder
-from solver.app.forms import file_record
 from solver.app.guard import Guard
 from solver.app.routes import Api, application
 from solver.app.solves import Solves
+from solver.app.spot_files import read_form
 from solver.console import say
 from solver.errors import InputError
 from solver.files import has_signature
-from solver.formats.reading import read_spot_file
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8326
 
 
 def _listen(port: int | None) -> socket.socket:
-    """Without a port, the usual one if it is free: a browser keeps its drafts by port."""
+    """Without a port, the usual one if it is free, so that old tabs find the app again."""
     try:
         listener = socket.create_server((HOST, DEFAULT_PORT if port is None else port))
     except OSError as error:
@@ -46,6 +47,25 @@ class _Server(uvicorn.Server):
     def __init__(self, config: uvicorn.Config, solves: Solves) -> None:
         super().__init__(config)
         self._solves = solves
+        self._interrupted = False
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._interrupted = sig == signal.SIGINT
+        super().handle_exit(sig, frame)
+
+    async def main_loop(self) -> None:
+        """A first Ctrl-C does not end the app while that would lose a solve."""
+        await super().main_loop()
+        failures = await self._solves.keep_all() if self._interrupted else []
+        if failures and self._interrupted:  # the system may have asked for an end meanwhile
+            self.should_exit = self.force_exit = False
+            for failure in failures:
+                say(f"Error: {failure}")
+            say(
+                "The app is still running, so that nothing is lost. Make room in its folder. "
+                "The next Ctrl-C tries to save once more, and ends it in any case."
+            )
+            await super().main_loop()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         await self._solves.close_all()  # first, as it ends the requests that uvicorn would wait for
@@ -60,9 +80,9 @@ async def _serve(file: str | None, folder: Folder, listener: socket.socket, brow
             solve = await solves.open(Path(file).absolute())
         except HTTPException as error:
             raise InputError(error.detail) from None
-        api.first = {"solve": solve.id}
+        api.first = {"solve": solve["id"]}
     elif file is not None:
-        api.first = {"form": file_record(Path(file).name, read_spot_file(file))}
+        api.first = {"form": read_form(folder, Path(file).name, file)}
     config = uvicorn.Config(
         Guard(application(api), token, port),
         interface="asgi3",

@@ -7,21 +7,23 @@ import contextlib
 import itertools
 import json
 import os
-import re
 import secrets
 import subprocess
 import sys
 import time
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
-from solver.app.folder import SAVE_SUFFIX, Folder
+from solver.app.folder import SAVE_SUFFIX, Folder, file_words, stamp_of
+from solver.app.settings import KEY_DIGITS, Settings, key_of_save
+from solver.app.status import FIRST_STATUS
 from solver.console import say
-from solver.errors import WARNING, warnings_in
+from solver.errors import InputError, warnings_in
 from solver.report.plain import Record, dumps
 from solver.spot import Spot
 from solver.storage.saves import read_header
@@ -30,26 +32,7 @@ MOST_OPEN = 8
 
 _MAX_LINE_BYTES = 1 << 28
 _SECONDS_BETWEEN_EVENTS = 0.1
-_FIRST_STATUS: Record = {
-    "state": "starting",
-    "method": None,
-    "algorithm": None,
-    "bits": None,
-    "iterations": 0,
-    "seconds": 0,
-    "exploitability_pct": None,
-    "search_gap_pct": None,
-    "target": None,
-    "done": 0,
-    "stopped": None,
-    "curve": [],
-    "notes": [],
-    "compiling": False,
-    "resumable": False,
-    "saved": False,
-    "file": None,
-    "error": None,
-}
+_SECONDS_BETWEEN_LOOKS = 1  # at the files, of whose going nothing tells
 
 
 async def _spawn() -> asyncio.subprocess.Process:
@@ -74,16 +57,24 @@ def _cause(code: int) -> str:
     return f"The solve's process ended with code {code}. The app's terminal may say why."
 
 
+def _without_advice(error: HTTPException) -> str:
+    """The user did not choose the path that could not be written."""
+    return error.detail.removesuffix("; choose another path")
+
+
 class Solve:
     def __init__(
         self,
         process: asyncio.subprocess.Process,
         spot: Spot,
-        about: Record,
+        settings: Settings,
         changed: Callable[[], None],
     ) -> None:
-        self.id, self.spot, self.about = secrets.token_hex(4), spot, about
-        self.status = dict(_FIRST_STATUS)
+        # An id starts with the key, so an old address still finds the solve when it is reopened.
+        self.id, self.spot, self.settings = settings.key + secrets.token_hex(2), spot, settings
+        self.status = dict(FIRST_STATUS)
+        self.stamps: Record = {}  # the path and stamp of its `file`, and of its regrets' `source`
+        self.request: object = None  # what it was started from
         self.used = time.monotonic()
         self.writing = asyncio.Lock()  # held during a save, which ending the process would spoil
         self._process, self._changed = process, changed
@@ -91,10 +82,23 @@ class Solve:
         self._replies: dict[int, asyncio.Future[Record]] = {}
         self._listening = asyncio.create_task(self._listen())
 
+    def _is_gone(self, role: str) -> bool:
+        return role in self.stamps and stamp_of(self.stamps[role][0]) != self.stamps[role][1]
+
     def record(self) -> Record:
-        notes = list(dict.fromkeys([*self.about["given_notes"], *self.status["notes"]]))
-        facts = {"id": self.id, "board": self.spot.board, "pot": self.spot.pot}
-        return facts | self.about | self.status | {"notes": notes, "warnings": warnings_in(notes)}
+        notes = list(dict.fromkeys([*self.settings.given_notes, *self.status["notes"]]))
+        shown = ("key", "name", "made", "parent", "options", "given_notes")
+        record = {"id": self.id, "board": self.spot.board, "pot": self.spot.pot}
+        record |= {name: getattr(self.settings, name) for name in shown} | self.status
+        if self._is_gone("file"):
+            record |= {"saved": False, "file": None}
+        if self._is_gone("source"):
+            record["resumable"] = False
+        return record | {"notes": notes, "warnings": warnings_in(notes)}
+
+    @property
+    def resting(self) -> bool:
+        return self.status["state"] in ("idle", "failed")
 
     async def call(self, name: str, /, **arguments: Any) -> Any:
         if self._listening.done() or self.status["state"] == "failed":
@@ -108,6 +112,19 @@ class Solve:
         if "error" in reply:
             raise HTTPException(reply["code"], reply["error"])
         return reply["result"]
+
+    async def write(self, name: str, /, **arguments: Any) -> Any:
+        """A call that writes a file."""
+        async with self.writing:
+            return await self.call(name, **arguments)
+
+    async def keep(self) -> bool:
+        """Stop, and see to it that a file holds the solve. True if one had to be written."""
+        with contextlib.suppress(HTTPException):  # it has failed, and nothing is left to keep
+            while not self.resting:
+                await self.call("stop")
+                await asyncio.sleep(0.02)
+        return self.status["state"] != "failed" and await self.write("keep")
 
     async def end(self, *, keep: bool) -> None:
         """With `keep`, the process first saves whatever is not saved."""
@@ -125,6 +142,7 @@ class Solve:
             message = json.loads(line)
             if "status" in message:
                 self.status |= message["status"]
+                self.stamps = message["stamps"]
                 self._changed()
             elif not (waiting := self._replies.pop(message["id"])).cancelled():
                 waiting.set_result(message)
@@ -143,6 +161,7 @@ class Solves:
         self._spare: asyncio.Task[asyncio.subprocess.Process] | None = None
         self._ending: set[asyncio.Task[None]] = set()
         self._news = asyncio.Event()
+        self._admitting = asyncio.Lock()  # so that two requests cannot both take the last place
         self._closing = False
 
     def __getitem__(self, key: str) -> Solve:
@@ -151,7 +170,16 @@ class Solves:
         return self._open[key]
 
     def records(self) -> list[Record]:
-        return [solve.record() for solve in reversed(self._open.values())]
+        return [self._record(solve) for solve in reversed(self._open.values())]
+
+    def _with_key_of(self, earlier_id: str) -> Solve | None:
+        same = (s for s in self._open.values() if s.settings.key == earlier_id[:KEY_DIGITS])
+        return self._open.get(earlier_id) or next(same, None)
+
+    def _record(self, solve: Solve) -> Record:
+        """A parent that was closed and opened again has a new id."""
+        parent = self._with_key_of(solve.settings.parent or "")
+        return solve.record() | ({"parent": parent.id} if parent else {})
 
     def _changed(self) -> None:
         news, self._news = self._news, asyncio.Event()
@@ -159,11 +187,14 @@ class Solves:
 
     async def events(self) -> AsyncIterator[str]:
         """Server-sent events: all the records, now and after every change."""
+        told = None
         while not self._closing:
-            news = self._news
-            yield f"data: {dumps(self.records())}\n\n"
+            news, records = self._news, dumps(self.records())
+            if records != told:
+                yield f"data: {(told := records)}\n\n"
             await asyncio.sleep(_SECONDS_BETWEEN_EVENTS)
-            await news.wait()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(news.wait(), _SECONDS_BETWEEN_LOOKS)
 
     def warm_up(self) -> None:
         """Have a process load the engine now, so that the next solve starts at once."""
@@ -171,60 +202,122 @@ class Solves:
             self._spare = asyncio.create_task(_spawn())
 
     async def start(
+        self, spot: Spot, method: str, settings: Settings, *, reuse: bool = False
+    ) -> Record:
+        """With `reuse`, the same request again gives the solve that the first one started."""
+        # The name of a locked solve counts those before it, and so differs the second time.
+        source = settings.parent[:KEY_DIGITS] if settings.parent else settings.name
+        request = spot, method, settings.options, source
+        arguments = {"spot": spot.to_dict(), "method": method}
+        return await self._add(spot, settings, request, reuse, "start", arguments)
+
+    async def open(self, path: Path, *, reuse: bool = False) -> Record:
+        """With `reuse`, a file that an open solve was read from or written to gives that solve."""
+        spot, facts = await run_in_threadpool(read_header, path)
+        request = [str(path), stamp_of(path)]
+        settings = Settings.of_save(path, facts)
+        return await self._add(spot, settings, request, reuse, "open", {"path": str(path)})
+
+    async def reopen(self, earlier_id: str) -> Record:
+        """The solve that once had this id: as it is open now, or else from its newest save."""
+        if solve := self._with_key_of(earlier_id):
+            return self._record(solve)
+        if path := await run_in_threadpool(self._newest_save, earlier_id[:KEY_DIGITS]):
+            return await self.open(path, reuse=True)
+        raise HTTPException(404, "that solve is not open, and no save in this folder holds it")
+
+    def _newest_save(self, key: str) -> Path | None:
+        files = self._folder.listing(most=None)
+        saves = (self._folder.path / file["name"] for file in files if file["kind"] == "save")
+        return next((path for path in saves if key_of_save(path) == key), None)
+
+    def _made_by(self, request: object) -> Solve | None:
+        for solve in self._open.values():
+            state = solve.status["state"]
+            if state != "failed" and solve.request == request:
+                return solve
+            if state == "idle" and solve.status["saved"] and solve.stamps["file"] == request:
+                return solve
+        return None
+
+    async def _add(
         self,
         spot: Spot,
-        name: str,
-        method: str,
-        options: Record,
-        parent: str | None,
-        notes: Sequence[str],
-    ) -> Solve:
-        about = {"name": name, "parent": parent, "options": options, "given_notes": notes}
-        return await self._add(spot, about, "start", method=method, options=options, notes=notes)
-
-    async def open(self, path: Path) -> Solve:
-        spot, facts = await run_in_threadpool(read_header, path)
-        # What the spot's file did not get still holds for a spot that is made from this one.
-        notes = [note for note in facts["notes"] if note.startswith(WARNING)]
-        about: Record = {"name": path.stem, "parent": None, "options": {}, "given_notes": notes}
-        return await self._add(spot, about, "open", path=str(path))
-
-    async def save(self, solve: Solve, path: Path, small: bool) -> None:
-        async with solve.writing:
-            await solve.call("save", path=str(path), small=small)
-        for other in list(self._open.values()):
-            if other is not solve and other.status["file"] == path.name:
-                with contextlib.suppress(HTTPException):  # it has failed
-                    await other.call("lose file")
-
-    async def _add(self, spot: Spot, about: Record, call: str, **arguments: Any) -> Solve:
-        await self._make_room()
-        spare, self._spare = self._spare, None
-        process = await (spare or _spawn())
-        if process.returncode is not None:
-            process = await _spawn()
-        solve = Solve(process, spot, about, self._changed)
-        self._open[solve.id] = solve
-        words = re.findall(r"[A-Za-z0-9]+", f"{about['name'][:40]} {spot.board} {solve.id}")
-        rescue = self._folder.file("-".join(dict.fromkeys(words)) + SAVE_SUFFIX)
-        if call == "start":
-            arguments["spot"] = spot.to_dict()
+        settings: Settings,
+        request: object,
+        reuse: bool,
+        call: str,
+        arguments: Record,
+    ) -> Record:
+        async with self._admitting:
+            if reuse and (solve := self._made_by(request)):
+                return self._record(solve) | {"reused": True}
+            put_away = await self._make_room()
+            spare, self._spare = self._spare, None
+            process = await (spare or _spawn())
+            if process.returncode is not None:
+                process = await _spawn()
+            solve = Solve(process, spot, settings, self._changed)
+            self._open[solve.id], solve.request = solve, request
         try:
             if self._closing:
                 raise HTTPException(503, "the app is closing")
-            await solve.call(call, **arguments, rescue=str(rescue))
-        except HTTPException:
+            words = dict.fromkeys([*file_words(settings.name), spot.board, solve.id])
+            rescue = self._folder.file("-".join(words) + SAVE_SUFFIX)
+            await solve.call(call, **arguments, settings=asdict(settings), rescue=str(rescue))
+        except (HTTPException, InputError):
             await self.close(solve, keep=False)
             raise
-        return solve
+        if call == "open":  # from now on it goes by its file, which it may leave behind
+            solve.request = None
+        return self._record(solve) | {"put_away": put_away}
 
-    async def _make_room(self) -> None:
-        """The solve that has been left alone the longest goes to the folder."""
+    async def _make_room(self) -> list[Record]:
+        """The solve that was left alone the longest goes to the folder, and only then is closed."""
+        put_away = []
         while len(self._open) >= MOST_OPEN:
-            resting = [s for s in self._open.values() if s.status["state"] in ("idle", "failed")]
-            if not resting:
+            if not (resting := [solve for solve in self._open.values() if solve.resting]):
                 raise HTTPException(409, f"{MOST_OPEN} solves are running; stop or close one")
-            await self.close(min(resting, key=lambda solve: solve.used), keep=True)
+            oldest = min(resting, key=lambda solve: solve.used)
+            used = oldest.used
+            try:
+                await oldest.keep()
+            except HTTPException as error:
+                oldest.used = used
+                raise HTTPException(
+                    507,
+                    f"{MOST_OPEN} solves are open, and {oldest.settings.name!r} stays open because "
+                    f"it could not be saved to make room ({_without_advice(error)}); make room in "
+                    "the folder, or close a solve",
+                ) from None
+            put_away.append({"name": oldest.settings.name, "file": oldest.record()["file"]})
+            await self.close(oldest, keep=True)
+        return put_away
+
+    async def discard(self, solve: Solve) -> None:
+        """What was kept beside a solve goes with it, unless it has ever had a file."""
+        await self.close(solve, keep=False)
+        if not solve.stamps:
+            with contextlib.suppress(InputError):
+                await run_in_threadpool(self._folder.store.forget, solve.settings.key)
+
+    async def keep_all(self) -> list[str]:
+        """Stop and save every solve, and leave it open. Gives the reason for each that failed."""
+
+        async def keep(solve: Solve) -> str | None:
+            try:
+                if await solve.keep():
+                    say(f"Saved {solve.stamps['file'][0]}")
+            except HTTPException as error:
+                return f"{solve.settings.name}: {_without_advice(error)}"
+            return None
+
+        self._say_if_unsaved()
+        return list(filter(None, await asyncio.gather(*map(keep, list(self._open.values())))))
+
+    def _say_if_unsaved(self) -> None:
+        if any(each["state"] != "failed" and not each["saved"] for each in self.records()):
+            say("Saving the solves that are not saved yet.")
 
     async def close(self, solve: Solve, *, keep: bool) -> None:
         self._open.pop(solve.id, None)
@@ -237,8 +330,7 @@ class Solves:
         self._closing = True
         self._changed()
         solves = list(self._open.values())
-        if any(s.status["state"] != "failed" and not s.status["saved"] for s in solves):
-            say("Saving the solves that are not saved yet.")
+        self._say_if_unsaved()
         await asyncio.gather(*self._ending, *(self.close(solve, keep=True) for solve in solves))
         if self._spare is not None:
             spare = await self._spare

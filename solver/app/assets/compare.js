@@ -5,6 +5,7 @@ import {
   PLAYERS,
   actionColours,
   actionName,
+  button,
   el,
   fixed,
   mixText,
@@ -13,22 +14,23 @@ import {
   stackedBar,
   swatch,
 } from "../view/common.js";
+import { reachWarning } from "../view/glossary.js";
 import { handGrid } from "../view/grid.js";
 import { average, findPath, groupBy, inClasses, rangesAt } from "../view/model.js";
 import { versusRows } from "../view/ranges.js";
 import { state, update } from "../view/state.js";
-import { streetsOf } from "./explore.js";
-import { app, currentSolve } from "./session.js";
-import { dropdown, heading, signed } from "./widgets.js";
+import { warningMark } from "../view/table.js";
+import { tabMemory } from "./api.js";
+import { app, currentSolve, openSolve } from "./session.js";
+import { sourceOf } from "./streets.js";
+import { dropdown, heading, signed, trying } from "./widgets.js";
 
-const baselines = new Map(); // by solve: the one that the user chose to compare it with
-
-function changeRow(label, before, after, format) {
+function changeRow(label, before, after, format, warning) {
   const change = signed(format(after - before));
   return el(
     "tr",
-    {},
-    el("td", { class: "name" }, label),
+    { class: warning ? "faint" : null, title: warning || null },
+    el("td", { class: "name" }, label, warningMark(warning)),
     [format(before), format(after)].map((text) => el("td", {}, text)),
     el(
       "td",
@@ -45,10 +47,11 @@ function unlikeRow(label, values, streets) {
   return el("tr", {}, el("td", { class: "name" }, label), streets.map(cell), el("td"));
 }
 
-function changeTable(sides) {
+function changeTable(sides, swap) {
   const [before, after] = sides.map((side) => side.node);
   const actions = [...new Set([...after.actions, ...before.actions])];
   const colours = actionColours(after.actions);
+  const warning = reachWarning(before) || reachWarning(after);
   const share = (node, action) => node.frequencies[node.actions.indexOf(action)] ?? 0;
   const byAction = (action, i) =>
     changeRow(
@@ -56,19 +59,21 @@ function changeTable(sides) {
       share(before, action),
       share(after, action),
       percent,
+      warning,
     );
   const values = (key, where) =>
     PLAYERS.map((name, i) => {
       const label = [`${name} EV `, el("small", {}, where)];
       const evs = sides.map((side) => side[key].sides[i].meanEv);
       return before.street.unit === after.street.unit
-        ? changeRow(label, ...evs, rangeChips)
+        ? changeRow(label, ...evs, rangeChips, key === "node" && warning)
         : unlikeRow(label, evs, [before.street, after.street]);
     });
   const head = el(
     "tr",
     {},
-    ["", "Before", "After", "Change"].map((name) => el("th", {}, name)),
+    el("th", { class: "name" }, button("⇄ Swap", swap, { class: "link", "data-key": "Swap" })),
+    ["Before", "After", "Change"].map((name) => el("th", {}, name)),
   );
   return el(
     "table",
@@ -92,7 +97,7 @@ function classChanges(title, key, names, sides) {
     if (node.kind !== "decision") return el("span", {}, percent(share));
     return el(
       "span",
-      { title: mixText(node.actions, strategy).join("\n") },
+      { class: node.lowReach ? "rare" : null, title: mixText(node.actions, strategy).join("\n") },
       stackedBar(strategy, actionColours(node.actions)),
     );
   };
@@ -100,53 +105,64 @@ function classChanges(title, key, names, sides) {
   return versusRows(["Before", title, "After"], key, names, isHeld, half);
 }
 
+/** The user's choice, or else the solve that it was locked from, or one that was locked from it. */
+function chosenOther(solve, others) {
+  const child = others.find((other) => other.parent === solve.id);
+  return (
+    [tabMemory.get(`compare ${solve.id}`), solve.parent, child?.id]
+      .map((id) => others.find((other) => other.id === id))
+      .find(Boolean) ?? others[0]
+  );
+}
+
+const isEarlier = (solve, other) =>
+  other.parent === solve.id || (solve.parent !== other.id && solve.made < other.made);
+
+function noOther(solve) {
+  const words = "There is no other open solve of this board. ";
+  if (!solve.parent) return [words, "Lock a strategy, or edit the spot, and solve again."];
+  const open = async () => {
+    await openSolve({ solve: solve.parent }, "Opening the save…");
+    update({});
+  };
+  return [words, button("Open the one that this was locked from", trying(open))];
+}
+
 export async function compareTab(node, ranges) {
   const solve = currentSolve();
   const others = app.solves.filter(
-    (other) => other !== solve && other.board === solve.board && other.state !== "failed",
+    (other) => other.id !== solve.id && other.board === solve.board && other.state !== "failed",
   );
-  const other =
-    [baselines.get(solve.id), solve.parent]
-      .map((id) => others.find((each) => each.id === id))
-      .find(Boolean) ?? others[0];
-  if (!other)
-    return el(
-      "p",
-      { class: "panel message" },
-      "There is no other open solve of this board. Lock a strategy, or edit the spot, and solve again.",
-    );
+  const other = chosenOther(solve, others);
+  if (!other) return el("p", { class: "panel message" }, noOther(solve));
+  const remember = (key, value) => {
+    tabMemory.set(key, value);
+    update({});
+  };
   const picker = dropdown(
     "Compare with",
     others.map(({ id, name }) => [id, name]),
     other.id,
-    (id) => baselines.set(solve.id, id) && update({}),
+    (id) => remember(`compare ${solve.id}`, id),
   );
-  const path = await findPath(streetsOf(other), state.steps.slice(0, state.depth));
+  const path = await findPath(sourceOf(other).streets, state.steps.slice(0, state.depth));
   if (path.length <= state.depth)
     return el("p", { class: "panel message" }, picker, " has no such line.");
 
   const player = node.player ?? 0;
+  const pair = `swapped ${[solve.id, other.id].sort()}`;
+  const swapped = Boolean(tabMemory.get(pair));
   const sides = [
-    {
-      title: "Before",
-      name: picker,
-      node: path.at(-1),
-      root: path[0],
-      hands: rangesAt(path)[player],
-    },
-    {
-      title: "After",
-      name: el("span", {}, solve.name),
-      node,
-      root: state.path[0],
-      hands: ranges[player],
-    },
+    { name: picker, node: path.at(-1), root: path[0], hands: rangesAt(path)[player] },
+    { name: el("span", {}, solve.name), node, root: state.path[0], hands: ranges[player] },
   ];
-  const panel = ({ title, name, node: there, hands }) =>
+  if (isEarlier(solve, other) !== swapped) sides.reverse();
+  const panel = (title, { name, node: there, hands }) =>
     el(
       "section",
-      { class: "range", "data-side": title },
+      { class: there.lowReach ? "range rare" : "range", "data-side": title },
       el("div", { class: "panel summary" }, heading(title, el("small", {}, PLAYERS[player])), name),
+      there.lowReach && el("p", { class: "warning" }, reachWarning(there)),
       handGrid({
         node: there,
         player,
@@ -154,13 +170,18 @@ export async function compareTab(node, ranges) {
         shown: hands.filter((hand) => inClasses(hand, state.filter)),
         measure: "strategy",
         fullHeight: state.fullHeight,
+        picked: state.filter.cell,
         onPick: (cell) => update({ tab: "strategy", filter: { ...state.filter, cell } }),
       }),
     );
   const middle = el(
     "div",
     { class: "middle" },
-    el("section", { class: "panel" }, changeTable(sides)),
+    el(
+      "section",
+      { class: "panel" },
+      changeTable(sides, () => remember(pair, !swapped)),
+    ),
     el(
       "section",
       { class: "panel compare" },
@@ -168,5 +189,6 @@ export async function compareTab(node, ranges) {
       node.board.length < 5 && classChanges("Draw", "draw", DATA.draws, sides),
     ),
   );
-  return el("div", { class: "ranges comparing" }, panel(sides[0]), middle, panel(sides[1]));
+  const [before, after] = [panel("Before", sides[0]), panel("After", sides[1])];
+  return el("div", { class: "ranges comparing" }, before, middle, after);
 }

@@ -3,25 +3,17 @@
 import { convergenceChart } from "../view/charts.js";
 import { DATA, byId, el, facts, show } from "../view/common.js";
 import { startExplorer } from "../view/explorer.js";
-import { findPath, isCard, streetsFrom } from "../view/model.js";
+import { findPath, isCard } from "../view/model.js";
 import { enqueue, followAddress, host, state, update } from "../view/state.js";
-import { get } from "./api.js";
+import { tabMemory } from "./api.js";
 import { compareTab } from "./compare.js";
-import { headline } from "./header.js";
 import { lockTab } from "./locks.js";
 import { dealTab } from "./report.js";
-import { app, currentSolve, gapName, isRunning, lastLines, solveById } from "./session.js";
-import {
-  banner,
-  cardRow,
-  complain,
-  count,
-  handsOff,
-  pause,
-  sentence,
-  showIfChanged,
-  working,
-} from "./widgets.js";
+import { app, currentSolve, lastLines, playableLines, solveById } from "./session.js";
+import { gapName, headline, isRunning } from "./status.js";
+import { revisionOf, sourceOf } from "./streets.js";
+import { banner, cardRow, complain, count, handsOff, pause, showIfChanged } from "./widgets.js";
+import { sentence } from "./wording.js";
 
 const APP_TABS = {
   strategy: "Strategy",
@@ -32,36 +24,14 @@ const APP_TABS = {
 };
 const WAIT_PER_LOOK = 6; // a look holds the solve up, so wait this many times as long for the next
 
-const revisionOf = (solve) => `${solve.id} ${solve.iterations} ${isRunning(solve)}`;
-const sources = new Map(); // by solve: {revision, streets, seconds of work, quiet}
+const SCROLLED = [".by-card .scroll", ".by-kind .scroll", ".deck", ".locking .side", ".listed"];
+
 const dismissed = new Set();
 let [shownId, shownRevision, following] = [null, null, false];
 
-/** The betting rounds of a solve as it now stands. */
-export function streetsOf(solve) {
-  for (const id of sources.keys()) if (!solveById(id)) sources.delete(id);
-  if (sources.get(solve.id)?.revision !== revisionOf(solve)) {
-    const read = (line) => {
-      const asked = get(`solves/${solve.id}/street`, { line }).then((packed) => {
-        source.seconds += packed.seconds;
-        return packed;
-      });
-      const solving = solve.method === "search" && line.split("/").filter(isCard).length === 1;
-      if (source.quiet) return asked;
-      return working(
-        solving ? `Solving the turn ${line.slice(-2)}…` : "Working out this street…",
-        asked,
-      );
-    };
-    const source = { revision: revisionOf(solve), seconds: 0, streets: streetsFrom(read) };
-    sources.set(solve.id, source);
-  }
-  return sources.get(solve.id).streets;
-}
-
 function describeSolve(solve) {
-  const meaning =
-    solve.method === "search" ? "the distance from equilibrium in the network’s game, " : "";
+  const { estimated } = solve.quality;
+  const meaning = estimated ? "the distance from equilibrium in the network’s game, " : "";
   Object.assign(DATA, {
     headline: headline(solve),
     notes: solve.notes.map(sentence),
@@ -87,9 +57,7 @@ function describeSolve(solve) {
           solve.compiling ? "The first solve compiles the engine, once." : "Not measured yet",
         ),
   ]);
-  const onSearch = solve.notes.filter(
-    (note) => solve.method === "search" && /\bsearch\b/.test(note),
-  );
+  const onSearch = solve.notes.filter((note) => estimated && /\b(search|adapt)\b/.test(note));
   const said = new Set([...onSearch, ...solve.warnings]);
   const loud = dismissed.has(solve.id) ? [] : [...said];
   const dismiss = () => dismissed.add(solve.id) && describeSolve(currentSolve());
@@ -109,13 +77,14 @@ function describeSolve(solve) {
 /** Whether a new look would cost a solve of a turn, or undo what the user is in the middle of. */
 function mustWait(solve) {
   const scrolled = byId("content").querySelector(".combos .scroll")?.scrollTop > 0;
-  const dear = solve.method === "search" && state.steps.some(isCard);
+  const dear = solve.quality.estimated && state.steps.some(isCard);
   return isRunning(solve) && (scrolled || dear || state.tab === "lock");
 }
 
 /** Gives the seconds that it cost the solve. */
 async function lookAgain(solve) {
-  const [streets, source] = [streetsOf(solve), sources.get(solve.id)];
+  const source = sourceOf(solve);
+  const { streets } = source;
   source.quiet = isRunning(solve);
   await findPath(streets, state.steps); // ahead of the queue, so that clicks do not wait for it
   source.quiet = false;
@@ -148,6 +117,24 @@ async function followSolve() {
   }
 }
 
+let scrolled = {}; // {view, and the offset of each of SCROLLED}
+
+/** A view is drawn afresh at every change, and a report as it fills. The reader stays in place. */
+function keepScrolling(view) {
+  if (scrolled.view !== view) scrolled = { view };
+  for (const selector of SCROLLED) {
+    const box = byId("content").querySelector(selector);
+    if (!box) continue;
+    // A table draws more rows as it is scrolled, so it may take several steps.
+    for (let before; box.scrollTop < scrolled[selector] && before !== box.scrollTop;) {
+      before = box.scrollTop;
+      box.scrollTop = scrolled[selector];
+      box.onscroll?.();
+    }
+    box.addEventListener("scroll", () => box.isConnected && (scrolled[selector] = box.scrollTop));
+  }
+}
+
 export function beginExploring() {
   startExplorer({
     tabs: APP_TABS,
@@ -158,6 +145,10 @@ export function beginExploring() {
     onDraw(node) {
       byId("toolbar").append(cardRow(node.board)); // a long line scrolls its start away
       lastLines.set(shownId, node.line);
+      const playable = ["decision", "chance"].includes(node.kind) && node.probability > 0;
+      playableLines.set(shownId, playable ? node.line : "");
+      keepScrolling(`${shownId} ${node.line} ${state.tab}`);
+      tabMemory.set("tab", [solveById(shownId)?.key, state.tab]);
       document.body.dataset.shown = shownRevision;
     },
   });
@@ -176,10 +167,15 @@ export const exploreScreen = {
     }
     await enqueue(async () => {
       if (shownId !== solve.id) {
-        const tab = state.tab === "compare" && solve.parent ? "compare" : "strategy";
+        const [key, last] = tabMemory.get("tab") ?? [];
+        const stays =
+          key === solve.key || (last === "compare" && solveById(shownId)?.board === solve.board);
+        const tab = app.tab ?? (stays ? last : "strategy");
         Object.assign(state, { steps: [], path: [], depth: 0, tab });
       }
-      [host.streets, shownId, shownRevision] = [streetsOf(solve), solve.id, revisionOf(solve)];
+      app.tab = null;
+      host.streets = sourceOf(solve).streets;
+      [shownId, shownRevision] = [solve.id, revisionOf(solve)];
       await followAddress();
     });
     followSolve().catch(host.onError);

@@ -4,10 +4,14 @@ import { SUITS, SUIT_SYMBOLS, button, cardFace, el, short, show } from "../view/
 import { moveInGrid } from "../view/grid.js";
 import { DECK } from "../view/line.js";
 import { toggled } from "../view/model.js";
-import { checkbox, count, heading, sentence } from "./widgets.js";
+import { STREET_KEYS, draft, undoable } from "./draft.js";
+import { checkbox, count, dropdown, heading } from "./widgets.js";
+import { capital } from "./wording.js";
 
-export const STREET_KEYS = ["flop", "turn", "river"];
 const SIZE_LISTS = { bet: "Bet", raise: "Raise", donk: "Donk", "3bet": "Re-raise" };
+const RARE_LISTS = { raise_after_raise: "After a raise" }; // shown only if a file has brought them
+const FOLLOWS = { donk: "as bet", "3bet": "as raise", raise_after_raise: "as raise" };
+const TEXAS_VERSIONS = ["console", "v0.2.0", "master"];
 const RULES = {
   raise_cap: ["Raises a street", "no cap", "At most this many raises on one street"],
   add_allin: [
@@ -122,16 +126,22 @@ export function boardField(spot, changed) {
     show(faces, chosen.slice(0, 5).map(cardFace));
   }
 
+  function replace(cards, words) {
+    if (spot.board) undoable(`The board ${spot.board} is ${words}`, "spot.board");
+    deal(cards);
+  }
+
   function shuffle() {
     const left = [...DECK];
     const length = Math.min(Math.max(boardCards(spot.board).length, 3), 5);
-    deal(Array.from({ length }, () => left.splice(Math.random() * left.length, 1)[0]));
+    const draw = () => left.splice(Math.random() * left.length, 1)[0];
+    replace(Array.from({ length }, draw), "replaced");
   }
 
   drawDeck();
   const tools = [
     button("Random", shuffle, { class: "link" }),
-    button("Clear", () => deal([]), { class: "link" }),
+    button("Clear", () => replace([], "cleared"), { class: "link" }),
   ];
   return group(heading("Board", box, faces, tools), deck);
 }
@@ -143,13 +153,24 @@ export function stakeFields(spot, changed) {
   if (typeof rake.rate === "number") rake.rate = `${short(100 * rake.rate, 12)}%`;
   const rakeChanged = () => {
     spot.rake = Object.keys(rake).length ? rake : undefined;
+    sayRake();
     changed();
   };
+  const rakeRead = el("p", { class: "warning" });
+  const sayRake = () => {
+    const words = `A rake of ${rake.rate} is ${short(100 * rake.rate)}% of the pot. For ${rake.rate}%, add the sign.`;
+    show(rakeRead, rake.rate > 0 && rake.rate <= 1 && words);
+  };
+  const potChanged = () => {
+    spot.pot ??= ""; // without the key, a spot has a pot of 2
+    changed();
+  };
+  sayRake();
   return group(
     el(
       "div",
       { class: "fields" },
-      keyField(spot, "pot", ["Pot", "2"], changed),
+      keyField(spot, "pot", ["Pot", ""], potChanged),
       keyField(spot, "stack", ["Stack", usualStack(spot), "Effective chips behind"], changed),
       keyField(spot, "chip", ["Round to", "exact", "Round every size to this unit"], changed),
       keyField(
@@ -161,30 +182,32 @@ export function stakeFields(spot, changed) {
       ),
       keyField(rake, "cap", ["Rake cap", "no cap", "In chips"], rakeChanged, "rake.cap"),
     ),
+    rakeRead,
+    el("div", { class: "rounding" }),
   );
 }
 
 export function sizeFields(spot, changed) {
-  const table = el("div", { class: "sizes" });
-  const alike = ({ oop, ip }) => ["bet", "raise", "3bet"].every((list) => oop[list] === ip[list]);
+  const isUsed = ([list]) =>
+    Object.values(spot.sizes).some(({ oop, ip }) => (oop[list] ?? ip[list]) !== undefined);
+  const lists = { ...SIZE_LISTS, ...Object.fromEntries(Object.entries(RARE_LISTS).filter(isUsed)) };
+  const table = el("div", { class: Object.keys(lists).length > 4 ? "sizes five" : "sizes" });
+  const alike = ({ oop, ip }) =>
+    Object.keys(lists).every((list) => list === "donk" || oop[list] === ip[list]);
   let apart = !Object.values(spot.sizes).every(alike);
 
   function box(street, players, list) {
     const menus = players.map((player) => spot.sizes[street][player]);
     if (list === "donk" && players[0] === "ip") return el("span");
-    // Blank means no such action for a bet or a raise, but for the other two it means "the same".
-    const inherits = { donk: "as bet", "3bet": "as raise" }[list];
+    // Blank means no such action for a bet or a raise, but for the others it means "the same".
+    const inherits = FOLLOWS[list];
     const write = (text) => {
       const value = text.toLowerCase() === "none" ? "" : text || (inherits ? undefined : "");
       for (const menu of list === "donk" ? menus.slice(0, 1) : menus) menu[list] = value;
       changed();
     };
     const value = inherits && menus[0][list] === "" ? "none" : menus[0][list];
-    const label = [
-      sentence(street),
-      apart && players[0].toUpperCase(),
-      SIZE_LISTS[list].toLowerCase(),
-    ];
+    const label = [capital(street), apart && players[0].toUpperCase(), lists[list].toLowerCase()];
     const field = `sizes.${street}.${players[0]}.${list}`;
     return textBox(field, label.filter(Boolean).join(" "), value, write, {
       placeholder: inherits ?? "none",
@@ -192,24 +215,24 @@ export function sizeFields(spot, changed) {
   }
 
   function draw() {
-    const row = (street, players) => [
+    const row = (street, players) =>
       el(
-        "b",
+        "div",
         { "data-street": street },
-        sentence(street),
-        apart && el("small", {}, ` ${players[0].toUpperCase()}`),
-      ),
-      Object.keys(SIZE_LISTS).map((list) => box(street, players, list)),
-      el("div", { class: "errors" }),
-    ];
+        el("b", {}, capital(street), apart && el("small", {}, ` ${players[0].toUpperCase()}`)),
+        Object.keys(lists).map((list) => box(street, players, list)),
+        el("div", { class: "errors" }),
+      );
     const rows = (street) =>
       apart ? [row(street, ["oop"]), row(street, ["ip"])] : row(street, ["oop", "ip"]);
-    const names = ["", ...Object.values(SIZE_LISTS)].map((name) => el("span", {}, name));
+    const names = ["", ...Object.values(lists)].map((name) => el("span", {}, name));
     show(table, names, STREET_KEYS.map(rows));
   }
 
   const split = (on) => {
     apart = on;
+    if (!on && !Object.values(spot.sizes).every(alike))
+      undoable("IP’s sizes are now OOP’s", "spot.sizes");
     if (!on)
       for (const menus of Object.values(spot.sizes)) menus.ip = { ...menus.oop, donk: undefined };
     draw();
@@ -239,9 +262,11 @@ function lineField(spot, key, changed) {
 }
 
 /** What a file brought that the form has no box for. It is kept unless the user takes it out. */
-function otherKeys(owner, keys, changed) {
+function otherKeys(part, keys, changed) {
+  const owner = draft.form[part];
   return keys.map((key) => {
     const remove = () => {
+      undoable(`Removed: ${words.slice(0, 60)}`, `${part}.${key}`);
       delete owner[key];
       row.remove();
       changed();
@@ -260,7 +285,33 @@ function otherKeys(owner, keys, changed) {
   });
 }
 
-export function furtherFields({ spot, options }, changed) {
+/** A form from another tool's file says so, as its tree rules follow the pot and the stack. */
+function originRow(form, changed) {
+  const { origin } = form;
+  const release = () => {
+    undoable(`The tree no longer follows ${origin.name}`, "origin");
+    delete form.origin;
+    row.remove();
+    changed();
+  };
+  const choose = (version) => {
+    form.origin.texassolver = version || undefined;
+    changed();
+  };
+  const versions = ["", ...TEXAS_VERSIONS].map((name) => [name, name || "Likeliest version"]);
+  const texas = origin.texassolver || form.notes.some((note) => note.includes("--texassolver"));
+  const row = el(
+    "div",
+    { class: "other", "data-field": "origin" },
+    el("span", {}, `Tree rules and lines follow ${origin.name} when the pot or stack changes`),
+    texas && dropdown("TexasSolver version", versions, origin.texassolver ?? "", choose),
+    button("Stop", release, { class: "link", "data-key": "Stop following" }),
+  );
+  return row;
+}
+
+export function furtherFields(form, changed) {
+  const { spot, options } = form;
   const rules = Object.keys(RULES).filter((key) => isPlain(spot[key]));
   const boxes = (owner, keys, labels) =>
     el(
@@ -270,8 +321,9 @@ export function furtherFields({ spot, options }, changed) {
     );
   const fold = (title, content) => el("details", {}, el("summary", {}, title), group(content));
   const others = [
+    form.origin ? originRow(form, changed) : [],
     otherKeys(
-      spot,
+      "spot",
       Object.keys(spot).filter(
         (key) =>
           spot[key] !== undefined && (key === "locks" || ![...OWN_FIELDS, ...rules].includes(key)),
@@ -279,7 +331,7 @@ export function furtherFields({ spot, options }, changed) {
       changed,
     ),
     otherKeys(
-      options,
+      "options",
       Object.keys(options).filter((key) => key !== "target" && !(key in OPTIONS)),
       changed,
     ),

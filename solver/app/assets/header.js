@@ -1,20 +1,21 @@
 // The header: the screens, and the chosen solve with its progress and controls.
 
-import { button, byId, el, facts, fixed, short, show } from "../view/common.js";
+import { button, byId, el, facts, show } from "../view/common.js";
 import { announce } from "../view/state.js";
 import { fileName, post } from "./api.js";
+import { editSolve } from "./draft.js";
 import {
   addressOf,
   app,
   currentSolve,
-  gapName,
-  gapText,
-  isRunning,
+  followRoute,
   lastLines,
+  refresh,
+  reopenSolve,
   solveById,
   visit,
 } from "./session.js";
-import { editSolve } from "./setup.js";
+import { headline, isRunning, solveLabel, stateBadge } from "./status.js";
 import {
   ask,
   checkbox,
@@ -22,58 +23,10 @@ import {
   heading,
   primary,
   showIfChanged,
+  singly,
   trying,
   working,
 } from "./widgets.js";
-
-const WHY_STOPPED = {
-  target: "Solved",
-  interrupt: "Stopped",
-  iterations: "Iteration limit",
-  time: "Time limit",
-};
-
-const SMALL_SEARCH_GAP = 1; // percent of the pot
-
-/** Not “solved”, but no cause for alarm: the network's game need not have a closer answer. */
-const searched = (solve) =>
-  solve.state === "idle" &&
-  solve.method === "search" &&
-  (solve.stopped === "target" ||
-    (solve.stopped === "iterations" && (solve.search_gap_pct ?? Infinity) < SMALL_SEARCH_GAP));
-
-function stateText(solve) {
-  if (solve.compiling) return "Compiling";
-  if (searched(solve)) return "Searched";
-  if (solve.state === "idle") return WHY_STOPPED[solve.stopped];
-  return { starting: "Starting", running: "Solving", stopping: "Stopping", failed: "Failed" }[
-    solve.state
-  ];
-}
-
-function stateKind(solve) {
-  if (isRunning(solve)) return "busy";
-  if (searched(solve)) return "searched";
-  return solve.stopped === "target" && !solve.error ? "done" : solve.state;
-}
-
-export const stateBadge = (solve) =>
-  el("span", { class: `state ${stateKind(solve)}` }, stateText(solve));
-
-export const solveLabel = ({ name, board }) => (name.includes(board) ? name : `${name} · ${board}`);
-
-export function headline(solve) {
-  const verified = solve.method === "search" && solve.exploitability_pct !== null;
-  const width = solve.method === "exact" && solve.bits ? `, ${solve.bits} bits` : "";
-  return [
-    ["Method", solve.method === "search" ? "Fast search" : "Exact"],
-    ["Algorithm", `${solve.algorithm ?? "–"}${width}`],
-    ["Iterations", solve.iterations.toLocaleString("en")],
-    [gapName(solve), gapText(solve)],
-    ...(verified ? [["Exploitability", `${short(solve.exploitability_pct, 3)}%`]] : []),
-    ["Time", `${fixed(solve.seconds, 1)} s`],
-  ];
-}
 
 function askToSave(solve) {
   const value = solve.file?.replace(/\.mcfr$/, "") ?? fileName(solveLabel(solve));
@@ -91,16 +44,23 @@ function askToSave(solve) {
   ask("Save the solve", content, "Save", async () => {
     const saved = await post(`solves/${solve.id}/save`, { file: name.value, ...wishes });
     announce(`Saved as ${saved.file}`);
+    await refresh();
   });
   name.select();
 }
 
+const order = singly(async (id, verb) => {
+  await working("Waiting for the solver…", post(`solves/${id}/${verb}`));
+  await refresh();
+});
+
 function controls(solve) {
-  const send = (verb) =>
-    trying(() => working("Waiting for the solver…", post(`solves/${solve.id}/${verb}`)));
+  const send = (verb) => trying(() => order(solve.id, verb));
   if (solve.state === "failed") return [];
   const goOn = {
-    title: "Go on to the target, or else to half the present gap",
+    title: solve.resumable
+      ? "Go on to the target, or else to half the present gap"
+      : "It cannot go on, as its save is small or is no longer there",
     disabled: solve.resumable ? null : "",
   };
   return [
@@ -167,7 +127,7 @@ export const nothingScreen = {
   enter() {
     const solve = currentSolve();
     const asked = new URLSearchParams(location.search).has("solve");
-    const closed = "If it was not discarded, it is among the files on the Spots screen.";
+    const closed = "Unless it was discarded, it has a save in the folder.";
     const [title, words] = solve
       ? ["This solve has ended", solve.error]
       : asked
@@ -178,13 +138,26 @@ export const nothingScreen = {
           "Edit the spot",
           trying(() => editSolve(solve.id)),
         )
-      : primary(
-          "Choose a spot",
-          trying(() => visit("start")),
-        );
+      : [
+          asked &&
+            primary(
+              "Open its save",
+              trying(() => reopenSolve().then(followRoute)),
+            ),
+          (asked ? button : primary)(
+            "Choose a spot",
+            trying(() => visit("start")),
+          ),
+        ];
     show(
       byId("nothing"),
-      el("section", { class: "panel empty-note" }, heading(title), el("p", {}, words), onward),
+      el(
+        "section",
+        { class: "panel empty-note" },
+        heading(title),
+        el("p", {}, words),
+        el("div", { class: "buttons" }, onward),
+      ),
     );
   },
 };

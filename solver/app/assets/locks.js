@@ -9,167 +9,115 @@ import {
   cardText,
   el,
   facts,
-  mixText,
   percent,
   show,
   splitCards,
   stackedBar,
-  sum,
-  swatch,
 } from "../view/common.js";
+import { classHelp, classMeaning } from "../view/glossary.js";
 import { handGrid } from "../view/grid.js";
-import { average, groupBy, isCard, rangeText, toggled } from "../view/model.js";
-import { state, update } from "../view/state.js";
-import { post } from "./api.js";
-import { app, currentSolve, visitNew } from "./session.js";
+import { average, groupBy, inClasses, rangeText, toggled } from "../view/model.js";
+import { enqueue, host, update } from "../view/state.js";
 import {
-  checkbox,
-  comboIndex,
-  count,
-  heading,
-  lineText,
-  primary,
-  sentence,
-  trying,
-  working,
-} from "./widgets.js";
+  hasChange,
+  hasChanges,
+  isHold,
+  listedLocks,
+  loadChanges,
+  lockList,
+  locksInForce,
+  newLockId,
+  setChange,
+  setDropped,
+} from "./lock_draft.js";
+import { apportion, mixControls } from "./mix.js";
+import { currentSolve } from "./session.js";
+import { solveAgain } from "./solve_again.js";
+import { checkbox, comboIndex, count, handsOff, heading } from "./widgets.js";
+import { capital } from "./wording.js";
 
-const LOCKS_LISTED = 6; // for each line
+// The hands being chosen. Once they have a `mix`, in percent, they are the lock with this `id`.
+let editing = {};
 
-const drafts = new Map(); // by solve: {locks, frozen}; as in a spot file, the first lock to name a hand decides
-let editing = {}; // {place, all, made, draw, combos, cell, mix}: the hands being chosen, and their mix in percent
-
-function draftOf(id) {
-  if (!drafts.has(id)) drafts.set(id, { locks: [...app.details.locks], frozen: new Map() });
-  return drafts.get(id);
+function chooseAfresh(place) {
+  editing = { place, id: newLockId(), all: false, made: [], draw: [], combos: [], mix: null };
 }
 
-const nothingChosen = (place) => ({ place, all: false, made: [], draw: [], combos: [], mix: null });
 const covers = (lock, hand) => lock.combos?.includes(comboIndex(hand.cards)) ?? true;
 
+/** Classes mean what they do in the explorer's filter. Hands picked in the grid come on top. */
 function isChosen(hand) {
   const { all, made, draw, combos } = editing;
-  return all || made.includes(hand.made) || draw.includes(hand.draw) || combos.includes(hand.name);
+  const byClass = made.length + draw.length > 0 && inClasses(hand, editing);
+  return all || byClass || combos.includes(hand.name);
 }
 
-/** Whole percentages in these proportions that add up to `total`. */
-function apportion(shares, total) {
-  const exact = shares.map((share) =>
-    sum(shares) ? (total * share) / sum(shares) : total / shares.length,
-  );
-  const whole = exact.map(Math.floor);
-  const byRest = [...whole.keys()].sort((a, b) => exact[b] - whole[b] - (exact[a] - whole[a]));
-  for (const i of byRest.slice(0, total - sum(whole))) whole[i]++;
-  return whole;
-}
-
-function lockOf(node, hands, text, mix) {
-  const strategy = Object.fromEntries(
-    node.actions.map((action, i) => [action, mix[i] / 100]).filter(([, share]) => share),
-  );
-  return {
-    line: node.line,
-    hands: text,
-    strategy,
-    combos: hands.map((hand) => comboIndex(hand.cards)),
-    mix,
-  };
-}
-
-/** The chosen hands as a spot file names them. */
-function chosenLock(node, hands, mix) {
-  if (editing.all) return lockOf(node, hands, undefined, mix);
-  const classes = [
-    ...editing.made.map((i) => DATA.madeHands[i]),
-    ...editing.draw.map((i) => DATA.draws[i]),
-  ];
+/** The chosen hands as a spot file names them, which for all hands is not at all. */
+function chosenText(node, hands) {
+  if (editing.all) return undefined;
+  const made = editing.made.map((i) => DATA.madeHands[i].toLowerCase());
+  const draws = editing.draw.map((i) => DATA.draws[i].toLowerCase());
+  const classes =
+    made.length && draws.length
+      ? made.flatMap((name) => draws.map((draw) => `${name} with ${draw}`))
+      : [...made, ...draws];
   const single = hands
     .filter((hand) => editing.combos.includes(hand.name))
     .map((hand) => ({ ...hand, weight: 1 }));
-  const text = [
-    ...classes.map((name) => name.toLowerCase()),
-    ...rangeText(single, node.board).split(","),
-  ];
-  return lockOf(node, hands.filter(isChosen), text.filter(Boolean).join(", "), mix);
+  return [...classes, ...rangeText(single, node.board).split(",")].filter(Boolean).join(", ");
 }
 
-/** Every hand at its present strategy. Hands that play alike share a lock, which keeps suits merged. */
-function frozenLocks(node, hands) {
-  const alike = new Map();
-  for (const hand of hands) {
-    const mix = apportion(hand.strategy, 100).join();
-    alike.set(mix, [...(alike.get(mix) ?? []), hand]);
+/** Whatever is listed is in the folder, so there is nothing to confirm and nothing to forget. */
+function keepChosen(node, hands) {
+  const chosen = hands.filter(isChosen);
+  if (!editing.mix) return;
+  if (!chosen.length) {
+    editing.mix = null;
+    return setChange(editing.id, null);
   }
-  return [...alike].map(([mix, some]) =>
-    lockOf(node, some, some.map((hand) => hand.name).join(), mix.split(",").map(Number)),
-  );
-}
-
-async function solveWithLocks(node, locks) {
-  const { spot, options, given_notes: notes } = app.details;
-  const solve = currentSolve();
-  const plain = locks.map(({ line, hands, strategy }) => ({ line, hands, strategy }));
-  const later = locks.some((lock) => lock.line.split("/").some(isCard)); // a search cannot hold these
-  const base = solve.name.replace(/, (un)?locked( \d+)?$/, "");
-  const earlier = app.solves.filter(
-    (other) => other.name.startsWith(`${base}, `) && other.board === solve.board,
-  ).length;
-  const name = `${base}, ${locks.length ? "locked" : "unlocked"}${earlier ? ` ${earlier + 1}` : ""}`;
-  const asked = {
-    spot: { ...spot, locks: plain },
-    options,
-    notes,
-    name,
-    parent: solve.id,
-    method: later ? "exact" : solve.method,
-  };
-  const made = await working("Building the tree…", post("solves", asked));
-  state.tab = "compare";
-  await visitNew(made, node.line);
-}
-
-function mixSliders(node, mix, onChange) {
-  const colours = actionColours(node.actions);
-  const set = (index, value, typing) => {
-    const share = Math.min(Math.max(Math.round(value) || 0, 0), 100);
-    const others = apportion(
-      mix.filter((_, i) => i !== index),
-      100 - share,
-    );
-    mix = others.length ? others.toSpliced(index, 0, share) : [100];
-    for (const [i, row] of rows.entries())
-      for (const input of row.querySelectorAll("input")) if (input !== typing) input.value = mix[i];
-    onChange(mix);
-  };
-  const rows = node.actions.map((action, i) => {
-    const input = (type, label) =>
-      el("input", {
-        type,
-        min: 0,
-        max: 100,
-        value: mix[i],
-        "aria-label": label,
-        oninput: ({ target }) => set(i, target.value, target),
-      });
-    const name = actionName(action);
-    return el(
-      "div",
-      { class: "slider" },
-      el("b", {}, swatch(colours[i]), name),
-      input("range", name),
-      input("number", `${name}, percent`),
-      "%",
-      button("Always", () => set(i, 100), { class: "link", "data-key": `always ${action}` }),
-    );
+  const shares = node.actions.map((action, i) => [action, editing.mix[i] / 100]);
+  setChange(editing.id, {
+    line: node.line,
+    hands: chosenText(node, hands),
+    strategy: Object.fromEntries(shares.filter(([, share]) => share)),
+    combos: chosen.map((hand) => comboIndex(hand.cards)),
   });
-  return rows.toReversed();
 }
 
-function handChips(hands, choose) {
-  const chip = (key, label, pressed, changes) =>
+/** Every hand at its present strategy, as one lock. It comes last, so it takes what is left. */
+function holdOf(node, hands) {
+  const mixes = hands.map((hand) => apportion(hand.strategy, 100));
+  const shares = (action, i) => [action, mixes.map((mix) => mix[i] / 100)];
+  return {
+    line: node.line,
+    hands: hands.map((hand) => hand.name).join(),
+    strategy: Object.fromEntries(node.actions.map(shares)),
+    combos: hands.map((hand) => comboIndex(hand.cards)),
+  };
+}
+
+function holdBox(node, hands) {
+  const holds = listedLocks().filter((lock) => lock.line === node.line && isHold(lock));
+  const hold = (on) => {
+    for (const lock of holds) lock.own ? setDropped(lock, !on) : setChange(lock.id, null);
+    if (on && !holds.length) setChange(newLockId(), holdOf(node, hands));
+    update({});
+  };
+  const held = holds.some((lock) => !lock.dropped);
+  return checkbox("Hold the other hands here as they play now", held, hold);
+}
+
+function handChips(node, hands, choose) {
+  const chip = (key, label, pressed, changes, title) =>
     el(
       "button",
-      { class: "chip", "data-key": key, "aria-pressed": pressed, onclick: () => choose(changes) },
+      {
+        class: "chip",
+        title,
+        "data-key": key,
+        "aria-pressed": pressed,
+        onclick: () => choose(changes()),
+      },
       label,
     );
   const classes = (key, names) =>
@@ -180,216 +128,185 @@ function handChips(hands, choose) {
           `${key} ${names[i]}`,
           [names[i], el("small", {}, percent(average(some).share))],
           editing[key].includes(i),
-          { [key]: toggled(editing[key], i) },
+          () => ({ [key]: toggled(editing[key], i) }),
+          classMeaning(names[i]),
         ),
     );
   const combos = hands
     .filter((hand) => hand.cell === editing.cell)
     .map(({ name }) =>
-      chip(`combo ${name}`, splitCards(name).map(cardText), editing.combos.includes(name), {
+      chip(`combo ${name}`, splitCards(name).map(cardText), editing.combos.includes(name), () => ({
         combos: toggled(editing.combos, name),
-      }),
+      })),
     );
-  const row = (...chips) => el("div", { class: "chips" }, chips);
+  const row = (word, ...chips) =>
+    el("div", { class: "chips" }, word && el("small", {}, word), chips);
   return [
     row(
-      chip("all hands", "All hands", editing.all, { all: !editing.all }),
+      null,
+      chip("all hands", "All hands", editing.all, () => ({ all: !editing.all })),
       classes("made", DATA.madeHands),
     ),
-    state.path[state.depth].board.length < 5 && row(classes("draw", DATA.draws)),
-    combos.length > 0 && row(combos),
+    node.board.length < 5 && row("with", classes("draw", DATA.draws)),
+    combos.length > 0 && row("and also", combos),
   ];
 }
 
-/** `locks` are those of the draft, after any that is still being set. */
-function lockList(draft, locks) {
-  const lines = [...new Set([...locks.map((lock) => lock.line), ...draft.frozen.keys()])];
-  const remove = (gone) => {
-    if (gone.some((lock) => !draft.locks.includes(lock))) editing = nothingChosen(editing.place);
-    draft.locks = draft.locks.filter((lock) => !gone.includes(lock));
-    update({});
-  };
-  const row = (what, how, onRemove) =>
-    el(
-      "li",
-      {},
-      el("b", { title: what }, what),
-      el("span", {}, how),
-      el(
-        "button",
-        { class: "dismiss", "aria-label": `Remove the lock on ${what}`, onclick: onRemove },
-        "×",
-      ),
-    );
-  return lines.map((line) => {
-    const here = locks.filter((lock) => lock.line === line);
-    const rest = here.slice(LOCKS_LISTED);
-    const one = (lock) =>
-      row(
-        sentence(lock.hands ?? "all hands"),
-        Object.values(lock.strategy).some(Array.isArray)
-          ? "a mix for each hand"
-          : mixText(Object.keys(lock.strategy), Object.values(lock.strategy)).join(" · "),
-        () => remove([lock]),
-      );
-    return [
-      el("li", { class: "heading" }, el("span", {}, lineText(line))),
-      here.slice(0, LOCKS_LISTED).map(one),
-      rest.length > 0 && row(`${rest.length} more`, "", () => remove(rest)),
-      draft.frozen.has(line) &&
-        row("Other hands", "as they play now", () => draft.frozen.delete(line) && update({})),
-    ];
+/** The hands as they would play. Those that the solve holds already play as they are locked. */
+function underLocks(node, hands) {
+  const here = locksInForce().filter((lock) => lock.line === node.line);
+  return hands.map((hand) => {
+    const lock = here.find((each) => covers(each, hand));
+    const changed = lock && !lock.own && !isHold(lock);
+    const strategy = changed ? node.actions.map((name) => lock.strategy[name] ?? 0) : hand.strategy;
+    return { ...hand, locked: Boolean(lock), strategy };
   });
 }
 
-export function lockTab(node, ranges) {
-  if (node.kind !== "decision")
-    return el(
-      "p",
-      { class: "panel message" },
-      "Go to a decision in the line above to lock its strategy.",
-    );
-  const [solve, hands] = [currentSolve(), ranges[node.player]];
-  const [draft, place] = [draftOf(solve.id), `${solve.id} ${node.line}`];
-  if (editing.place !== place) editing = nothingChosen(place);
-  const chosen = hands.filter(isChosen);
-  const present = chosen.length ? apportion(average(chosen).strategy, 100) : null;
-  const choose = (changes) => {
-    Object.assign(editing, changes);
-    update({});
-  };
-  const withChosen = (mix) => {
-    const added = mix && chosen.length > 0 && chosenLock(node, hands, mix);
-    return added
-      ? [
-          added,
-          ...draft.locks.filter(
-            (lock) => lock.line !== node.line || (added.hands && lock.hands !== added.hands),
-          ),
-        ]
-      : draft.locks;
-  };
-  const allLocks = () => [...withChosen(editing.mix), ...[...draft.frozen.values()].flat()];
-  const [gridBox, outcome] = [el("div", { class: "lock-grid" }), el("div", { class: "outcome" })];
-  const list = el("ul");
-  const again = primary(
-    "Solve again",
-    trying(() => solveWithLocks(node, allLocks())),
-  );
-
-  function pickCell(cell) {
+function lockGrid(node, hands, choose) {
+  const onPick = (cell) => {
     const names = hands.filter((hand) => hand.cell === cell).map((hand) => hand.name);
     const others = editing.combos.filter((name) => !names.includes(name));
-    choose({
-      cell,
-      combos: others.length < editing.combos.length ? others : [...others, ...names],
-    });
-  }
-
-  function preview() {
-    const here = allLocks().filter((lock) => lock.line === node.line);
-    const edited = hands.map((hand) => {
-      const lock = here.find((each) => covers(each, hand));
-      return {
-        ...hand,
-        locked: Boolean(lock),
-        strategy: lock?.mix?.map((share) => share / 100) ?? hand.strategy,
-      };
-    });
-    const grid = handGrid({
-      node,
-      player: node.player,
-      hands: edited,
-      measure: "strategy",
-      fullHeight: true,
-      picked: editing.cell,
-      onPick: pickCell,
-    });
-    for (const [cell, some] of groupBy(edited, "cell", 169).entries()) {
-      const square = grid.children[cell];
-      square.setAttribute("aria-pressed", some.some(isChosen));
-      square.classList.toggle("aside", chosen.length > 0 && !some.some(isChosen));
-      show(
-        square.lastChild,
-        some.some((hand) => hand.locked) && el("i", { class: "padlock", "aria-label": "locked" }),
-      );
-    }
-    show(gridBox, grid);
-    const [before, after] = [average(hands).strategy, average(edited).strategy];
-    const change = (action, i) => [
-      actionName(action),
-      percent(before[i]) === percent(after[i])
-        ? percent(before[i])
-        : `${percent(before[i])} → ${percent(after[i])}`,
-    ];
-    show(
-      outcome,
-      stackedBar(after, actionColours(node.actions)),
-      facts(node.actions.map(change).reverse()),
-    );
-    show(list, lockList(draft, withChosen(editing.mix)));
-    const now = allLocks();
-    again.disabled = now.length === app.details.locks.length && now.every((lock) => !lock.mix);
-  }
-
-  const add = () => {
-    draft.locks = withChosen(editing.mix ?? present);
-    choose(nothingChosen(place));
+    const wasChosen = others.length < editing.combos.length;
+    choose({ cell, combos: wasChosen ? others : [...others, ...names] });
   };
-  const freeze = (on) => {
-    if (on) draft.frozen.set(node.line, frozenLocks(node, hands));
-    else draft.frozen.delete(node.line);
+  const look = { measure: "strategy", fullHeight: true, picked: editing.cell };
+  const grid = handGrid({ node, player: node.player, hands, ...look, onPick });
+  const choosing = hands.some(isChosen);
+  for (const [cell, some] of groupBy(hands, "cell", 169).entries()) {
+    const square = grid.children[cell];
+    square.setAttribute("aria-pressed", some.some(isChosen));
+    square.classList.toggle("aside", choosing && !some.some(isChosen));
+    const padlock = el("i", { class: "padlock", "aria-label": "locked" });
+    if (some.length) show(square.lastChild, some.some((hand) => hand.locked) && padlock);
+  }
+  return grid;
+}
+
+function rangeChange(node, hands, locked) {
+  const [before, after] = [average(hands).strategy, average(locked).strategy];
+  const change = (action, i) => [
+    actionName(action),
+    percent(before[i]) === percent(after[i])
+      ? percent(before[i])
+      : `${percent(before[i])} → ${percent(after[i])}`,
+  ];
+  return [
+    stackedBar(after, actionColours(node.actions)),
+    facts(node.actions.map(change).reverse()),
+  ];
+}
+
+const step = (number, title, ...more) =>
+  heading([el("span", { class: "number" }, number), title], more);
+
+export async function lockTab(node, ranges) {
+  const solve = currentSolve();
+  const hands = node.kind === "decision" ? ranges[node.player] : [];
+  const place = `${solve.id} ${node.line}`;
+  if (editing.place !== place || !document.querySelector(".locking")) await loadChanges(solve.key);
+  if (editing.place !== place || (editing.mix && !hasChange(editing.id))) chooseAfresh(place);
+  const chosen = hands.filter(isChosen);
+  const present = chosen.length ? apportion(average(chosen).strategy, 100) : null;
+  const [gridBox, outcome, list, foot] = ["lock-grid", "outcome", "listed", "foot"].map((name) =>
+    el("div", { class: name }),
+  );
+
+  function choose(changes) {
+    Object.assign(editing, changes);
+    keepChosen(node, hands);
     update({});
-  };
-  const step = (number, title, ...more) =>
-    heading([el("span", { class: "number" }, number), title], more);
-  const sliders = present
-    ? mixSliders(node, editing.mix ?? present, (mix) => {
-        editing.mix = mix;
-        preview();
-      })
-    : el("p", { class: "hint" }, "Choose some hands first.");
-  const needsExact = solve.method === "search" && node.line.split("/").some(isCard);
-  preview();
-  const side = [
-    el(
-      "section",
-      { class: "panel" },
-      step(1, `Choose ${PLAYERS[node.player]}’s hands`, el("small", {}, "here, or in the grid")),
-      handChips(hands, choose),
-    ),
+  }
+
+  function preview(valid = true) {
+    const locked = underLocks(node, hands);
+    const away = "Go to a decision in the line above to lock its strategy.";
+    show(
+      gridBox,
+      hands.length ? lockGrid(node, locked, choose) : el("p", { class: "panel message" }, away),
+    );
+    show(outcome, hands.length > 0 && rangeChange(node, hands, locked));
+    show(
+      list,
+      lockList(() => update({})),
+    );
+    show(foot, solveAgain(locksInForce(), node.line, valid && hasChanges()));
+    keep.disabled = !valid;
+  }
+
+  function setMix(mix) {
+    if (mix) editing.mix = mix;
+    keepChosen(node, hands);
+    preview(Boolean(mix));
+  }
+
+  const keep = button("Keep, and choose more", () => {
+    editing.mix ??= present;
+    keepChosen(node, hands);
+    chooseAfresh(place);
+    update({});
+  });
+  const named = present && capital(chosenText(node, hands) ?? "all hands");
+  const picking = editing.made.length + editing.draw.length > 0;
+  const choosing = hands.length > 0 && [
     el(
       "section",
       { class: "panel" },
       step(
-        2,
-        "Set their strategy",
-        present && [
-          el("small", {}, count(chosen.length, "combo")),
-          button("Keep, and choose more", add),
-        ],
+        1,
+        `Choose ${PLAYERS[node.player]}’s hands`,
+        el("small", {}, "here, or in the grid"),
+        classHelp("lock"),
       ),
-      sliders,
+      handChips(node, hands, choose),
     ),
     el(
       "section",
-      { class: "panel lock-list" },
-      step(3, "Solve again", el("small", {}, "Both players adapt wherever they are not locked.")),
-      outcome,
-      list,
-      needsExact &&
-        el(
-          "p",
-          { class: "warning" },
-          "A fast solve cannot lock a turn or river, so this one will be exact.",
-        ),
-      el(
-        "div",
-        { class: "go" },
-        checkbox("Hold the other hands here as they play now", draft.frozen.has(node.line), freeze),
-        again,
-      ),
+      { class: "panel setting" },
+      step(2, "Set their strategy", present && keep),
+      present
+        ? [
+            el(
+              "p",
+              { class: "chosen", title: named },
+              el("b", {}, count(chosen.length, "combo")),
+              ` ${named}`,
+            ),
+            mixControls(node.actions, editing.mix ?? present, setMix),
+          ]
+        : el(
+            "p",
+            { class: "hint" },
+            picking ? "No hand here is of both kinds." : "Choose some hands first.",
+          ),
+      holdBox(node, hands),
     ),
   ];
-  return el("div", { class: "strategy locking" }, gridBox, el("div", { class: "side" }, side));
+  preview();
+  return el(
+    "div",
+    { class: "strategy locking" },
+    gridBox,
+    el("div", { class: "side" }, choosing),
+    el(
+      "section",
+      { class: "panel lock-list" },
+      step(3, "Solve again", el("small", {}, "Whatever is not locked adapts.")),
+      outcome,
+      list,
+      foot,
+    ),
+  );
 }
+
+// Another tab may have changed the locks while this one was left.
+addEventListener("focus", () =>
+  enqueue(async () => {
+    if (!host.isActive() || !document.querySelector(".locking")) return;
+    const before = JSON.stringify(listedLocks());
+    await loadChanges(currentSolve().key);
+    if (JSON.stringify(listedLocks()) === before) return;
+    await handsOff();
+    await host.draw({});
+  }),
+);

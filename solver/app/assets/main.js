@@ -3,18 +3,23 @@
 import { byId, el } from "../view/common.js";
 import { isShortcut } from "../view/explorer.js";
 import { get } from "./api.js";
+import { editFile } from "./draft.js";
 import { beginExploring, exploreScreen } from "./explore.js";
+import { acceptFiles } from "./files.js";
 import { drawHeader, nothingScreen } from "./header.js";
+import { listen, waitOutside } from "./news.js";
+import { flush } from "./outbox.js";
 import { practiceScreen } from "./practice.js";
-import { app, followRoute, listen, solveById, visit } from "./session.js";
-import { editFile, setupScreen } from "./setup.js";
-import { acceptFiles, startScreen } from "./start.js";
-import { trying } from "./widgets.js";
+import { app, followRoute, reopenSolve, solveById, visit } from "./session.js";
+import { setupScreen } from "./setup.js";
+import { startScreen } from "./start.js";
+import { complain, trying } from "./widgets.js";
 
 const key = (name) => el("kbd", {}, name);
 const MORE_KEYS = [
   [[key("Alt"), " ", key("1"), " to ", key("4")], "Spots, Set up, Explore, Practise"],
   [[key("Ctrl"), " ", key("Enter")], "In Set up, solve"],
+  [[key("Ctrl"), " ", key("z")], "In Set up, undo a Clear or the like"],
   [[key("Space")], "In Set up, paint a cell; with Shift, the better hands too"],
   [
     [key("1"), " to ", key("9"), ", ", key("n")],
@@ -33,7 +38,7 @@ app.onChange = drawHeader;
 
 addEventListener("popstate", trying(followRoute));
 addEventListener("keydown", (event) => {
-  if (document.querySelector("dialog[open]")) return;
+  if (document.querySelector("dialog[open]") || app.screen === "outside") return;
   const digit = event.altKey && !event.ctrlKey && event.code.match(/^Digit([1-4])$/)?.[1];
   if (
     digit &&
@@ -50,18 +55,27 @@ for (const [keys, words] of MORE_KEYS) keyList.append(el("dt", {}, keys), el("dd
 acceptFiles();
 beginExploring();
 
+async function showFirst(arriving, query) {
+  const { first } = arriving ? await get("folder") : { first: {} };
+  if (first.form) return editFile(first.form);
+  if (solveById(first.solve)) return visit("explore", first.solve);
+  const [needed, id] = [app.screens[query.get("screen")]?.needsSolve, query.get("solve")];
+  if (needed && id && !solveById(id))
+    await reopenSolve().catch((error) => error.status === 404 || complain(error));
+  return followRoute();
+}
+
 trying(async () => {
   const address = new URL(location);
   const arriving = address.searchParams.has("token") && !address.searchParams.has("screen");
-  address.searchParams.delete("token"); // it is in a cookie now
+  address.searchParams.delete("token");
   history.replaceState(null, "", address);
-  app.solves = await get("solves");
-  const { first } = arriving ? await get("folder") : { first: {} };
-  const shown = first.form
-    ? editFile(first.form)
-    : solveById(first.solve)
-      ? visit("explore", first.solve)
-      : followRoute();
-  listen();
-  await shown;
+  try {
+    app.solves = await get("solves");
+  } catch (error) {
+    if (error.status === 401) return waitOutside();
+    throw error;
+  }
+  await flush();
+  await showFirst(arriving, address.searchParams).finally(() => void listen());
 })();

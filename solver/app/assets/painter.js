@@ -15,6 +15,7 @@ import {
 } from "../view/common.js";
 import { RANGE_COLOURS, moveInGrid } from "../view/grid.js";
 import { cardName, cellName, gridCell } from "../view/model.js";
+import { undoable } from "./draft.js";
 import { heading } from "./widgets.js";
 
 const COMBO_CARDS = [...Array(52).keys()].flatMap((high) =>
@@ -122,8 +123,12 @@ export function rangePainter(player, seat, text, onChange) {
     spellcheck: "false",
   };
   const placeholder = "Paint above, or paste a range: TT+, AQs+, KQo:0.5";
-  const box = el("textarea", { ...field, placeholder, oninput: () => onChange(box.value) }, text);
-  const every = [...cells.keys()];
+  const typed = Array.isArray(text) ? "" : text; // painted weights, whose text is yet to come
+  const box = el("textarea", { ...field, placeholder, oninput: () => onChange(box.value) }, typed);
+  const paintAll = (weight, words) => {
+    undoable(`${name}’s range is ${words}`, `spot.${name.toLowerCase()}`);
+    paint([...cells.keys()], weight);
+  };
   const hint = "Drag to paint, and again to rub out. Shift adds the better hands of the kind.";
   const grid = { class: "grid", role: "group", "aria-label": `${name} hands`, title: hint };
   const element = el(
@@ -136,12 +141,11 @@ export function rangePainter(player, seat, text, onChange) {
     heading(
       [swatch(RANGE_COLOURS[player]), seat ? `${name} · ${seat}` : name],
       total,
-      button("All", () => paint(every, brush.weight), { class: "link" }),
-      button("Clear", () => paint(every, 0), { class: "link" }),
+      button("All", () => paintAll(brush.weight, "now every hand"), { class: "link" }),
+      button("Clear", () => paintAll(0, "cleared"), { class: "link" }),
     ),
     el("div", grid, cells),
-    box,
-    el("div", { class: "errors" }),
+    el("div", { class: "text" }, box, el("div", { class: "errors" })),
   );
   draw();
   return {

@@ -8,46 +8,93 @@ import {
   byId,
   cardFace,
   choice,
+  chips,
   el,
+  facts,
   fixed,
   short,
   show,
   splitCards,
 } from "../view/common.js";
 import { isShortcut } from "../view/explorer.js";
-import { post, recall, remember } from "./api.js";
-import { addScore, noScores, reviewCard, scoreSummary } from "./scores.js";
-import { app, currentSolve, isRunning, lastLines } from "./session.js";
-import { dropdown, heading, lineText, primary, sentence, trying, working } from "./widgets.js";
+import { Refusal, get, newId, post, request, tabMemory } from "./api.js";
+import { reviewCard, scoreSummary } from "./scores.js";
+import { app, currentSolve, playableLines } from "./session.js";
+import { isRunning } from "./status.js";
+import {
+  ask,
+  complain,
+  count,
+  dropdown,
+  heading,
+  lineText,
+  primary,
+  signed,
+  trying,
+  working,
+} from "./widgets.js";
+import { capital } from "./wording.js";
 
-// Kept by the browser: {solve, iterations, seat, line, seed, choices, scores}.
+const DEALS_TRIED = 8;
+
+// The hand that this tab is playing: {solve, key, iterations, seat, line, seed, id, choices}.
+// Its last choice is `unscored` until the folder has counted it.
 let practice = null;
 let hand = null; // the server's account of the hand so far
-let turn = Promise.resolve(); // moves wait for each other, so that fast typing keeps its order
+let scores = null;
+let turn = Promise.resolve(); // moves wait for each other
 
 const inTurn = (move) => (turn = turn.then(trying(move)));
 const seatIndex = (seat) => ["oop", "ip"].indexOf(seat);
 
-async function playOn(changes) {
-  const session = practice;
-  const { solve, seed, seat, line, choices } = { ...session, ...changes };
-  const slow = currentSolve().method === "search" ? "Solving the turn…" : "Dealing…";
-  const played = await working(
-    slow,
-    post(`solves/${solve}/practice`, { seed, seat: seat || null, line, choices }),
-  );
-  if (session !== practice) return;
-  if (changes.choices?.length)
-    addScore(session.scores, played.reviews.at(-1), played.hand, choices.length === 1);
-  hand = played;
-  remember(`practice ${solve}`, Object.assign(session, changes));
-  drawPractice();
+async function askForHand(wanted) {
+  const { solve, seed, seat, line, choices, id, unscored } = wanted;
+  const score = unscored ? `${id} ${choices.at(-1)}` : null;
+  const slow = currentSolve().quality.estimated ? "Solving the turn…" : "Dealing…";
+  const asked = { seed, seat: seat || null, line, choices, score };
+  return working(slow, post(`solves/${solve}/practice`, asked));
 }
 
-const dealHand = (changes) =>
-  playOn({ seed: crypto.getRandomValues(new Uint32Array(1))[0], choices: [], ...changes });
+async function playOn(changes, deal = askForHand) {
+  const [session, wanted] = [practice, { ...practice, ...changes }];
+  if (wanted.unscored) tabMemory.set(`practice ${session.key}`, wanted); // a reload sends it again
+  const played = await deal(wanted);
+  const totals = played.scores ?? (await get(`scores/${session.key}`));
+  if (session !== practice) return;
+  [hand, scores] = [played, totals];
+  tabMemory.set(`practice ${session.key}`, Object.assign(session, wanted, { unscored: false }));
+  drawPractice();
+  if (played.not_kept) complain(new Refusal(`That choice was not counted: ${played.not_kept}`));
+}
+
+/** From some nodes a hand can end before the user has had a decision, which is no practice. */
+function dealHand(changes) {
+  return playOn({ id: newId(), choices: [], ...changes }, async (wanted) => {
+    for (let tries = 1; ; tries++) {
+      wanted.seed = crypto.getRandomValues(new Uint32Array(1))[0];
+      const played = await askForHand(wanted);
+      if (!played.ending || tries === DEALS_TRIED) return played;
+    }
+  });
+}
+
+/** A move is for the hand that was on the screen when it was made, and never for the next. */
+function onThisHand(move) {
+  const seen = hand;
+  inTurn(() => hand === seen && move());
+}
+
 const act = (action) =>
-  hand?.actions.includes(action) && playOn({ choices: [...practice.choices, action] });
+  action && onThisHand(() => playOn({ choices: [...practice.choices, action], unscored: true }));
+const nextHand = () => onThisHand(dealHand);
+
+function askToStartOver() {
+  const words = `This removes the scores of ${count(scores.decisions, "decision")}, and the list of mistakes, for good.`;
+  ask("Start over?", el("p", {}, words), "Remove the scores", async () => {
+    await request("DELETE", `scores/${practice.key}`);
+    await inTurn(dealHand);
+  });
+}
 
 function seatPlate(player, mine) {
   const { ending, stacks, bets, log } = hand;
@@ -66,11 +113,8 @@ function seatPlate(player, mine) {
       "div",
       { class: "plate" },
       el("b", {}, `${mine ? "You" : "Solution"} · ${PLAYERS[player]}`),
-      el(
-        "span",
-        {},
-        ending?.showdown ? sentence(ending.showdown[player]) : `Stack ${short(stacks[player])}`,
-      ),
+      el("span", { class: "stack" }, `Stack ${short(stacks[player])}`),
+      ending?.showdown && el("span", {}, capital(ending.showdown[player])),
     ),
     words && el("span", { class: "said" }, words),
   );
@@ -83,19 +127,42 @@ function outcomeText({ ending, seat }) {
   return ending.winner === seat ? "The solution folds." : "You fold.";
 }
 
+/** What the hand has won or lost since the spot began, and how that adds up. */
+function winnings({ ending, seat }) {
+  const { won, taken, returned, rake, prizes_won: prizes } = ending;
+  const user = seatIndex(seat);
+  const back = returned.findIndex(Boolean);
+  const parts = [
+    `You take ${short(taken[user])} and put in ${short(taken[user] - won[user])}.`,
+    back >= 0 &&
+      `The uncalled ${short(returned[back])} goes back${back === user ? " to you" : ""}.`,
+    rake > 0 && `The rake is ${short(rake)}.`,
+    prizes && `Your prize equity changes by ${signed(chips(prizes[user]))}.`,
+  ];
+  const tone = won[user] > 0 ? "won gain" : won[user] < 0 ? "won error" : "won";
+  return [
+    el("b", { class: tone }, signed(short(won[user]))),
+    el(
+      "div",
+      { class: "settled" },
+      el("b", { class: "result" }, outcomeText(hand)),
+      el("small", {}, parts.filter(Boolean).join(" ")),
+    ),
+  ];
+}
+
 function actionButtons() {
   if (hand.ending)
     return [
-      el("b", { class: "result" }, outcomeText(hand)),
-      primary(["Next hand ", el("kbd", {}, "N")], () => inTurn(dealHand), { "data-key": "move" }),
+      winnings(hand),
+      primary(["Next hand ", el("kbd", {}, "N")], nextHand, { "data-key": "move" }),
     ];
   const colours = actionColours(hand.actions);
   const toCall = Math.abs(hand.bets[0] - hand.bets[1]);
-  const asked = hand;
   return hand.actions.map((action, i) => {
     const share = hand.pot_shares[i];
     const aside = action === "call" ? short(toCall) : share > 0 && `${fixed(100 * share, 0)}% pot`;
-    const onclick = () => inTurn(() => hand === asked && act(action)); // a double click is one choice
+    const onclick = () => act(action);
     return el(
       "button",
       { class: "move", style: { borderColor: colours[i] }, "data-key": `move ${action}`, onclick },
@@ -107,7 +174,7 @@ function actionButtons() {
 }
 
 function practiceTools() {
-  const explored = lastLines.get(app.id);
+  const explored = playableLines.get(app.id);
   const starts = [...new Set(["", practice.line, explored ?? ""])].map((line) => [
     line,
     line ? `From ${line.split("/").map(actionName).join(" › ")}` : "From the start",
@@ -121,11 +188,7 @@ function practiceTools() {
     ),
     dropdown("Start", starts, practice.line, (line) => inTurn(() => dealHand({ line }))),
     starts.length === 1 && el("small", {}, "To drill one node, open it in Explore and come back."),
-    el(
-      "span",
-      { class: "end" },
-      button("New hand", () => inTurn(dealHand)),
-    ),
+    el("span", { class: "end" }, button("New hand", nextHand, { class: "button once" })),
   );
 }
 
@@ -158,7 +221,6 @@ function drawPractice() {
     seatPlate(user, true),
   );
   const reviews = hand.reviews.map((review, i) => reviewCard(review, hand.hand, i)).reverse();
-  const reset = () => inTurn(() => dealHand({ scores: noScores() }));
   const hadFocus = byId("practice").querySelector(".moves")?.contains(document.activeElement);
   show(
     byId("practice"),
@@ -166,6 +228,7 @@ function drawPractice() {
       "section",
       { class: "panel room" },
       practiceTools(),
+      app.details.tournament.length > 0 && facts(app.details.tournament, "facts tournament-facts"),
       felt,
       el(
         "ol",
@@ -174,7 +237,7 @@ function drawPractice() {
         hand.log.map(entry),
       ),
       el("div", { class: "moves" }, actionButtons()),
-      currentSolve().method === "search" &&
+      currentSolve().quality.estimated &&
         el("small", {}, "This is a fast search, so EVs and scores on the flop are estimates."),
     ),
     el(
@@ -191,7 +254,7 @@ function drawPractice() {
               "Choose an action. It is scored by the EV that it loses against the best one, whoever wins the hand.",
             ),
       ),
-      scoreSummary(practice.scores, reset),
+      scoreSummary(scores, askToStartOver),
     ),
   );
   if (hadFocus) byId("practice").querySelector(".moves button").focus();
@@ -211,15 +274,9 @@ async function resumePractice() {
       el("section", { class: "panel empty-note" }, heading("Still solving"), el("p", {}, words)),
     );
   }
-  if (hand && practice.solve === solve.id && practice.iterations === solve.iterations)
-    return drawPractice();
   hand = null;
-  practice = recall(`practice ${solve.id}`) ?? {
-    solve: solve.id,
-    seat: "",
-    line: "",
-    scores: noScores(),
-  };
+  const kept = practice?.solve === solve.id ? practice : tabMemory.get(`practice ${solve.key}`);
+  practice = { seat: "", line: "", ...kept, solve: solve.id, key: solve.key };
   await (practice.iterations === solve.iterations
     ? playOn({})
     : dealHand({ iterations: solve.iterations, line: "" }));
@@ -233,8 +290,8 @@ export const practiceScreen = {
     (isRunning(currentSolve()) || practice?.iterations !== currentSolve().iterations) &&
     inTurn(resumePractice),
   onKey(event) {
-    if (!isShortcut(event) || !hand) return;
-    if (/^[1-9]$/.test(event.key)) inTurn(() => act(hand?.actions[event.key - 1]));
-    if (event.key.toLowerCase() === "n") inTurn(dealHand);
+    if (!isShortcut(event) || event.repeat || !hand) return;
+    if (/^[1-9]$/.test(event.key)) act(hand.actions[event.key - 1]);
+    if (event.key.toLowerCase() === "n") nextHand();
   },
 };

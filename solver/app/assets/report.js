@@ -19,19 +19,21 @@ import {
   stackedBar,
   sum,
 } from "../view/common.js";
+import { reachWarning } from "../view/glossary.js";
 import { DECK, actionLegend, cardPicker, nextStreet } from "../view/line.js";
 import { enqueue, host, play, state, update } from "../view/state.js";
 import { numberColumn, sortableTable } from "../view/table.js";
-import { download, fileName, get } from "./api.js";
-import { app, currentSolve, isRunning } from "./session.js";
-import { handsOff, heading, pause } from "./widgets.js";
+import { Refusal, download, fileName, get, tabMemory } from "./api.js";
+import { app, currentSolve } from "./session.js";
+import { isRunning } from "./status.js";
+import { complain, count, handsOff, heading, pause } from "./widgets.js";
 
 const MILLISECONDS_A_REQUEST = 15; // a card that is clicked waits behind one request
 const MILLISECONDS_A_DRAWING = 300;
 const SUIT_NAMES = { s: "Spades", h: "Hearts", d: "Diamonds", c: "Clubs" };
 
 const reports = new WeakMap(); // by betting round, then by line and decision
-const view = { layout: "cards", after: "" };
+const view = tabMemory.get("report") ?? { layout: "cards", after: "" };
 const [cardOrder, kindOrder] = [
   { name: null, sign: -1 },
   { name: null, sign: -1 },
@@ -47,15 +49,30 @@ function reportAt(node, after) {
 
 const cardsToCome = (node) => DECK.filter((card) => !node.board.includes(card));
 
-async function fetchCards(solve, node, after, cards) {
+function takeCards(node, after, { actions, cards }) {
   const report = reportAt(node, after);
+  report.actions = actions;
+  Object.assign(report.cards, cards);
+}
+
+async function fetchCards(solve, node, after, cards) {
   const got = await get(`solves/${solve.id}/runouts`, { line: node.line, after, cards });
-  report.actions = got.actions;
-  Object.assign(report.cards, got.cards);
+  takeCards(node, after, got);
+  if (got.not_kept) complain(new Refusal(`This report will not be kept: ${got.not_kept}`));
+}
+
+/** The cards that this tab, another or an earlier run of the app has worked out. */
+async function fetchKept(solve, node) {
+  const kept = await get(`solves/${solve.id}/report`, { line: node.line });
+  for (const [after, got] of Object.entries(kept)) takeCards(node, after, got);
 }
 
 /** Each turn of a search is a solve, so all its decisions are fetched while the server holds it. */
-const isDear = (solve, node) => solve.method === "search" && node.board.length === 3;
+const isDear = (solve, node) => solve.quality.estimated && node.board.length === 3;
+
+const isWager = (action) => /^(bet|raise|allin)/.test(action);
+const allBets = (actions, { frequencies }) =>
+  sum(frequencies.filter((_, i) => isWager(actions[i])));
 
 async function fillReport(solve, node, report) {
   const dear = isDear(solve, node);
@@ -69,7 +86,9 @@ async function fillReport(solve, node, report) {
       (dear || view.after === report.after)
     );
   };
-  const missing = () => cardsToCome(node).filter((card) => !report.cards[card]);
+  const together = () => [report, ...(dear ? report.actions.map((a) => reportAt(node, a)) : [])];
+  const missing = () =>
+    cardsToCome(node).filter((card) => together().some((each) => !each.cards[card]));
   let [step, drawn] = [1, performance.now()];
   while (report.wanted && watched() && missing().length) {
     const [cards, began] = [missing().slice(0, step), performance.now()];
@@ -94,7 +113,8 @@ function meanRunout(rows) {
     sum(rows.map((row) => (total ? row.chance / total : 1 / rows.length) * value(row)));
   const both = (key) => ({ oop: mean((row) => row[key].oop), ip: mean((row) => row[key].ip) });
   const frequencies = rows[0].frequencies.map((_, i) => mean((row) => row.frequencies[i]));
-  return { chance: total, frequencies, equity: both("equity"), ev: both("ev") };
+  const warning = rows.every((row) => row.warning) && rows[0].warning;
+  return { chance: total, frequencies, equity: both("equity"), ev: both("ev"), warning };
 }
 
 function cardKinds(board) {
@@ -138,6 +158,10 @@ function reportTables(node, depth, report, rows) {
     class: "wide",
     cell: (row) => stackedBar(row.frequencies, colours),
   };
+  const bets =
+    report.actions.filter(isWager).length > 1
+      ? [numberColumn("All bets", (row) => allBets(report.actions, row), percent)]
+      : [];
   const values = [
     numberColumn("OOP equity", (row) => row.equity.oop, percent),
     numberColumn("OOP EV", (row) => row.ev.oop, rangeChips),
@@ -150,6 +174,7 @@ function reportTables(node, depth, report, rows) {
       value: (row) => 4 * RANKS.indexOf(row.card[0]) + SUITS.indexOf(row.card[1]),
     },
     mix,
+    ...bets,
     ...report.actions.map(byAction).reverse(),
     ...values,
     numberColumn("IP EV", (row) => row.ev.ip, rangeChips),
@@ -164,12 +189,13 @@ function reportTables(node, depth, report, rows) {
     ...meanRunout(rows),
     label: rows.length < cardsToCome(node).length ? "So far" : "All",
   };
-  const column = ({ card, frequencies }) =>
+  const column = ({ card, frequencies, warning }) =>
     el(
       "button",
       {
+        class: warning ? "rare" : null,
         tabindex: -1,
-        title: [card, ...mixText(report.actions, frequencies)].join("\n"),
+        title: [card, ...mixText(report.actions, frequencies), warning || []].flat().join("\n"),
         onclick: () => play(depth, card),
       },
       stackedBar(frequencies, colours),
@@ -188,7 +214,7 @@ function reportTables(node, depth, report, rows) {
       "section",
       { class: "panel by-kind" },
       sortableTable({
-        columns: [{ name: "Kind of card", class: "name", cell: label }, mix, ...values],
+        columns: [{ name: "Kind of card", class: "name", cell: label }, mix, ...bets, ...values],
         rows: kinds,
         order: kindOrder,
       }),
@@ -196,26 +222,38 @@ function reportTables(node, depth, report, rows) {
   );
 }
 
-function reportCsv(report, rows) {
-  const unit = DATA.unit === "chips" ? [] : [DATA.unit];
-  const head = ["card", "chance", ...report.actions, "oop_equity", "ip_equity", "oop_ev", "ip_ev"];
-  const cells = ({ card, chance, frequencies, equity, ev }) => [
-    card,
-    ...[chance, ...frequencies, equity.oop, equity.ip, ev.oop, ev.ip].map((value) =>
-      short(value, 7),
+function downloadCsv(node, report, rows) {
+  const figure = (value) => short(value, 7);
+  const columns = {
+    card: (row) => row.card,
+    chance: (row) => figure(row.chance),
+    ...Object.fromEntries(
+      report.actions.map((action, i) => [action, (row) => figure(row.frequencies[i])]),
     ),
-    ...unit,
-  ];
-  if (unit.length) head.push("unit");
-  return [head, ...rows.map(cells)].map((row) => `${row.join(",")}\n`).join("");
+    oop_equity: (row) => figure(row.equity.oop),
+    ip_equity: (row) => figure(row.equity.ip),
+    oop_ev: (row) => figure(row.ev.oop),
+    ip_ev: (row) => figure(row.ev.ip),
+    ...(DATA.unit === "chips" ? {} : { unit: () => DATA.unit }),
+    all_bets: (row) => figure(allBets(report.actions, row)),
+    player: () => PLAYERS[report.player].toLowerCase(),
+    board: () => node.board.join(""),
+    line: (row) => [node.line, row.card, report.after].filter(Boolean).join("/"),
+    low_reach: (row) => row.low_reach,
+  };
+  const cells = (row) => Object.values(columns).map((cell) => cell(row));
+  const text = [Object.keys(columns), ...rows.map(cells)].map((row) => `${row.join()}\n`).join("");
+  const name = [node.board.join(""), node.line, `${nextStreet(node)}s`, report.after];
+  download(`${name.filter(Boolean).map(fileName).join("-")}-${PLAYERS[report.player]}.csv`, text);
 }
 
-export function dealTab(node, depth, taken) {
+export async function dealTab(node, depth, taken) {
   const solve = currentSolve();
+  const dear = isDear(solve, node);
+  if (dear && !reportAt(node, "").filling) await fetchKept(solve, node);
   const openings = reportAt(node, "").actions;
   if (!openings.includes(view.after)) view.after = "";
   const report = reportAt(node, view.after);
-  const dear = isDear(solve, node);
   const lead = dear ? reportAt(node, "") : report; // the report whose filling fills this one
   lead.wanted ??= !dear && !isRunning(solve);
   lead.filling ??= pause(0) // by then this node is the current one
@@ -227,8 +265,12 @@ export function dealTab(node, depth, taken) {
   const rows = [...RANKS]
     .reverse()
     .flatMap((rank) => cards.filter((card) => card[0] === rank && report.cards[card]))
-    .map((card) => ({ card, ...report.cards[card] }));
-  const set = (owner, changes) => Object.assign(owner, changes) && update({});
+    .map((card) => ({ card, ...report.cards[card], warning: reachWarning(report.cards[card]) }));
+  const set = (owner, changes) => {
+    Object.assign(owner, changes);
+    tabMemory.set("report", view);
+    update({});
+  };
   const decisions = {
     "": "OOP first",
     ...Object.fromEntries(
@@ -236,12 +278,9 @@ export function dealTab(node, depth, taken) {
     ),
   };
   const sofar = `${rows.length} of ${cards.length}`;
-  let progress = button("Download CSV", () =>
-    download(
-      `${fileName(`${node.board.join("")} ${nextStreet(node)}s`)}.csv`,
-      reportCsv(report, rows),
-    ),
-  );
+  let progress = button("Download CSV", () => downloadCsv(node, report, rows), {
+    class: "button once",
+  });
   if (isRunning(solve)) progress = el("small", {}, "The figures come when the solve stops.");
   else if (rows.length < cards.length)
     progress = [
@@ -258,9 +297,10 @@ export function dealTab(node, depth, taken) {
         button(
           lead.wanted ? "Pause" : `Solve all ${cards.length} turns`,
           () => set(lead, { wanted: !lead.wanted }),
-          { "data-key": "all turns" },
+          { class: "button once", "data-key": "all turns" },
         ),
     ];
+  const rare = rows.filter((row) => row.warning);
   const tools = el(
     "div",
     { class: "tools" },
@@ -269,6 +309,12 @@ export function dealTab(node, depth, taken) {
     ),
     openings.length > 0 &&
       choice("Decision", decisions, view.after, (after) => set(view, { after })),
+    rare.length > 0 &&
+      el(
+        "span",
+        { class: "warning" },
+        `${rare[0].warning} (${count(rare.length, "card")}, dimmed)`,
+      ),
     el("span", { class: "end" }, progress),
   );
   if (view.layout === "report" && rows.length > 0) {
@@ -289,16 +335,11 @@ export function dealTab(node, depth, taken) {
       reportTables(node, depth, report, rows),
     );
   }
-  const oops = rows.map(({ card, frequencies, equity, ev }) => [
-    card,
-    { frequencies, equity: equity.oop, ev: ev.oop },
-  ]);
+  const oops = rows.map((row) => [row.card, { ...row, equity: row.equity.oop, ev: row.ev.oop }]);
   const middle = rows.length > 0 && view.after ? meanRunout(rows).ev.oop : undefined;
-  return cardPicker(
-    node,
-    depth,
-    taken,
-    { ...report, middle, cards: Object.fromEntries(oops) },
-    tools,
-  );
+  const runouts = { ...report, middle, cards: Object.fromEntries(oops) };
+  const picker = cardPicker(node, depth, taken, runouts, tools);
+  for (const { card } of rare)
+    picker.querySelector(`[data-key="deal ${card}"]`).classList.add("rare");
+  return picker;
 }

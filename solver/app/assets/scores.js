@@ -19,32 +19,11 @@ import { gridCell } from "../view/model.js";
 import { update } from "../view/state.js";
 import { app, visit } from "./session.js";
 import { cardRow, heading, lineText, trying } from "./widgets.js";
-
-// By the EV lost, as a share of the pot's worth at that decision.
-const GRADES = [
-  [0.005, "Good"],
-  [0.02, "Inaccuracy"],
-  [0.08, "Mistake"],
-  [Infinity, "Blunder"],
-];
-const MISTAKES_LISTED = 10;
+import { capital } from "./wording.js";
 
 const lostShare = ({ loss, pot_worth: worth }) => (worth > 0 ? loss / worth : 0);
-const gradeOf = (review) => GRADES.find(([limit]) => lostShare(review) < limit)[1];
-const gradeBadge = (review) =>
-  el("span", { class: `grade ${gradeOf(review).toLowerCase()}` }, gradeOf(review));
+const gradeBadge = ({ grade }) => el("span", { class: `grade ${grade}` }, capital(grade));
 const bestAction = ({ actions, action_ev: values }) => actions[values.indexOf(Math.max(...values))];
-export const noScores = () => ({ hands: 0, decisions: 0, loss: 0, grades: {}, mistakes: [] });
-
-export function addScore(scores, review, hand, first) {
-  const grade = gradeOf(review);
-  scores.hands += first;
-  scores.decisions++;
-  scores.loss += review.loss;
-  scores.grades[grade] = (scores.grades[grade] ?? 0) + 1;
-  if (grade !== "Good") scores.mistakes.push({ ...review, hand });
-  scores.mistakes = scores.mistakes.sort((a, b) => b.loss - a.loss).slice(0, MISTAKES_LISTED);
-}
 
 /** Open the decision in the explorer, with the hand picked in the grid. */
 async function study(line, hand) {
@@ -138,7 +117,7 @@ export function scoreSummary(scores, onReset) {
     facts([
       ["Hands", String(scores.hands)],
       ["Decisions", String(scores.decisions)],
-      ["Good", percent((scores.grades.Good ?? 0) / scores.decisions)],
+      ["Good", percent((scores.grades.good ?? 0) / scores.decisions)],
       [DATA.unit === "chips" ? "EV lost" : "Prizes lost", chips(scores.loss)],
       ["Per hand", chips(scores.loss / scores.hands)],
     ]),

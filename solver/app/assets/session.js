@@ -1,8 +1,8 @@
 // Which screen and which solve are shown. Both are in the address, so a reload or a new tab keeps them.
 
-import { DATA, short } from "../view/common.js";
-import { get } from "./api.js";
-import { complain, handsOff, pause } from "./widgets.js";
+import { DATA, byId, show } from "../view/common.js";
+import { get, post } from "./api.js";
+import { complain, handsOff, offer, working } from "./widgets.js";
 
 export const app = {
   screen: "start",
@@ -10,18 +10,15 @@ export const app = {
   details: null, // its spot and locks
   solves: [], // every open solve, newest first, as the server last told of them
   screens: {}, // by name: {title, needsSolve, enter(), onNews()}
+  tab: null, // of the explorer, for the next solve that it shows
   onChange: () => {},
 };
 
 export const solveById = (id) => app.solves.find((solve) => solve.id === id);
 export const currentSolve = () => solveById(app.id);
-export const isRunning = (solve) => ["starting", "running", "stopping"].includes(solve.state);
-export const gapName = (solve) => (solve.method === "search" ? "Search gap" : "Exploitability");
-const gapOf = (solve) =>
-  solve.method === "search" ? solve.search_gap_pct : solve.exploitability_pct;
-export const gapText = (solve) => (gapOf(solve) === null ? "–" : `${short(gapOf(solve), 3)}%`);
 
 export const lastLines = new Map(); // where each solve was left
+export const playableLines = new Map(); // that line, if a hand can be dealt there
 
 export function addressOf(screen, id = app.id, line = lastLines.get(id) ?? "") {
   const query = new URLSearchParams(id ? { screen, solve: id } : { screen });
@@ -33,10 +30,32 @@ export function visit(screen, id, line) {
   return followRoute();
 }
 
-/** Show a solve that the server has just made, without waiting for its news to come round. */
-export function visitNew(solve, line = "") {
+let starts = 0; // news that was asked for before a solve started knows nothing of it
+
+/** Starts or opens a solve. The same request twice, from any tab, gives the same solve. */
+export async function openSolve(asked, words) {
+  const solve = await working(words, post("solves", { ...asked, reuse: true }));
+  starts++;
   if (!solveById(solve.id)) app.solves.unshift(solve);
-  return visit("explore", solve.id, line);
+  const moved = ({ name, file }) =>
+    `To make room, ${name} was closed${file ? `. It is in the folder as ${file}` : ""}.`;
+  if (solve.put_away?.length) offer(solve.put_away.map(moved).join(" "));
+  else if (solve.reused && asked.spot) offer("This very solve was open already.");
+  return solve;
+}
+
+export async function startSolve(asked, words, { line = "", tab = null } = {}) {
+  const solve = await openSolve(asked, words);
+  app.tab = tab;
+  await visit("explore", solve.id, line);
+}
+
+/** The address names a solve that was closed, or is from before a restart: open its save. */
+export async function reopenSolve() {
+  const address = new URL(location);
+  const solve = await openSolve({ solve: address.searchParams.get("solve") }, "Opening the save…");
+  address.searchParams.set("solve", solve.id);
+  history.replaceState(null, "", address);
 }
 
 let visits = 0;
@@ -53,35 +72,25 @@ export async function followRoute() {
   }
   const lost = app.screens[name].needsSolve && (!solve || solve.state === "failed");
   Object.assign(app, { screen: lost ? "nothing" : name, asked: name, id: solve?.id ?? null });
+  if (app.screen !== document.body.dataset.screen && app.screen !== "explore") show(byId("offer"));
   for (const main of document.querySelectorAll(".screen")) main.hidden = main.id !== app.screen;
   app.onChange();
   await app.screens[app.screen].enter();
   document.body.dataset.screen = app.screen;
 }
 
-async function takeNews(solves) {
-  app.solves = solves;
+let [asks, answered] = [0, 0];
+
+/** Asks how the solves stand, and redraws if that has changed. */
+export async function refresh() {
+  const [before, thisAsk] = [starts, ++asks];
+  const solves = await get("solves");
   await handsOff();
+  const same = JSON.stringify(solves) === JSON.stringify(app.solves);
+  if (same || before !== starts || thisAsk < answered) return;
+  [app.solves, answered] = [solves, thisAsk];
   const [solve, screen] = [currentSolve(), app.screens[app.screen]];
   if (screen.needsSolve && (!solve || solve.state === "failed")) return followRoute();
   app.onChange();
-  await screen.onNews?.();
-}
-
-/** A hidden tab lets go of its stream, as a browser allows only six to one server. */
-export function listen() {
-  let stream;
-  const connect = () => {
-    stream?.close();
-    if (document.hidden) return;
-    stream = new EventSource("/api/events");
-    stream.onmessage = (event) => takeNews(JSON.parse(event.data)).catch(complain);
-    stream.onerror = async () => {
-      stream.close();
-      await pause(1000); // leaving the page ends the stream too
-      get("solves").then(connect, complain);
-    };
-  };
-  document.addEventListener("visibilitychange", connect);
-  connect();
+  Promise.resolve(screen.onNews?.()).catch(complain); // which may take as long as the solve
 }

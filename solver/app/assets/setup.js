@@ -2,101 +2,118 @@
 
 import { button, byId, el, fixed, noteList, show } from "../view/common.js";
 import { lineStrip } from "../view/line.js";
-import { download, fileName, get, post, recall, remember } from "./api.js";
+import { announce } from "../view/state.js";
+import { download, fileName, post } from "./api.js";
+import { STREET_KEYS, draft, keepDraft, resumeDraft, undo } from "./draft.js";
+import { listDrafts } from "./draft_list.js";
 import {
-  STREET_KEYS,
   boardCards,
   boardField,
   furtherFields,
-  keyField,
   sizeFields,
   stakeFields,
   textBox,
 } from "./fields.js";
+import { chosenMethod, drawMethods, drawWanting, launchPanel, verdict } from "./launch.js";
 import { brushControl, rangePainter } from "./painter.js";
-import { visit, visitNew } from "./session.js";
-import { readyForm, readySpots } from "./start.js";
+import { startSolve } from "./session.js";
 import { drawStakes, tournamentFields } from "./tournament.js";
 import {
-  ask,
   banner,
-  bytesText,
   complain,
   count,
   handsOff,
   heading,
   pause,
   primary,
-  sentence,
+  singly,
   trying,
-  working,
 } from "./widgets.js";
+import { sentence } from "./wording.js";
 
-let form; // {name, spot, options, seats, notes, warnings, source, method}
+let form; // the draft's, as it was last drawn
 let checked; // the server's last answer
 let painters;
 let treeLine = [];
 let [edits, checking] = [0, null];
 
-const EXACT_TARGET = "0.1";
 const treeStrip = el("ol", { class: "line", "aria-label": "Tree" });
 const treeFacts = el("small");
-const methodList = el("div", { class: "methods", role: "group", "aria-label": "Method" });
-const verdict = el("div", { class: "errors" });
-const notices = el("div", { class: "notices" });
-const solveButton = primary("Solve", trying(startSolve), { title: "Ctrl+Enter" });
+const [treeNotes, notices, sizesPart, furtherPart] = ["remarks", "notices", "part", "part"].map(
+  (name) => el("div", { class: name }),
+);
+const undoButton = button("Undo", undo, { class: "button once" });
 
-export function blankForm() {
-  const menu = () => ({ bet: "33%,75%", raise: "60%" });
-  const sizes = Object.fromEntries(
-    STREET_KEYS.map((street) => [street, { oop: menu(), ip: menu() }]),
-  );
-  return {
-    name: "",
-    spot: { board: "", oop: "", ip: "", pot: 100, stack: 400, chip: 1, force_allin: 0.2, sizes },
-  };
-}
+const solveForm = trying(
+  singly(async () => {
+    await checking;
+    if (solveButton.disabled) return;
+    const { spot, options, notes, name, origin } = form;
+    const method = chosenMethod(checked.size);
+    await startSolve({ spot, options, notes, name, origin, method }, "Building the tree…");
+  }),
+);
+const solveButton = primary("Solve", solveForm, { title: "Ctrl+Enter" });
 
-export function editSpot(given) {
-  form = structuredClone({ options: {}, seats: [], notes: [], ...given });
-  byId("setup").replaceChildren();
-  return visit("setup");
-}
-
-/** `source` marks notes that came with a file, which the user must not miss. */
-export const editFile = (file) =>
-  editSpot({ ...file, name: file.name.replace(/\.\w+$/, ""), source: file.name });
-
-export async function editSolve(id) {
-  const { name, spot, options, given_notes: notes } = await get(`solves/${id}`);
-  await editSpot({ name, spot, options, notes });
+function changed() {
+  form.edited = true;
+  keepDraft();
+  return check();
 }
 
 /** One check is under way at a time, and the last one is of the form as it now stands. */
-function changed() {
+function check() {
   edits++;
   byId("setup").setAttribute("aria-busy", true);
+  undoButton.disabled = !form.undo.length;
+  undoButton.title = form.undo.length ? `Undo: ${form.undo.at(-1).words}` : "";
   checking ??= (async () => {
     try {
       for (let seen; seen !== edits;) {
         await pause(checked ? 120 : 0);
         seen = edits;
-        const answer = await post("check", {
-          spot: form.spot,
-          options: form.options,
-          line: treeLine.join("/"),
-        });
+        const { spot, options, origin } = form;
+        const answer = await post("check", { spot, options, origin, line: treeLine.join("/") });
         await handsOff();
-        if (seen === edits) drawCheck((checked = answer));
+        if (seen !== edits) continue;
+        if (answer.followed) followOrigin(answer.followed);
+        else drawCheck((checked = answer));
       }
+    } catch (error) {
+      solveButton.disabled = true; // what it would solve is not known
+      complain(error);
     } finally {
       checking = null;
-      remember("form", form);
       byId("setup").setAttribute("aria-busy", false);
     }
-  })().catch(complain);
+  })();
   return checking;
 }
+
+/** The file that the form came from has been read again, for a new pot, stack or the like. */
+function followOrigin({ origin, spot, options, notes, warnings }) {
+  for (const [owner, values] of [
+    [form.spot, spot],
+    [form.options, options],
+  ])
+    for (const [key, value] of Object.entries(values))
+      if (value === null) delete owner[key];
+      else owner[key] = value;
+  if (notes.some((note) => !form.notes.includes(note))) form.source = origin.name;
+  Object.assign(form, { origin, notes, warnings });
+  if ("sizes" in spot) show(sizesPart, sizeFields(form.spot, changed));
+  if ("target" in options) fieldNamed("target").value = options.target ?? "";
+  if (Object.keys(spot).length > 0) {
+    const open = [...furtherPart.querySelectorAll("details")].map((fold) => fold.open);
+    show(furtherPart, furtherFields(form, changed));
+    furtherPart.querySelectorAll("details").forEach((fold, i) => (fold.open = open[i]));
+    announce(`The tree rules were worked out again from ${origin.name}`);
+  }
+  drawNotices();
+  changed();
+}
+
+const fieldNamed = (name) => byId("setup").querySelector(`[data-field="${name}"]`);
 
 /** Puts each mistake under its field, and gives the fields that need the user. */
 function drawErrors(errors) {
@@ -119,15 +136,6 @@ function drawErrors(errors) {
     slot.append(el("p", { class: "error" }, sentence(label ? `${label}: ${message}` : message)));
     return field?.ariaLabel ? field : [];
   });
-}
-
-function drawWanting(fields) {
-  const link = (field) => button(field.ariaLabel, () => field.focus(), { class: "link" });
-  const words = fields.length
-    ? ["Still to fill in or mend: ", fields.map(link)]
-    : "Not yet ready to solve.";
-  show(methodList, el("p", { class: "message" }, words));
-  solveButton.disabled = true;
 }
 
 function drawTree({ tree, size, notes }) {
@@ -153,84 +161,18 @@ function drawTree({ tree, size, notes }) {
     tree ? lineStrip(tree.path.map(sized), tree.steps, tree.steps.length, moves) : waiting,
   );
   treeStrip.scrollLeft = treeStrip.scrollWidth;
-  const replaced =
-    notes.length > 0 &&
-    button(
-      count(notes.length, "note"),
-      () => ask("Notes on this spot", noteList(notes.map(sentence))),
-      { class: "link warning" },
-    );
   show(
     treeFacts,
-    size && `${count(size.nodes, "node")} over all run-outs. Click an action to follow it. `,
-    replaced,
+    size && `${count(size.nodes, "node")} over all run-outs. Click an action to follow it.`,
   );
-}
-
-function chosenMethod({ search, proposed }) {
-  const possible = form.method === "exact" || (form.method && search && !search.refusal);
-  return possible ? form.method : proposed;
-}
-
-function drawMethods(size) {
-  const { search, fits } = size;
-  const chosen = chosenMethod(size);
-  const tile = (method, title, memory, words) => {
-    const onclick = () => {
-      form.method = method;
-      drawMethods(size);
-    };
-    const disabled = method === "search" && search.refusal ? "" : null;
-    return el(
-      "button",
-      {
-        class: "method",
-        "data-key": `method ${method}`,
-        "aria-pressed": method === chosen,
-        disabled,
-        title: disabled === null ? null : search.refusal,
-        onclick,
-      },
-      el(
-        "b",
-        {},
-        title,
-        search && method === size.proposed && el("span", { class: "proposed" }, "Proposed"),
-      ),
-      el("span", { class: method === "exact" && !fits ? "memory error" : "memory" }, memory),
-      el("small", {}, words),
-    );
-  };
-  const refusal = form.spot.icm
-    ? "Its network knows only chips, not prizes"
-    : "Later streets are locked or edited, or the bits are set";
-  const [needed, free] = [size.total_bytes, size.free_bytes].map(bytesText);
+  const { rounding = [], other = [] } = Object.groupBy(notes, (note) =>
+    note.startsWith("rounding") ? "rounding" : "other",
+  );
   show(
-    methodList,
-    search &&
-      tile(
-        "search",
-        "Fast",
-        search.refusal ? "Not for this spot" : `${bytesText(search.total_bytes)} of memory`,
-        search.refusal
-          ? refusal
-          : "Approximate: a network values the turns, which are solved when opened",
-      ),
-    tile(
-      "exact",
-      "Exact",
-      fits ? `${needed} of ${free} free` : `Needs ${needed}; ${free} is free`,
-      "Every turn and river at once, with true exploitability",
-    ),
+    byId("setup").querySelector(".rounding"),
+    rounding.map((note) => el("p", { class: "warning" }, sentence(note))),
   );
-  const target = byId("setup").querySelector('[data-field="target"]');
-  if (target) target.placeholder = chosen === "search" ? search.target : EXACT_TARGET;
-  const doubts = chosen === "search" ? search.warnings : [];
-  show(
-    verdict,
-    doubts.map((doubt) => el("p", { class: "warning" }, sentence(doubt))),
-  );
-  solveButton.disabled = chosen === "exact" && !fits;
+  show(treeNotes, other.length > 0 && noteList(other.map(sentence)));
 }
 
 function drawCheck(answer) {
@@ -250,14 +192,16 @@ function drawCheck(answer) {
   const wanting = drawErrors(answer.errors);
   drawTree(answer);
   drawStakes(answer.stakes);
-  if (answer.errors.length) drawWanting(wanting);
-  else drawMethods(answer.size);
+  if (answer.errors.length) {
+    drawWanting(wanting);
+    solveButton.disabled = true;
+  } else drawMethods(answer.size, (ready) => (solveButton.disabled = !ready));
 }
 
 function drawNotices() {
   const dismiss = () => {
     form.source = null;
-    remember("form", form);
+    keepDraft();
     drawNotices();
   };
   const loud = form.source && form.notes.length > 0;
@@ -276,32 +220,17 @@ function drawNotices() {
   );
 }
 
-async function startSolve() {
-  await checking;
-  if (solveButton.disabled) return;
-  const { spot, options, notes, name } = form;
-  solveButton.disabled = true;
-  try {
-    const asked = post("solves", {
-      spot,
-      options,
-      notes,
-      name,
-      method: chosenMethod(checked.size),
-    });
-    await visitNew(await working("Building the tree…", asked));
-  } finally {
-    solveButton.disabled = false;
-  }
-}
-
 async function downloadSpot() {
-  const { text } = await post("yaml", { spot: form.spot, notes: form.notes });
-  download(`${fileName(form.name || form.spot.board)}.yaml`, text);
+  await checking;
+  const { spot, notes, name, options } = form;
+  const method = checked?.size && chosenMethod(checked.size);
+  const { text } = await post("yaml", { spot, notes, name, options, method });
+  download(`${fileName(name || spot.board)}.yaml`, text);
 }
 
 function drawForm() {
-  const { spot, options, seats, notes } = form;
+  form = draft.form;
+  const { spot, seats, notes } = form;
   [checked, treeLine] = [null, []];
   painters = ["oop", "ip"].map((key, player) =>
     rangePainter(player, seats[player], spot[key], (range) => {
@@ -309,7 +238,10 @@ function drawForm() {
       changed();
     }),
   );
-  const rename = (text) => remember("form", Object.assign(form, { name: text }));
+  const rename = (name) => {
+    Object.assign(form, { name, edited: true });
+    keepDraft();
+  };
   const top = el(
     "div",
     { class: "top" },
@@ -324,16 +256,14 @@ function drawForm() {
     el(
       "div",
       { class: "buttons" },
+      undoButton,
+      button("Drafts", trying(listDrafts)),
       button("Open a file…", () => byId("chooser").click()),
-      button("Download YAML", trying(downloadSpot)),
+      button("Download YAML", trying(downloadSpot), { class: "button once" }),
     ),
   );
-  const target = keyField(
-    options,
-    "target",
-    ["Stop at, % of the pot", EXACT_TARGET, "How far from equilibrium the solve may end"],
-    changed,
-  );
+  show(sizesPart, sizeFields(spot, changed));
+  show(furtherPart, furtherFields(form, changed));
   solveButton.disabled = true;
   show(
     byId("setup"),
@@ -346,7 +276,7 @@ function drawForm() {
         "div",
         { class: "wide-part" },
         painters.map((painter) => painter.element),
-        el("section", { class: "tree" }, heading("Tree", treeFacts), treeStrip),
+        el("section", { class: "tree" }, heading("Tree", treeFacts), treeStrip, treeNotes),
       ),
       el(
         "div",
@@ -357,33 +287,35 @@ function drawForm() {
           boardField(spot, changed),
           stakeFields(spot, changed),
           tournamentFields(spot, changed),
-          sizeFields(spot, changed),
-          furtherFields(form, changed),
+          sizesPart,
+          furtherPart,
         ),
-        el(
-          "section",
-          { class: "panel launch group" },
-          methodList,
-          verdict,
-          el("div", { class: "go" }, target, solveButton),
-        ),
+        launchPanel(solveButton, changed),
       ),
     ),
   );
   drawNotices();
 }
 
+draft.onReplaced = () => {
+  drawForm();
+  changed();
+};
+
 export const setupScreen = {
   title: "Set up",
   async enter() {
-    form ??=
-      recall("form") ?? structuredClone({ options: {}, ...readyForm((await readySpots())[0]) });
-    const fresh = !byId("setup").childElementCount;
+    byId("setup").setAttribute("aria-busy", true);
+    if (form !== draft.form) show(byId("setup")); // or the last spot could be edited meanwhile
+    await resumeDraft();
+    const fresh = form !== draft.form || !byId("setup").childElementCount;
     if (fresh) drawForm();
-    await changed(); // also when it is not fresh, as the free memory may have changed
+    await check(); // also when it is not fresh, as the free memory may have changed
     if (fresh && document.activeElement === document.body) solveButton.focus();
   },
   onKey(event) {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) trying(startSolve)();
+    if (!(event.ctrlKey || event.metaKey) || event.repeat) return;
+    if (event.key === "Enter") solveForm();
+    if (event.key === "z" && !event.target.matches("input[data-field], .title, textarea")) undo();
   },
 };

@@ -2,11 +2,12 @@
 
 import { button, byId, el, show, splitCards, sum, svg } from "../view/common.js";
 import { RANGE_COLOURS } from "../view/grid.js";
-import { Refusal, get, post, request } from "./api.js";
-import { solveLabel, stateBadge } from "./header.js";
+import { get, request } from "./api.js";
+import { blankForm, editSpot, readyForm, readySpots, readyTitle } from "./draft.js";
+import { openFile } from "./files.js";
 import { CELL_COMBOS } from "./painter.js";
-import { app, gapName, gapText, visit, visitNew } from "./session.js";
-import { blankForm, editFile, editSpot } from "./setup.js";
+import { app, refresh, solveById, visit } from "./session.js";
+import { gapName, gapText, solveLabel, stateBadge } from "./status.js";
 import {
   ask,
   bytesText,
@@ -14,13 +15,9 @@ import {
   handsOff,
   heading,
   primary,
-  sentence,
   trying,
-  working,
+  whenText,
 } from "./widgets.js";
-
-let readyList;
-export const readySpots = async () => (readyList ??= await get("ready"));
 
 /** A range as a small picture of the grid. */
 function thumbnail(weights, player) {
@@ -38,21 +35,6 @@ function thumbnail(weights, player) {
     });
   return svg("svg", { viewBox: "0 0 13 13", "aria-hidden": true }, [...outlines].map(path));
 }
-
-function readyTitle(name) {
-  const [, seats, kind] = name.match(/^(.*?)(?:-(\d)bet)?$/);
-  const who = seats.includes("-vs-")
-    ? seats.toUpperCase().replace("-VS-", " vs ")
-    : sentence(seats);
-  return kind ? `${who}, ${kind}-bet` : who;
-}
-
-export const readyForm = ({ name, spot, seats, notes }) => ({
-  name: readyTitle(name),
-  spot,
-  seats,
-  notes,
-});
 
 function readyCard(ready) {
   const range = (weights, player) =>
@@ -76,13 +58,16 @@ function readyCard(ready) {
   );
 }
 
-function closeSolve(solve) {
-  const close = () => request("DELETE", `solves/${solve.id}`);
+async function closeSolve(id) {
+  await refresh(); // its file may have gone a moment ago
+  const solve = solveById(id);
+  const close = () => request("DELETE", `solves/${id}`).then(refresh);
+  if (!solve) return;
   if (solve.saved || solve.state === "failed") return close();
   const words = el(
     "p",
     {},
-    `${solveLabel(solve)} is not saved. Closing it frees its memory and discards it.`,
+    `${solveLabel(solve)} is not saved. Closing it frees its memory and discards it, with its scores and new locks.`,
   );
   return ask("Discard this solve?", words, "Discard", close);
 }
@@ -109,27 +94,12 @@ function solveRow(solve) {
       el("small", {}, solve.error ?? about),
       stateBadge(solve),
     ),
-    el("button", { ...close, onclick: trying(() => closeSolve(solve)) }, "×"),
+    el("button", { ...close, onclick: trying(() => closeSolve(solve.id)) }, "×"),
   );
-}
-
-async function openSave(name) {
-  const open = app.solves.find(
-    (solve) => solve.saved && solve.file === name && solve.state !== "failed",
-  );
-  await visitNew(open ?? (await working(`Opening ${name}…`, post("solves", { file: name }))));
-}
-
-async function openFile({ name, kind }) {
-  return kind === "save" ? openSave(name) : editFile(await get("read", { name }));
 }
 
 function fileRow({ name, kind, bytes, time }) {
   const open = () => openFile({ name, kind });
-  const when = new Date(1000 * time).toLocaleString(undefined, {
-    dateStyle: "medium",
-    timeStyle: "short",
-  });
   return el(
     "li",
     {},
@@ -137,44 +107,15 @@ function fileRow({ name, kind, bytes, time }) {
       "button",
       { class: "entry", "data-key": `file ${name}`, onclick: trying(open) },
       el("b", {}, name),
-      el("small", {}, kind === "save" ? "Solve" : "Spot"),
-      el("small", {}, when),
+      el(
+        "small",
+        {},
+        kind === "save" ? "Solve" : /\.ya?ml$/i.test(name) ? "Spot" : "Spot or range",
+      ),
+      el("small", {}, whenText(time)),
       el("small", {}, bytesText(bytes)),
     ),
   );
-}
-
-/** A file from the user's own disk. A save is too large to send, so it must be in the folder. */
-async function takeFile(file) {
-  const { files, path, upload_limit: limit } = await get("folder");
-  if (!file.name.endsWith(".mcfr") && file.size <= limit)
-    return editFile(await request("POST", "read", { name: file.name }, file));
-  const found = files.find(({ name, bytes }) => name === file.name && bytes === file.size);
-  if (found) return openFile(found);
-  throw new Refusal(
-    `A saved solve or a large file is opened where it lies. Put ${file.name} in ${path}.`,
-  );
-}
-
-export function acceptFiles() {
-  const [chooser, veil] = [byId("chooser"), byId("drop")];
-  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
-  chooser.addEventListener("change", async () => {
-    if (chooser.files.length) await trying(takeFile)(chooser.files[0]);
-    chooser.value = "";
-  });
-  addEventListener("dragover", (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    veil.hidden = false;
-  });
-  veil.addEventListener("dragleave", () => (veil.hidden = true));
-  addEventListener("drop", (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    veil.hidden = true;
-    trying(takeFile)(event.dataTransfer.files[0]);
-  });
 }
 
 const solveList = el("ul", { id: "solves" });
@@ -222,7 +163,7 @@ export const startScreen = {
       el(
         "p",
         {},
-        "Paint the ranges, or drop in a file: our YAML, a PioSOLVER tree, a TexasSolver script or a Libratus endgame.",
+        "Paint the ranges, or drop in a file: our YAML, a PioSOLVER tree, a TexasSolver script, a Libratus endgame or a range.",
       ),
       el(
         "div",

@@ -1,6 +1,7 @@
 // The form's tournament: payouts, stacks and bounties, and what they make of this pot.
 
 import { el, facts, show } from "../view/common.js";
+import { undoable } from "./draft.js";
 import { keyField, usualStack } from "./fields.js";
 import { checkbox, heading } from "./widgets.js";
 
@@ -9,6 +10,9 @@ const LISTS = {
   payouts: ["Payouts", "50, 30, 20", `The prizes left, from first place down. ${LIST_HELP}`],
   others: ["Other stacks", "none", `The chips of every other player left. ${LIST_HELP}`],
 };
+const BOUNTY_HELP =
+  "Only a bounty that is won in this hand counts; ICMIZER also counts those of later hands. " +
+  "For a progressive bounty, enter the half that is paid at once.";
 const stakes = el("div", { class: "worth" });
 
 /** `pairs` is what the server says of the form as it stands. */
@@ -49,6 +53,7 @@ export function tournamentFields(spot, changed) {
         ]),
       ),
       stakes,
+      el("small", { class: "bounty-help" }, BOUNTY_HELP),
     );
   }
 
@@ -58,6 +63,7 @@ export function tournamentFields(spot, changed) {
       spot.icm = setAside ?? { oop: spot.stack, ip: spot.stack };
       setStack(undefined);
     } else {
+      undoable("The tournament is taken out", "spot.icm", "spot.stack");
       [setAside, spot.icm] = [spot.icm, undefined];
       setStack(spot.stack ?? (Math.min(setAside.oop, setAside.ip) || undefined));
     }

@@ -3,9 +3,12 @@
 import { actionName, button, byId, cardFace, cardText, el, short, show } from "../view/common.js";
 import { isCard } from "../view/model.js";
 import { Refusal } from "./api.js";
+import { sentence } from "./wording.js";
+
+const OFFER_MILLISECONDS = 10_000;
+const DOUBLE_CLICK_MILLISECONDS = 500;
 
 export const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
-export const sentence = (text) => text.replace(/^(oop|ip|.)/, (start) => start.toUpperCase());
 export const signed = (text) => (Number.parseFloat(text) > 0 ? `+${text}` : text.replace("-", "−"));
 export const count = (number, noun) =>
   `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
@@ -14,6 +17,9 @@ export const cardRow = (cards) => el("span", { class: "cards" }, cards.map(cardF
 export const primary = (label, onclick, more) =>
   button(label, onclick, { class: "button primary", ...more });
 export const heading = (title, ...more) => el("h2", {}, title, more);
+
+export const whenText = (seconds) =>
+  new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export function bytesText(bytes) {
   const [unit, scale] = [
@@ -59,6 +65,7 @@ export function banner(kind, content, onDismiss) {
 
 export function complain(error) {
   if (!(error instanceof Refusal)) reportError(error);
+  if (error.status === 401) return; // the page is about to say how to get in
   show(
     byId("alert"),
     banner("bad", sentence(error.message), () => show(byId("alert"))),
@@ -75,6 +82,58 @@ export function trying(action) {
       complain(error);
     }
   };
+}
+
+/** An action that does nothing while it is already under way. */
+export function singly(action) {
+  let busy = false;
+  return async (...given) => {
+    if (busy) return;
+    busy = true;
+    try {
+      await action(...given);
+    } finally {
+      busy = false;
+    }
+  };
+}
+
+// These act at once and put something else under the pointer, so the second half of a double
+// click on one is dropped, wherever it lands. Only a click knows that it is the second.
+const ONE_CLICK = ".primary, .move, .entry, .ready, .dismiss, .link, .once, #controls .button";
+let lastClick = null; // if it was on one of those
+
+function dropEcho(event) {
+  const { timeStamp, clientX: x, clientY: y } = event;
+  const near = lastClick && Math.hypot(x - lastClick.x, y - lastClick.y) < 5;
+  const soon = near && timeStamp - lastClick.timeStamp < DOUBLE_CLICK_MILLISECONDS;
+  if (event.type === "pointerdown") return soon && event.stopPropagation();
+  if (event.detail > 1 && lastClick) {
+    event.stopPropagation();
+    return event.preventDefault();
+  }
+  lastClick = event.target.closest(ONE_CLICK) && { timeStamp, x, y };
+}
+for (const name of ["pointerdown", "click"]) addEventListener(name, dropEcho, true);
+// A key that is held down would press a button again and again.
+addEventListener("keydown", (event) => {
+  if (event.repeat && event.key === "Enter" && event.target.matches("button"))
+    event.preventDefault();
+});
+
+let offerTimer;
+
+/** Says what was just done, with a button that takes it back. */
+export function offer(words, verb, act) {
+  const withdraw = () => show(byId("offer"));
+  const onclick = trying(() => {
+    withdraw();
+    return act();
+  });
+  const accept = verb && button(verb, onclick, { class: "link", "data-key": `offer ${verb}` });
+  show(byId("offer"), el("span", {}, words, accept));
+  clearTimeout(offerTimer);
+  offerTimer = setTimeout(withdraw, OFFER_MILLISECONDS);
 }
 
 const waits = new Set();
@@ -129,6 +188,7 @@ export function ask(title, content, verb, act) {
   };
   const cancel = button(verb ? "Cancel" : "Close", () => dialog.close(), { type: "button" });
   const buttons = el("div", { class: "buttons" }, cancel, verb && confirm);
+  if (dialog.open) dialog.close();
   show(
     dialog,
     el("form", { onsubmit }, el("h2", { id: "question-title" }, title), content, problem, buttons),

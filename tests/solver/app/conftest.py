@@ -1,6 +1,10 @@
+import shutil
+
 import pytest
 
 from benchmarks.app_client import running_app
+from solver.app.store import STORE_NAME
+from tests.browser import chromium
 
 
 @pytest.fixture(scope="session")
@@ -18,5 +22,12 @@ def app(server):
     yield server
     for solve in server.get("solves"):
         server.call("DELETE", f"solves/{solve['id']}")
+    shutil.rmtree(server.folder / STORE_NAME, ignore_errors=True)
     for path in server.folder.iterdir():
         path.unlink()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser

@@ -26,7 +26,7 @@ def turn():
 
 def test_every_mistake_is_reported_under_its_field():
     sizes = {"river": {"ip": {"raise": "0.5x"}}}
-    wrong = {"board": "KsKs2c", "ip": "AKx", "pot": "-1", "rake": {"rate": 7}, "sizes": sizes}
+    wrong = {"board": "KsKs2c", "ip": "AKz", "pot": "-1", "rake": {"rate": 7}, "sizes": sizes}
     errors = forms.check(TURN | wrong, {"target": "soon"})["errors"]
     fields = {"board", "ip", "pot", "rake.rate", "sizes.river.ip.raise", "target"}
     assert sorted(error["field"] for error in errors) == sorted(fields)

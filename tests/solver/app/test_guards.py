@@ -32,31 +32,36 @@ def test_it_listens_on_the_loopback_address_only(app):
     assert [tuple(s.laddr) for s in sockets if s.status == "LISTEN"] == [("127.0.0.1", app.port)]
 
 
-def test_no_route_answers_without_the_token(app):
+def test_only_the_bare_page_answers_without_the_token(app):
     wrong = "x" * len(app.token)
     for method, path in ROUTES:
-        path = path.format(id="0", package="app", name="main.js")
+        status = 401 if path.startswith("/api/") else 200
+        path = path.format(id="0", key="0", package="app", name="main.js")
         for query, headers in [
             ("", {}),
             (f"?token={wrong}", {}),
             ("?token=%C3%A9", {}),
-            ("?token=", {"Cookie": f"metacfr-{app.port}={wrong}"}),
+            ("?token=", {"Cookie": f"metacfr-{app.port}={app.token}"}),
             ("", {"Authorization": f"Bearer {app.token[:-1]}"}),
         ]:
             reply = app.send(method, path + query, headers=headers)
-            assert (reply.status, reply.headers["Set-Cookie"]) == (401, None), (method, path)
+            assert (reply.status, reply.headers["Set-Cookie"]) == (status, None), (method, path)
+            assert app.token.encode() not in reply.body
 
 
-def test_the_token_sets_a_cookie_that_scripts_and_other_sites_cannot_use(app):
-    page = app.send("GET", f"/?token={app.token}", headers={})
-    cookie, *flags = page.headers["Set-Cookie"].split("; ")
-    assert page.status == 200 and {"HttpOnly", "SameSite=Strict"} <= set(flags)
-    assert "frame-ancestors 'none'" in page.headers["Content-Security-Policy"]
-    own = {"Cookie": cookie, "Origin": f"http://127.0.0.1:{app.port}"}
+def test_the_token_lets_in_by_header_or_address_and_sets_no_cookie(app):
+    for path in ("/", "/api/solves"):
+        reply = app.send("GET", f"{path}?token={app.token}", headers={})
+        assert (reply.status, reply.headers["Set-Cookie"]) == (200, None)
+        assert "frame-ancestors 'none'" in reply.headers["Content-Security-Policy"]
+    own = app.credentials | {"Origin": f"http://127.0.0.1:{app.port}"}
     assert app.send("GET", "/api/solves", headers=own).status == 200
-    for site in ("same-site", "cross-site"):
-        headers = {"Cookie": cookie, "Sec-Fetch-Site": site}
-        assert app.send("GET", "/api/solves", headers=headers).status == 403
+
+
+def test_a_person_who_is_refused_is_told_in_words(app):
+    reply = app.send("GET", "/api/solves", headers={"Accept": "text/html"})
+    assert (reply.status, reply.headers.get_content_type()) == (401, "text/html")
+    assert b"open the address" in reply.body
 
 
 @pytest.mark.parametrize(
@@ -160,4 +165,7 @@ def test_every_route_is_documented():
     manual = (Path(__file__).parents[3] / "docs" / "app.md").read_text("utf-8")
     for method, path in ROUTES:
         if path.startswith("/api/") and method != "HEAD":
-            assert re.search(rf"`{method} {path.format(id='ID')}[`?]", manual), (method, path)
+            assert re.search(rf"`{method} {path.format(id='ID', key='KEY')}[`?]", manual), (
+                method,
+                path,
+            )

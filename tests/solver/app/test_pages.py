@@ -1,6 +1,5 @@
 """The app in real Chromium. Its figures are held to those of `metacfr show`."""
 
-import contextlib
 import csv
 import json
 import re
@@ -12,80 +11,13 @@ from solver.spot.ready import ready_spots
 from tests.browser import (
     arrive,
     check_decision,
-    chromium,
     facts,
     near,
     number,
     plain_cards,
     table,
 )
-
-TURN = {
-    "board": "Ks8d5d3c",
-    "oop": "AA,88,AKs,KQs,A9s,76s",
-    "ip": "KK,KJs,99,AQs,T9s",
-    "pot": 100,
-    "stack": 200,
-    "sizes": {"turn": {"bet": "50%", "raise": "a"}, "river": {"bet": "a"}},
-}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@contextlib.contextmanager
-def opened(browser, app, query="", refusals=0):
-    """On leaving, check that the page logged nothing but the expected refusals, and stayed home."""
-    problems, requests = [], []
-    window = {"width": 1366, "height": 768}
-    with browser.new_context(viewport=window, device_scale_factor=0.5) as context:  # less to paint
-        context.set_default_timeout(60_000)
-        context.add_init_script("let seed = 0; crypto.getRandomValues = () => [++seed]")
-        context.on("console", lambda message: problems.append(message.text))
-        context.on("weberror", lambda error: problems.append(str(error.error)))
-        context.on("request", lambda request: requests.append(request.url))
-        page = context.new_page()
-        page.goto(app.address + query)
-        try:
-            page.wait_for_selector("body[data-screen]")
-            yield page
-        finally:
-            assert [text for text in problems if "status of 40" not in text] == []
-    assert len(problems) == refusals
-    assert all(url.startswith(f"http://127.0.0.1:{app.port}/") for url in requests)
-
-
-def press(page, *keys):
-    for key in keys:
-        page.click(f'[data-key="{key}"]:visible')
-
-
-def checked(page):
-    page.wait_for_selector('#setup[aria-busy="false"]')
-
-
-def settled(page, app):
-    """Wait until the explorer shows the newest solve as it ended."""
-    solve = app.wait(app.get("solves")[0]["id"], lambda record: record["state"] == "idle")
-    page.wait_for_selector(f'body[data-shown="{solve["id"]} {solve["iterations"]} false"]')
-    return solve
-
-
-def downloaded(page, key):
-    with page.expect_download() as download:
-        press(page, key)
-    return download.value.path()
-
-
-def shower(metacfr, app, solve):
-    """Saves the solve, and gives what `show` says of a line."""
-    path = (
-        app.folder / app.call("POST", f"solves/{solve['id']}/save", {"file": solve["id"]})["file"]
-    )
-    return lambda line: json.loads(metacfr("show", path, "--line", line, "--json").stdout)["node"]
+from tests.solver.app.pages import TURN, checked, downloaded, drop, opened, press, settled, shower
 
 
 def test_a_spot_is_painted_typed_checked_and_downloaded(browser, app):
@@ -103,13 +35,13 @@ def test_a_spot_is_painted_typed_checked_and_downloaded(browser, app):
         page.click('[data-key="OOP QQ"]', modifiers=["Shift"])
         for key in ("ArrowDown", "ArrowRight", "Space", "ArrowRight", "Space", "Space"):
             page.keyboard.press(key)
-        page.fill('[data-field="ip"]', "[25]TT[/25], AKx")
+        page.fill('[data-field="ip"]', "[25]TT[/25], AKz")
         press(page, "board Ks", "board 8d", "board 5d", "board 3c", "By player")
         page.fill('[data-field="sizes.river.ip.bet"]', "2x")
         page.fill('[data-field="rake.rate"]', "5%")
         checked(page)
         wrong = page.locator('.group:has([aria-invalid="true"]) .error').all_inner_texts()
-        assert len(wrong) == 2 and "AKx" in wrong[0] and wrong[1].startswith("River IP bet: ")
+        assert len(wrong) == 2 and "AKz" in wrong[0] and wrong[1].startswith("River IP bet: ")
         assert page.is_disabled('[data-key="Solve"]')
 
         page.fill('[data-field="ip"]', "[25]TT[/25], AK")
@@ -131,16 +63,11 @@ def test_a_dropped_file_shows_what_was_not_honoured_and_text_stays_text(browser,
     markup = "<img src=x onerror=alert(1)>"
     script = "set_pot 10\nset_effective_stack 10\nset_board 2c,2d,2h,3c,3d\nset_range_oop AA,QQ\n"
     script += "set_range_ip KK\nset_accuracy 2\nset_frobnication 3\nbuild_tree\n"
-    drop = """([name, text]) => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([text], name));
-        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-    }"""
     (app.folder / f"{markup}.yaml").write_text("")
     with opened(browser, app, refusals=1) as page:
-        page.evaluate(drop, ["bad.yaml", f"board: {markup}"])
+        drop(page, "bad.yaml", f"board: {markup}")
         assert "bad.yaml: board" in page.inner_text("#alert .banner").lower()
-        page.evaluate(drop, [f"{markup}.txt", script])
+        drop(page, f"{markup}.txt", script)
         warning = page.inner_text(".notices .banner")
         assert markup in warning and "set_frobnication" in warning
         checked(page)
@@ -226,10 +153,13 @@ def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, meta
         page.wait_for_selector('[data-key="draw Flush draw"][aria-pressed="true"]')
         assert [plain_cards(row[0]) for row in table(page, ".combos")[2:]] == ["KdJd", "Td9d"]
 
-        press(page, "View lock", "made Top pair", "always fold", "Keep, and choose more")
+        press(page, "Clear filter", "View lock")
+        page.wait_for_selector(".locking")
+        press(page, "made Top pair", "always fold", "Keep, and choose more")
         press(page, "IP 99", "combo 9s9h", "always call")
         page.fill('[aria-label="Fold, percent"]', "30")
-        press(page, "Hold the other hands here as they play now", "Solve again")
+        page.check("text=Hold the other hands")
+        press(page, "Solve again")
         page.wait_for_selector(".comparing")
         after = shower(metacfr, app, solve := settled(page, app))
         old, new = shown("bet 50"), after("bet 50")

@@ -12,6 +12,7 @@ from benchmarks.app_client import running_app
 from solver import Spot, load, resume, save, solve
 from solver.app import solves
 from solver.app.folder import Folder
+from solver.app.settings import Settings
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -109,12 +110,12 @@ def test_the_solve_left_longest_goes_to_the_folder_to_make_room(server, toy, tmp
 
     async def two_solves():
         held, spot = solves.Solves(Folder(tmp_path)), Spot.load(toy)
-        first = await held.start(spot, "first", "exact", {"iterations": 7}, None, [])
-        while first.status["state"] != "idle":
+        first = await held.start(spot, "exact", Settings(name="first", limits={"iterations": 7}))
+        while not held[first["id"]].resting:
             await asyncio.sleep(0.02)
-        second = await held.start(spot, "second", "exact", {"iterations": 1}, None, [])
+        second = await held.start(spot, "exact", Settings(name="second"))
         names = [record["name"] for record in held.records()]
-        await held.close(second, keep=False)
+        await held.close(held[second["id"]], keep=False)
         return names
 
     assert asyncio.run(asyncio.wait_for(two_solves(), 300)) == ["second"]
