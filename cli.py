@@ -223,6 +223,7 @@ def solve(spot: str | None, **flags: Any) -> None:
 @main.command()
 @click.argument("file", type=PATH)
 @report_options
+@option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")
 @texassolver_option
 def show(file: str, **flags: Any) -> None:
     """Look at any node of a saved solve."""

@@ -214,7 +214,7 @@ def show(path: str, flags: Flags) -> None:
         request = dataclasses.replace(request, line=request.line or "")
     _check_output("export", request.export, path)
     _announce_compiling()
-    solution = load(path)
+    solution = load(path, threads=flags["threads"])
     request.check(solution.spot, solution.tree)
     say_notes(solution.notes)
     request.write(solution)

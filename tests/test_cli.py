@@ -245,3 +245,13 @@ def test_the_command_to_resume_is_quoted_for_the_systems_shell(monkeypatch, plat
     monkeypatch.setattr(commands, "sys", SimpleNamespace(platform=platform))
     command = commands._resume_command(r"C:\my solves\a.mcfr", {"target": 0.5}, small=False)
     assert command == f"metacfr solve --resume {quoted} --save {quoted} --target 0.5"
+
+
+def test_show_keeps_to_the_threads_that_it_is_given(metacfr, toy, tmp_path, monkeypatch):
+    from solver.solving import setup
+
+    metacfr("solve", toy, "--iterations", 5, "--save", tmp_path / "toy.mcfr")
+    shown, asked = metacfr("show", tmp_path / "toy.mcfr").stdout, []
+    monkeypatch.setattr(setup, "chosen_threads", lambda threads: asked.append(threads) or 1)
+    assert metacfr("show", tmp_path / "toy.mcfr", "--threads", 3).stdout == shown
+    assert asked == [3]

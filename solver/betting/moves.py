@@ -199,6 +199,8 @@ def size_list(spot: Spot, state: State) -> tuple[str, tuple[Size, ...]]:
     menu = spot.sizes.menus[state.street][state.player]
     if state.wagers == 2 and menu.three_bet is not None:
         return "3bet", menu.three_bet
+    if (state.wagers > 1 or (state.wagers and state.raised)) and menu.raise_after_raise is not None:
+        return "raise_after_raise", menu.raise_after_raise
     if state.wagers:
         return "raise", menu.raises
     if state.donk and menu.donk is not None:

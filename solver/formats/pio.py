@@ -158,10 +158,11 @@ def _read_sizes(config: _Config, draft: Draft) -> None:
     # Despite its name this one is a percentage too.
     limit = config.take("AddAllinOnlyIfLessThanThisTimesThePot", _percent)
     allin = [] if limit == 0 else [str(Size("a") if limit is None else Size("a", limit=limit))]
+    unified = _read_unified_raise(config, draft)
     sizes = {
         street: {
-            "oop": _read_menu(config, f"{street.title()}Config", allin),
-            "ip": _read_menu(config, f"{street.title()}ConfigIP", allin),
+            "oop": _read_menu(config, f"{street.title()}Config", allin, unified),
+            "ip": _read_menu(config, f"{street.title()}ConfigIP", allin, unified),
         }
         for street in STREETS
     }
@@ -174,7 +175,25 @@ def _read_sizes(config: _Config, draft: Draft) -> None:
     draft.keys.update(sizes=sizes, rounding="even")
 
 
-def _read_menu(config: _Config, prefix: str, allin: list[str]) -> dict[str, Any]:
+def _read_unified_raise(config: _Config, draft: Draft) -> list[str]:
+    if not config.is_on("UseUnifiedRaiseAfterRaise"):
+        return []
+    sizes = config.take("UnifiedRaiseAfterRaise", lambda text: pio_sizes(text, "raise"))
+    if not sizes:
+        draft.unmet.append("UseUnifiedRaiseAfterRaise (it has no UnifiedRaiseAfterRaise)")
+        return []
+    if "raises" in draft.changes:  # which is to replace every raise
+        return []
+    draft.notes.append(
+        "UnifiedRaiseAfterRaise is read as the size of every raise once the hand has had one, on "
+        "any street; Pio's rule is not public"
+    )
+    return list(map(str, sizes))
+
+
+def _read_menu(
+    config: _Config, prefix: str, allin: list[str], unified: list[str]
+) -> dict[str, Any]:
     added = allin if config.is_on(f"{prefix}.AddAllin") else []
 
     def read_list(name: str, key: str) -> list[str]:
@@ -186,6 +205,8 @@ def _read_menu(config: _Config, prefix: str, allin: list[str]) -> dict[str, Any]
         menu["donk"] = read_list("donk", "DonkBetSize")
     if config.is_on(f"{prefix}.Dont3bet"):
         menu["3bet"] = []
+    if unified:
+        menu["raise_after_raise"] = [*unified, *added]
     return menu
 
 

@@ -37,7 +37,7 @@ class Editor:
 
     def __init__(self, spot: Spot) -> None:
         self._spot = spot
-        self._added: dict[str, list[Move]] = {}  # by the line of the decision
+        self._added: dict[str, dict[Move, None]] = {}  # by the line of the decision
         self._steps = 0
 
     def lines(self, edit: str, add: bool = False) -> list[str]:
@@ -56,14 +56,14 @@ class Editor:
         return [line[1:] for line in reached]
 
     def _moves(self, line: str, state: State, word: str, add: bool) -> Iterable[Move]:
-        offered = legal_moves(self._spot, state)[0] + self._added.get(line, [])
+        listed, added = legal_moves(self._spot, state)[0], self._added.setdefault(line, {})
         verb, _, size = re.sub(r"^all[ -]?in\b.*", "bet a", word).partition(" ")
         if verb not in ("bet", "raise", "donk"):
-            return [move for move in offered if move.label == word]
+            return [move for move in listed if move.label == word]
         if size != "a" and (verb == "raise") != bool(state.wagers):
             return []
         if not size:
-            return [move for move in offered if move.total > state.faced]
+            return [move for move in (*listed, *added) if move.total > state.faced]
         stakes = Stakes(self._spot, state)
         try:
             (asked,) = pio_sizes(size, "raise" if state.wagers else "bet")
@@ -73,6 +73,6 @@ class Editor:
         if total is None:
             return []
         move = stakes.wager(total)
-        if add and move not in offered:
-            self._added.setdefault(line, []).append(move)
-        return [move] if add or move in offered else []
+        if add and move not in listed:
+            added[move] = None
+        return [move] if move in listed or move in added else []

@@ -16,7 +16,7 @@ from solver.poker.names import PLAYER_NAMES
 from solver.spot.values import MAX_CHIPS, MIN_CHIPS, is_blank, mapping
 
 STREETS = ("flop", "turn", "river")
-LISTS = ("bet", "raise", "donk", "3bet")
+LISTS = ("bet", "raise", "donk", "3bet", "raise_after_raise")
 MAX_SIZES = 32
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
@@ -51,6 +51,7 @@ class Menu(NamedTuple):
     raises: tuple[Size, ...] = ()
     donk: tuple[Size, ...] | None = None  # None: the same as `bet`
     three_bet: tuple[Size, ...] | None = None  # None: the same as `raises`
+    raise_after_raise: tuple[Size, ...] | None = None  # likewise; once the hand has had a raise
 
     def to_plain(self) -> dict[str, str]:
         lists = zip(LISTS, self, strict=True)
@@ -77,6 +78,8 @@ class Sizes:
     @property
     def version(self) -> int:
         """The first version of the spot file that has every one of these sizes."""
+        if any(menu.raise_after_raise is not None for pair in self.menus for menu in pair):
+            return 5
         lists = (sizes for pair in self.menus for menu in pair for sizes in menu if sizes)
         return 2 if any(size.unit in ("xr", "g") for sizes in lists for size in sizes) else 1
 
@@ -119,7 +122,8 @@ def _parse_street(value: object) -> tuple[Menu, Menu]:
                 raise InputError("donk: only OOP can lead into the bettor; move it to `oop`")
         lists = shared | own
         donk = lists.get("donk") if player == "oop" else None
-        menus.append(Menu(lists.get("bet", ()), lists.get("raise", ()), donk, lists.get("3bet")))
+        later = lists.get("3bet"), lists.get("raise_after_raise")
+        menus.append(Menu(lists.get("bet", ()), lists.get("raise", ()), donk, *later))
     return menus[0], menus[1]
 
 

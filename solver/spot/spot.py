@@ -22,7 +22,7 @@ from solver.spot.sizes import FCPA, STREETS, Sizes, parse_sizes
 from solver.spot.tree_rules import RULE_KEYS, TreeRules, parse_rules
 from solver.spot.values import chips, is_blank, mapping, plain_number, whole_number
 
-VERSION = 4
+VERSION = 5
 KEYS = ("board", "pot", "stack", "chip", "oop", "ip", "sizes", "rake", "icm", "locks", *RULE_KEYS)
 
 # Past these, single precision cannot tell the pot, or the possible deals, from rounding error.
@@ -114,9 +114,9 @@ class Spot:
             "locks": [lock.to_plain() for lock in self.locks],
         }
         # The oldest that will do, as batches know their spot by this text.
-        version = 3 if self.icm else max(self.sizes.version, self.rules.version)
+        by_hand = any(lock.by_hand for lock in self.locks)
         return {
-            "version": 4 if any(lock.by_hand for lock in self.locks) else version,
+            "version": max(self.sizes.version, self.rules.version, 3 * bool(self.icm), 4 * by_hand),
             "board": self.board,
             "pot": plain_number(self.pot),
             "stack": plain_number(self.stack),

@@ -116,7 +116,7 @@ def load_tree(session: Session, path: str, *how: str) -> None:
     if mode != "fast" and facts.get("resumable") and not method_in(facts).estimated:
         saved = solver.resume(path, threads=session.threads or None, max_memory=session.max_memory)
     else:
-        saved = solver.load(path)
+        saved = solver.load(path, threads=session.threads or None)
     tree = LoadedTree(spot, session.options(session.limits(spot.pot)), saved)
     tree.facts = facts
     tree.parts = [Part.from_plain(plain, tree.root) for plain in beside.get("parts", ())]

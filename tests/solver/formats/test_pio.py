@@ -45,6 +45,37 @@ def test_a_multiple_is_of_the_raise_unless_it_comes_from_a_flag(read):
     assert offered(read(text, raises="2.5x"), line) == "fold, call, raise 600"
 
 
+UNIFIED = {"UseUnifiedRaiseAfterRaise": True, "UnifiedRaiseAfterRaise": 75}
+
+
+def test_after_a_raise_the_next_has_the_unified_size(read):
+    text = config(500, 9750, raises="50", **UNIFIED)
+    file, line = read(text), "check/bet 250/raise 750"
+    assert offered(file, "check/bet 250") == "fold, call, raise 750" and not warnings(file)
+    assert offered(file, line) == "fold, call, raise 2250"
+    assert offered(read(text.replace("#True", "#False")), line) == "fold, call, raise 1750"
+    assert offered(read(text, raises="50"), line) == "fold, call, raise 1750"
+    file = read(config(500, 9750, raises="50", **UNIFIED, **{"RiverConfig.RaiseSize": 75}))
+    assert offered(file, "check/bet 250/raise 1000") == "fold, call, raise 2875"
+
+
+def test_the_unified_size_holds_on_later_streets_beside_all_in_and_dont3bet(read):
+    turn = {
+        f"Turn{key}": 50 for key in ("Config.BetSize", "ConfigIP.RaiseSize", "ConfigIP.BetSize")
+    }
+    turn |= {
+        "TurnConfig.RaiseSize": 50,
+        "TurnConfigIP.Dont3bet": True,
+        "RiverConfig.AddAllin": True,
+    }
+    file = read(config(100, 9000, raises="150", Board="2c 2d 2h 3c", **UNIFIED, **turn))
+    assert offered(file, "bet 50/call/3d/check/bet 100") == "fold, call, raise 700, allin 8950"
+    raised = "bet 50/raise 150/call/3d/check"
+    assert offered(file, raised) == "check, bet 200"
+    assert offered(file, f"{raised}/bet 200") == "fold, call, raise 800, allin 8850"
+    assert offered(file, "check/bet 50/raise 150") == "fold, call"
+
+
 def test_halves_go_to_even(read):
     assert offered(read(config(pot=50, bet="33 35"))) == "check, bet 16, bet 18"
 
@@ -107,7 +138,10 @@ def test_hand_edits_name_sizes_and_not_chips(read):
     [
         ("#ICM.Enabled#True\n#ICM.Stacks#5\\n5", "ICM.Enabled (it has no ICM.Payouts)"),
         ("#UseUnifiedBetAfterRaise#True\n#UnifiedBetAfterRaise#70", "UseUnifiedBetAfterRaise"),
-        ("#UseUnifiedRaiseAfterRaise#True", "UseUnifiedRaiseAfterRaise"),
+        (
+            "#UseUnifiedRaiseAfterRaise#True",
+            "UseUnifiedRaiseAfterRaise (it has no UnifiedRaiseAfterRaise)",
+        ),
         ("#MinimumBetsize#20", "MinimumBetsize '20'"),
         ("#Novel#7\n#Idle#False", "Novel '7'"),
         ("lock_node r:0\nforce_line 0 50", "lock_node, force_line"),

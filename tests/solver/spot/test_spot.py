@@ -223,3 +223,9 @@ def test_rounded_lock_probabilities_are_made_to_sum_to_one():
 def test_sizes_for_a_street_that_is_past_are_pointed_out():
     (note,) = Spot(RIVER, sizes={"flop": {"bet": "33%"}}).notes
     assert "before the river" in note
+
+
+def test_a_file_of_version_5_opens_and_is_written_as_that():
+    spot = Spot.load(Path(__file__).with_name("version-5.yaml"))
+    assert spot.sizes.to_plain()["river"] == {"bet": "50%", "raise": "3x", "raise_after_raise": "a"}
+    assert spot.to_dict()["version"] == 5 and Spot.from_dict(spot.to_dict()) == spot
