@@ -99,6 +99,9 @@ def test_a_solve_can_be_read_on_a_phone(browser, pages, size):
         page.wait_for_selector(".scope")
         assert float(brief.strip('"')) == near(number(page.inner_text("thead td >> nth=4")), 1)
         check_names_stay(page, ".combos")
+        values = [-0.0123, 0.4567, 9.996, -45.67, 1046.4, 12_345, 2_460_000]
+        shortened = ["-.01", ".457", "10.0", "-46", "1046", "12k", "2.5M"]
+        assert page.evaluate("(values) => values.map(brief)", values) == shortened
         for view in ("ranges", "solve"):
             page.tap(f'[data-key="View {view}"]')
             page.wait_for_selector(f".{view}")

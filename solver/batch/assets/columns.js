@@ -1,8 +1,5 @@
 // The columns of the batch page's tables.
 
-const chanceText = (chance) =>
-  chance && chance < 1e-5 ? "<0.001%" : `${short(100 * chance, 3)}%`;
-
 function strategyColumn(node) {
   const colours = actionColours(node.actions);
   return { name: "Strategy", class: "wide", cell: (row) => stackedBar(row.strategy, colours) };

@@ -57,6 +57,8 @@ export const handDecimals = ({ decimals } = DATA) => Math.max(decimals - 1, 0);
 export const chips = (value) => fixed(value, handDecimals());
 export const rangeChips = (value) => fixed(value, DATA.decimals);
 export const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
+export const chanceText = (chance) =>
+  chance && chance < 1e-5 ? "<0.001%" : `${short(100 * chance, 3)}%`;
 /** The pot in the unit of EVs. With ICM it is worth more to one player than to the other. */
 export const potWorth = (node, player) => node.potWorth?.[player] ?? node.pot;
 export const realisation = ({ ev, equity }, node, player) =>

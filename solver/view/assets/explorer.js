@@ -5,6 +5,7 @@ import {
   RANKS,
   button,
   byId,
+  chanceText,
   choice,
   el,
   facts,
@@ -48,7 +49,7 @@ function figures(node) {
   return facts([
     ...node.sides.map((side, i) => [`${PLAYERS[i]} EV`, rangeChips(side.meanEv)]),
     ["Pot", short(node.pot)],
-    ["Reach", `${short(100 * node.probability, 3)}%`],
+    ["Reach", chanceText(node.probability)],
   ]);
 }
 

@@ -1,5 +1,7 @@
 import csv
 import functools
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +14,13 @@ from tests.solver.batch import faults
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
-def test_the_page_sorts_filters_and_averages(toy, tmp_path, scheduler):
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+def test_the_page_sorts_filters_and_averages(browser, toy, tmp_path, scheduler):
     boards = ["2c2d2h3c3d", "2c2d2h3cKd", "As7h4d3c2c", "9s7h4d3c2c"]
     (tmp_path / "boards.txt").write_text("\n".join(boards))
     fault = functools.partial(faults.refuse, boards[3], MARKUP)
@@ -26,7 +34,7 @@ def test_the_page_sorts_filters_and_averages(toy, tmp_path, scheduler):
         names = [heading.strip() for heading in headings]
         return {plain_cards(row[0]): dict(zip(names, row, strict=True)) for row in rows}
 
-    with chromium() as browser, visit(browser, tmp_path / "summary.html") as page:
+    with visit(browser, tmp_path / "summary.html") as page:
         assert list(listed()) == ["Average", *boards[:3]]
         for board in boards[:3]:
             for heading, column in ("OOP EV", "oop_ev"), ("All-in 100", "allin 100"):
@@ -67,7 +75,7 @@ TEXTURES = {
 }
 
 
-def test_boards_sort_by_their_cards_and_are_averaged_by_texture(toy, tmp_path, scheduler):
+def test_boards_sort_by_their_cards_and_are_averaged_by_texture(browser, toy, tmp_path, scheduler):
     boards = list(TEXTURES)
     weighted = (f"{board}:{weight}" for weight, board in enumerate(sorted(boards), 1))
     (tmp_path / "boards.txt").write_text("\n".join(weighted))
@@ -76,7 +84,7 @@ def test_boards_sort_by_their_cards_and_are_averaged_by_texture(toy, tmp_path, s
     with open(tmp_path / "summary.csv", newline="") as file:
         written = list(csv.DictReader(file))
 
-    with chromium() as browser, visit(browser, tmp_path / "summary.html") as page:
+    with visit(browser, tmp_path / "summary.html") as page:
         worst = max(float(row["exploitability_pct"]) for row in written)
         assert facts(page, "#headline")["Worst exploitability"] == pytest.approx(worst / 100, 0.005)
         page.click('#boards [data-key="Board"]')
@@ -99,3 +107,16 @@ def test_boards_sort_by_their_cards_and_are_averaged_by_texture(toy, tmp_path, s
         page.click('[data-key="Paired"]')
         page.wait_for_selector("#count:text('2 of 6')")
         assert [plain_cards(row[0]) for row in table(page, "#boards")[2:]] == boards[::5]
+
+
+def test_a_stored_search_is_reused_and_is_not_called_exploitability(browser, tmp_path, capsys):
+    (tmp_path / "boards").mkdir()
+    stored = Path(__file__).with_name("search-result-v1.json")
+    shutil.copy(stored, tmp_path / "boards" / "5c8dKs.json")
+    (tmp_path / "boards.txt").write_text("5c8dKs")
+    spot = Spot("5c8dKs", oop="AA,76s", ip="KK", pot=10, stack=10, sizes={"bet": "a"})
+    run_batch(spot, tmp_path / "boards.txt", tmp_path, options={"fast": True, "iterations": 10})
+    assert "1 of 1 boards are already solved" in capsys.readouterr().err
+    with visit(browser, tmp_path / "summary.html") as page:
+        assert list(facts(page, "#headline")) == ["Pot", "Worst search gap"]
+        assert "the search may be far off" in page.inner_text("#warnings")
