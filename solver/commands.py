@@ -57,12 +57,13 @@ def _read_spot(path: str | None, flags: Flags) -> SpotFile:
         from solver.formats.reading import read_spot_file
 
         file = read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
-        return file._replace(spot=file.spot.with_notes(file.notes))
-    if flags.get("resume") is not None:
-        return Draft(changes, keys=read_header(flags["resume"])[0].to_dict()).finish(".")
-    if "board" not in changes:
+    elif flags.get("resume") is not None:
+        file = Draft(changes, keys=read_header(flags["resume"])[0].to_dict()).finish(".")
+    elif "board" in changes:
+        file = Draft(changes).finish(".")
+    else:
         raise InputError("board: give a spot file, or cards as in --board AsKd7c2h9s")
-    return Draft(changes).finish(".")
+    return file._replace(spot=file.spot.with_notes(file.notes))
 
 
 def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:

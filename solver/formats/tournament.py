@@ -63,8 +63,10 @@ def notes_on_flags(changes: Mapping[str, Any]) -> Iterator[str]:
 def notes_on_yaml(text: str) -> Iterator[str]:
     """Likewise for a list in brackets, whose commas YAML has taken before the spot sees it."""
     for key, items in _YAML_LIST.findall(re.sub("#.*", "", text)):
-        with in_field(f"icm: {key}"):
+        try:
             yield from _comma_note(f"icm: {key}", " ".join(items.split()), least=1)
+        except InputError as doubt:  # it is still a list that YAML can read
+            yield f"icm: {key}: each comma in brackets parts two amounts, but {doubt}"
 
 
 def _comma_note(name: str, text: str, least: int) -> Iterator[str]:

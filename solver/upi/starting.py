@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from solver.errors import InputError
 from solver.upi.wire import Output, read_lines, read_script
 
 
@@ -23,9 +24,10 @@ def serve(commands: BinaryIO, replies: BinaryIO, version: str, script: str | Non
     began, output = time.monotonic(), Output(replies)
     # Clients wait for three lines, and one for a blank fourth, which the others pass over.
     output.say(f"metacfr {version}", "(c) The metacfr authors", "registered to everyone (MIT)", "")
-    lines = (
-        _after_end_string(read_lines(commands), output) if script is None else read_script(script)
-    )
+    if script is None:
+        lines = _after_end_string(read_lines(commands), output)
+    elif not any(map(str.strip, lines := read_script(script))):
+        raise InputError(f"{script} is empty; give a file with one command a line")
 
     from solver.upi.serving import answer_all
     from solver.upi.session import Session

@@ -102,12 +102,18 @@ def test_a_flag_with_commas_within_its_amounts_is_refused(read, flag, text):
         read(TABLE, **{flag: text})
 
 
-def test_a_comma_in_a_list_of_yaml_s_is_noted_or_refused(read):
+def test_a_comma_in_a_list_of_yaml_s_is_noted(read):
     (note,) = read(TABLE.replace("[300]", "[12,500]")).notes
     assert note.startswith("icm: others: '[12,500]' is read as 2 amounts; write 12500 for one")
     assert read(TABLE + "# others: [12,500, 9]").notes == ()
-    with pytest.raises(InputError, match=r"icm: others: .* commas within numbers; write 12500"):
-        read(TABLE.replace("[300]", "[12,500, 9,300]"))
+    (note,) = read(TABLE.replace("[300]", "[12,500, 9,300]")).notes
+    assert "has commas within numbers; write 12500" in note
+
+
+def test_the_note_is_printed_without_a_spot_file_too(metacfr):
+    table = "--payouts", "50,5", "--stacks", "9,9,9", "--iterations", 0
+    solved = metacfr("solve", "--board", "2c2d2h3c3d", "--oop", "AA", "--ip", "KK", *table)
+    assert "Note: payouts: '50,5' is read as 2 amounts; write 50.5 for one" in solved.stderr
 
 
 def test_a_blank_never_shifts_a_seat_or_a_place(read):

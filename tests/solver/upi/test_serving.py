@@ -233,12 +233,14 @@ def test_a_script_is_run_from_the_command_line_to_the_end_of_its_solve(tmp_path)
 
 def test_the_exit_code_tells_of_a_script_s_error(tmp_path):
     (tmp_path / "job.txt").write_text("go\necho after")
-    failed, missing = (
+    (tmp_path / "empty.txt").write_text("\n")
+    failed, missing, empty = (
         subprocess.run([*COMMAND, tmp_path / name], capture_output=True, text=True)
-        for name in ("job.txt", "none.txt")
+        for name in ("job.txt", "none.txt", "empty.txt")
     )
     assert (failed.returncode, failed.stdout.split()[-1]) == (1, "after")
     assert missing.returncode == 2 and missing.stderr.startswith("Error: cannot read")
+    assert empty.returncode == 2 and "is empty" in empty.stderr
 
 
 def test_replies_go_to_a_file_and_back(tmp_path):
