@@ -166,7 +166,7 @@ def test_view_takes_a_save_or_a_spot(metacfr, toy):
         ((*BOARD, "--algorithm", "dcfr++"), ["--algorithm", "dcfr+"]),
         ((*BOARD, "--algorithm", "cfr", "--model", "m"), ["model"]),
         ((*BOARD, "--line", "check/bet 3"), ["bet 3", "bet 2, allin 8"]),
-        ((*BOARD, "--hands", "AX"), ["hands", "AX"]),
+        ((*BOARD, "--hands", "AZ"), ["hands", "AZ"]),
         ((*BOARD, "--hands", "AA", "--json"), ["hands", "--line"]),
         ((*BOARD, "--small"), ["--save"]),
         ((*BOARD, "--export-format", "csv"), ["--export FILE"]),
