@@ -91,7 +91,7 @@ def test_a_solve_can_be_read_on_a_phone(browser, pages, size):
     with on_phone(browser, pages / "solve.html", size) as page:
         check_readable(page)
         assert page.locator(".cell").evaluate_all(TOUCHABLE) == 169
-        brief = page.locator('[data-key="OOP AA"] small').evaluate(
+        brief = page.locator('[data-key="OOP AA"] [data-brief]').evaluate(
             "(figure) => getComputedStyle(figure, '::after').content"
         )
         assert len(brief.strip('"')) <= 4

@@ -40,7 +40,7 @@ function toolbar(node, ranges) {
         "aria-pressed": state.fullHeight,
       }),
     single && button("Copy range", () => copyRange(node, player, ranges[player])),
-    state.tab !== "solve" && filterButton(node),
+    !host.unfiltered.includes(state.tab) && filterButton(node),
     node.lowReach && el("span", { class: "warning" }, reachWarning(node)),
   ];
 }
@@ -119,11 +119,13 @@ export function isShortcut(event) {
 
 /**
  * `streets` comes from `streetsFrom`, and `deal(node, depth, taken)` draws the choice of a card.
- * A host that adds to `tabs` draws those with `otherTab(node, ranges)`.
+ * A host that adds to `tabs` draws those with `otherTab(node, ranges)`, and lists in `unfiltered`
+ * the tabs to which the filter does not apply.
  */
 export function startExplorer(options) {
   const tabs = { strategy: "Strategy", ranges: "Ranges", solve: "Solve" };
-  Object.assign(host, { tabs, isActive: () => true, onError: reportError, draw }, options);
+  const usual = { tabs, unfiltered: ["solve"], isActive: () => true, onError: reportError, draw };
+  Object.assign(host, usual, options);
   addEventListener("keydown", (event) => {
     if (host.isActive() && isShortcut(event)) enqueue(() => press(event.key));
   });

@@ -48,7 +48,7 @@ function brief(value) {
 /** A long figure comes with a brief form, which page.css shows where the grid is narrow. */
 function figureOf(text) {
   const shorter = text.length > 4 ? brief(Number(text)) : null;
-  return el("small", { "data-brief": shorter }, el("span", {}, text));
+  return el("small", {}, el("span", { "data-brief": shorter }, el("span", {}, text)));
 }
 
 /** What a cell shows of a measure: its fill and its figure. */
