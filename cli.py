@@ -151,6 +151,9 @@ solver_options = options(
 )
 report_options = options(
     option("--line", metavar="LINE", help='Look at this node, as in "check/bet 94/call/7s".'),
+    option(
+        "--resolve", is_flag=True, help="Let the line hold any legal size, and --hands any hand."
+    ),
     option("--hands", metavar="RANGE", help="List these combos with their strategy and EVs."),
     option("--json", "as_json", is_flag=True, help="Print one JSON object."),
     option("--export", type=PATH, metavar="FILE", help="Write the strategy as .json or .csv."),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from solver.betting.lines import join
 from solver.errors import InputError
 from solver.poker.cards import COMBOS, parse_card
-from solver.report.plain import Record, by_player, node_record, solved_again
+from solver.report.plain import Record, by_player, node_record
 from solver.results.node import Node
 from solver.results.solution import Solution
 from solver.view.streets import node_kind, pack_street
@@ -25,7 +25,7 @@ def street(solution: Solution, line: str) -> Record:
 
 def node(solution: Solution, line: str) -> Record:
     found = solution.at(line)
-    return node_record(found, _DECIMALS) | {"solved_again": solved_again(solution, found)}
+    return node_record(found, _DECIMALS) | {"solved_again": found.solved_again}
 
 
 def _chance_of(card: str, dealing: Node) -> float:

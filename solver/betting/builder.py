@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from solver.betting.edits import Edit, apply_edits, read_edits
-from solver.betting.lines import describe_node, hand_is_over, tidy_chips
+from solver.betting.lines import describe_node, hand_is_over, join, line_to, tidy_chips
 from solver.betting.moves import Change, Move, Stakes, State, legal_moves
+from solver.betting.sizing import match_size, new_move
 from solver.betting.tree import CHANCE, DECISION, FOLD, SHOWDOWN, SMALL_NODES, Tree, TreeNode
 from solver.errors import InputError
 from solver.spot import Spot
@@ -30,12 +32,7 @@ _held: WeakValueDictionary[tuple[object, ...], Tree] = WeakValueDictionary()
 
 def build_tree(spot: Spot) -> Tree:
     """The betting tree of a spot, with a note for each way in which a size was replaced."""
-    builder = _Builder(spot)
-    builder.decide(builder.root, -1, "", (0.0, 0.0), read_edits(spot.rules))
-    if len(builder.tree.nodes) > MAX_NODES:
-        raise InputError(_TOO_LARGE)
-    notes = tuple(tally.note(builder.tree) for tally in builder.tallies.values())
-    return Tree(builder.tree.nodes, spot.pot, spot.stack, notes)
+    return _Builder(spot).grow("", (0.0, 0.0), read_edits(spot.rules))
 
 
 def shared_tree(spot: Spot) -> Tree:
@@ -118,16 +115,63 @@ def _spent(settled: float, total: float, most: float, stack: float) -> float:
     return tidy_chips(settled + total) if settled else total
 
 
+class _SpotSizing(NamedTuple):
+    """The `Sizing` of a tree whose first decision is `root`."""
+
+    spot: Spot
+    root: State
+
+    def match(self, tree: Tree, index: int, text: str) -> int | None:
+        stakes = self._stakes(tree, index)
+        return match_size(stakes, _moves_at(tree, index, stakes.state), text)
+
+    def branch(self, tree: Tree, index: int, text: str) -> Tree:
+        stakes = self._stakes(tree, index)
+        moves = _moves_at(tree, index, stakes.state)
+        move = new_move(stakes, text, describe_node(tree, index), moves)
+        _, spent, _, following = _Builder(self.spot).follow(stakes.state, [move])[0]
+        line = join(line_to(tree, index), move.label)
+        return _Builder(self.spot, following, line).grow(move.label, spent)
+
+    def _stakes(self, tree: Tree, index: int) -> Stakes:
+        labels, state = [], self.root
+        while index:
+            labels.append(tree.nodes[index].action)
+            index = tree.nodes[index].parent
+        for label in filter(None, reversed(labels)):
+            following = next_state(self.spot, state, _move(label, state))
+            assert following is not None
+            state = following
+        return Stakes(self.spot, state)
+
+
+def _move(label: str, state: State) -> Move:
+    verb, _, total = label.partition(" ")
+    return Move(label, float(total) if total else state.own if verb == "fold" else state.faced)
+
+
+def _moves_at(tree: Tree, index: int, state: State) -> list[Move]:
+    return [_move(label, state) for label in tree.actions(index)]
+
+
 class _Builder:
-    def __init__(self, spot: Spot) -> None:
+    def __init__(self, spot: Spot, root: State | None = None, line: str = "") -> None:
         self.spot = spot
-        self.root = State(street=len(spot.cards) - 3, player=0, settled=0.0)
-        self.tree = Tree([], spot.pot, spot.stack)
+        self.root = root or State(street=len(spot.cards) - 3, player=0, settled=0.0)
+        self.tree = Tree([], spot.pot, spot.stack, line=line, sizing=_SpotSizing(spot, self.root))
         self.tallies: dict[str, _Tally] = {}
         self._known: dict[State, tuple[list[_Branch], list[Change]]] = {}
         self._moves: dict[tuple[float, ...], tuple[list[Move], list[Change]]] = {}
         self._next_check = MAX_NODES if spot.rules.remove_lines else _COUNT_AT  # in nodes
         self._lopsided = [oop != ip for oop, ip in spot.sizes.menus]
+
+    def grow(self, label: str, spent: tuple[float, float], edits: Sequence[Edit] = ()) -> Tree:
+        self.decide(self.root, -1, label, spent, edits)
+        if len(self.tree.nodes) > MAX_NODES:
+            raise InputError(_TOO_LARGE)
+        return replace(
+            self.tree, notes=tuple(each.note(self.tree) for each in self.tallies.values())
+        )
 
     def decide(
         self,

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from operator import attrgetter
 from typing import NamedTuple, NoReturn
 
 from solver.betting.lines import (
     describe_node,
-    format_chips,
     match_action,
     no_such_action,
     split_line,
-    tidy_chips,
 )
 from solver.betting.moves import Move, Stakes
+from solver.betting.sizing import match_size, new_move
 from solver.betting.tree import Tree
 from solver.errors import InputError, in_field, quoted
 from solver.poker.cards import plain_text
 from solver.poker.names import parse_action
 from solver.spot.tree_rules import TreeRules
+
+_TOTAL = attrgetter("total")
+_SHORTENED = 0.0051  # the most that an amount is changed by typing only two decimals of it
 
 
 class Edit(NamedTuple):
@@ -27,8 +32,12 @@ class Edit(NamedTuple):
     line: str
     ahead: tuple[str, ...]  # the actions that are still to be followed
 
+    def blamed(self) -> AbstractContextManager[None]:
+        return in_field(f"{self.key}: {quoted(self.line, 200)}")
+
     def refuse(self, problem: str) -> NoReturn:
-        raise InputError(f"{self.key}: {quoted(self.line, 200)}: {problem}")
+        with self.blamed():
+            raise InputError(problem)
 
 
 def read_edits(rules: TreeRules) -> list[Edit]:
@@ -46,52 +55,43 @@ def read_edits(rules: TreeRules) -> list[Edit]:
     return edits
 
 
+def _find(stakes: Stakes, moves: list[Move], text: str) -> Move | None:
+    """The move that a typed action means. Only a few are looked at, however many there are."""
+    action = parse_action(text)
+    if action is None:
+        position = match_size(stakes, moves, text)
+        return None if position is None else moves[position]
+    near = moves[:4] + moves[4:][-2:]  # enough to see whether only one has the verb
+    if action.amount is not None:
+        first = bisect_left(moves, action.amount - _SHORTENED, key=_TOTAL)
+        near = moves[first : bisect_right(moves, action.amount + _SHORTENED, key=_TOTAL)]
+    position = match_action([move.label for move in near], text)
+    return None if position is None else near[position]
+
+
 def apply_edits(
     tree: Tree, index: int, stakes: Stakes, moves: list[Move], edits: Sequence[Edit]
 ) -> tuple[list[Move], dict[str, list[Edit]]]:
     """The moves of a decision once edited, and by label the edits that go on below each."""
-    moves = list(moves)
+    moves, place = list(moves), describe_node(tree, index)
     for edit in edits:
-        labels = [move.label for move in moves]
-        if edit.key == "add_lines" and match_action(labels, edit.ahead[0]) is None:
-            move = _new_move(tree, index, stakes, edit, labels)
-            if move not in moves:
-                moves.append(move)
-    moves.sort(key=lambda move: move.total)
+        if edit.key == "add_lines" and _find(stakes, moves, edit.ahead[0]) is None:
+            with edit.blamed():
+                added = new_move(stakes, edit.ahead[0], place, moves)
+            if _find(stakes, moves, added.label) != added:
+                insort(moves, added, key=_TOTAL)
 
-    labels = [move.label for move in moves]
     below: dict[str, list[Edit]] = {}
     removed = set()
     for edit in edits:
-        position = match_action(labels, edit.ahead[0])
-        if position is None:
-            edit.refuse(no_such_action(tree, index, edit.ahead[0], labels))
+        move = _find(stakes, moves, edit.ahead[0])
+        if move is None:
+            labels = [move.label for move in moves]
+            edit.refuse(no_such_action(stakes.state.player, place, edit.ahead[0], labels))
         if len(edit.ahead) > 1:
-            below.setdefault(labels[position], []).append(edit._replace(ahead=edit.ahead[1:]))
+            below.setdefault(move.label, []).append(edit._replace(ahead=edit.ahead[1:]))
         elif edit.key == "remove_lines":
-            removed.add(labels[position])
-            if len(removed) == len(labels):
-                edit.refuse(f"no action would be left {describe_node(tree, index)}; keep one")
+            removed.add(move.label)
+            if len(removed) == len(moves):
+                edit.refuse(f"no action would be left {place}; keep one")
     return [move for move in moves if move.label not in removed], below
-
-
-def _new_move(tree: Tree, index: int, stakes: Stakes, edit: Edit, labels: list[str]) -> Move:
-    token = edit.ahead[0]
-    action = parse_action(token)
-    verb = "raise" if stakes.state.wagers else "bet"
-    if action is None or action.verb not in (verb, "allin") or stakes.behind <= 0:
-        other = f", or add `{verb} N` or `allin`" if stakes.behind > 0 else ""
-        edit.refuse(no_such_action(tree, index, token, labels) + other)
-    place, most = describe_node(tree, index), format_chips(stakes.most)
-    if action.verb == "allin":
-        if action.amount is not None and tidy_chips(action.amount) != stakes.most:
-            edit.refuse(f"all-in {place} is {most}; write `allin`")
-        return stakes.wager(stakes.most)
-    total = tidy_chips(action.amount or 0.0)
-    faced, least = stakes.state.faced, min(stakes.least, stakes.most)
-    if faced and stakes.spot.rules.short_raises == "keep":
-        least = 0.0
-    if not (total > faced and least <= total <= stakes.most):
-        start = f"from {format_chips(least)}" if least else f"above {format_chips(faced)} and up"
-        edit.refuse(f"{quoted(token)} is not legal {place}; give a total {start} to {most}")
-    return stakes.wager(total)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Sequence
@@ -17,6 +18,17 @@ class Step(NamedTuple):
     node: int  # the index in the tree that the step reaches
     token: str  # the action's label, or the card's name
     card: int | None
+
+
+class Leg(NamedTuple):
+    """The part of a line that lies in one tree."""
+
+    tree: Tree
+    steps: list[Step]
+
+    @property
+    def end(self) -> int:
+        return self.steps[-1].node if self.steps else 0
 
 
 def tidy_chips(amount: float) -> float:
@@ -99,34 +111,68 @@ def match_action(labels: Sequence[str], text: str) -> int | None:
     return None
 
 
+def _position(tree: Tree, index: int, text: str) -> int | None:
+    position = match_action(tree.actions(index), text)
+    if position is None and tree.sizing is not None:
+        return tree.sizing.match(tree, index, text)
+    return position
+
+
+def _lacking(tree: Tree, index: int, text: str) -> str:
+    player, place = tree.nodes[index].player, describe_node(tree, index)
+    return no_such_action(player, place, text, tree.actions(index))
+
+
 def find_action(tree: Tree, node_index: int, label: str) -> int:
     """The position of a typed action among those of a decision."""
-    labels = tree.actions(node_index)
-    position = match_action(labels, label)
+    position = _position(tree, node_index, label)
     if position is None:
-        raise InputError(no_such_action(tree, node_index, label, labels))
+        raise InputError(_lacking(tree, node_index, label))
     return position
 
 
 def walk(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
     """Follow a typed line from the root. The empty line has no steps."""
+    return _follow(tree, board_cards, line, adding=False)[0].steps
+
+
+def walk_adding(tree: Tree, board_cards: Sequence[int], line: str) -> list[Leg]:
+    """Follow a line of any legal sizes. Each that is missing starts a leg in a new branch."""
+    return _follow(tree, board_cards, line, adding=True)
+
+
+def _follow(tree: Tree, board_cards: Sequence[int], line: str, adding: bool) -> list[Leg]:
     if not isinstance(line, str):
         raise InputError(f"line: {quoted(line)} is not text; write one such as 'check/bet 94'")
-    steps: list[Step] = []
-    index, dealt = 0, list(board_cards)
+    legs, dealt = [Leg(tree, [])], list(board_cards)
     with in_field(f"line {quoted(line, 200)}"):
         for token in split_line(line):
+            (tree, steps), index = legs[-1], legs[-1].end
             node = tree.nodes[index]
-            if node.kind == DECISION:
-                index = node.children[find_action(tree, index, token)]
-                steps.append(Step(index, tree.nodes[index].action, None))
-            elif node.kind == CHANCE:
+            if node.kind == CHANCE:
                 dealt.append(_dealt_card(token, dealt, describe_node(tree, index)))
-                index = node.children[0]
-                steps.append(Step(index, card_name(dealt[-1]), dealt[-1]))
-            else:
+                steps.append(Step(node.children[0], card_name(dealt[-1]), dealt[-1]))
+            elif node.kind != DECISION:
                 raise InputError(hand_is_over(tree, index, token))
-    return steps
+            elif (position := _position(tree, index, token)) is not None:
+                child = node.children[position]
+                steps.append(Step(child, tree.nodes[child].action, None))
+            elif tree.sizing is not None and adding:
+                legs.append(Leg(tree.sizing.branch(tree, index, token), []))
+            else:
+                raise InputError(_lacking(tree, index, token))
+    return legs
+
+
+def look_up(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
+    """As `walk`, for a line that could be re-solved. If that would mend it, the error says so."""
+    try:
+        return walk(tree, board_cards, line)
+    except InputError as error:
+        with contextlib.suppress(InputError):
+            walk_adding(tree, board_cards, line)
+            error = InputError(f"{error}; or add --resolve (resolve=True) to answer this size")
+        raise error from None
 
 
 def _dealt_card(token: str, dealt: list[int], place: str) -> int:
@@ -146,19 +192,16 @@ def line_to(tree: Tree, index: int) -> str:
     while index > 0:
         tokens.append(tree.nodes[index].action or "*")
         index = tree.nodes[index].parent
-    return "/".join(reversed(tokens))
+    return "/".join([tree.line] * bool(tree.line) + tokens[::-1])
 
 
 def describe_node(tree: Tree, index: int) -> str:
-    return f"after {line_to(tree, index)}" if index else "at the root"
+    return f"after {line_to(tree, index)}" if index or tree.line else "at the root"
 
 
-def no_such_action(tree: Tree, index: int, token: str, labels: Sequence[str]) -> str:
-    player = PLAYER_NAMES[tree.nodes[index].player].upper()
-    return (
-        f"{player} has no action {quoted(token)} {describe_node(tree, index)}; "
-        f"choose from {', '.join(labels)}"
-    )
+def no_such_action(player: int, place: str, token: str, labels: Sequence[str]) -> str:
+    name = PLAYER_NAMES[player].upper()
+    return f"{name} has no action {quoted(token)} {place}; choose from {', '.join(labels)}"
 
 
 def hand_is_over(tree: Tree, index: int, token: str) -> str:

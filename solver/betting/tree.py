@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 DECISION, CHANCE, FOLD, SHOWDOWN = range(4)
 KIND_NAMES = ("decision", "chance", "fold", "showdown")
@@ -26,6 +27,16 @@ class TreeNode:
     children: list[int] = field(default_factory=list)
 
 
+class Sizing(Protocol):
+    """The spot's sizes and rules, for typed actions that are not among a decision's labels."""
+
+    def match(self, tree: Tree, index: int, text: str) -> int | None:
+        """The position of the action that a size such as `bet 33%` means, or None."""
+
+    def branch(self, tree: Tree, index: int, text: str) -> Tree:
+        """What would follow a bet or raise that the decision lacks. An illegal one is refused."""
+
+
 @dataclass(frozen=True)
 class Tree:
     """Nodes in depth-first preorder, so a subtree is a run of consecutive indices."""
@@ -34,6 +45,8 @@ class Tree:
     pot: float  # chips in the middle at the root
     stack: float
     notes: tuple[str, ...] = ()  # sizes that were replaced, for the user to read
+    line: str = ""  # that leads to the root, if this is a branch that was added to another tree
+    sizing: Sizing | None = field(default=None, compare=False)  # if it was built from a spot
 
     def actions(self, index: int) -> tuple[str, ...]:
         """The labels of a decision's actions; empty at any other node."""

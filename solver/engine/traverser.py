@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import ctypes
 import functools
 import os
@@ -16,6 +17,7 @@ from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Rou
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
 from solver.engine.lanes import as_lanes, from_lanes
 from solver.engine.layout import Layout, aligned_zeros
+from solver.games.game import Game
 from solver.jit import bind
 
 PerPlayer = list[np.ndarray]  # an array over hands for OOP, and one for IP
@@ -127,6 +129,12 @@ class Traverser:
         """Replace the reach `[hand]` that later tasks send down the tree for a player."""
         order = self._orders[player]
         self._route.ranges[player].reshape(-1)[: len(order)] = reach.take(order)
+
+    def with_ranges(self, game: Game) -> Traverser:
+        """For a game that differs from this one only in its weights."""
+        layout = copy.copy(self.layout)
+        layout.game = game
+        return Traverser(layout, self.threads)
 
     def root_values(self, player: int) -> np.ndarray:
         """Each hand's counterfactual value in pots, from the last task that valued the player."""

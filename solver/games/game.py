@@ -81,7 +81,10 @@ class Game:
 
     def images(self, player: int, suits: Suits) -> np.ndarray:
         """The index of the hand that each hand becomes, or the range's length."""
-        hands = self.hands[player]
+        return self.places(player, self.hands[player], suits)
+
+    def places(self, player: int, hands: np.ndarray, suits: Suits) -> np.ndarray:
+        """The same for any hands `[hand, 2]`."""
         moved = np.array([recolour(card, suits) for card in range(CARDS)])[hands]
         return self._places[player][moved.max(axis=1), moved.min(axis=1)]
 

@@ -81,12 +81,6 @@ def summary_record(solution: Solution) -> Record:
     return record
 
 
-def solved_again(solution: Solution, node: Node) -> bool:
-    """Whether the node lies on a street that a small save or a search left out."""
-    held = solution.stored_streets
-    return held is not None and solution.tree.nodes[node.index].street >= held
-
-
 def _side_record(side: Side, decimals: int) -> Record:
     return {
         "mean_ev": float(side.mean_ev),

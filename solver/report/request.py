@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.betting.lines import walk
+from solver.betting.lines import look_up, walk_adding
 from solver.errors import InputError, in_field
 from solver.formats.texas_tree import parse_version
 from solver.ranges import load_range
 from solver.report.export import write_export
-from solver.report.plain import dumps, node_record, solved_again, summary_record
+from solver.report.plain import dumps, node_record, summary_record
 
 if TYPE_CHECKING:
     from solver.betting.tree import Tree
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Request:
     line: str | None
+    resolve: bool
     hands: str | None
     as_json: bool
     export: str | None
@@ -45,22 +46,23 @@ class Request:
 
     def check(self, spot: Spot, tree: Tree) -> None:
         """Raise now whatever a mistyped flag would raise after the solve."""
-        walk(tree, spot.cards, self.line or "")
+        (walk_adding if self.resolve else look_up)(tree, spot.cards, self.line or "")
         if self.texassolver is not None:
             parse_version(self.texassolver)
-        if self._combos is not None and self.as_json:
+        if self._combos is not None and self.as_json and not self.resolve:
             raise InputError("hands: the JSON of a --line lists every hand; drop --hands")
         if self.export is None and (self.export_format or self.export_streets):
             raise InputError("export: --export-format and --export-streets need --export FILE")
 
     def show(self, solution: Solution, trace: bool = False) -> None:
         """Print the answer. Its JSON holds a node only if a line was given."""
-        node = solution.at(self.line or "")
+        asked = self._combos if self.resolve else None
+        node = solution.at(self.line or "", resolve=self.resolve, hands=asked)
         if self.as_json:
             record = summary_record(solution)
-            if self.line is not None:
+            if self.line is not None or self.resolve:
                 record["node"] = node_record(node, self.decimals)
-                record["node"]["solved_again"] = solved_again(solution, node)
+                record["node"]["solved_again"] = node.solved_again
             print(dumps(record), flush=True)
             return
 
@@ -69,7 +71,8 @@ class Request:
         terminal.print_summary(solution)
         if trace:
             terminal.print_trace(solution)
-        terminal.print_node(solution, node, self._combos, ranges=self.line is not None)
+        ranges = self.line is not None and self.hands is None  # they would bury the hands' rows
+        terminal.print_node(solution, node, self._combos, ranges)
 
     def write(self, solution: Solution) -> None:
         if self.export is not None:

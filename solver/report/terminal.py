@@ -11,9 +11,9 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from solver.betting.lines import ev_decimals, format_chips
+from solver.games.payoffs import ratio
 from solver.poker.cards import card_name
 from solver.report.grid import Legend, class_mixes, grid, legends
-from solver.report.plain import solved_again
 from solver.report.tournament import tournament_facts
 from solver.solving.resources import Estimate, format_bytes
 
@@ -27,10 +27,16 @@ _LOCKS_LISTED = 12
 _LISTED_HANDS = 24  # a range of up to this many combos is listed without being asked for
 _RARE_ARRIVAL = 0.005  # relative to the hand that arrives most often
 _SUIT_STYLES = {"c": "bold green", "d": "bold blue", "h": "bold red", "s": "bold"}
+_ANSWERED = (
+    "Solved just now from {}, whose last size the tree lacked; the exploitability does not cover "
+    "this. The bettor has the range that does best with that size, even if those hands seldom "
+    "come this way."
+)
 _STOPS = {
     "target": "reached the target",
     "time": "out of time",
     "interrupt": "interrupted",
+    "floor": "as close as 16 bits come",
 }
 
 
@@ -151,9 +157,9 @@ def _heading(node: Node) -> Text:
     heading = Text.assemble((f"{node.line or 'Root'}: {what}", "bold"))
     if node.line:
         heading.append("\n").append(_board(list(node.board)))
-        heading.append(
-            f", pot {format_chips(node.pot)}, reached {100 * node.probability:z.3g}% of the time"
-        )
+        heading.append(f", pot {format_chips(node.pot)}")
+        if not node.added:  # the solve itself never plays such a line
+            heading.append(f", reached {100 * node.probability:z.3g}% of the time")
     if node.low_reach:
         heading.append(
             "\nLow reach: play almost never gets here, so this strategy may be far from settled.",
@@ -204,7 +210,7 @@ def _grid_weights(spot: Spot, node: Node) -> NDArray[np.float64]:
     """The acting range, without the hands that hardly ever take this line."""
     weight = getattr(node, str(node.player)).weight
     start = spot.weights[int(node.player == "ip"), weight.combos]
-    arrival = weight.array / start
+    arrival = ratio(weight.array, start)
     if not arrival.any():
         return start
     return np.where(arrival >= _RARE_ARRIVAL * arrival.max(), weight.array, 0)
@@ -239,7 +245,9 @@ def print_node(
             text = Text.assemble((f"{name} range: ", "bold"), side.range_text or "(empty)")
             console.print(text, soft_wrap=True)
     console.print("", _heading(node), sep="\n")
-    if solved_again(solution, node):
+    if node.added:
+        console.print(_ANSWERED.format(node.added), style="yellow")
+    elif node.solved_again:
         console.print(solution.quality.method.opened, style="yellow")
     if node.line:
         console.print("", _sides_table(node, pot))
@@ -253,7 +261,7 @@ def print_node(
     cells = grid(
         mixes, keys, console.width, console.color_system is not None and not console.no_color
     )
-    console.print("", _actions_table(node, solution.tree, keys))
+    console.print("", _actions_table(node, node.tree, keys))
     console.print("", cells, sep="\n", soft_wrap=True)
     console.print("Under each hand: its main action and, if it mixes, the percentage.", style="dim")
 
@@ -266,6 +274,7 @@ def print_node(
     ]
     if not listed:
         console.print("\nNone of the hands asked for is in the range of the player to act.")
+        console.print("--resolve gives the best play of any hand that the board leaves.")
         return
     unlimited = _console(width=10_000)  # long lines read better than numbers cut in two
     for gap in " \n":

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from solver.betting.tree import Tree
 from solver.engine.analysis import Analysis
+from solver.errors import InputError, in_field
+from solver.ranges import load_range
 from solver.results.node import Node, Pair
 from solver.results.quality import Method, Quality
 from solver.spot import Spot
@@ -27,11 +31,16 @@ class Check(NamedTuple):
     exploitability: float  # in chips, or with ICM in prizes
 
 
+class Resolver(Protocol):
+    def at(self, line: str, hands: np.ndarray | None) -> Node:
+        """`Solution.at` with `resolve`. `hands` says of each combo whether it was asked about."""
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
     """The average strategy after some iterations. Later iterations do not change it.
 
-    EVs and exploitability are in `unit`. `stopped` is `target`, `iterations`, `time` or
+    EVs and exploitability are in `unit`. `stopped` is `target`, `iterations`, `time`, `floor` or
     `interrupt`. After a search, whatever needs the full game is None unless it was verified.
     """
 
@@ -49,6 +58,7 @@ class Solution:
     solved_by: Method
     search_gap_pct: float | None = None  # the distance from equilibrium in the network's game
     analysis: Analysis  # for this package's own use: it is not part of the API
+    resolver: Resolver  # likewise
     _spot: Spot | None
 
     def __repr__(self) -> str:
@@ -128,6 +138,18 @@ class Solution:
         oop = self.at().oop.mean_equity
         return Pair(oop, 1 - oop)
 
-    def at(self, line: str = "") -> Node:
-        """The node at the end of a line such as `check/bet 94/call/7s`."""
-        return Node(self.analysis, line)
+    def at(self, line: str = "", *, resolve: bool = False, hands: object = None) -> Node:
+        """The node at the end of a line such as `check/bet 94/call/7s`.
+
+        With `resolve` the line may hold any legal sizes, and any hand can be looked up. Those of
+        the range `hands` are also listed, with their best play if they do not come here.
+        """
+        if hands is not None and not resolve:
+            raise InputError("hands: only a re-solved node takes them; add resolve=True")
+        if not resolve:
+            return Node(self.analysis, line)
+        if self._spot is None:
+            raise InputError("resolve: a toy game has only its own sizes; drop it")
+        with in_field("hands"):
+            asked = None if hands is None else load_range(hands).weights > 0
+        return self.resolver.at(line, asked)

@@ -18,6 +18,7 @@ from solver.search.analysis import Means, SearchAnalysis
 from solver.search.depth_limited import DepthLimitedGame, flop_values
 from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
 from solver.search.model import chosen_model
+from solver.search.nested import SearchResolver
 from solver.search.scope import search_notes
 from solver.search.setup import SearchSetup
 from solver.search.turns import TurnSettings
@@ -134,5 +135,6 @@ class Search(Loop[Solution]):
             search_gap_pct=100 * gap / self.spot.pot,
             _spot=self.spot,
             analysis=analysis,
+            resolver=SearchResolver(analysis),
         )
         return replace(solution, **self._verified_facts)

@@ -14,7 +14,7 @@ from solver.engine.subgames import Promise
 from solver.engine.traverser import Traverser
 from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.solving.resolving import iterations_for, solve_safely
+from solver.solving.resolving import iterations_within, solve_safely
 
 _LEAST_ARRIVAL = 0.01  # added to the share of a range that comes, so that steps never vanish
 
@@ -26,7 +26,7 @@ class TurnSettings(NamedTuple):
     """
 
     rule: Rule
-    work: int = 18_000_000  # these three are those of `iterations_for`
+    work: int = 18_000_000  # these three are those of `iterations_within`
     fewest: int = 32
     most: int = 96
     step: float = 0.5  # these three are those of `SoftGadget`
@@ -83,7 +83,7 @@ class SafeTurn(TableAnalysis):
 
     def _solve(self, player: int) -> None:
         layout, (rule, work, fewest, most, *_) = self.layout, self._settings
-        iterations = iterations_for(layout, work, fewest, most)
+        iterations = iterations_within(work, layout.rows, fewest, most)
         gadget = copy.copy(self._unsolved[player])  # an interrupted solve must leave no trace
         self.traverser.start_with(player, self.game.reach[player])
         table = solve_safely(self.traverser, rule, player, gadget, iterations)

@@ -29,6 +29,10 @@ _BURST_SECONDS = 0.2  # how long the kernel may keep a stop, a report or a look 
 _BURST_ITERATIONS = 1024
 _FIRST_CHECK = 12
 _MISSED = "The target of {:g}% was not reached in {} iterations."
+_FLOOR = (
+    "It stopped after {:,} iterations, because the rounding of 16-bit tables keeps it from coming "
+    "closer. Solve with --bits 32 to go further."
+)
 
 T = TypeVar("T")
 
@@ -176,6 +180,14 @@ class Loop(ABC, Generic[T]):
     def _next_check(self, readings: list[Reading], goal: float) -> int:
         return next_check(readings, goal)
 
+    def _next_floor_check(self) -> float:
+        """The next iteration at which to ask `_at_floor`, whatever the run's limits are."""
+        return math.inf
+
+    def _at_floor(self) -> bool:
+        """Whether rounding has stopped the gap from falling."""
+        return False
+
     def _before_burst(self) -> None:
         """Work that does not count as iterating."""
 
@@ -249,6 +261,8 @@ class Loop(ABC, Generic[T]):
             notes = []
             if run.target is not None and course.stopped == "iterations":
                 notes.append(_MISSED.format(run.target, course.iteration))
+            if course.stopped == "floor":
+                notes.append(_FLOOR.format(course.iteration))
             with self._held:
                 result = self._result(tuple(notes))
             self._stopping = False  # one that came while the result was measured
@@ -279,9 +293,12 @@ class Loop(ABC, Generic[T]):
             affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9) - 2
             if affordable < 1:
                 return "time"
-            count = min(min(run.end, due) - course.iteration, max(1, affordable / 2))
+            floor_due = self._next_floor_check()
+            count = min(min(run.end, due, floor_due) - course.iteration, max(1, affordable / 2))
             self._burst(1 if tracing else int(min(count, _BURST_ITERATIONS)))
             run.tell("iterate", course)
+            if course.iteration == floor_due < run.end and self._at_floor():
+                return "floor" if run.goal is None or self.gap() > run.goal else "target"
 
     def _burst(self, most: int) -> None:
         """Run up to `most` iterations at once."""

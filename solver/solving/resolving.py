@@ -21,8 +21,9 @@ from solver.games.payoffs import ratio
 from solver.solving.resources import measure, require_memory
 from solver.solving.setup import FEW_DEALS
 
-_WORK = 18_000_000  # iterations times rows of the table: about a second
-_FEWEST, _MOST = 64, 256  # iterations
+_WORK = 12_000_000  # iterations times rows of the table: under a second
+_FEWEST, _MOST, _MOST_ON_A_RIVER = 48, 128, 256  # iterations
+_ROWS_A_SHOWDOWN = 4  # what a tile of hands costs on a board that has no decision
 
 
 class Gadget(Protocol):
@@ -44,17 +45,22 @@ def traverser_for(game: Game, threads: int) -> Traverser:
     return Traverser(layout, threads)
 
 
-def iterations_for(
-    layout: Layout, work: int = _WORK, fewest: int = _FEWEST, most: int = _MOST
-) -> int:
+def iterations_within(work: int, rows: int, fewest: int, most: int) -> int:
     """Fewer for a large game, so that it still opens soon. The clock has no say in a strategy."""
-    return min(max(work // (layout.rows + 1), fewest), most)
+    return min(max(work // (rows + 1), fewest), most)
+
+
+def usual_iterations(layout: Layout) -> int:
+    rows = layout.rows + _ROWS_A_SHOWDOWN * int(layout.boards.tiles.sum())
+    return iterations_within(
+        _WORK, rows, _FEWEST, _MOST if layout.game.to_come else _MOST_ON_A_RIVER
+    )
 
 
 def solve_from_ranges(traverser: Traverser) -> np.ndarray:
     """The table of both players' strategies, with no gadget."""
     learner = shipped_rule().start(traverser, True, traverser.layout.real)
-    learner.advance(0, iterations_for(traverser.layout))
+    learner.advance(0, usual_iterations(traverser.layout))
     return learner.tables.average
 
 

@@ -22,6 +22,7 @@ from solver.results.node import Pair
 from solver.results.quality import EXACT
 from solver.results.solution import Check, Seconds, Solution
 from solver.solving.loop import Loop
+from solver.solving.nested import NestedResolver
 from solver.solving.options import RunOptions, SolverOptions, positive_number
 from solver.solving.remedies import exact_remedies
 from solver.solving.resources import ShortageError, require_memory
@@ -31,6 +32,9 @@ from solver.spot import Spot
 _SMALL_ROWS = 20_000  # a game this small runs its first iterations without being timed first
 _STALLED = 400  # the iteration after which tables that were narrowed for a target are widened
 _STAYS_NARROW = "The tables stay at 16 bits, because 32 would not fit in memory."
+# Tables that stay at 16 bits are at their floor when twice the iterations leave this of the gap.
+_FLOOR_PROGRESS = 0.9
+_FLOOR_CHECKS = [round(2 ** (half / 2)) for half in range(17, 64)]  # from iteration 362
 _UNMEASURED = Pair(math.nan, math.nan)
 
 
@@ -146,6 +150,17 @@ class Solver(Loop[Solution]):
         except ShortageError:
             self._notes = tuple(dict.fromkeys((*self._notes, _STAYS_NARROW)))
 
+    def _next_floor_check(self) -> float:
+        if self.bits > 16 or (self.setup.provisional and _STAYS_NARROW not in self._notes):
+            return math.inf
+        return next((check for check in _FLOOR_CHECKS if check > self.iteration), math.inf)
+
+    def _at_floor(self) -> bool:
+        """Only the fixed checks count, so that who else measured cannot move the stop."""
+        gap, earlier = self.gap(), _FLOOR_CHECKS[: _FLOOR_CHECKS.index(self.iteration)][-2:]
+        gaps = [reading.gap for reading in self.course.readings if reading.iteration in earlier]
+        return len(gaps) == 2 and gap > _FLOOR_PROGRESS * gaps[0]
+
     def _before_burst(self) -> None:
         if self._readers:  # a Solution still reads the average, so go on in a copy
             tables = self._learner.tables
@@ -197,5 +212,6 @@ class Solver(Loop[Solution]):
             notes=self._notes + notes,
             solved_by=self.method,
             analysis=analysis,
+            resolver=NestedResolver(analysis, self.setup.threads),
             _spot=self._spot,
         )

@@ -15,6 +15,7 @@ from solver.results.solution import Solution
 from solver.search.analysis import Means, SearchAnalysis
 from solver.search.flop import FixedLeaves
 from solver.search.model import ValueModel, check_matrices, shipped_model
+from solver.search.nested import SearchResolver
 from solver.search.search import Search
 from solver.search.setup import set_up_search
 from solver.search.turns import TurnSettings
@@ -98,7 +99,7 @@ def blank_solution(
         FixedLeaves(flop, flop.blank_turn_values(np.float16)),
         Means(_model_in(reader, facts), turns, setup.tables.threads),
     )
-    return solution_in(spot, facts, analysis, Reading), _strategy_arrays(analysis)
+    return solution_in(spot, facts, SearchResolver(analysis), Reading), _strategy_arrays(analysis)
 
 
 def blank_solver(

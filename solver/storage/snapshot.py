@@ -21,6 +21,7 @@ from solver.results.node import Pair
 from solver.results.quality import method_in
 from solver.results.solution import Check, Seconds, Solution
 from solver.solving.loop import Course, Reading
+from solver.solving.nested import NestedResolver
 from solver.solving.options import SolverOptions
 from solver.solving.resources import measure, require_memory
 from solver.solving.riverless import RiverlessAnalysis
@@ -64,7 +65,9 @@ def facts_of(solution: Solution, running: Algorithm | None) -> Facts:
     return facts
 
 
-def solution_in(spot: Spot, facts: Facts, analysis: Analysis, check: type = Check) -> Solution:
+def solution_in(
+    spot: Spot, facts: Facts, resolver: NestedResolver, check: type = Check
+) -> Solution:
     return Solution(
         **{name: facts[name] for name in _COPIED},
         ev=Pair(*facts["ev"]),
@@ -75,7 +78,8 @@ def solution_in(spot: Spot, facts: Facts, analysis: Analysis, check: type = Chec
         solved_by=method_in(facts),
         search_gap_pct=facts.get("search_gap_pct"),
         _spot=spot,
-        analysis=analysis,
+        analysis=resolver.analysis,
+        resolver=resolver,
     )
 
 
@@ -119,7 +123,8 @@ def blank_solution(
         analysis = TableAnalysis(Traverser(layout, setup.threads), average)
     else:
         analysis = RiverlessAnalysis(layout, average, setup.threads)
-    return solution_in(spot, facts, analysis), _strategy_arrays(analysis)
+    resolver = NestedResolver(analysis, setup.threads)
+    return solution_in(spot, facts, resolver), _strategy_arrays(analysis)
 
 
 def resumed_algorithm(facts: Facts) -> LearnedRule | str:

@@ -18,6 +18,7 @@ _REASONS = {
     "iterations": "required number of steps done",
     "time": "required time elapsed",
     "interrupt": "requested",
+    "floor": "16-bit tables come no closer",
 }
 
 

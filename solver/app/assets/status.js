@@ -8,6 +8,7 @@ const WHY_STOPPED = {
   interrupt: "Stopped",
   iterations: "Iteration limit",
   time: "Time limit",
+  floor: "Limit of 16 bits",
 };
 const BUSY = { starting: "Starting", running: "Solving", stopping: "Stopping" };
 const SMALL_SEARCH_GAP = 1; // percent of the pot

@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 
-from solver import Solver, Spot, estimate, load, resume, save, solve
+from solver import (
+    Solver,
+    Spot,
+    estimate,
+    load,
+    resume,
+    save,
+    solve,
+)
 from solver.solving import setup
 from solver.solving import solver as solver_module
 
@@ -95,3 +103,20 @@ def test_a_long_solve_widens_at_the_same_iteration_however_it_is_split(
     assert whole.bits == split.bits == 32
     for name, table in whole.tables.items():
         assert np.array_equal(table, split.tables[name])
+
+
+def test_sixteen_bits_stop_at_their_floor_and_say_so(tmp_path):
+    """After 5,000 iterations this turn would stand at 0.08%."""
+    spot = Spot.load("examples/turn.yaml")
+    found = solve(spot, bits=16, iterations=5000)
+    assert found.stopped == "floor" and found.iterations < 1500 and found.exploitability_pct < 0.03
+    assert any("--bits 32" in note for note in found.notes)
+    paused = Solver(spot, bits=16)
+    paused.run(iterations=400)
+    save(paused, tmp_path / "save")
+    assert resume(tmp_path / "save").run(target=1e-4).iterations == found.iterations
+
+
+def test_a_rule_that_is_only_slow_is_not_at_its_floor():
+    spot = Spot.load("examples/spots/river-wide.yaml")
+    assert solve(spot, "cfr", bits=16, iterations=1500).stopped == "iterations"

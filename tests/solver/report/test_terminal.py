@@ -127,8 +127,15 @@ def test_every_action_has_its_own_key_and_colour():
 
 def test_a_hair_under_zero_is_shown_as_zero(capsys):
     assert (terminal._percent(-1e-9), terminal._value(-1e-9, 100)) == ("0.0%", "0.00")
-    row = {"board": "AsKd7c", "line": "", "reach": 1, "actions": ["check"]}
+    row = {"board": "AsKd7c", "line": "", "reach": 1, "actions": ["check"], "warning": None}
     row["pot_worth"] = {"oop": 100, "ip": 100}
     row |= dict.fromkeys(("check", "oop_ev", "ip_ev", "oop_eqr", "oop_equity", "ip_equity"), -1e-9)
-    print_summary(Spot("AsKd7c", pot=100), [row])
+    print_summary(Spot("AsKd7c", pot=100), [row], "")
     assert "-0" not in (shown := capsys.readouterr().out) and "0.0%" in shown
+
+
+def test_a_hand_that_is_asked_for_is_not_buried_under_the_ranges(metacfr):
+    flags = "solve", "examples/spots/river-wide.yaml", "--iterations", 9, "--line", "check"
+    assert "IP range: " in metacfr(*flags).stdout
+    shown = metacfr(*flags, "--hands", "KdTc").stdout
+    assert "range: " not in shown and shown.splitlines()[-2:][0].startswith(("Hand", "KdTc"))

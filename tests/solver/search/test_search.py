@@ -5,10 +5,8 @@ import pytest
 from pytest import approx
 
 from solver import InputError, Solver, Spot, estimate, solve, start
-from solver.betting.tree import DECISION
 from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
 from solver.engine.algorithms.meta_file import shipped_rule
-from solver.engine.algorithms.minimizer import new_table
 from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
@@ -20,7 +18,7 @@ from solver.search.depth_limited import DepthLimitedGame
 from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
 from solver.search.setup import SHIPPED_RULE
-from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
+from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, whole_strategy
 
 
 class ExactValuer:
@@ -59,26 +57,6 @@ def test_with_exact_turns_it_reaches_the_exact_games_value():
     assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
 
 
-def whole_strategy(solution):
-    """The search's strategy at every decision of the full game, as a table of the exact engine."""
-    analysis = solution.analysis
-    traverser = Traverser(Layout(analysis.game, np.float32), 1)
-    layout, table, by_turn = traverser.layout, new_table(traverser, np.float32), {}
-    program, boards = layout.program, layout.boards
-    for board, (dealt, *_) in enumerate(boards.all):
-        for chunk in np.flatnonzero(np.equal(program.streets, len(dealt))):
-            by_turn.setdefault(dealt[:1], []).append((board, chunk))
-    for board, chunk in (place for places in by_turn.values() for place in places):
-        for player in range(2):
-            rows = layout.read(table, board, chunk, player)
-            for index in program.members[chunk]:
-                node, row = analysis.nodes[index], program.row_of[index]
-                if node.kind == DECISION and node.player == player and row >= 0:
-                    rows[row : row + len(node.children)] = analysis.strategy(board, index)
-            layout.write(table, board, chunk, player, rows)
-    return traverser, table
-
-
 def test_verify_agrees_with_the_exact_engines_best_response():
     solution = solve(SMALL.replace(rake=RAKE), fast=True, verify=True, iterations=20)
     traverser, table = whole_strategy(solution)
@@ -89,11 +67,9 @@ def test_verify_agrees_with_the_exact_engines_best_response():
 
 
 def test_the_shipped_network_finds_nearly_the_exact_answer():
-    found, exact = solve(SMALL, fast=True, verify=True), solve(SMALL, target=0.02)
-    assert found.method == "search" and found.exploitability_pct < 1.5
-    assert found.ev == approx(tuple(exact.ev), abs=2) and sum(found.ev) == approx(
-        SMALL.pot, abs=0.02
-    )
+    found, exact = solve(SMALL, fast=True), solve(SMALL, target=0.02)
+    assert found.method == "search" and found.ev == approx(tuple(exact.ev), abs=0.3)
+    assert sum(found.ev) == approx(SMALL.pot, abs=0.02)
     assert found.equity == approx(tuple(exact.equity), abs=1e-5)
     assert found.at().oop.mean_ev == approx(found.ev.oop, abs=1e-3)
 
@@ -140,9 +116,9 @@ def test_its_own_weights_for_meta_are_the_default():
     assert default == own != general
 
 
-def test_leaves_past_one_vector_take_turns_and_still_settle():
+def test_more_leaves_than_one_vector_holds_still_settle():
     assert len(turn_leaves(holdem(MANY_LEAVES).tree)) > 16
-    assert solve(MANY_LEAVES, fast=True, iterations=120).search_gap_pct < 0.5
+    assert solve(MANY_LEAVES, fast=True, iterations=120).search_gap_pct < 0.32
 
 
 @pytest.mark.parametrize(("algorithm", "updates"), [("dcfr+", None), ("pcfr+", "simultaneous")])

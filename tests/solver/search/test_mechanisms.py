@@ -1,0 +1,139 @@
+"""Each of the search's mechanisms, in a test that fails without it."""
+
+import numpy as np
+from pytest import approx
+
+from solver import solve, start
+from solver.engine.analysis import History
+from solver.engine.kernels.records import EXPECTED, LANES
+from solver.engine.subgames import Promise, Subgame
+from solver.games.holdem import holdem
+from solver.search import turns
+from solver.search.estimates import EstimatedLeaves
+from solver.search.flop import Flop
+from solver.search.turns import SoftGadget, TurnSettings
+from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
+
+
+class RecordingValuer:
+    """Every value is `level`, and it keeps what it was last asked."""
+
+    level = 0.0
+
+    def __call__(self, ranges, leaves, turns, wanted):
+        self.ranges, self.leaves, self.turns = ranges, leaves, turns
+        return np.full((len(turns), *ranges.shape), self.level, np.float32)
+
+
+def estimated(spot):
+    flop, valuer = Flop(holdem(spot, isomorphism=False)), RecordingValuer()
+    reach = [np.ones((len(hands), len(flop.deals)), np.float32) for hands in flop.whole.hands]
+    return EstimatedLeaves(flop, valuer), valuer, reach
+
+
+def test_each_iteration_values_a_sixth_of_the_cards_with_its_share_of_every_suit():
+    leaves, valuer, reach = estimated(SMALL)
+    leaves.follow(reach, reach, [0, 1])
+    assert len(valuer.turns) == 49
+    valued = []
+    for _ in range(6):
+        leaves.follow(reach, reach, [0, 1])
+        cards = np.take(leaves.flop.cards, valuer.turns)
+        assert np.ptp(np.bincount(cards & 3, minlength=4)) <= 2 and len(cards) in (8, 9)
+        valued += cards.tolist()
+    assert sorted(valued) == leaves.flop.cards
+
+
+def test_stale_cards_move_by_half_of_what_the_fresh_ones_did():
+    def after(*levels):
+        leaves, valuer, reach = estimated(SMALL)
+        for valuer.level in levels:
+            leaves.follow(reach, reach, [0, 1])
+        return leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum()
+
+    fresh = 8 / 49
+    assert after(0, 1) / after(1) == approx(fresh + (1 - fresh) / 2, abs=0.02)
+
+
+def test_extrapolating_makes_it_settle_sooner():
+    """The gap is 0.10% with it, and 0.52% without."""
+    assert solve(SMALL, fast=True, iterations=40).search_gap_pct < 0.2
+
+
+def test_the_leaves_that_count_most_are_revalued_most_and_none_is_forgotten():
+    leaves, valuer, reach = estimated(MANY_LEAVES)
+    count, pots = len(leaves.flop.leaves), leaves.flop.pots[leaves.flop.is_leaf]
+    for each in reach:
+        each[:, leaves.flop.is_leaf] = np.where(np.arange(count) < count - LANES, 0.2, 1) / pots
+    leaves.follow(reach, reach, [0, 1])
+    times = np.zeros(count)
+    for _ in range(60):
+        leaves.follow(reach, reach, [0, 1])
+        times[valuer.leaves] += 1
+        assert len(valuer.leaves) == LANES < count
+    assert times[: count - LANES].min() > 0 and times[: count - LANES].max() < times[-LANES:].min()
+
+
+def test_a_leaf_that_a_player_has_left_keeps_its_usual_range_and_a_trace_of_every_hand():
+    leaves, valuer, reach = estimated(SMALL)
+    current, average = ([np.zeros_like(each) for each in reach] for _ in range(2))
+    current[0][0], average[0][1] = 0.01, 1
+    leaves.follow(current, average, [0])
+    oop, ip = (valuer.ranges[seat, 0] for seat in leaves.flop.seats)
+    assert oop[1] == approx(0.98, abs=0.002) and oop.min() > 0
+    assert ip == approx(leaves.flop.whole.reach[1])
+
+
+def test_the_two_evs_add_up_to_the_pot_less_a_possible_rake_at_every_leaf():
+    lines = "check/check", "bet 40/call", "check/bet 40/call"
+    plain, raked = (solve(SMALL.replace(rake=r), fast=True, iterations=9) for r in (None, RAKE))
+    for node in map(plain.at, lines):
+        assert node.oop.mean_ev + node.ip.mean_ev == approx(node.pot, abs=0.03)
+    for node in map(raked.at, lines):
+        rake = node.pot - node.oop.mean_ev - node.ip.mean_ev
+        assert RAKE["rate"] * node.pot - 0.03 < rake < RAKE["cap"] + 0.03
+
+
+def test_safe_resolving_halves_the_exploitability(monkeypatch):
+    """It is 0.38% with the gadget, and 0.90% when turns are solved from the two ranges alone."""
+    assert solve(SMALL, fast=True, verify=True).exploitability_pct < 0.5
+    monkeypatch.setattr(SoftGadget, "update", lambda gadget, gain: None)
+    assert solve(SMALL, fast=True, verify=True).exploitability_pct > 0.75
+
+
+def test_a_hand_is_promised_its_estimate_and_what_it_gave_up_on_the_way():
+    found = solve(SMALL, fast=True, iterations=3)
+    root, deal, turn = (found.at(line) for line in ("", "bet 40/call", "bet 40/call/Ts"))
+    subgame = Subgame(*turn.place, own_pots=True)
+    forgone = root.action_ev.array.max(axis=1) - root.action_ev.array[:, 1]
+    assert forgone.max() > 0.3
+    assert subgame.history(0, EXPECTED).gift * deal.pot == approx(forgone, abs=1e-3)
+    promise = subgame.promise(0, np.full(len(forgone), 0.25), EXPECTED)
+    assert promise.ev == approx(0.25 + forgone / deal.pot, abs=1e-5)
+
+
+def test_a_promise_from_the_network_is_followed_softly():
+    arrival = np.array([0.4, 0.4, 0.0])
+    promise = Promise(History(arrival, np.ones(3), np.zeros(3)), np.zeros(3))
+    gadget = SoftGadget(np.ones(3), promise, TurnSettings(rule=None))
+    usual = gadget.entering()[0]
+    for _ in range(2000):
+        gadget.update(np.array([-1, 0.004, 1]))
+    losing, barely_gaining, gaining = gadget.entering() / usual
+    assert losing == approx(0.75) and gaining == approx(1 / 0.4)
+    assert 1.1 < barely_gaining < 1.4
+
+
+def test_a_hand_that_never_comes_to_a_turn_is_still_played_well_there():
+    locks = [{"line": "", "hands": "77", "strategy": "check"}]
+    sets = solve(SMALL.replace(locks=locks), fast=True).at("bet 40/call/2s/check/allin")
+    assert sets.oop.weight["7d7c"] == 0
+    assert sets.strategy["7d7c"] == approx([0, 1], abs=0.01)
+
+
+def test_reading_one_players_turn_strategy_does_not_solve_the_others(monkeypatch):
+    solved, solve_safely = [], turns.solve_safely
+    monkeypatch.setattr(turns, "solve_safely", lambda *a: solved.append(a[2]) or solve_safely(*a))
+    found = start(SMALL, fast=True).run(iterations=5)
+    assert found.at("check/check/As/bet 30", resolve=True).strategy.array.any() and solved == [1]
+    assert found.at("check/check/As").strategy.array.any() and solved == [1, 0]
