@@ -28,8 +28,8 @@ from solver.solving.resolving import solve_from_ranges, traverser_for
 _ALL_IN_TRACE = 1e-7  # as `TRACE`: enough that card removal leaves every hand more than rounding
 
 
-class Means(NamedTuple):
-    """What a search's result goes on working with."""
+class SearchSettings(NamedTuple):
+    """What a search's result needs in order to open turns, and to search a size that is added."""
 
     model: ValueModel
     turns: TurnSettings
@@ -57,10 +57,10 @@ class SearchAnalysis(PartialAnalysis):
         flop_layout: Layout,
         average: np.ndarray,
         leaves: FixedLeaves,
-        means: Means,
+        settings: SearchSettings,
     ) -> None:
         super().__init__(Layout(game, np.float32), average, leaves)  # it allocates no table
-        self.flop_layout, self.flop, self.means = flop_layout, leaves.flop, means
+        self.flop_layout, self.flop, self.settings = flop_layout, leaves.flop, settings
         self._flop_node = game.tree.places_below(0, streets=1)
         self.turn_roots = [
             node + 1 for node in self._flop_node if self.nodes[node].kind == CHANCE
@@ -92,10 +92,10 @@ class SearchAnalysis(PartialAnalysis):
         turn = Subgame(self, board, root, own_pots=True)
         if not self.flop.is_leaf[self.turn_roots.index(root)]:
             return AllIn(turn.game(trace=_ALL_IN_TRACE))
-        traverser = traverser_for(turn.game(trace=TRACE), self.means.threads)
+        traverser = traverser_for(turn.game(trace=TRACE), self.settings.threads)
         if traverser.layout.game.locks:  # they void the promises, and are there to be exploited
             return TableAnalysis(traverser, solve_from_ranges(traverser))
-        return SafeTurn(traverser, self.means.turns, [self._gadget(turn, p) for p in range(2)])
+        return SafeTurn(traverser, self.settings.turns, [self._gadget(turn, p) for p in range(2)])
 
     def _gadget(self, turn: Subgame, player: int) -> SoftGadget:
         deal = turn.node - 1
@@ -109,7 +109,7 @@ class SearchAnalysis(PartialAnalysis):
             searched - 1, self.game.images(player, suits), leaf
         ]
         promise = turn.promise(player, ratio(values * before, after), EXPECTED)
-        return SoftGadget(turn.start(player), promise, self.means.turns)
+        return SoftGadget(turn.start(player), promise, self.settings.turns)
 
     @cached_property
     def _searched_boards(self) -> Boards:
@@ -126,9 +126,9 @@ class SearchAnalysis(PartialAnalysis):
         reach[player] = self.game.among_every_hand(player, reach[player])
         ranges = leaf_ranges(flop, reach)
         values = summing_to_the_pot(
-            flop, ranges, self.means.estimates(flop).fresh_turn_values(ranges)
+            flop, ranges, self.settings.estimates(flop).fresh_turn_values(ranges)
         )
         layout = self.flop_layout.with_game(flop.game)
         return SearchAnalysis(
-            flop.whole, layout, self.average, FixedLeaves(flop, values), self.means
+            flop.whole, layout, self.average, FixedLeaves(flop, values), self.settings
         )

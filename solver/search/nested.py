@@ -15,15 +15,15 @@ _ITERATIONS = 128  # about as many as a search takes
 
 class SearchResolver(NestedResolver):
     def __init__(self, analysis: SearchAnalysis) -> None:
-        super().__init__(analysis, analysis.means.threads)
-        self._means = analysis.means
+        super().__init__(analysis, analysis.settings.threads)
+        self._settings = analysis.settings
 
     def solve(self, branch: Branch, gadget: AddedSizeGadget) -> Analysis:
         if branch.decision.board or branch.decision.analysis.game.to_come < 2:
             return super().solve(branch, gadget)
-        limited = self._means.depth_limited(branch.game(gadget.entering()))
+        limited = self._settings.depth_limited(branch.game(gadget.entering()))
         rule, traverser = shipped_rule(SHIPPED_RULE), limited.traverser
         table = solve_safely(traverser, rule, branch.responder, gadget, _ITERATIONS)
         game, bettor = branch.entered(gadget), 1 - branch.responder
         traverser.start_with(bettor, game.reach[bettor])
-        return SearchAnalysis(game, limited.layout, table, limited.promised(table), self._means)
+        return SearchAnalysis(game, limited.layout, table, limited.promised(table), self._settings)

@@ -14,7 +14,7 @@ from solver.engine.kernels.records import BEST, EXPECTED
 from solver.results.node import Pair
 from solver.results.quality import SEARCH
 from solver.results.solution import Seconds, Solution
-from solver.search.analysis import Means, SearchAnalysis
+from solver.search.analysis import SearchAnalysis, SearchSettings
 from solver.search.depth_limited import DepthLimitedGame, flop_values
 from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
 from solver.search.model import chosen_model
@@ -117,8 +117,8 @@ class Search(Loop[Solution]):
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
         promised, layout = self._limited.promised(average), self.setup.layout
-        means = Means(self.model, TurnSettings(shipped_rule()), self.setup.threads)
-        analysis = SearchAnalysis(self._game, layout, average, promised, means)
+        settings = SearchSettings(self.model, TurnSettings(shipped_rule()), self.setup.threads)
+        analysis = SearchAnalysis(self._game, layout, average, promised, settings)
         solution = Solution(
             algorithm=self.algorithm,
             updates=self.updates,

@@ -12,7 +12,7 @@ from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
 from solver.errors import InputError
 from solver.results.solution import Solution
-from solver.search.analysis import Means, SearchAnalysis
+from solver.search.analysis import SearchAnalysis, SearchSettings
 from solver.search.flop import FixedLeaves
 from solver.search.model import ValueModel, check_matrices, shipped_model
 from solver.search.nested import SearchResolver
@@ -51,7 +51,7 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
     """Only a snapshot with the `search` that is looked at, and not `small`, can be resumed."""
     analysis = solution.analysis
     assert isinstance(analysis, SearchAnalysis)
-    (rule, *settings), model = analysis.means.turns, analysis.means.model
+    (rule, *settings), model = analysis.settings.turns, analysis.settings.model
     assert isinstance(rule, LearnedRule)
     arrays = _strategy_arrays(analysis)
     facts = facts_of(solution, search.setup.algorithm if search else None) | {
@@ -97,7 +97,7 @@ def blank_solution(
         layout,
         aligned_zeros((layout.rows, LANES), np.float32),
         FixedLeaves(flop, flop.blank_turn_values(np.float16)),
-        Means(_model_in(reader, facts), turns, setup.tables.threads),
+        SearchSettings(_model_in(reader, facts), turns, setup.tables.threads),
     )
     return solution_in(spot, facts, SearchResolver(analysis), Reading), _strategy_arrays(analysis)
 

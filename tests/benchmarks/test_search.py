@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from benchmarks import fast, search
+from benchmarks import fast, opening, resolving, search
 from benchmarks.contenders import Job
 from solver import solve
 from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
@@ -75,3 +75,14 @@ def test_fast_times_both_commands_and_a_rival_and_plots_them(tmp_path):
     assert searched["speed-up"] == approx(exact["seconds"] / searched["seconds"])
     assert float(searched["OOP EV"]) == approx(float(exact["OOP EV"]), abs=2)
     assert (tmp_path / "plot.png").stat().st_size > 5000
+
+
+def test_resolving_reports_each_spot_and_the_mean(tmp_path):
+    spot, mean = reported(resolving, tmp_path, "--first", 1)
+    assert spot["from the start"] < spot["re-solved"] == mean["re-solved"] < spot["translated"] / 4
+
+
+def test_opening_times_both_later_streets(tmp_path):
+    timed = rows(opening, tmp_path, "--rounds", 1)
+    assert [row["street"] for row in timed] == ["turn", "turn", "river", "river"]
+    assert all(row["re-solving, opened"] > 0 for row in timed)

@@ -127,7 +127,14 @@ def test_every_action_has_its_own_key_and_colour():
 
 def test_a_hair_under_zero_is_shown_as_zero(capsys):
     assert (terminal._percent(-1e-9), terminal._value(-1e-9, 100)) == ("0.0%", "0.00")
-    row = {"board": "AsKd7c", "line": "", "reach": 1, "actions": ["check"], "warning": None}
+    row = {
+        "board": "AsKd7c",
+        "line": "",
+        "reach": 1,
+        "actions": ["check"],
+        "warning": None,
+        "chance": 1,
+    }
     row["pot_worth"] = {"oop": 100, "ip": 100}
     row |= dict.fromkeys(("check", "oop_ev", "ip_ev", "oop_eqr", "oop_equity", "ip_equity"), -1e-9)
     print_summary(Spot("AsKd7c", pot=100), [row], "")
