@@ -26,6 +26,7 @@ from solver.search.setup import searchable
 from solver.solving.options import DEFAULT_TARGET, SolverOptions, opening, pick
 from solver.solving.resources import available_memory
 from solver.spot import Spot
+from solver.spot.doubts import refusing_doubts
 from solver.spot.sizes import STREETS
 from solver.spot.spot import KEYS
 from solver.spot.values import is_blank
@@ -79,7 +80,8 @@ def _read_fields(given: Mapping[str, Any]) -> tuple[Spot | None, list[Record]]:
         keys |= {"pot": None, "stack": None}  # a stack is judged by its pot
     while True:
         try:
-            spot = Spot.from_dict(keys)
+            with refusing_doubts():
+                spot = Spot.from_dict(keys)
             return (None if errors else spot), errors
         except InputError as error:
             errors.append(_field_error(error))

@@ -10,6 +10,7 @@ from typing import Any
 from solver.errors import InputError, in_field, quoted
 from solver.files import read_text
 from solver.spot.amounts import GAP, doubtful_comma, listed, split_amounts
+from solver.spot.doubts import noting_doubts
 from solver.spot.icm import icm_keys, parse_payouts, parse_prize, parse_stacks
 from solver.spot.values import is_blank
 
@@ -58,6 +59,10 @@ def notes_on_flags(changes: Mapping[str, Any]) -> Iterator[str]:
     for flag, least in (("payouts", 1), ("stacks", 2)):
         if isinstance(text := changes.get(flag), str) and not _is_file(text):
             yield from _comma_note(flag, text, least)
+        elif text is not None:
+            with noting_doubts() as doubts:
+                _amounts(text)
+            yield from (f"{flag}: {doubt}" for doubt in doubts)
 
 
 def notes_on_yaml(text: str) -> Iterator[str]:

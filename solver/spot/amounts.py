@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError, quoted
+from solver.spot.doubts import doubt
 from solver.spot.values import whole_number
 
 MAX_ITEMS = 20_000
@@ -25,12 +26,12 @@ _GROUPED_BY_SPACE = re.compile(r"\d[\xa0\u2009\u202f]\d{3}(?!\d)")  # as a sprea
 def listed(value: object) -> list[Any]:
     """The items of a list, or of text such as `50, 30, 4x5`, in which `4x5` is four times 5.
 
-    Text that has a second reading is refused.
+    Text that has a second reading is a `doubt`.
     """
     if isinstance(value, str):
-        if doubt := doubtful_comma(value):
-            raise InputError(f"{quoted(value)} can be read in two ways; {doubt}")
-        value = split_amounts(value)
+        text, value = value, split_amounts(value)
+        if meanings := doubtful_comma(text):
+            doubt(f"{quoted(text)} can be read in two ways; {meanings}", "several amounts")
     elif isinstance(value, np.ndarray):
         value = value.tolist()
     items: list[Any] = []

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from solver.errors import InputError, in_field, quoted
 from solver.poker.cards import plain_text
 from solver.poker.names import PLAYER_NAMES
+from solver.spot.doubts import doubt
 from solver.spot.values import MAX_CHIPS, MIN_CHIPS, is_blank, mapping
 
 STREETS = ("flop", "turn", "river")
@@ -25,10 +26,9 @@ _PLAIN_SIZE = re.compile(rf"({_NUMBER})(xr|[%xc]?)")
 _LIMITED_SIZE = re.compile(
     rf"(?:([1-9][0-9]?)?([eg])|a)(?:({_NUMBER})%|(?<=[eg])([0-9]{{2,}}(?:\.[0-9]*)?))?"
 )
-_COMMA_IN_SIZE = re.compile(
-    r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9](?:%|(?![^\s,;]))|[0-9],[0-9]+[xc])"
-)
-# A bare number is a percentage, but one below these was surely meant as chips or as a multiple.
+_COMMA_IN_SIZE = re.compile(r"(?<![^\s,;])(?:0,[0-9]+[%xc]?|[0-9]{1,3},[0-9]%|[0-9],[0-9]+x)")
+_DOUBTFUL_COMMA = re.compile(r"(?<![^\s,;])(?:[0-9]{1,3},[0-9](?![^\s,;])|[0-9],[0-9]+c)")
+# A bare number is a percentage, but one below these was likely meant as chips or as a multiple.
 _LEAST_BARE_BET = 5
 _LEAST_BARE_RAISE = 10
 _HELP = "write 60% (of the pot), 2.5x (raises), 100c (chips), e or 2e (geometric), or a (all-in)"
@@ -145,11 +145,14 @@ def parse_size_list(value: object, name: str, *, typed: bool = True) -> tuple[Si
     text = " ".join(item if isinstance(item, str) else quoted(item) for item in items)
     text = re.sub(r"(?<=[0-9]) (?=[%xc](?![a-z0-9]))", "", plain_text(text).lower())
     text = re.sub(r"all[ -]?in|\bai\b", "a", text).replace("\xd7", "x")
-    if comma := _COMMA_IN_SIZE.search(text):
-        raise InputError(
+    if comma := _COMMA_IN_SIZE.search(text) or _DOUBTFUL_COMMA.search(text):
+        question = (
             f"{quoted(comma[0])} looks like a decimal comma or a thousands mark; write 2.5 or "
             "1500, or put a space after the comma if these are two sizes"
         )
+        if comma.re is _COMMA_IN_SIZE:
+            raise InputError(question)
+        doubt(question, "two sizes")
     words = re.findall(r"[^\s,;]+", text)
     if len(words) > MAX_SIZES:
         raise InputError(f"{len(words):,} sizes is over the limit of {MAX_SIZES} in one list")
@@ -166,8 +169,10 @@ def _parse_size(word: str, name: str, typed: bool) -> Size:
     size = Size(match[2] or "%", _amount(word, match[1]))
     opens = name in ("bet", "donk")
     least = _LEAST_BARE_BET if opens else _LEAST_BARE_RAISE
-    if not match[2] and size.value < (least if typed else 1):
+    if not match[2] and size.value < 1:
         raise InputError(f"bad size {quoted(word)}: {_question(size, opens)}")
+    if not match[2] and size.value < least and typed:
+        doubt(f"the size {quoted(word)}: {_question(size, opens)}", str(size))
     if size.unit[0] == "x" and opens:
         raise InputError(f"bad size {quoted(word)}: x is for raises; write a bet as 60% or 100c")
     if size.unit[0] == "x" and size.value <= 1:

@@ -15,6 +15,7 @@ from solver.files import StrPath
 from solver.poker.cards import COMBOS, blocked_by, card_name, parse_board
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import Range, format_range, load_range
+from solver.spot.doubts import noting_doubts
 from solver.spot.icm import Icm, parse_icm
 from solver.spot.locks import Lock, parse_locks
 from solver.spot.rake import Rake, parse_rake
@@ -55,6 +56,7 @@ class Spot:
     _ranges: tuple[Range, Range]  # before the board, so that the board can be replaced
     _stack_given: bool
     _file_notes: tuple[str, ...]
+    _doubts: dict[str, list[str]]  # by key
 
     def __init__(
         self,
@@ -143,11 +145,17 @@ class Spot:
             "locks": self.locks,
             **self.rules.to_plain(),
         }
-        return self.from_dict(current | changes, ".").with_notes(self._file_notes)
+        changed = self.from_dict(current | changes, ".")
+        doubts = changed._doubts | {k: v for k, v in self._doubts.items() if k not in changes}
+        return changed._with(_file_notes=self._file_notes, _doubts=doubts)
 
     def with_sizes(self, bet: object = None, raises: object = None) -> Spot:
         """A spot with that list replaced for both players on every street; None keeps a list."""
-        return self._with(sizes=self.sizes.replace_lists(bet, raises))
+        with noting_doubts() as doubts:
+            sizes = self.sizes.replace_lists(bet, raises)
+        return self._with(
+            sizes=sizes, _doubts=self._doubts | {"sizes": self._doubts["sizes"] + doubts}
+        )
 
     def with_notes(self, notes: Iterable[str]) -> Spot:
         """The same spot, with what was said about the file that it came from."""
@@ -189,6 +197,8 @@ class Spot:
     def notes(self) -> tuple[str, ...]:
         """What the user should know about how the input was read."""
         notes = list(self._file_notes)
+        for key, doubts in self._doubts.items():
+            notes += [f"{key}: {doubt}" for doubt in dict.fromkeys(doubts)]
         for player, given in zip(PLAYER_NAMES, self._ranges, strict=True):
             notes += [f"{player}: {note}" for note in given.notes]
         if self.icm:
@@ -234,11 +244,12 @@ def _parse(given: Mapping[str, Any], folder: StrPath | None) -> dict[str, Any]:
     weights = np.where(blocked, 0.0, [each.weights for each in ranges])
     weights.flags.writeable = False
     _check_compatible(weights)
-    with in_field("sizes"):
+    with in_field("sizes"), noting_doubts() as about_sizes:
         sizes = parse_sizes(given.get("sizes"))
     with in_field("rake"):
         rake = parse_rake(given.get("rake"))
-    stakes = _parse_stakes(given)
+    with noting_doubts() as about_icm:
+        stakes = _parse_stakes(given)
     if stakes["icm"] and rake.rate:
         raise InputError("icm and rake: a tournament's pots are not raked; drop one of the two")
     return {
@@ -252,6 +263,7 @@ def _parse(given: Mapping[str, Any], folder: StrPath | None) -> dict[str, Any]:
         "locks": parse_locks(given.get("locks"), folder),
         "_ranges": tuple(ranges),
         "_file_notes": (),
+        "_doubts": {"sizes": about_sizes, "icm": about_icm},
     }
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from solver import InputError, Spot
 from solver.betting import build_tree
+from solver.spot.doubts import refusing_doubts
 
 
 def tree_of(pot, chip, bet, raises=""):
@@ -55,8 +56,14 @@ def test_every_kind_of_size_is_held_to_its_own_measure(pot, chip, bet, raises, e
     ],
 )
 def test_a_number_that_was_hardly_meant_as_a_percentage_gets_a_question(sizes, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message), refusing_doubts():
         Spot("AsKd7c2h9s", sizes=sizes)
+    assert ". It was read as " in Spot("AsKd7c2h9s", sizes=sizes).notes[0]
+
+
+def test_on_the_command_line_the_question_is_a_note(metacfr):
+    result = metacfr("solve", "examples/toy.yaml", "--raise", 2.5, "--iterations", 0)
+    assert "write 2.5x" in result.stderr and "It was read as 2.5%" in result.stderr
 
 
 def test_the_answers_to_that_question_are_taken():

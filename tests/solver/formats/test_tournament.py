@@ -51,7 +51,6 @@ def test_amounts_may_come_from_a_file(read, listing):
     ("listing", "message"),
     [
         ("1,500\n2,300\n", "line 1: give one amount a line"),
-        ("12,500\n", "line 1: '12,500' can be read in two ways"),
         ("Chips\n500\n300\n", "line 1: 'Chips' is no amount; if it is a heading"),
         ("500\n\n300\n200\n", "line 2: it is a blank"),
         ('""\n500\n300\n', "line 1: it is a blank"),
@@ -87,6 +86,12 @@ def test_a_flag_says_how_it_read_a_comma_that_could_be_within_an_amount(
     )
     (note,) = file.notes
     assert note.startswith(f"{flag}: '{text}' is read as {count} amounts; write {one} for one")
+
+
+def test_a_file_of_one_row_says_so_too(read, tmp_path):
+    (tmp_path / "prizes.csv").write_text("500,300\n")
+    file = read(TABLE, payouts=str(tmp_path / "prizes.csv"))
+    assert file.spot.icm.payouts == (500, 300) and "two ways; write 500300" in file.notes[0]
 
 
 def test_flags_with_one_reading_get_no_note(read):

@@ -7,6 +7,7 @@ import pytest
 
 from solver import InputError, Spot
 from solver.spot import Icm
+from solver.spot.doubts import refusing_doubts
 
 RIVER = "AsKd7c2h9s"
 ICM = {"payouts": [50, 30, 20], "oop": 100, "ip": 250, "others": [300]}
@@ -60,8 +61,8 @@ def test_a_list_may_be_text_and_repeat_an_amount(payouts):
         ("payouts", "50,5 30 19,5", "50.5", "50, 5"),
     ],
 )
-def test_a_comma_that_could_be_within_an_amount_is_refused(key, text, one, several):
-    with pytest.raises(InputError) as error:
+def test_a_comma_that_could_be_within_an_amount_is_refused_in_a_form(key, text, one, several):
+    with pytest.raises(InputError) as error, refusing_doubts():
         Spot(RIVER, icm=ICM | {key: text})
     assert str(error.value).startswith(f"icm: {key}: '{text}'")
     assert f'write {one} for one amount, or "{several}"' in str(error.value)
@@ -135,3 +136,11 @@ def test_payouts_beyond_the_players_left_are_noted():
 def test_bad_input_names_the_field(keys, message):
     with pytest.raises(InputError, match=message):
         Spot(RIVER, pot=100, **keys)
+
+
+def test_a_stored_spot_with_such_a_comma_still_opens_and_says_how_it_was_read():
+    spot = Spot(RIVER, icm=ICM | {"others": "150,600"})
+    assert spot.icm.others == (150, 600)
+    for kept in (spot, spot.replace(pot=50)):
+        assert any(note.startswith("icm: '150,600' can be read in two") for note in kept.notes)
+    assert not spot.replace(icm=ICM).notes
