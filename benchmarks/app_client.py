@@ -26,10 +26,9 @@ class Reply(NamedTuple):
     body: bytes
 
 
-class App:
-    def __init__(self, process: subprocess.Popen[str], folder: Path) -> None:
-        assert process.stdout is not None
-        self.process, self.folder, self.address = process, folder, process.stdout.readline().strip()
+class Client:
+    def __init__(self, address: str, folder: Path) -> None:
+        self.address, self.folder = address, folder
         parts = urlsplit(self.address)
         assert parts.hostname == "127.0.0.1" and parts.port, "the app did not start"
         self.port, self.token = parts.port, parse_qs(parts.query)["token"][0]
@@ -60,12 +59,19 @@ class App:
         deadline = time.monotonic() + seconds
         while not until(record := next(r for r in self.get("solves") if r["id"] == solve)):
             assert record["state"] != "failed" and time.monotonic() < deadline, record
-            time.sleep(0.05)
+            time.sleep(0.02)
         return record
 
     def solve(self, spot: Any, **more: Any) -> Any:
         started = self.call("POST", "solves", {"spot": spot, **more})
         return self.wait(started["id"], lambda record: record["state"] == "idle")
+
+
+class App(Client):
+    def __init__(self, process: subprocess.Popen[str], folder: Path) -> None:
+        assert process.stdout is not None
+        super().__init__(process.stdout.readline().strip(), folder)
+        self.process = process
 
     def workers(self) -> list[psutil.Process]:
         return psutil.Process(self.process.pid).children(recursive=True)

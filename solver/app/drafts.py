@@ -41,7 +41,7 @@ def list_forms(store: Store) -> Iterator[Record]:
 
 
 def read_locks(store: Store, key: str) -> Record:
-    """By id, oldest first: a lock to add, or `{"drop": N}` for the solve's own lock N."""
+    """By id: a lock to add, or `{"drop": N}` for the solve's own lock N."""
     return store.read("locks", key).get("changes", {})
 
 

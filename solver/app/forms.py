@@ -157,7 +157,7 @@ def tournament_summary(spot: Spot) -> list[tuple[str, str]]:
     if not spot.icm or not spot.icm.players:
         return stake_facts(spot)
     paid = spot.icm.payouts
-    prizes = f"{len(paid):,}: {list_text(paid, _PRIZES_LISTED)}"
+    prizes = f"{len(paid):,} ({list_text(paid, _PRIZES_LISTED)})"
     return [("Players", f"{spot.icm.players:,}"), ("Prizes", prizes), *stake_facts(spot)]
 
 

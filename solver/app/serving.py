@@ -43,9 +43,22 @@ def _listen(port: int | None) -> socket.socket:
     return listener
 
 
-class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, solves: Solves) -> None:
+class Server(uvicorn.Server):
+    def __init__(self, api: Api, solves: Solves, port: int) -> None:
+        token = secrets.token_urlsafe(24)
+        config = uvicorn.Config(
+            Guard(application(api), token, port),
+            interface="asgi3",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            server_header=False,
+            access_log=False,
+            log_level="error",
+            timeout_graceful_shutdown=2,
+        )
         super().__init__(config)
+        self.address = f"http://{HOST}:{port}/?token={token}"
         self._solves = solves
         self._interrupted = False
 
@@ -73,7 +86,7 @@ class _Server(uvicorn.Server):
 
 
 async def _serve(file: str | None, folder: Folder, listener: socket.socket, browser: bool) -> None:
-    solves, token, port = Solves(folder), secrets.token_urlsafe(24), listener.getsockname()[1]
+    solves = Solves(folder)
     api = Api(folder, solves)
     if file is not None and has_signature(file):
         try:
@@ -83,26 +96,14 @@ async def _serve(file: str | None, folder: Folder, listener: socket.socket, brow
         api.first = {"solve": solve["id"]}
     elif file is not None:
         api.first = {"form": read_form(folder, Path(file).name, file)}
-    config = uvicorn.Config(
-        Guard(application(api), token, port),
-        interface="asgi3",
-        lifespan="off",
-        ws="none",
-        proxy_headers=False,
-        server_header=False,
-        access_log=False,
-        log_level="error",
-        timeout_graceful_shutdown=2,
-    )
-    address = f"http://{HOST}:{port}/?token={token}"
-    server = _Server(config, solves)
+    server = Server(api, solves, listener.getsockname()[1])
     serving = asyncio.create_task(server.serve([listener]))
     while not (server.started or serving.done()):
         await asyncio.sleep(0.01)
-    print(address, flush=True)
+    print(server.address, flush=True)
     say(f"The app keeps its files in {folder.path}. Ctrl-C saves every open solve and ends it.")
     if browser:
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
     await serving
 
 

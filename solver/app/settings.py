@@ -6,6 +6,7 @@ import contextlib
 import re
 import secrets
 import time
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -86,7 +87,11 @@ class Settings:
         return plain
 
 
-def key_of_save(path: Path) -> str | None:
-    with contextlib.suppress(InputError), container.reading(path) as reader:
-        return Settings.of_save(path, reader.header["solve"]).key
-    return None
+def best_save(paths: Iterable[Path], key: str) -> Path | None:
+    """Of the saves of one solve, the furthest on, and of those a whole one, and then the first."""
+    ranks = {}
+    for path in paths:
+        with contextlib.suppress(InputError), container.reading(path) as reader:
+            if Settings.of_save(path, facts := reader.header["solve"]).key == key:
+                ranks[path] = facts["iterations"], facts["resumable"]
+    return max(ranks, key=ranks.__getitem__, default=None)

@@ -20,7 +20,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from solver.app.folder import SAVE_SUFFIX, Folder, file_words, stamp_of
-from solver.app.settings import KEY_DIGITS, Settings, key_of_save
+from solver.app.settings import KEY_DIGITS, Settings, best_save
 from solver.app.status import FIRST_STATUS
 from solver.console import say
 from solver.errors import InputError, warnings_in
@@ -219,17 +219,17 @@ class Solves:
         return await self._add(spot, settings, request, reuse, "open", {"path": str(path)})
 
     async def reopen(self, earlier_id: str) -> Record:
-        """The solve that once had this id: as it is open now, or else from its newest save."""
+        """The solve that once had this id: as it is open now, or else from a save."""
         if solve := self._with_key_of(earlier_id):
             return self._record(solve)
-        if path := await run_in_threadpool(self._newest_save, earlier_id[:KEY_DIGITS]):
+        if path := await run_in_threadpool(self._save_of, earlier_id[:KEY_DIGITS]):
             return await self.open(path, reuse=True)
         raise HTTPException(404, "that solve is not open, and no save in this folder holds it")
 
-    def _newest_save(self, key: str) -> Path | None:
+    def _save_of(self, key: str) -> Path | None:
         files = self._folder.listing(most=None)
         saves = (self._folder.path / file["name"] for file in files if file["kind"] == "save")
-        return next((path for path in saves if key_of_save(path) == key), None)
+        return best_save(saves, key)
 
     def _made_by(self, request: object) -> Solve | None:
         for solve in self._open.values():

@@ -41,7 +41,7 @@ export async function listDrafts() {
         el("small", {}, whenText(each.time)),
       ),
       open
-        ? el("small", {}, "Open")
+        ? el("small", {}, "In use")
         : el("button", { ...remove, "data-key": `remove ${each.id}` }, gone ? "Restore" : "Remove"),
     );
   }

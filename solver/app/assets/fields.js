@@ -343,7 +343,11 @@ export function furtherFields(form, changed) {
   );
   return [
     others.length > 0 && group(heading("Also in this spot"), others),
-    fold("Tree rules and single lines", [boxes(spot, rules, RULES), lines]),
-    fold("Limits of the solve", boxes(options, Object.keys(OPTIONS), OPTIONS)),
+    el(
+      "div",
+      { class: "folds" },
+      fold("Tree rules and single lines", [boxes(spot, rules, RULES), lines]),
+      fold("Limits of the solve", boxes(options, Object.keys(OPTIONS), OPTIONS)),
+    ),
   ];
 }

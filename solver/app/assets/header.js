@@ -109,7 +109,7 @@ export function drawHeader() {
   showIfChanged(
     byId("switcher"),
     [options, app.id],
-    () => options.length > 0 && dropdown("Solve", options, app.id, switchTo),
+    () => options.length > 0 && dropdown("Open solve", options, app.id, switchTo),
   );
   showIfChanged(
     byId("controls"),

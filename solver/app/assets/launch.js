@@ -84,7 +84,7 @@ export function drawMethods(size, onReady) {
       refusal ? "Not for this spot" : `${bytesText(bytes)} of memory`,
       refusal
         ? sentence(refusal.replace(/^\w+: /, ""))
-        : "Approximate: a network values the turns, which are solved when opened",
+        : "Approximate: a network stands in for each turn until you open it",
       refusal,
     );
   show(

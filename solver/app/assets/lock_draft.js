@@ -9,7 +9,7 @@ import { capital } from "./wording.js";
 
 const OWN_LISTED = 12; // for each line
 
-let changes = {}; // by id, oldest first: a new lock, or {drop} with the index of the solve's own
+let changes = {}; // by id: a new lock, or {drop} with the index of the solve's own
 let [loadedKey, edits] = [null, 0];
 
 /** Another tab may have added to them. */
@@ -29,7 +29,7 @@ export function setChange(id, change, key = loadedKey) {
   keep(`locks ${key} ${id}`, `locks/${key}`, { id, change });
 }
 
-export const newLockId = () => `lock-${newId()}`; // an object would sort an id of digits first
+export const newLockId = () => `lock-${Date.now()}-${newId()}`; // which sorts by age
 export const hasChanges = () => Object.values(changes).some(Boolean);
 export const hasChange = (id) => Boolean(changes[id]);
 
@@ -51,7 +51,7 @@ export function listedLocks() {
   const added = Object.entries(changes)
     .filter(([, change]) => change?.strategy)
     .map(([id, lock]) => ({ ...lock, id }))
-    .reverse();
+    .sort((a, b) => (a.id < b.id ? 1 : -1));
   const own = app.details.locks.map((lock, index) => ({
     ...lock,
     id: `own-${index}`,
@@ -139,8 +139,8 @@ export function lockList(redraw) {
     ];
   const [added, own] = [false, true].map((is) => locks.filter((lock) => Boolean(lock.own) === is));
   return [
-    part("added", "New, and not solved yet", added),
-    part("own", "Held by this solve", own),
+    part("new-locks", "New, and not solved yet", added),
+    part("held-locks", "Held by this solve", own),
     !own.length && el("p", { class: "hint" }, "This solve holds no locks."),
   ];
 }

@@ -177,8 +177,9 @@ function lockGrid(node, hands, choose) {
     const square = grid.children[cell];
     square.setAttribute("aria-pressed", some.some(isChosen));
     square.classList.toggle("aside", choosing && !some.some(isChosen));
-    const padlock = el("i", { class: "padlock", "aria-label": "locked" });
-    if (some.length) show(square.lastChild, some.some((hand) => hand.locked) && padlock);
+    square.querySelector("small")?.remove(); // an EV from before the locks would mislead
+    if (some.some((hand) => hand.locked))
+      square.append(el("i", { class: "padlock", role: "img", "aria-label": "locked" }));
   }
   return grid;
 }
@@ -230,7 +231,7 @@ export async function lockTab(node, ranges) {
       list,
       lockList(() => update({})),
     );
-    show(foot, solveAgain(locksInForce(), node.line, valid && hasChanges()));
+    show(foot, solveAgain(locksInForce(), node.line, { valid, changed: hasChanges() }));
     keep.disabled = !valid;
   }
 

@@ -131,9 +131,13 @@ function outcomeText({ ending, seat }) {
 function winnings({ ending, seat }) {
   const { won, taken, returned, rake, prizes_won: prizes } = ending;
   const user = seatIndex(seat);
+  const staked = Number(short(taken[user] - won[user]));
   const back = returned.findIndex(Boolean);
   const parts = [
-    `You take ${short(taken[user])} and put in ${short(taken[user] - won[user])}.`,
+    taken[user] > 0 &&
+      `You take ${short(taken[user])}${staked ? ` for the ${staked} that you put in` : ""}.`,
+    !taken[user] &&
+      (staked ? `You lose the ${staked} that you put in.` : "You have put nothing in."),
     back >= 0 &&
       `The uncalled ${short(returned[back])} goes back${back === user ? " to you" : ""}.`,
     rake > 0 && `The rake is ${short(rake)}.`,

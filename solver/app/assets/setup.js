@@ -2,7 +2,6 @@
 
 import { button, byId, el, fixed, noteList, show } from "../view/common.js";
 import { lineStrip } from "../view/line.js";
-import { announce } from "../view/state.js";
 import { download, fileName, post } from "./api.js";
 import { STREET_KEYS, draft, keepDraft, resumeDraft, undo } from "./draft.js";
 import { listDrafts } from "./draft_list.js";
@@ -24,6 +23,7 @@ import {
   count,
   handsOff,
   heading,
+  offer,
   pause,
   primary,
   singly,
@@ -107,7 +107,7 @@ function followOrigin({ origin, spot, options, notes, warnings }) {
     const open = [...furtherPart.querySelectorAll("details")].map((fold) => fold.open);
     show(furtherPart, furtherFields(form, changed));
     furtherPart.querySelectorAll("details").forEach((fold, i) => (fold.open = open[i]));
-    announce(`The tree rules were worked out again from ${origin.name}`);
+    offer(`The tree rules were worked out again from ${origin.name}.`);
   }
   drawNotices();
   changed();

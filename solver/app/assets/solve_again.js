@@ -45,21 +45,23 @@ function exactOffer(size, onclick, ready) {
 }
 
 /** After a fast solve, a lock past the flop also gets the offer of an exact one. */
-export function solveAgain(locks, line, ready) {
+export function solveAgain(locks, line, { valid, changed }) {
   const solve = currentSolve();
   const start = (method) => trying(() => solveWith(locks, method, line));
-  const again = primary("Solve again", start(solve.method), { disabled: ready ? null : "" });
+  const again = primary("Solve again", start(solve.method), {
+    disabled: valid && changed ? null : "",
+  });
   const later = locks.some((lock) => lock.line.split("/").some(isCard));
   if (!(solve.quality.estimated && later)) return el("div", { class: "go" }, again);
   const exact = el("span", { class: "exact" });
   sizeWith(locks)
     .then(async (size) => {
       if (exact.isConnected) await handsOff();
-      show(exact, size && exactOffer(size, start("exact"), ready));
+      show(exact, size && exactOffer(size, start("exact"), valid));
     })
     .catch(complain);
   const words =
-    "Solve again stays fast: a lock past the flop acts from the turn on, and the flop does not " +
-    "adapt to it. In an exact solve it does.";
+    "In a fast solve a lock past the flop acts from the turn on, and the flop does not adapt to " +
+    "it. Solve again stays fast.";
   return [el("p", { class: "warning" }, words), el("div", { class: "go" }, exact, again)];
 }

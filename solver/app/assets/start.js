@@ -73,7 +73,7 @@ async function closeSolve(id) {
 }
 
 function solveRow(solve) {
-  const about = `${gapName(solve)} ${gapText(solve)} · ${solve.saved ? `saved as ${solve.file}` : "not saved"}`;
+  const about = `${gapName(solve)} ${gapText(solve)} · ${solve.saved ? "saved" : "not saved"}`;
   const close = {
     class: "dismiss",
     "aria-label": `Close ${solve.name}`,
@@ -86,6 +86,7 @@ function solveRow(solve) {
       "button",
       {
         class: "entry",
+        title: solve.saved ? `Saved as ${solve.file}` : solve.error,
         "data-key": `solve ${solve.id}`,
         onclick: trying(() => visit("explore", solve.id)),
       },

@@ -43,7 +43,7 @@ export function tournamentFields(spot, changed) {
       body,
       icm.curves
         ? el("small", { "data-field": "icm.curves" }, "The prizes come from the file’s curves.")
-        : [list("payouts"), row(list("others"))],
+        : row(list("payouts"), list("others")),
       row(
         both(icm, "icm", (name) => [`${name} chips`, "", "Chips behind, without the pot"]),
         both(icm.bounties, "icm.bounties", (name) => [

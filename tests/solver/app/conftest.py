@@ -5,6 +5,7 @@ import pytest
 from benchmarks.app_client import running_app
 from solver.app.store import STORE_NAME
 from tests.browser import chromium
+from tests.solver.app.threaded import ThreadedApp
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +32,11 @@ def app(server):
 def browser():
     with chromium() as browser:
         yield browser
+
+
+@pytest.fixture
+def quick(tmp_path, monkeypatch):
+    """An app in this process, with an empty folder."""
+    app = ThreadedApp(tmp_path, monkeypatch)
+    yield app
+    app.discard_and_end()

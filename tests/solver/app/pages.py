@@ -13,6 +13,9 @@ TURN = {
 }
 
 
+FLOP = TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}
+
+
 @contextlib.contextmanager
 def opened(browser, app, query="", refusals=0):
     """On leaving, check that the page logged nothing but the expected refusals, and stayed home.
@@ -49,6 +52,7 @@ def checked(page):
 
 def settled(page, app):
     """Wait until the explorer shows the newest solve as it ended."""
+    page.wait_for_selector('body[data-screen="explore"]')
     solve = app.wait(app.get("solves")[0]["id"], lambda record: record["state"] == "idle")
     page.wait_for_selector(f'body[data-shown="{solve["id"]} {solve["iterations"]} false"]')
     return solve
@@ -75,3 +79,28 @@ def drop(page, name, text):
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }"""
     page.evaluate(script, [name, text])
+
+
+def field(name):
+    return f'[data-field="{name}"]'
+
+
+def enter(page, **texts):
+    """Type into fields, whose dots are written as two underscores, and wait for the check."""
+    for name, text in texts.items():
+        page.fill(field(name.replace("__", ".")), text)
+    checked(page)
+
+
+def set_up(page, name, spot):
+    """Drop a spot on the window, given as text or as its keys."""
+    drop(page, name, spot if isinstance(spot, str) else json.dumps(spot))
+    page.wait_for_selector(f'#setup .title[value="{name.rpartition(".")[0]}"]')
+    checked(page)
+
+
+def another_tab(page, address=None):
+    other = page.context.new_page()
+    other.goto(address or page.url)
+    other.wait_for_selector("body[data-screen]")
+    return other

@@ -108,3 +108,22 @@ def test_a_hand_is_played_to_its_end_and_replays_alike(turn):
 def test_practice_can_start_at_a_node(turn):
     hand = practice.play(turn, 0, "ip", "bet 5/call/Ah/allin 15", [])
     assert (hand["bets"], hand["pot"], hand["actions"]) == ([15, 0], 35, ("fold", "call"))
+
+
+def test_the_chips_of_a_finished_hand_add_up():
+    raked = solve(Spot(**TURN, rake={"rate": 0.1, "cap": 3}), iterations=5)
+    seen = set()
+    for seed in range(40):
+        random, choices = np.random.default_rng(seed), []
+        while not (hand := practice.play(raked, seed, None, "", choices))["ending"]:
+            choices.append(str(random.choice(hand["actions"])))
+        ending, end = hand["ending"], raked.at(hand["line"])
+        assert hand["pot"] + sum(ending["returned"]) == end.pot
+        assert ending["rake"] == approx(min(0.1 * hand["pot"], 3))
+        assert sum(hand["stacks"]) + ending["rake"] == approx(10 + 2 * 20)
+        if not ending["showdown"]:  # then the solver's EV of the winner is all that it gets back
+            winner = ("oop", "ip").index(ending["winner"])
+            ev = getattr(end, ending["winner"]).ev[ending["hands"][winner]]
+            assert hand["stacks"][winner] - end.stacks[winner] == approx(ev, rel=1e-5)
+        seen.add((bool(ending["showdown"]), any(ending["returned"])))
+    assert seen == {(True, False), (False, True)}

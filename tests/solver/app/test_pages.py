@@ -17,11 +17,21 @@ from tests.browser import (
     plain_cards,
     table,
 )
-from tests.solver.app.pages import TURN, checked, downloaded, drop, opened, press, settled, shower
+from tests.solver.app.pages import (
+    FLOP,
+    TURN,
+    checked,
+    downloaded,
+    drop,
+    opened,
+    press,
+    settled,
+    shower,
+)
 
 
-def test_a_spot_is_painted_typed_checked_and_downloaded(browser, app):
-    with opened(browser, app) as page:
+def test_a_spot_is_painted_typed_checked_and_downloaded(browser, quick):
+    with opened(browser, quick) as page:
         assert "token" not in page.url
         press(page, "New spot")
         checked(page)
@@ -59,12 +69,12 @@ def test_a_spot_is_painted_typed_checked_and_downloaded(browser, app):
     assert spot == Spot("Ks8d5d3c", pot=100, chip=1, force_allin=0.2, sizes=sizes, **ranges)
 
 
-def test_a_dropped_file_shows_what_was_not_honoured_and_text_stays_text(browser, app):
+def test_a_dropped_file_shows_what_was_not_honoured_and_text_stays_text(browser, quick):
     markup = "<img src=x onerror=alert(1)>"
     script = "set_pot 10\nset_effective_stack 10\nset_board 2c,2d,2h,3c,3d\nset_range_oop AA,QQ\n"
     script += "set_range_ip KK\nset_accuracy 2\nset_frobnication 3\nbuild_tree\n"
-    (app.folder / f"{markup}.yaml").write_text("")
-    with opened(browser, app, refusals=1) as page:
+    (quick.folder / f"{markup}.yaml").write_text("")
+    with opened(browser, quick, refusals=1) as page:
         drop(page, "bad.yaml", f"board: {markup}")
         assert "bad.yaml: board" in page.inner_text("#alert .banner").lower()
         drop(page, f"{markup}.txt", script)
@@ -81,8 +91,8 @@ def test_a_dropped_file_shows_what_was_not_honoured_and_text_stays_text(browser,
         assert page.locator("img").count() == 0
 
 
-def test_a_ready_spot_is_solved_stopped_continued_saved_and_opened(browser, app):
-    with opened(browser, app) as page:
+def test_a_ready_spot_is_solved_stopped_continued_saved_and_opened(browser, quick):
+    with opened(browser, quick) as page:
         assert page.locator(".ready").count() == len(ready_spots())
         assert "model-written" in page.inner_text(".shelves h2")
         press(page, "btn-vs-sb-4bet", "board 2c", "board 9h")  # a river, to be quick
@@ -98,19 +108,19 @@ def test_a_ready_spot_is_solved_stopped_continued_saved_and_opened(browser, app)
         other.goto(page.url)
         page.close()
         press(page := other, "run")
-        stopped = settled(page, app)
+        stopped = settled(page, quick)
         assert stopped["stopped"] == "interrupt" and "Stopped" in page.inner_text("#status")
         press(page, "run")
         page.wait_for_selector("#status .busy")
-        app.wait(stopped["id"], lambda record: record["iterations"] > stopped["iterations"])
+        quick.wait(stopped["id"], lambda record: record["iterations"] > stopped["iterations"])
         press(page, "run")
-        solve = settled(page, app)
+        solve = settled(page, quick)
         assert solve["stopped"] == "interrupt", "it went on under the same limits"
 
         press(page, "save")
         page.keyboard.type("mine\n")
         page.wait_for_selector("#toast :text('mine.mcfr')")
-        saved = load(app.folder / "mine.mcfr")
+        saved = load(quick.folder / "mine.mcfr")
         assert saved.spot == Spot.load("btn-vs-sb-4bet", board="Jh6s3d2c9h")
         assert page.inner_text("#status dd") == f"{saved.iterations:,}"
         press(page, "start", f"close {solve['id']}")
@@ -120,10 +130,10 @@ def test_a_ready_spot_is_solved_stopped_continued_saved_and_opened(browser, app)
         assert facts(page, "#figures")["OOP EV"] == near(saved.ev.oop, 0.001)
 
 
-def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, metacfr):
-    before = app.solve(TURN)
-    shown = shower(metacfr, app, before)
-    with opened(browser, app, "&screen=explore") as page:
+def test_exploring_locking_and_comparing_show_what_show_gives(browser, quick, metacfr):
+    before = quick.solve(TURN)
+    shown = shower(metacfr, quick, before)
+    with opened(browser, quick, "&screen=explore") as page:
         arrive(page, "")
         check_decision(page, shown(""))
         page.keyboard.type("11")
@@ -143,7 +153,7 @@ def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, meta
                 assert float(figure) == near(node["oop"]["mean_ev"], 0.01)
         page.keyboard.type("7d1")
         arrive(page, line := "check/check/7d/check")
-        assert app.get(f"solves/{before['id']}/node", line=line) == shown(line)
+        assert quick.get(f"solves/{before['id']}/node", line=line) == shown(line)
         check_decision(page, shown(line))
 
         page.keyboard.press("Home")
@@ -161,13 +171,13 @@ def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, meta
         page.check("text=Hold the other hands")
         press(page, "Solve again")
         page.wait_for_selector(".comparing")
-        after = shower(metacfr, app, solve := settled(page, app))
+        after = shower(metacfr, quick, solve := settled(page, quick))
         old, new = shown("bet 50"), after("bet 50")
         assert new["strategy"]["KhJh"] == near([1, 0, 0], 1e-5)
         assert new["strategy"]["9d9c"] == near([0.3, 0.7, 0], 1e-5)
         for hand in ("9s9h", "AdQd", "KhKd"):
             assert new["strategy"][hand] == near(old["strategy"][hand], 0.021)
-        assert app.get(f"solves/{solve['id']}")["spot"]["locks"][1]["hands"] == "top pair"
+        assert quick.get(f"solves/{solve['id']}")["spot"]["locks"][1]["hands"] == "top pair"
         cells = [row.split("\t") for row in page.locator(".changes tbody tr").all_inner_texts()]
         figures = {name: [number(text) for text in texts[:2]] for name, *texts in cells}
         assert figures["Fold"] == near([old["frequencies"][0], new["frequencies"][0]], 0.001)
@@ -175,18 +185,18 @@ def test_exploring_locking_and_comparing_show_what_show_gives(browser, app, meta
         assert figures["OOP EV overall"] == near(overall, 0.01) and overall[1] > overall[0]
 
 
-def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, metacfr):
-    spot, saved = app.folder / "flop.yaml", app.folder / "flop.mcfr"
-    spot.write_text(json.dumps(TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}))
+def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, quick, metacfr):
+    spot, saved = quick.folder / "flop.yaml", quick.folder / "flop.mcfr"
+    spot.write_text(json.dumps(FLOP))
     metacfr("solve", spot, "--fast", "--iterations", 15, "--save", saved)
-    with opened(browser, app) as page:
+    with opened(browser, quick) as page:
         press(page, "file flop.yaml", "method search")
         assert page.get_attribute('[data-field="target"]', "placeholder") == "0.05"
         page.click("summary:text('Limits')")
         page.fill('[data-field="iterations"]', "15")
         press(page, "Solve")
         arrive(page, "")
-        solve = settled(page, app)
+        solve = settled(page, quick)
         assert solve["exploitability_pct"] is None
         assert solve["search_gap_pct"] == pytest.approx(load(saved).search_gap_pct)
         assert set(facts(page, "#status")) == {"Iterations", "Search gap"}
@@ -200,33 +210,32 @@ def test_a_fast_solve_is_that_of_the_command_and_names_its_gap(browser, app, met
         arrive(page, line := "check/check/7h")
         printed = metacfr("show", saved, "--line", line, "--json").stdout
         check_decision(page, json.loads(printed)["node"])
-    with opened(browser, app, "&screen=practice") as page:
+    with opened(browser, quick, "&screen=practice") as page:
         page.wait_for_selector("#practice :text('scores on the flop are estimates')")
 
 
-def test_a_search_at_its_iteration_limit_alarms_only_if_its_gap_is_large(browser, app):
-    flop = TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}
-    solve = app.solve(flop, method="search", options={"iterations": 1})
-    with opened(browser, app) as page:
+def test_a_search_at_its_iteration_limit_alarms_only_if_its_gap_is_large(browser, quick):
+    solve = quick.solve(FLOP, method="search", options={"iterations": 1})
+    with opened(browser, quick) as page:
         assert solve["search_gap_pct"] > 1
         assert page.inner_text("#solves .state.idle") == "Iteration limit"
-        app.call("POST", f"solves/{solve['id']}/run", {"options": {"iterations": 150}})
+        quick.call("POST", f"solves/{solve['id']}/run", {"options": {"iterations": 150}})
         assert page.inner_text("#solves .state.searched") == "Searched"
-        (solve,) = app.get("solves")
+        (solve,) = quick.get("solves")
         assert solve["stopped"] == "iterations" and solve["search_gap_pct"] < 1
-        assert app.solve(flop, method="search", options={"target": 5})["stopped"] == "target"
+        assert quick.solve(FLOP, method="search", options={"target": 5})["stopped"] == "target"
         assert page.locator("#solves .state.searched").nth(1).inner_text() == "Searched"
 
 
-def test_practice_scores_each_choice_by_the_evs_of_show(browser, app, metacfr):
-    shown, losses = shower(metacfr, app, app.solve(TURN)), []
+def test_practice_scores_each_choice_by_the_evs_of_show(browser, quick, metacfr):
+    shown, losses = shower(metacfr, quick, quick.solve(TURN)), []
 
     def strike(key):
         before = page.get_attribute("#practice", "data-hand")
         page.keyboard.press(key)
         page.wait_for_selector(f'#practice:not([data-hand="{before}"])')
 
-    with opened(browser, app, "&screen=practice") as page:
+    with opened(browser, quick, "&screen=practice") as page:
         while len(losses) < 4 or max(losses) < 5:
             hand = plain_cards(page.inner_text(".seat.mine .cards"))
             while page.locator(".move").count():
@@ -249,12 +258,12 @@ def test_practice_scores_each_choice_by_the_evs_of_show(browser, app, metacfr):
         page.wait_for_selector('#explore:visible .cell[aria-pressed="true"]')
 
 
-def test_a_tournament_is_typed_solved_and_shown_in_prizes(browser, app, metacfr):
-    (app.folder / "turn.yaml").write_text(json.dumps(TURN))
+def test_a_tournament_is_typed_solved_and_shown_in_prizes(browser, quick, metacfr):
+    (quick.folder / "turn.yaml").write_text(json.dumps(TURN))
     typed = {"payouts": "500, 300, 200", "others": "2x90", "ip": "700", "bounties.oop": "40"}
     icm = {"payouts": [500, 300, 200], "oop": 200, "ip": 700, "others": [90, 90]}
     spot = Spot(**TURN, icm=icm | {"bounties": {"oop": 40}})
-    with opened(browser, app) as page:
+    with opened(browser, quick) as page:
         press(page, "file turn.yaml")
         page.click("text=Play for prizes (ICM)")
         page.fill('[data-field="icm.payouts"]', "50, 60")
@@ -266,7 +275,7 @@ def test_a_tournament_is_typed_solved_and_shown_in_prizes(browser, app, metacfr)
         assert Spot.load(downloaded(page, "Download YAML")) == spot
         press(page, "Solve")
         arrive(page, "")
-        shown = shower(metacfr, app, settled(page, app))
+        shown = shower(metacfr, quick, settled(page, quick))
         unit, *premiums = page.locator("#stakes dd").all_inner_texts()
         assert (unit, list(map(number, premiums))) == ("prizes", near(spot.risk_premium, 0.001))
         check_decision(page, shown(""))
@@ -275,7 +284,7 @@ def test_a_tournament_is_typed_solved_and_shown_in_prizes(browser, app, metacfr)
             row = next(csv.DictReader(file))
         ev = shown(f"check/check/{row['card']}")["ip"]["mean_ev"]
         assert (row["unit"], float(row["ip_ev"])) == ("prizes", near(ev, 0.001))
-        page.goto(f"{app.address}&screen=practice")
+        page.goto(f"{quick.address}&screen=practice")
         page.wait_for_selector(".move")
         page.keyboard.press("1")
         page.wait_for_selector(".scores :text('Prizes lost')")

@@ -1,18 +1,15 @@
 """Each solve has a process of its own, and however things end, no solve is lost."""
 
-import asyncio
 import os
 import signal
 import socket
+import subprocess
 
 import psutil
 import pytest
 
 from benchmarks.app_client import running_app
 from solver import Spot, load, resume, save, solve
-from solver.app import solves
-from solver.app.folder import Folder
-from solver.app.settings import Settings
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -105,22 +102,23 @@ def test_an_opened_save_is_not_mixed_up_with_a_file_that_replaces_it(app, toy):
     assert "replaced" in app.call("POST", f"solves/{stranded}/run", status=400)["error"]
 
 
-def test_the_solve_left_longest_goes_to_the_folder_to_make_room(server, toy, tmp_path, monkeypatch):
-    monkeypatch.setattr(solves, "MOST_OPEN", 1)
-
-    async def two_solves():
-        held, spot = solves.Solves(Folder(tmp_path)), Spot.load(toy)
-        first = await held.start(spot, "exact", Settings(name="first", limits={"iterations": 7}))
-        while not held[first["id"]].resting:
-            await asyncio.sleep(0.02)
-        second = await held.start(spot, "exact", Settings(name="second"))
-        names = [record["name"] for record in held.records()]
-        await held.close(held[second["id"]], keep=False)
-        return names
-
-    assert asyncio.run(asyncio.wait_for(two_solves(), 300)) == ["second"]
+@pytest.mark.skipif(not psutil.LINUX, reason="limits another process")
+def test_ctrl_c_leaves_the_app_running_while_a_solve_cannot_be_saved(server, toy, tmp_path):
+    with running_app(tmp_path) as app:
+        running = start_endless(app, toy)
+        (worker,) = app.workers()
+        worker.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))  # as `ulimit -f 0` does
+        app.process.send_signal(signal.SIGINT)
+        stopped = app.wait(running["id"], lambda record: record["state"] == "idle")
+        refusal = app.call("POST", f"solves/{running['id']}/save", {"file": "a"}, 400)
+        assert "too large" in refusal["error"] and list(tmp_path.iterdir()) == []
+        with pytest.raises(subprocess.TimeoutExpired):
+            app.process.wait(1)
+        worker.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY,) * 2)
+        app.process.send_signal(signal.SIGINT)
+        assert app.process.wait(60) == 0
     (saved,) = tmp_path.iterdir()
-    assert saved.name.startswith("first-") and load(saved).iterations == 7
+    assert load(saved).iterations == stopped["iterations"]
 
 
 def test_bad_flags_exit_with_a_message(metacfr, toy, tmp_path):
