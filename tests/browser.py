@@ -7,7 +7,13 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+# Each window would spend a second on an address bar that nobody sees.
+_UNSEEN = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI"
+# Chromium reads only the last such list, so this one repeats what matters in Playwright's.
+_UNWANTED = "HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding,PreconnectToSearch"
+_UNWANTED += ",NetworkTimeServiceQuerying,AimEnabled,DestroyProfileOnBrowserClose"
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+FLAGS.append(f"--disable-features={_UNSEEN},{_UNWANTED}")
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
 from solver.report.plain import Record
-from solver.report.tournament import list_text, stake_facts
+from solver.report.tournament import list_text, stake_facts, tournament_facts
 from solver.results.quality import EXACT, SEARCH
 from solver.search.model import shipped_model
 from solver.search.scope import NOT_ADAPTED, search_notes
@@ -158,7 +158,8 @@ def tournament_summary(spot: Spot) -> list[tuple[str, str]]:
         return stake_facts(spot)
     paid = spot.icm.payouts
     prizes = f"{len(paid):,} ({list_text(paid, _PRIZES_LISTED)})"
-    return [("Players", f"{spot.icm.players:,}"), ("Prizes", prizes), *stake_facts(spot)]
+    bounties = [fact for fact in tournament_facts(spot) if fact[0] == "Bounties"]
+    return [("Players", f"{spot.icm.players:,}"), ("Prizes", prizes), *bounties, *stake_facts(spot)]
 
 
 def check(

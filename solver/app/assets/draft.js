@@ -57,9 +57,12 @@ export function keepDraft() {
   return keep(`draft ${id}`, `drafts/${id}`, { form, writer, revision }, onKept);
 }
 
+function whole(form) {
+  return structuredClone({ options: {}, seats: [], notes: [], edited: false, undo: [], ...form });
+}
+
 function begin(given) {
-  const blank = { options: {}, seats: [], notes: [], edited: false, undo: [] };
-  adopt({ id: newId(), revision: 0, form: structuredClone({ ...blank, ...given }) });
+  adopt({ id: newId(), revision: 0, form: whole(given) });
   draft.form.spot.pot ??= "";
   return keepDraft();
 }
@@ -70,7 +73,7 @@ async function load(id) {
   const [stranded] = unsent(`draft ${id}`);
   const kept = stranded ?? (await get(`drafts/${id}`).catch(unless404));
   const same = kept && id === draft.id && (stranded || kept.revision <= draft.revision);
-  if (kept && !same) adopt({ ...kept, id });
+  if (kept && !same) adopt({ id, revision: kept.revision, form: whole(kept.form) });
   return Boolean(kept);
 }
 

@@ -2,7 +2,7 @@
 
 import { button, byId, el, fixed, noteList, show } from "../view/common.js";
 import { lineStrip } from "../view/line.js";
-import { download, fileName, post } from "./api.js";
+import { Refusal, download, fileName, post } from "./api.js";
 import { STREET_KEYS, draft, keepDraft, resumeDraft, undo } from "./draft.js";
 import { listDrafts } from "./draft_list.js";
 import {
@@ -223,7 +223,9 @@ function drawNotices() {
 async function downloadSpot() {
   await checking;
   const { spot, notes, name, options } = form;
-  const method = checked?.size && chosenMethod(checked.size);
+  if (!checked || checked.errors.length)
+    throw new Refusal("Fill in or mend the marked fields first. The draft is kept meanwhile.");
+  const method = chosenMethod(checked.size);
   const { text } = await post("yaml", { spot, notes, name, options, method });
   download(`${fileName(name || spot.board)}.yaml`, text);
 }

@@ -14,7 +14,7 @@ const KEYS = new RegExp(`\\b(${Object.keys(FIELD_NAMES).join("|")})\\b`, "g");
 
 const REWORDINGS = [
   [/write \{rate: .*\}/, "give one, as in 5%, or clear the cap"],
-  [/^icm and rake: /, ""],
+  [/icm and rake: /, ""],
   [/^icm: /, "tournament: "],
   [/ under icm\b/, " in the tournament"],
   [/, or leave it out$/, ", or leave it blank"],

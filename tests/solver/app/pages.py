@@ -24,7 +24,7 @@ def opened(browser, app, query="", refusals=0):
     """
     problems, requests = [], []
     window = {"width": 1366, "height": 768}
-    with browser.new_context(viewport=window, device_scale_factor=0.5) as context:  # less to paint
+    with browser.new_context(viewport=window, device_scale_factor=0.25) as context:  # less to paint
         context.set_default_timeout(30_000)
         context.add_init_script("let seed = 0; crypto.getRandomValues = () => [++seed]")
         context.on("console", lambda message: problems.append(message.text))

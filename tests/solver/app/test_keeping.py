@@ -223,20 +223,22 @@ def test_a_draft_outlasts_a_full_disk_a_reload_and_a_second_tab(browser, quick):
 
 
 def test_a_finished_report_over_turns_is_kept(browser, quick):
-    spot = FLOP | {"oop": "AA,76s", "ip": "KK,99", "stack": 50}
+    spot = FLOP | {"oop": "AA,76s", "ip": "KK,99", "sizes": {"bet": "a"}}
     solve = quick.solve(spot, method="search", options={"iterations": 2})
-    address = f"&screen=explore&solve={solve['id']}#check/check"
-    with opened(browser, quick, address) as page:
-        press(page, "all turns")
-        before = downloaded(page, "Download CSV").read_text()
+    report = {
+        after: quick.get(f"solves/{solve['id']}/runouts", line="check/check", after=after)
+        for after in ("", "check")
+    }
     quick.restart()
-    with opened(browser, quick, address) as page:
+    with opened(browser, quick, f"&screen=explore&solve={solve['id']}#check/check") as page:
         arrive(page, "check/check")
         assert page.locator(".runout .bar").count() == 49, "at once, with nothing to solve"
-        assert downloaded(page, "Download CSV").read_text() == before
+        assert page.is_visible('[data-key="Download CSV"]')
         press(page, "Decision check")
         page.wait_for_selector(".picker h2 :text('IP\u2019s play')")
         assert page.locator(".runout .bar").count() == 49
+    (again,) = quick.get("solves")
+    assert quick.get(f"solves/{again['id']}/report", line="check/check") == report
 
 
 def test_seven_windows_all_work(browser, quick):

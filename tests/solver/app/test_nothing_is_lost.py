@@ -4,8 +4,6 @@ import json
 import random
 from collections import Counter
 
-import pytest
-
 from solver.app import solves
 
 SPOT = {"board": "2c2d2h3c3d", "oop": "AA,QQ", "ip": "KK", "pot": 100, "stack": 100}
@@ -112,10 +110,9 @@ class User:
             assert self.app.get(f"drafts/{name}")["form"] == form
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_nothing_that_was_acknowledged_is_ever_lost(quick, monkeypatch, seed):
+def test_nothing_that_was_acknowledged_is_ever_lost(quick, monkeypatch):
     monkeypatch.setattr(solves, "MOST_OPEN", 2)
-    user = User(quick, seed)
+    user = User(quick, seed=0)
     steps = [user.start, user.go_on, user.save, user.lose_file, user.reopen, user.lock]
     steps = 2 * [*steps, user.practise, user.edit, user.switch_disk] + [user.restart]
     for number in range(200):

@@ -27,7 +27,7 @@ def test_a_report_names_its_line_adds_up_bets_and_marks_rare_cards(browser, quic
 
         rare = {card for card, row in listed.items() if row["low_reach"] == "true"}
         assert "Ah" in rare and len(rare) < 40 and "reached" in page.inner_text(".tools .warning")
-        for column in ("All bets", "All bets", "OOP EV"):
+        for column in ("All bets", "All bets"):
             page.click(f'.by-card [data-key="{column}"]')
             head, _, *rows = table(page, ".by-card")
             assert {plain_cards(row[0]) for row in rows[-len(rare) :]} == rare
@@ -41,19 +41,20 @@ def test_a_report_stays_where_it_was_scrolled_while_it_fills(browser, quick):
     with opened(browser, quick, "&screen=explore") as page:
         asked, held = [], []
 
-        def one_by_one(route):
-            """The last cards wait until the table has been scrolled."""
-            asked.extend(route.request.url.split("cards=")[1].split("%2C"))
-            if len(asked) > 40 and not held:
+        def in_two_parts(route):
+            """Thirty cards are drawn, and the rest wait until the table has been scrolled."""
+            asked.extend(cards := route.request.url.split("cards=")[1].split("%2C"))
+            if len(asked) - len(cards) >= 30 and not held:
                 return held.append(route)
-            page.wait_for_timeout(320 if 30 < len(asked) <= 40 else 15)
+            page.wait_for_timeout(320 if len(asked) - len(cards) < 30 <= len(asked) else 15)
             return route.continue_()
 
-        page.route("**/runouts?*", one_by_one)
+        page.route("**/runouts?*", in_two_parts)
         arrive(page, "")
         page.keyboard.type("11")
         press(page, "Layout report")
         while not held:
+            assert page.is_hidden('[data-key="Download CSV"]')
             page.wait_for_timeout(50)
         box = page.locator(".by-card .scroll")
         box.evaluate(

@@ -88,6 +88,8 @@ def test_the_form_asks_rather_than_fill_in_or_reinterpret(browser, quick):
         for key, text in (("others", "12,500"), ("others", "22,5"), ("payouts", "50,5")):
             enter(page, **{"icm__payouts": "50, 30", "icm__others": "", f"icm__{key}": text})
             assert text in error_under(page, f"icm.{key}") and cannot_solve(page)
+        press(page, "Download YAML")
+        assert "mend the marked fields" in page.inner_text("#alert .banner")
         enter(page, icm__payouts="50, 30", icm__others="12, 500")
         assert page.locator(".worth dd").all_inner_texts()[:2] == ["4", "2 (50, 30)"]
         help_text = page.inner_text(".bounty-help")
