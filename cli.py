@@ -125,7 +125,7 @@ solver_options = options(
         "--iterations",
         type=click.IntRange(min=0),
         metavar="N",
-        help="Run exactly N iterations; with --target or --time, at most N.",
+        help="Run N iterations; with --target or --time, or at the floor of 16 bits, at most N.",
     ),
     option(
         "--target",

@@ -82,8 +82,8 @@ def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
     The time includes describing the hands, whose arithmetic is not counted.
     """
     flop, model, count = Flop(holdem(spot)), shipped_model(), 200_000
-    ranges = np.concatenate(flop.whole.reach)[:, None].repeat(LANES, axis=1)
-    turns, leaves = np.arange(len(flop.cards)), np.zeros(LANES, int)
+    ranges = np.concatenate(flop.full_game.reach)[:, None].repeat(LANES, axis=1)
+    turns, leaves = np.arange(len(flop.turn_cards)), np.zeros(LANES, int)
     numbers = np.full(13 * LANES, 0.5, np.float32)
     calls = {
         "network": partial(NetworkValuer(flop, model, 1), ranges, leaves, turns, np.arange(2) < 1),
@@ -93,7 +93,7 @@ def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
     timers = {name: partial(timeit.timeit, call, number=1) for name, call in calls.items()}
     seconds = harness.interleave(timers, 2 + 3 * rounds, float)
     uses = {"encoder": len(ranges), "summary": 1, "mixer": 1, "head": 1}
-    own = len(flop.whole.hands[0])
+    own = len(flop.full_game.hands[0])
     made = sum(matrix[:-1].size * uses.get(name, own) for name, matrix in model.matrices.items())
     rate = LANES * len(turns) * made / seconds["network"]
     return rate, rate / (LANES * 12 * count / min(seconds["few"], seconds["many"]))

@@ -133,11 +133,15 @@ def translated(
                 add(action, None, chance)
         elif node.player == player:
             for place, taken in enumerate(_strategy(solution, game, own.line, resolve=False)):
-                for action, share in _counterpart(own.tree, own.index, place, tree, index).items():
+                for action, share in _counterpart(
+                    own.position.tree, own.index, place, tree, index
+                ).items():
                     add(action, join(own.line, own.actions[place]), chance * taken * share)
         else:
             for action in range(len(labels)):
-                for place, share in _counterpart(tree, index, action, own.tree, own.index).items():
+                for place, share in _counterpart(
+                    tree, index, action, own.position.tree, own.index
+                ).items():
                     add(action, join(own.line, own.actions[place]), chance * share)
     if node.player == player:
         hands = np.zeros(len(game.hands[player]))

@@ -31,7 +31,7 @@ class SearchTrial(Trial):
 
     def __init__(self, flop: Flop) -> None:
         self._flop, self._valuer = flop, NetworkValuer(flop, shipped_model(), threads=1)
-        self.layout = Layout(flop.game, np.float32, pooled=True)
+        self.layout = Layout(flop.first_street, np.float32, pooled=True)
         self.hands = self.layout.boards.counts[0].mean()
         self.cost = self.hands
 
@@ -46,7 +46,10 @@ class SearchTrial(Trial):
         for check in checks:
             learner.advance(leaves.iteration, check - leaves.iteration)
             found.append(
-                max(100 * limited.gap(learner.tables.average) / self._flop.game.tree.pot, 1e-9)
+                max(
+                    100 * limited.gap(learner.tables.average) / self._flop.first_street.tree.pot,
+                    1e-9,
+                )
             )
             if found[-1] < stop:
                 break

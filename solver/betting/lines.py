@@ -13,6 +13,8 @@ from solver.errors import InputError, in_field, quoted
 from solver.poker.cards import card_name, parse_card
 from solver.poker.names import PLAYER_NAMES, parse_action
 
+_RESOLVE = "; or add --resolve (resolve=True) to answer this size"
+
 
 class Step(NamedTuple):
     node: int  # the index in the tree that the step reaches
@@ -136,12 +138,19 @@ def walk(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
     return _follow(tree, board_cards, line, adding=False)[0].steps
 
 
+def look_up(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
+    """As `walk`, for a line that could be re-solved. The error for a legal size says so."""
+    return _follow(tree, board_cards, line, adding=False, mend=_RESOLVE)[0].steps
+
+
 def walk_adding(tree: Tree, board_cards: Sequence[int], line: str) -> list[Leg]:
     """Follow a line of any legal sizes. Each that is missing starts a leg in a new branch."""
     return _follow(tree, board_cards, line, adding=True)
 
 
-def _follow(tree: Tree, board_cards: Sequence[int], line: str, adding: bool) -> list[Leg]:
+def _follow(
+    tree: Tree, board_cards: Sequence[int], line: str, adding: bool, mend: str = ""
+) -> list[Leg]:
     if not isinstance(line, str):
         raise InputError(f"line: {quoted(line)} is not text; write one such as 'check/bet 94'")
     legs, dealt = [Leg(tree, [])], list(board_cards)
@@ -160,19 +169,15 @@ def _follow(tree: Tree, board_cards: Sequence[int], line: str, adding: bool) -> 
             elif tree.sizing is not None and adding:
                 legs.append(Leg(tree.sizing.branch(tree, index, token), []))
             else:
-                raise InputError(_lacking(tree, index, token))
+                mendable = mend and _could_add(tree, index, token)
+                raise InputError(_lacking(tree, index, token) + (mend if mendable else ""))
     return legs
 
 
-def look_up(tree: Tree, board_cards: Sequence[int], line: str) -> list[Step]:
-    """As `walk`, for a line that could be re-solved. If that would mend it, the error says so."""
-    try:
-        return walk(tree, board_cards, line)
-    except InputError as error:
-        with contextlib.suppress(InputError):
-            walk_adding(tree, board_cards, line)
-            error = InputError(f"{error}; or add --resolve (resolve=True) to answer this size")
-        raise error from None
+def _could_add(tree: Tree, index: int, token: str) -> bool:
+    with contextlib.suppress(InputError):
+        return tree.sizing is not None and tree.sizing.branch(tree, index, token) is not None
+    return False
 
 
 def _dealt_card(token: str, dealt: list[int], place: str) -> int:

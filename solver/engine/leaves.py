@@ -20,7 +20,7 @@ class Leaves(ABC):
     ) -> np.ndarray:
         """Counterfactual values in pots at a chunk's deals, against the opposing reach there."""
 
-    def follow(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:  # noqa: B027
+    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:  # noqa: B027
         """Hear both ranges, before `values` is asked for the `players` that are to be updated.
 
         Leaves whose values are fixed need not listen.
@@ -49,6 +49,6 @@ class DepthLimitedTraverser(Traverser):
                 average_reach = self.reach(tables.average) if updating else []
                 reach = self.descend(tables, task)
                 if updating:
-                    self.leaves.follow(reach, average_reach, players)
+                    self.leaves.update_ranges(reach, average_reach, players)
                 values = {p: self.leaves.values(p, reach[1 - p]) for p in players}
                 self.ascend(tables, task, values)

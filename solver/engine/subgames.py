@@ -20,7 +20,8 @@ from solver.games.game import Game
 from solver.games.payoffs import ratio
 from solver.games.subgames import subgame
 
-TRACE = 1e-5  # of the starting range, in every range: a hand that never comes gets a strategy too
+# The share of the starting range to mix into another, so that a hand that never comes is played.
+RANGE_FLOOR = 1e-5
 
 
 class Promise(NamedTuple):
@@ -51,11 +52,11 @@ class Subgame:
         live = self.analysis.layout.boards.live[player][self.board]
         return self.analysis.starting_range(player) * live
 
-    def game(self, ranges: PerPlayer | None = None, trace: float = 0.0) -> Game:
-        """With the solve's own ranges unless others are given, and so much of the starting ones."""
+    def game(self, ranges: PerPlayer | None = None, floor: float = 0.0) -> Game:
+        """With the solve's ranges unless others are given, plus `floor` of the starting ones."""
         ranges = ranges or [self.range(player) for player in range(2)]
-        if trace:
-            ranges = [each + trace * self.start(player) for player, each in enumerate(ranges)]
+        if floor:
+            ranges = [each + floor * self.start(player) for player, each in enumerate(ranges)]
         dealt = self.analysis.layout.boards.all[self.board].dealt
         return subgame(self.analysis.game, self.node, dealt, ranges, own_pots=self.own_pots)
 

@@ -12,7 +12,8 @@ from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 
 if TYPE_CHECKING:
-    from solver.results.node import ByHand, Node, Side
+    from solver.results.by_hand import ByHand
+    from solver.results.node import Node, Side
     from solver.results.solution import Solution
 
 Record = dict[str, Any]

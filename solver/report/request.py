@@ -51,6 +51,10 @@ class Request:
             parse_version(self.texassolver)
         if self._combos is not None and self.as_json and not self.resolve:
             raise InputError("hands: the JSON of a --line lists every hand; drop --hands")
+        if self.resolve and self.export is not None:
+            raise InputError(
+                "export: it holds only the solve's own tree; drop --resolve or --export"
+            )
         if self.export is None and (self.export_format or self.export_streets):
             raise InputError("export: --export-format and --export-streets need --export FILE")
 
@@ -63,6 +67,8 @@ class Request:
             if self.line is not None or self.resolve:
                 record["node"] = node_record(node, self.decimals)
                 record["node"]["solved_again"] = node.solved_again
+                if asked is not None:
+                    record["node"]["best_play"] = list(node.position.best_played)
             print(dumps(record), flush=True)
             return
 

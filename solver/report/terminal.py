@@ -12,7 +12,7 @@ from rich.text import Text
 
 from solver.betting.lines import ev_decimals, format_chips
 from solver.games.payoffs import ratio
-from solver.poker.cards import card_name
+from solver.poker.cards import blocked_by, card_name, parse_board
 from solver.report.grid import Legend, class_mixes, grid, legends
 from solver.report.tournament import tournament_facts
 from solver.solving.resources import Estimate, format_bytes
@@ -158,7 +158,7 @@ def _heading(node: Node) -> Text:
     if node.line:
         heading.append("\n").append(_board(list(node.board)))
         heading.append(f", pot {format_chips(node.pot)}")
-        if not node.added:  # the solve itself never plays such a line
+        if not node.position.entry.line:  # the solve itself never plays such a line
             heading.append(f", reached {100 * node.probability:z.3g}% of the time")
     if node.low_reach:
         heading.append(
@@ -219,10 +219,10 @@ def _grid_weights(spot: Spot, node: Node) -> NDArray[np.float64]:
 def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float, gap: str) -> Table:
     """`gap` stands between an action's frequency and its EV."""
     table = _table("Hand", "Weight", "Equity", "EV", *(f"{key}{gap}(EV)" for key, _ in keys))
-    weight = getattr(node, str(node.player)).weight
+    weight, best_played = getattr(node, str(node.player)).weight, set(node.position.best_played)
     for hand in hands:
         table.add_row(
-            hand,
+            hand + "*" * (hand in best_played),
             f"{weight[hand]:.3g}",
             _percent(node.equity[hand]),
             _value(node.ev[hand], pot),
@@ -245,8 +245,8 @@ def print_node(
             text = Text.assemble((f"{name} range: ", "bold"), side.range_text or "(empty)")
             console.print(text, soft_wrap=True)
     console.print("", _heading(node), sep="\n")
-    if node.added:
-        console.print(_ANSWERED.format(node.added), style="yellow")
+    if added := node.position.entry.line:
+        console.print(_ANSWERED.format(added), style="yellow")
     elif node.solved_again:
         console.print(solution.quality.method.opened, style="yellow")
     if node.line:
@@ -261,7 +261,7 @@ def print_node(
     cells = grid(
         mixes, keys, console.width, console.color_system is not None and not console.no_color
     )
-    console.print("", _actions_table(node, node.tree, keys))
+    console.print("", _actions_table(node, node.position.tree, keys))
     console.print("", cells, sep="\n", soft_wrap=True)
     console.print("Under each hand: its main action and, if it mixes, the percentage.", style="dim")
 
@@ -274,7 +274,10 @@ def print_node(
     ]
     if not listed:
         console.print("\nNone of the hands asked for is in the range of the player to act.")
-        console.print("--resolve gives the best play of any hand that the board leaves.")
+        if hands is not None and hands[~blocked_by(parse_board("".join(node.board)))].any():
+            console.print("Add --resolve for their best play.")
+        else:
+            console.print("Each holds a card that is on the board.")
         return
     unlimited = _console(width=10_000)  # long lines read better than numbers cut in two
     for gap in " \n":
@@ -282,3 +285,5 @@ def print_node(
         if unlimited.measure(table).maximum <= console.width:
             break
     unlimited.print("", table)
+    if node.position.best_played:
+        console.print("* This hand does not come here, so it has its best play.", style="dim")

@@ -1,4 +1,4 @@
-"""A node at which any hand can be asked about. One that does not come there gets its best play."""
+"""A position at which any hand can be asked about. One that does not come gets its best play."""
 
 from __future__ import annotations
 
@@ -6,69 +6,98 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.betting.tree import DECISION
 from solver.engine.analysis import Analysis
 from solver.engine.kernels.records import BEST
 from solver.games.payoffs import ratio
-from solver.poker.cards import COMBO_NAMES, COMBOS, combo_indices
-from solver.results.node import LOW_REACH, ByHand, Entry, Node, Side
+from solver.poker.cards import COMBO_NAMES, COMBOS, blocked_by, combo_indices
+from solver.results.by_hand import ByHand
+from solver.results.position import LOW_REACH, Entry, Position
+
+_PLAYED = ("strategy", "action_ev", "ev")  # the quantities that a best play changes
 
 
-class AnyHandNode(Node):
+def _named(combos: np.ndarray) -> tuple[str, ...]:
+    return tuple(COMBO_NAMES[combo] for combo in combos.tolist())
+
+
+def _best_of(action_ev: np.ndarray) -> dict[str, np.ndarray]:
+    strategy = np.eye(len(action_ev))[:, action_ev.argmax(axis=0)]
+    return {"strategy": strategy, "action_ev": action_ev, "ev": action_ev.max(axis=0)}
+
+
+class AnyHandPosition(Position):
     """Only the player to act has further hands. They have no weight, so they change nothing else.
 
-    `asked` says of each combo whether to list it beside those of the range.
+    A hand is *outside* if the starting range lacks it, and *absent* if it is in that range but
+    hardly ever comes here. `asked` says of each combo whether the arrays should have its best play.
     """
 
     def __init__(
         self, analysis: Analysis, line: str, entry: Entry | None, asked: np.ndarray | None
     ) -> None:
         super().__init__(analysis, line, entry)
-        self._asked = np.zeros(len(COMBOS), bool) if asked is None else asked
+        self._asked = asked
 
     @cached_property
-    def _best_play(self) -> dict[str, ByHand]:
-        """Each quantity of `_listed` for every hand that the board leaves, in a best response."""
-        player = self.tree.nodes[self.index].player
-        analysis, board, index = self._analysis.for_every_hand(self._board, self.index, player)
+    def _outside(self) -> np.ndarray:
+        """`[combo]`"""
+        outside = ~blocked_by(self.game.board + self.dealt)
+        outside[combo_indices(self.game.hands[self.node.player])] = False
+        return outside
+
+    @cached_property
+    def _absent(self) -> np.ndarray:
+        """`[combo]`. A hand that is locked here has the play that it was given."""
+        player, absent = self.node.player, np.zeros(len(COMBOS), bool)
+        arrival = ratio(self.weights[player], self.starting[player])
+        rare = arrival <= LOW_REACH * arrival.max()
+        listed = self.by_hand(player, rare & ~self.analysis.locked(self.board, self.index))
+        absent[listed.combos] = listed.array
+        return absent
+
+    @cached_property
+    def _absent_play(self) -> dict[str, ByHand]:
+        best = _best_of(self.evs(self.node.player, self.node.children, BEST))
+        return {name: self.by_hand(self.node.player, each) for name, each in best.items()}
+
+    @cached_property
+    def _outside_play(self) -> dict[str, ByHand]:
+        player = self.node.player
+        analysis, board, index = self.analysis.for_every_hand(self.board, self.index, player)
         game, opposing = analysis.game, analysis.belief(board, index, 1 - player)
         facing = game.facing(player, opposing)
         values = [analysis.value(board, c, player, BEST) for c in analysis.nodes[index].children]
-        action_ev = game.payoffs.ev(player, [index], np.array(values), facing)
-        stored = {
+        stored = _best_of(game.payoffs.ev(player, [index], np.array(values), facing)) | {
             "weight": np.zeros(len(facing)),
             "share": np.zeros(len(facing)),
-            "ev": action_ev.max(axis=0),
             "equity": np.clip(ratio(analysis.wins(board, player, opposing[None])[0], facing), 0, 1),
-            "strategy": np.eye(len(values))[:, action_ev.argmax(axis=0)],
-            "action_ev": action_ev,
         }
-        # The analysis may be in other suits, and its list of hands for a later board than ours.
-        real = self._entry.game.with_every_hand(player)
-        hands = real.hands[player][real.live(player, self._dealt)]
-        combos, places = combo_indices(hands), game.places(player, hands, self._suits)
-        names = tuple(COMBO_NAMES[combo] for combo in combos.tolist())
+        combos = np.flatnonzero(self._outside)
+        names, places = _named(combos), game.places(player, COMBOS[combos], self.suits)
         return {name: ByHand(names, combos, each.T[places]) for name, each in stored.items()}
 
-    @cached_property
-    def _comes(self) -> np.ndarray:
-        """For each combo, whether it gets here often enough for the solve to have a play for it."""
-        player = self.tree.nodes[self.index].player
-        side, comes = Side(self, player), np.zeros(len(COMBOS), bool)
-        arrival = side.ordered(ratio(self._weights[player], self._starting[player]))
-        comes[arrival.combos] = arrival.array > LOW_REACH * arrival.array.max(initial=0)
-        return comes
+    @property
+    def best_played(self) -> tuple[str, ...]:
+        if self._asked is None or self.node.kind != DECISION:
+            return ()
+        return _named(np.flatnonzero(self._asked & (self._outside | self._absent)))
 
-    def listed(self, player: int, quantity: str, own: ByHand) -> ByHand:
-        if player != self.tree.nodes[self.index].player or self.player is None:
+    def listed(self, player: int, quantity: str, stored: np.ndarray) -> ByHand:
+        own = self.by_hand(player, stored)
+        if self.node.kind != DECISION or player != self.node.player:
             return own
-        combos, array = own.combos, own.array
-        if (outside := self._asked & ~self._comes if self._asked.any() else self._asked).any():
-            best = self._best_play[quantity]
-            if quantity in ("weight", "share", "equity"):  # no play changes these
-                outside = outside & ~np.isin(np.arange(len(COMBOS)), combos)
-            kept, added = ~outside[combos], outside[best.combos]
-            combos = np.concatenate([combos[kept], best.combos[added]])
-            array = np.concatenate([array[kept], best.array[added]])[np.argsort(combos)]
-            combos = np.sort(combos)
-        names = tuple(COMBO_NAMES[combo] for combo in combos.tolist())
-        return ByHand(names, combos, array, lambda: self._best_play[quantity])
+
+        def instead(combo: int) -> ByHand | None:
+            if self._outside[combo]:
+                return self._outside_play[quantity]
+            played = quantity in _PLAYED and self._absent[combo]
+            return self._absent_play[quantity] if played else None
+
+        if not (asked := self.best_played):
+            return ByHand(own.hands, own.combos, own.array, instead)
+        source = ByHand(own.hands, own.combos, own.array, instead)
+        rows = dict(zip(own.hands, own.array, strict=True)) | {hand: source[hand] for hand in asked}
+        combos = np.union1d(own.combos, np.flatnonzero(self._asked & self._outside))
+        names = _named(combos)
+        return ByHand(names, combos, np.array([rows[name] for name in names]), instead)

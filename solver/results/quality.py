@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,7 @@ SEARCH = Method(
     gap_key="search_gap_pct",
     estimated=True,
     holder="a search",
-    opened="This turn was solved just now, to keep to what the search promised each hand.",
+    opened="This turn was solved just now, after the search of the flop.",
 )
 METHODS = {method.name: method for method in (EXACT, SEARCH)}
 
@@ -48,24 +48,32 @@ def method_in(facts: Mapping[str, Any]) -> Method:
     return METHODS[facts.get("method", EXACT.name)]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Quality:
-    """Percentages are of the starting pot's worth. It unpacks and indexes as its `headline`."""
+class Quality(tuple[str, float]):
+    """Percentages are of the starting pot's worth. As a tuple it is its `headline`."""
 
     method: Method
     gap_pct: float  # by the method's own measure
     exploitability_pct: float | None  # in the full game, if that was measured
     stored_streets: int | None  # if the later ones are solved when they are opened
 
+    def __new__(
+        cls,
+        method: Method,
+        gap_pct: float,
+        exploitability_pct: float | None,
+        stored_streets: int | None,
+    ) -> Quality:
+        exact = exploitability_pct
+        headline = (method.measure, gap_pct) if exact is None else (EXPLOITABILITY, exact)
+        quality = super().__new__(cls, headline)
+        quality.method, quality.gap_pct = method, gap_pct
+        quality.exploitability_pct, quality.stored_streets = exact, stored_streets
+        return quality
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.method, self.gap_pct, self.exploitability_pct, self.stored_streets
+
     @property
     def headline(self) -> tuple[str, float]:
         """The name and the figure of the best measure that is known."""
-        if self.exploitability_pct is not None:
-            return EXPLOITABILITY, self.exploitability_pct
-        return self.method.measure, self.gap_pct
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.headline)
-
-    def __getitem__(self, index: int) -> Any:
-        return self.headline[index]
+        return self[0], self[1]

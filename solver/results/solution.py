@@ -14,6 +14,7 @@ from solver.engine.analysis import Analysis
 from solver.errors import InputError, in_field
 from solver.ranges import load_range
 from solver.results.node import Node, Pair
+from solver.results.position import Position
 from solver.results.quality import Method, Quality
 from solver.spot import Spot
 
@@ -32,7 +33,7 @@ class Check(NamedTuple):
 
 
 class Resolver(Protocol):
-    def at(self, line: str, hands: np.ndarray | None) -> Node:
+    def at(self, line: str, hands: np.ndarray | None) -> Position:
         """`Solution.at` with `resolve`. `hands` says of each combo whether it was asked about."""
 
 
@@ -147,9 +148,9 @@ class Solution:
         if hands is not None and not resolve:
             raise InputError("hands: only a re-solved node takes them; add resolve=True")
         if not resolve:
-            return Node(self.analysis, line)
+            return Node(Position(self.analysis, line))
         if self._spot is None:
             raise InputError("resolve: a toy game has only its own sizes; drop it")
         with in_field("hands"):
             asked = None if hands is None else load_range(hands).weights > 0
-        return self.resolver.at(line, asked)
+        return Node(self.resolver.at(line, asked))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,18 +15,19 @@ from solver.engine.boards import Boards
 from solver.engine.kernels.records import EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.partial import PartialAnalysis
-from solver.engine.subgames import TRACE, Subgame
+from solver.engine.subgames import RANGE_FLOOR, Subgame
 from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.search.depth_limited import DepthLimitedGame
-from solver.search.estimates import EstimatedLeaves, leaf_ranges, summing_to_the_pot
-from solver.search.flop import FixedLeaves, Flop, product
+from solver.search.estimates import TURN_GROUPS, EstimatedLeaves, leaf_ranges, shift_to_constant_sum
+from solver.search.flop import FixedLeaves, Flop, ordered_matmul
 from solver.search.model import ValueModel
 from solver.search.turns import AllIn, SafeTurn, SoftGadget, TurnSettings
 from solver.search.valuer import NetworkValuer
 from solver.solving.resolving import solve_from_ranges, traverser_for
 
-_ALL_IN_TRACE = 1e-7  # as `TRACE`: enough that card removal leaves every hand more than rounding
+# The share of the starting ranges that is mixed into those of an all-in: enough that card removal
+# leaves every hand something to face, and too little to move an exact value.
+_ALL_IN_FLOOR = 1e-7
 
 
 class SearchSettings(NamedTuple):
@@ -35,17 +37,16 @@ class SearchSettings(NamedTuple):
     turns: TurnSettings
     threads: int
 
-    def estimates(self, flop: Flop) -> EstimatedLeaves:
-        return EstimatedLeaves(flop, NetworkValuer(flop, self.model, self.threads))
-
-    def depth_limited(self, game: Game) -> DepthLimitedGame:
-        return DepthLimitedGame(self.estimates(Flop(game)))
+    def estimates(self, flop: Flop, turn_groups: int = TURN_GROUPS) -> EstimatedLeaves:
+        return EstimatedLeaves(flop, NetworkValuer(flop, self.model, self.threads), turn_groups)
 
 
 class SearchAnalysis(PartialAnalysis):
     """`average` is in the layout `flop_layout`, and `leaves` has the values that were promised.
 
-    `game` may differ from the one that was searched by locks and edited lines after the flop.
+    `game` is the one that is played, and all nodes and ranges are its own. The one that was
+    searched, `flop.full_game`, lacks its locks and edited lines after the flop, so it numbers its
+    nodes differently. After an added size it also has the bettor's range from before the solve.
     """
 
     stored_streets = 1
@@ -62,7 +63,7 @@ class SearchAnalysis(PartialAnalysis):
         super().__init__(Layout(game, np.float32), average, leaves)  # it allocates no table
         self.flop_layout, self.flop, self.settings = flop_layout, leaves.flop, settings
         self._flop_node = game.tree.places_below(0, streets=1)
-        self.turn_roots = [
+        self._turn_roots = [
             node + 1 for node in self._flop_node if self.nodes[node].kind == CHANCE
         ]  # [deal]
 
@@ -81,7 +82,7 @@ class SearchAnalysis(PartialAnalysis):
             return super().wins(board, player, opposing, lean)
         # The all-in matrix is there already, and sorting the hands of every river is not.
         facing = np.array([self.game.facing(player, each) for each in opposing])
-        return (facing + product(self.flop.net_wins[player], opposing.T).T) / 2
+        return (facing + ordered_matmul(self.flop.net_wins[player], opposing.T).T) / 2
 
     @remembered(4)
     def opened(self, board: int, root: int) -> Analysis:
@@ -90,45 +91,50 @@ class SearchAnalysis(PartialAnalysis):
     def solve_turn(self, board: int, root: int) -> Analysis:
         """What follows a deal on a turn board. Nothing that was opened before can change it."""
         turn = Subgame(self, board, root, own_pots=True)
-        if not self.flop.is_leaf[self.turn_roots.index(root)]:
-            return AllIn(turn.game(trace=_ALL_IN_TRACE))
-        traverser = traverser_for(turn.game(trace=TRACE), self.settings.threads)
+        if not self.flop.is_leaf[self._turn_roots.index(root)]:
+            return AllIn(turn.game(floor=_ALL_IN_FLOOR))
+        traverser = traverser_for(turn.game(floor=RANGE_FLOOR), self.settings.threads)
         if traverser.layout.game.locks:  # they void the promises, and are there to be exploited
             return TableAnalysis(traverser, solve_from_ranges(traverser))
         return SafeTurn(traverser, self.settings.turns, [self._gadget(turn, p) for p in range(2)])
 
     def _gadget(self, turn: Subgame, player: int) -> SoftGadget:
-        deal = turn.node - 1
-        opposing = self.belief(0, deal, 1 - player)
-        before = self.game.facing(player, opposing)
-        after = self.game.facing(player, opposing * self.layout.boards.live[1 - player][turn.board])
+        """For the player's hands, with the values that the search gave them on this card."""
+        boards, opposing = self.layout.boards, self.belief(0, turn.node - 1, 1 - player)
+        facing_before_card = self.game.facing(player, opposing)
+        facing_after_card = self.game.facing(player, opposing * boards.live[1 - player][turn.board])
         # A later lock can tell apart cards that the search took as one.
-        searched, suits = self._searched_boards.locate(self.layout.boards.all[turn.board].dealt)
-        leaf = self.flop.is_leaf[: self.turn_roots.index(turn.node)].sum()
-        values = self.leaves.turn_values[player][
-            searched - 1, self.game.images(player, suits), leaf
-        ]
-        promise = turn.promise(player, ratio(values * before, after), EXPECTED)
-        return SoftGadget(turn.start(player), promise, self.settings.turns)
+        searched_board, suits = self._searched_boards.locate(boards.all[turn.board].dealt)
+        card = searched_board - 1  # board 0 is the flop
+        leaf = self.flop.is_leaf[: self._turn_roots.index(turn.node)].sum()
+        values = self.leaves.turn_values[player][card, self.game.images(player, suits), leaf]
+        ev = ratio(values * facing_before_card, facing_after_card)
+        return SoftGadget(
+            turn.start(player), turn.promise(player, ev, EXPECTED), self.settings.turns
+        )
 
     @cached_property
     def _searched_boards(self) -> Boards:
-        return self.layout.boards if self.game is self.flop.whole else Boards(self.flop.whole)
+        return (
+            self.layout.boards if self.game is self.flop.full_game else Boards(self.flop.full_game)
+        )
 
     def stored_for_every_hand(self, board: int, node: int, player: int) -> Place:
-        return Place(self._with_every_hand(player), board, node)
+        searched_nodes = list(self.flop.full_game.tree.places_below(0, streets=1))
+        return Place(self._with_every_hand(player), board, searched_nodes[self._flop_node[node]])
 
     @remembered(2)
     def _with_every_hand(self, player: int) -> SearchAnalysis:
         """The network values the other hands too, at the ranges that the strategy brings."""
-        flop = Flop(self.flop.whole.with_every_hand(player))
+        searched = replace(self.flop.full_game, weights=self.game.weights)
+        flop = Flop(searched.with_every_hand(player))
         reach = [self.facing_deals(0, 0, 1 - seat)[:, flop.is_leaf] for seat in range(2)]
         reach[player] = self.game.among_every_hand(player, reach[player])
         ranges = leaf_ranges(flop, reach)
-        values = summing_to_the_pot(
+        values = shift_to_constant_sum(
             flop, ranges, self.settings.estimates(flop).fresh_turn_values(ranges)
         )
-        layout = self.flop_layout.with_game(flop.game)
+        layout = self.flop_layout.with_game(flop.first_street)
         return SearchAnalysis(
-            flop.whole, layout, self.average, FixedLeaves(flop, values), self.settings
+            flop.full_game, layout, self.average, FixedLeaves(flop, values), self.settings
         )

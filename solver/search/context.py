@@ -55,8 +55,10 @@ def _describe_sizes(tree: Tree, index: int | None) -> list[float]:
     ]
     if not sizes:
         return [0.0] * 4
-    sized = sizes[-2] if len(sizes) > 1 and totals[-1] >= tree.stack else sizes[-1]
-    return [1 - 0.5 ** len(sizes), sizes[0], sized, sizes[-1] / 2]
+    largest_short_of_all_in = (
+        sizes[-2] if len(sizes) > 1 and totals[-1] >= tree.stack else sizes[-1]
+    )
+    return [1 - 0.5 ** len(sizes), sizes[0], largest_short_of_all_in, sizes[-1] / 2]
 
 
 def context(game: Game, leaf: int) -> np.ndarray:
@@ -67,24 +69,24 @@ def context(game: Game, leaf: int) -> np.ndarray:
     tree, root = game.tree, leaf + 1
     pot, behind = tree.pot_after_call(leaf), tree.stack - tree.nodes[leaf].spent[0]
     lines = ((), ("pass",), ("bet",), ("pass", "bet"))  # both players' bets, then their raises
-    river, bet_into = (
+    river, river_after_calling = (
         _decision_after(tree, root, "pass", "pass"),
         _decision_after(tree, root, "pass", "bet", "pass"),
     )
     described = [_decision_after(tree, start, *line) for start in (root, river) for line in lines]
-    described += [bet_into, _decision_after(tree, root, "bet", "bet")]
+    described += [river_after_calling, _decision_after(tree, root, "bet", "bet")]
     depth = math.log1p(behind / pot)
     # The most that checks, calls and the largest sizes can bring in, which a raise cap limits.
-    reached = max(max(node.spent) for node in tree.nodes[root : tree.subtree_end(root)])
-    stakes = [
+    most_spent = max(max(node.spent) for node in tree.nodes[root : tree.subtree_end(root)])
+    depths = [
         depth / 2,
         pot / (pot + behind),
-        math.log1p((reached - tree.stack + behind) / pot) / 2,
+        math.log1p((most_spent - tree.stack + behind) / pot) / 2,
     ]
-    stakes.append(min(depth, 1.0))
+    depths.append(min(depth, 1.0))
     rakes = [
         10 * min(game.rake_rate, game.rake_cap / (pot + 2 * min(grown * pot, behind)))
         for grown in (0, 1, 4, math.inf)
     ]
     sizes = [number for index in described for number in _describe_sizes(tree, index)]
-    return np.array([*stakes, *rakes, *sizes], np.float32)
+    return np.array([*depths, *rakes, *sizes], np.float32)

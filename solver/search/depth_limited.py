@@ -8,7 +8,7 @@ from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.leaves import DepthLimitedTraverser
 from solver.engine.traverser import PerPlayer
-from solver.search.estimates import EstimatedLeaves, leaf_ranges, summing_to_the_pot
+from solver.search.estimates import EstimatedLeaves, leaf_ranges, shift_to_constant_sum
 from solver.search.flop import FixedLeaves
 
 
@@ -22,7 +22,7 @@ class DepthLimitedGame:
 
     def __init__(self, leaves: EstimatedLeaves, layout: Layout | None = None) -> None:
         self.leaves, self.flop = leaves, leaves.flop
-        self.layout = layout or Layout(self.flop.game, np.float32, pooled=True)
+        self.layout = layout or Layout(self.flop.first_street, np.float32, pooled=True)
         self.traverser = DepthLimitedTraverser(self.layout, leaves)
         self._last_valued: tuple[list[bytes], PerPlayer] = [], []
 
@@ -47,8 +47,8 @@ class DepthLimitedGame:
         best, expected = (self.values(strategy, mode) for mode in (BEST, EXPECTED))
         return max(0.0, float((best - expected).mean()))
 
-    def promised(self, strategy: np.ndarray) -> FixedLeaves:
+    def final_leaves(self, strategy: np.ndarray) -> FixedLeaves:
         """The leaves of a result, whose turns are later solved to keep to these values."""
-        values = summing_to_the_pot(self.flop, self.ranges(strategy), self.turn_values(strategy))
+        values = shift_to_constant_sum(self.flop, self.ranges(strategy), self.turn_values(strategy))
         # Rounded as a save holds them, so that its turns are those that were verified.
         return FixedLeaves(self.flop, [each.astype(np.float16) for each in values])

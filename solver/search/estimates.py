@@ -13,9 +13,9 @@ import numpy as np
 
 from solver.engine.kernels.records import LANES
 from solver.engine.leaves import Leaves
-from solver.engine.subgames import TRACE
+from solver.engine.subgames import RANGE_FLOOR
 from solver.engine.traverser import PerPlayer
-from solver.search.flop import Flop, product
+from solver.search.flop import Flop, ordered_matmul
 
 TURN_GROUPS = 6  # and so the iterations in which every turn is valued once
 # The weight of the average reach in the ranges that are valued. Where a player has stopped going,
@@ -42,30 +42,36 @@ class Valuer(Protocol):
 def leaf_ranges(flop: Flop, reach: PerPlayer) -> PerPlayer:
     """Each player's reach `[hand, leaf]` as ranges that sum to 1, also where nobody comes."""
     ranges = []
-    for arriving, start in zip(reach, flop.whole.reach, strict=True):
-        scaled = arriving / np.maximum(arriving.sum(axis=0), 1e-30) + TRACE * start[:, None]
+    for arriving, start in zip(reach, flop.full_game.reach, strict=True):
+        scaled = arriving / np.maximum(arriving.sum(axis=0), 1e-30) + RANGE_FLOOR * start[:, None]
         ranges.append((scaled / scaled.sum(axis=0)).astype(np.float32))
     return ranges
 
 
-def summing_to_the_pot(flop: Flop, ranges: PerPlayer, turn_values: PerPlayer) -> PerPlayer:
+def shift_to_constant_sum(flop: Flop, ranges: PerPlayer, turn_values: PerPlayer) -> PerPlayer:
     """Turn values, shifted so that on every turn the two EVs add up to the pot, less rake.
 
     The network values each player alone, so its errors need not cancel. Only a result is shifted,
     since an iteration values just the player that it updates.
     """
-    game, pots = flop.whole, flop.pots[flop.is_leaf]
-    shares_left, pairs, total = [], 0.0, 0.0
+    game, pots = flop.full_game, flop.pot_at_deal[flop.is_leaf]
+    shares_left, joint_weight, summed_values = [], 0.0, 0.0
     for player, (values, own) in enumerate(zip(turn_values, ranges, strict=True)):
         matrix, opposing = flop.compatible[player], ranges[1 - player]
-        facing = np.maximum(product(matrix, opposing), _LEAST_FACED)
+        facing = np.maximum(ordered_matmul(matrix, opposing), _LEAST_FACED)
         # A card takes the hands that hold it out of the weight that each other hand faces.
         holders = [np.flatnonzero(live == 0) for live in flop.live[1 - player]]
-        taken = np.array([product(matrix[:, gone], opposing[gone]) for gone in holders])
-        shares_left.append(np.maximum(1 - taken / facing, 0) * flop.live[player][..., None])
-        total += (values * own * facing).sum(axis=1)
-        pairs += (shares_left[-1] * own * facing).sum(axis=1) / 2
-    both_evs = total / np.maximum(pairs, _LEAST_FACED)  # [turn, leaf]; 0 if exact and unraked
+        blocked_weight = np.array(
+            [ordered_matmul(matrix[:, gone], opposing[gone]) for gone in holders]
+        )
+        shares_left.append(
+            np.maximum(1 - blocked_weight / facing, 0) * flop.live[player][..., None]
+        )
+        summed_values += (values * own * facing).sum(axis=1)
+        joint_weight += (shares_left[-1] * own * facing).sum(axis=1) / 2
+    both_evs = summed_values / np.maximum(
+        joint_weight, _LEAST_FACED
+    )  # [turn, leaf]; 0 if exact and unraked
     rate, cap = game.rake_rate, game.rake_cap / game.tree.pot
     least_rake = np.minimum(rate * pots, cap) / pots
     most_rake = min(rate * (1 + 2 * game.tree.stack / game.tree.pot), cap) / pots
@@ -90,7 +96,7 @@ class EstimatedLeaves(Leaves):
         average_weight: float = AVERAGE_WEIGHT,
     ) -> None:
         self.flop, self._valuer, self._average_weight = flop, valuer, np.float32(average_weight)
-        self._turns, self._leaves = np.arange(len(flop.cards)), np.arange(len(flop.leaves))
+        self._turns, self._leaves = np.arange(len(flop.turn_cards)), np.arange(len(flop.leaves))
         self.iteration = 0  # which decides the group that is due
         self.latest_turn_values = flop.blank_turn_values(np.float32)
         self.ranges: PerPlayer = []  # [hand, leaf], as they were last valued
@@ -98,7 +104,7 @@ class EstimatedLeaves(Leaves):
         self._evs: dict[int, np.ndarray] = {}  # [hand, leaf], for the players being updated
 
         # Every group gets its share of each suit, and of high and low cards.
-        by_suit = np.argsort(np.array(flop.cards) & 3, kind="stable")
+        by_suit = np.argsort(np.array(flop.turn_cards) & 3, kind="stable")
         self.turn_groups = count = min(turn_groups, len(by_suit))
         self._groups = [np.sort(by_suit[first::count]) for first in range(count)]
         # With more than LANES leaves, revalue about two thirds each time, in whole vectors: those
@@ -116,15 +122,17 @@ class EstimatedLeaves(Leaves):
     ) -> np.ndarray:
         return self.flop.deal_values(player, opposing, self._evs[player])
 
-    def follow(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:
+    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:
         flop = self.flop
         mixed = [
             (current + self._average_weight * average)[:, flop.is_leaf]
             for current, average in zip(reach, average_reach, strict=True)
         ]
         self.ranges = leaf_ranges(flop, mixed)
-        self.stakes = np.array([each.sum(axis=0) for each in mixed[::-1]]) * flop.pots[flop.is_leaf]
-        turns, leaves, extrapolation = self._due(players)
+        self.stakes = (
+            np.array([each.sum(axis=0) for each in mixed[::-1]]) * flop.pot_at_deal[flop.is_leaf]
+        )
+        turns, leaves, extrapolation = self._next_to_revalue(players)
         fresh = self._value(self.ranges, leaves, turns, players)
         for player, values in zip(players, fresh, strict=True):
             latest = self.latest_turn_values[player]
@@ -134,9 +142,10 @@ class EstimatedLeaves(Leaves):
             latest[turns] = group
             self._evs[player] = flop.mean_over_turns(player, latest)
             self._evs[player][:, leaves] += extrapolation * moved
-        self.iteration += 1 in players  # IP is updated last
+        if 1 in players:  # IP is updated last
+            self.iteration += 1
 
-    def _due(self, players: list[int]) -> tuple[np.ndarray, np.ndarray, float]:
+    def _next_to_revalue(self, players: list[int]) -> tuple[np.ndarray, np.ndarray, float]:
         """The turns and leaves to revalue, and how many times their move to add for the rest."""
         if not self.iteration:
             return self._turns, self._leaves, 0.0
@@ -155,7 +164,11 @@ class EstimatedLeaves(Leaves):
         values = self._valuer(np.concatenate(ranges), leaves, turns, np.isin((0, 1), players))
         turn_values = []
         for player in players:
-            left = product(flop.live[1 - player][turns], ranges[1 - player])
-            facing = np.maximum(product(flop.compatible[player], ranges[1 - player]), _LEAST_FACED)
-            turn_values.append(values[:, flop.seats[player]] * left[:, None] / facing)
+            opposing_left = ordered_matmul(flop.live[1 - player][turns], ranges[1 - player])
+            facing = np.maximum(
+                ordered_matmul(flop.compatible[player], ranges[1 - player]), _LEAST_FACED
+            )
+            turn_values.append(
+                values[:, flop.hand_slices[player]] * opposing_left[:, None] / facing
+            )
         return turn_values

@@ -26,7 +26,7 @@ from solver.search.kernels.features import (
 )
 from solver.search.kernels.network import ABREAST
 
-RIVERS = 48  # that can follow a turn
+RIVERS_AFTER_A_TURN = 48
 
 
 class Runouts:
@@ -43,9 +43,9 @@ class Runouts:
         # A card's class: its rank, unless its suit could make a flush. Dealt cards sort last.
         kinds = np.where(flushing, 13 + deck, deck >> 2)
         np.put_along_axis(kinds, boards, 1000, axis=1)
-        rivers = kinds.argsort(axis=1, kind="stable")[:, :RIVERS]
+        rivers = kinds.argsort(axis=1, kind="stable")[:, :RIVERS_AFTER_A_TURN]
         self._starts_class = np.diff(np.take_along_axis(kinds, rivers, 1), prepend=-1) > 0
-        finals = np.column_stack([boards.repeat(RIVERS, axis=0), rivers.ravel()])
+        finals = np.column_stack([boards.repeat(RIVERS_AFTER_A_TURN, axis=0), rivers.ravel()])
         self.strengths = strengths(finals, self._hands)  # [turn * river, hand]; -1 if blocked
         self.arrays = self._arrange(strengths(boards, self._hands))
 
@@ -69,8 +69,10 @@ class Runouts:
         strength = np.insert(strength, before[:-1], on_turn, axis=0)
         shares = np.insert(shares, before[:-1], on_turn >= 0, axis=0)
         classes = np.zeros(len(shares), CLASS)
-        classes["chance"] = np.insert(sizes / (RIVERS - 2), before[:-1], 0)
-        keys = strength.astype(np.int64) << 12 | np.arange(len(self._hands))
+        classes["chance"] = np.insert(sizes / (RIVERS_AFTER_A_TURN - 2), before[:-1], 0)
+        keys = strength.astype(np.int64) << 12 | np.arange(
+            len(self._hands)
+        )  # sorts by strength, then hand
         for player in range(2):
             keys[:, self.starts[player] : self.starts[player + 1]].sort(axis=1)
         arrays = TurnArrays(

@@ -16,20 +16,19 @@ from solver.results.quality import SEARCH
 from solver.results.solution import Seconds, Solution
 from solver.search.analysis import SearchAnalysis, SearchSettings
 from solver.search.depth_limited import DepthLimitedGame, flop_values
-from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
+from solver.search.estimates import TURN_GROUPS
 from solver.search.model import chosen_model
 from solver.search.nested import SearchResolver
 from solver.search.scope import search_notes
 from solver.search.setup import SearchSetup
 from solver.search.turns import TurnSettings
-from solver.search.valuer import NetworkValuer
 from solver.search.verifying import verify
 from solver.solving.events import Event
 from solver.solving.loop import Loop, Reading, interruptible
 from solver.solving.options import RunOptions, SearchOptions
 from solver.solving.resources import require_memory
 
-MOST_ITERATIONS = 300  # with only a target: the network's game need not have so close an answer
+MOST_ITERATIONS = 300  # with only a target: which the gap may never reach
 _LEAST_STEP = 12  # between checks
 
 
@@ -47,26 +46,26 @@ class Search(Loop[Solution]):
     def __init__(
         self, setup: SearchSetup, options: SearchOptions, turn_groups: int = TURN_GROUPS
     ) -> None:
-        spot, flop, tables, tree = setup.spot, setup.flop, setup.tables, setup.game.tree
-        self.spot, self.setup, self._game = spot, tables, setup.game
+        spot, flop, own, tree = setup.spot, setup.flop, setup.flop_setup, setup.game.tree
+        self.spot, self.setup, self._game = spot, own, setup.game
         self._verifying = bool(options.get("verify"))
         self.model = chosen_model(options.get("value_model"))
         require_memory(setup.estimate, options.get("max_memory"))
         super().__init__(self.method.measure, spot.pot, MOST_ITERATIONS)
-        self.algorithm, self.updates, self.bits = tables.algorithm.name, tables.updates, tables.bits
-        valuer = NetworkValuer(flop, self.model, tables.threads)
-        self.leaves = EstimatedLeaves(flop, valuer, turn_groups)
-        self._limited = DepthLimitedGame(self.leaves, tables.layout)
+        self.algorithm, self.updates, self.bits = own.algorithm.name, own.updates, own.bits
+        self._settings = SearchSettings(self.model, TurnSettings(shipped_rule()), own.threads)
+        self.leaves = self._settings.estimates(flop, turn_groups)
+        self._limited = DepthLimitedGame(self.leaves, own.layout)
         alternating = self.updates == "alternating"
-        self._learner = tables.algorithm.start(self._limited.traverser, alternating, np.float32)
+        self._learner = own.algorithm.start(self._limited.traverser, alternating, np.float32)
         self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
         self._verified_facts: dict[str, Any] = {}  # what verifying found, until the next iteration
 
     @property
     def tables(self) -> dict[str, np.ndarray]:
-        """All that an iteration changes, to read inside `look` or fill before a run.
+        """All that an iteration changes, to read inside `look` or to overwrite for a resume.
 
-        The names are those that saves use.
+        Saves fix the names: `known` is the latest turn values, and `owed` the stakes since then.
         """
         tables, (oop, ip) = self._learner.tables, self.leaves.latest_turn_values
         named = {"average": tables.average, "regret": tables.regret}
@@ -116,9 +115,8 @@ class Search(Loop[Solution]):
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
-        promised, layout = self._limited.promised(average), self.setup.layout
-        settings = SearchSettings(self.model, TurnSettings(shipped_rule()), self.setup.threads)
-        analysis = SearchAnalysis(self._game, layout, average, promised, settings)
+        promised, layout = self._limited.final_leaves(average), self.setup.layout
+        analysis = SearchAnalysis(self._game, layout, average, promised, self._settings)
         solution = Solution(
             algorithm=self.algorithm,
             updates=self.updates,

@@ -34,31 +34,33 @@ class SearchSetup:
     spot: Spot
     game: Game  # as the spot has it, to the river
     flop: Flop  # as it is searched: without the locks and edited lines of later streets
-    tables: Setup  # of the flop's own betting
+    flop_setup: Setup  # of the flop's own betting
 
     @property
     def estimate(self) -> Estimate:
         """Of the search itself, before any turn is opened."""
-        own, flop = self.tables.estimate, self.flop
+        own, flop = self.flop_setup.estimate, self.flop
         oop, ip = map(len, self.game.hands)
-        turn_values = 4 * 6 * len(flop.cards) * (oop + ip) * len(flop.leaves)  # and their copies
+        turn_values = (
+            4 * 6 * len(flop.turn_cards) * (oop + ip) * len(flop.leaves)
+        )  # and their copies
         matrices = 4 * 6 * oop * ip
         by_hand = _BYTES_A_HAND + self._threads * _BYTES_A_HAND_AND_THREAD
         total = own.total_bytes + turn_values + matrices + (oop + ip) * by_hand
-        return own._replace(boards=len(flop.cards), total_bytes=total)
+        return own._replace(boards=len(flop.turn_cards), total_bytes=total)
 
     @property
     def estimate_with_a_turn(self) -> Estimate:
         """While its largest turn is open."""
         own, tree = self.estimate, self.game.tree
         largest = max(turn_leaves(tree), key=lambda leaf: tree.subtree_end(leaf) - leaf)
-        turn = subgame(self.game.without_symmetry(), largest + 1, (self.flop.cards[0],))
+        turn = subgame(self.game.without_symmetry(), largest + 1, (self.flop.turn_cards[0],))
         added = measure(Layout(turn, np.float32, True), _TURN_TABLES, 32, self._threads)
         return own._replace(total_bytes=own.total_bytes + added.total_bytes)
 
     @property
     def _threads(self) -> int:
-        return min(self.tables.threads, len(self.flop.cards))
+        return min(self.flop_setup.threads, len(self.flop.turn_cards))
 
 
 def searchable(spot: object) -> bool:
@@ -113,5 +115,5 @@ def set_up_search(
     chosen = chosen_algorithm(algorithm, options.get("model"), SHIPPED_RULE)
     chosen.check(game, 32)
     updates, threads = options.get("updates"), options.get("threads")
-    tables = set_up(flop.game, chosen, bits=32, updates=updates, threads=threads)
-    return SearchSetup(spot, game, flop, tables)
+    flop_setup = set_up(flop.first_street, chosen, bits=32, updates=updates, threads=threads)
+    return SearchSetup(spot, game, flop, flop_setup)

@@ -26,20 +26,18 @@ class TurnSettings(NamedTuple):
     """
 
     rule: Rule
-    work: int = 18_000_000  # these three are those of `iterations_within`
-    fewest: int = 32
-    most: int = 96
-    step: float = 0.5  # these three are those of `SoftGadget`
-    pull: float = 0.01
-    least: float = 0.75
+    row_budget: int = 18_000_000  # iterations times rows of the table, so that a turn opens soon
+    min_iterations: int = 32
+    max_iterations: int = 96
+    gadget_step: float = 0.5  # times a hand's gain in pots, added to its chance of entering
+    pull_to_arrival: float = 0.01  # the share of the way back to its true arrival, each iteration
+    least_entry_share: float = 0.75  # of its true arrival, under which the chance never falls
 
 
 class SoftGadget:
     """A gadget for promises that come from a network, and so are not followed far.
 
-    The chance that a hand enters starts at its true arrival. Each iteration moves it by `step`
-    times the hand's gain, and `pull`s it back by a share of the way. It never falls under `least`
-    times the arrival.
+    The chance that a hand enters starts at its true arrival, and moves as `TurnSettings` says.
     """
 
     def __init__(self, start: np.ndarray, promise: Promise, settings: TurnSettings) -> None:
@@ -53,9 +51,9 @@ class SoftGadget:
 
     def update(self, gain: np.ndarray) -> None:
         settings, chance, arrival = self._settings, self._chance, self._arrival
-        chance = chance + settings.step * self._range_arrival**0.5 * gain
-        chance = chance + settings.pull * (arrival - self._chance)
-        self._chance = np.clip(chance, settings.least * arrival, 1)
+        chance = chance + settings.gadget_step * self._range_arrival**0.5 * gain
+        chance = chance + settings.pull_to_arrival * (arrival - self._chance)
+        self._chance = np.clip(chance, settings.least_entry_share * arrival, 1)
 
 
 class SafeTurn(TableAnalysis):
@@ -68,7 +66,8 @@ class SafeTurn(TableAnalysis):
         self, traverser: Traverser, settings: TurnSettings, gadgets: list[SoftGadget]
     ) -> None:
         super().__init__(traverser, np.zeros(0))
-        self._settings, self._unsolved = settings, dict(enumerate(gadgets[::-1]))
+        self._settings = settings
+        self._unsolved = {player: gadgets[1 - player] for player in range(2)}
 
     @property
     def average(self) -> np.ndarray:
@@ -82,8 +81,8 @@ class SafeTurn(TableAnalysis):
         return super().average
 
     def _solve(self, player: int) -> None:
-        layout, (rule, work, fewest, most, *_) = self.layout, self._settings
-        iterations = iterations_within(work, layout.rows, fewest, most)
+        layout, (rule, row_budget, fewest, most, *_) = self.layout, self._settings
+        iterations = iterations_within(row_budget, layout.rows, fewest, most)
         gadget = copy.copy(self._unsolved[player])  # an interrupted solve must leave no trace
         self.traverser.start_with(player, self.game.reach[player])
         table = solve_safely(self.traverser, rule, player, gadget, iterations)

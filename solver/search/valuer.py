@@ -24,9 +24,9 @@ class NetworkValuer:
     def __init__(self, flop: Flop, model: ValueModel, threads: int) -> None:
         self._turns, self._weights = flop.runouts.arrays, model.weights
         self._contexts = np.reshape(
-            [context(flop.whole, leaf) for leaf in flop.leaves], (-1, CONTEXT)
+            [context(flop.full_game, leaf) for leaf in flop.leaves], (-1, CONTEXT)
         ).T
-        hands, threads = len(self._turns.seats), min(threads, len(flop.cards))
+        hands, threads = len(self._turns.seats), min(threads, len(flop.turn_cards))
         self._scratch = [(flop.runouts.scratch(), model.activations(hands)) for _ in range(threads)]
 
     def __call__(

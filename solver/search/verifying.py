@@ -24,13 +24,13 @@ def verify(
     solved, valued and dropped. `tick` gets the share that is done.
     """
     game, live = analysis.game, analysis.layout.boards.live
-    flop = analysis.flop if game is analysis.flop.whole else Flop(game)
+    flop = analysis.flop if game is analysis.flop.full_game else Flop(game)
     turn_values = {mode: flop.blank_turn_values(float) for mode in (EXPECTED, BEST)}
     sizes = np.array([game.tree.subtree_end(leaf) - leaf for leaf in flop.leaves])
     for place, leaf in enumerate(flop.leaves):
         beliefs = [analysis.belief(0, leaf, player) for player in range(2)]
         facing = [game.facing(player, beliefs[1 - player]) for player in range(2)]
-        for turn in range(len(flop.cards)):
+        for turn in range(len(flop.turn_cards)):
             board = 1 + turn
             solved = analysis.solve_turn(board, leaf + 1)
             assert isinstance(solved, TableAnalysis)
@@ -42,8 +42,8 @@ def verify(
                 for player in range(2):
                     values = traverser.root_values(player) * live[player][board]
                     found[player][turn, :, place] = ratio(values, facing[player])
-            tick((sizes[:place].sum() + sizes[place] * board / len(flop.cards)) / sizes.sum())
-    layout = Layout(flop.game, np.float32)
+            tick((sizes[:place].sum() + sizes[place] * board / len(flop.turn_cards)) / sizes.sum())
+    layout = Layout(flop.first_street, np.float32)
     return {
         mode: flop_values(layout, FixedLeaves(flop, found), analysis.average, mode)
         for mode, found in turn_values.items()

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.engine.subgames import TRACE, Promise
+from solver.engine.subgames import RANGE_FLOOR, Promise
 
 _TEMPERATURE = 0.005  # of the pot: a gain of this much multiplies the odds of entering by e
 # The log-odds follow the gains by optimistic mirror ascent. Without optimism, they and the
@@ -57,7 +57,7 @@ class AddedSizeGadget:
 
     def entering(self) -> np.ndarray:
         entering = self._start * self._chance
-        return entering / entering.sum() + TRACE * self._start
+        return entering / entering.sum() + RANGE_FLOOR * self._start
 
     def update(self, gain: np.ndarray) -> None:
         self._count += 1

@@ -16,11 +16,11 @@ from solver.betting.tree import Tree
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.analysis import Analysis, History, TableAnalysis
 from solver.engine.kernels.records import BEST
-from solver.engine.subgames import TRACE, Subgame
+from solver.engine.subgames import RANGE_FLOOR, Subgame
 from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.results.any_hand import AnyHandNode
-from solver.results.node import Node
+from solver.results.any_hand import AnyHandPosition
+from solver.results.position import Position
 from solver.solving.added_size import AddedSizeGadget
 from solver.solving.resolving import solve_safely, traverser_for, usual_iterations
 
@@ -52,11 +52,16 @@ class Branch(NamedTuple):
     def responder(self) -> int:
         return self.tree.nodes[0].player
 
+    @property
+    def on_the_flop(self) -> bool:
+        analysis, board = self.decision.analysis, self.decision.board
+        return len(analysis.game.board + analysis.layout.boards.all[board].dealt) == 3
+
     def game(self, entering: np.ndarray) -> Game:
         """With this range for the bettor."""
         ranges = {self.responder: self.decision.range(self.responder)}
         ranges[1 - self.responder] = entering / (entering.sum() or 1)
-        game = self.decision.game([ranges[0], ranges[1]], TRACE)
+        game = self.decision.game([ranges[0], ranges[1]], RANGE_FLOOR)
         return replace(game, tree=self.tree, locks=())
 
     def entered(self, gadget: AddedSizeGadget) -> Game:
@@ -71,20 +76,20 @@ class NestedResolver:
         self.analysis, self._threads = analysis, threads
         self._kept: dict[_Path, tuple[Analysis, _Origin]] = {}  # the latest last
 
-    def at(self, line: str, hands: np.ndarray | None) -> Node:
+    def at(self, line: str, hands: np.ndarray | None) -> Position:
         analysis, entry, path = self.analysis, None, _Path()
         legs = walk_adding(analysis.game.tree, analysis.game.board, line)
         typed = ["/".join(step.token for step in leg.steps) for leg in legs]
         for before, (tree, _) in zip(typed, legs[1:], strict=False):
-            node, action = Node(analysis, before, entry), tree.nodes[0].action
-            decision = Subgame(*node.place)
+            position, action = Position(analysis, before, entry), tree.nodes[0].action
+            decision = Subgame(*position.place)
             path += ((decision.board, decision.node, action),)
             solved = self._kept.pop(path, None) or self._answer(Branch(decision, tree))
             self._kept[path] = analysis, origin = solved
             if len(self._kept) > _KEPT:
                 del self._kept[next(iter(self._kept))]
-            entry = node.entry_after(action, origin.entered.arrival)
-        return AnyHandNode(analysis, typed[-1], entry, hands)
+            entry = position.entry_after(action, origin.entered.arrival)
+        return AnyHandPosition(analysis, typed[-1], entry, hands)
 
     def _answer(self, branch: Branch) -> tuple[Analysis, _Origin]:
         decision, bettor = branch.decision, 1 - branch.responder

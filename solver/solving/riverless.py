@@ -10,7 +10,7 @@ from solver.engine.kernels.records import EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.leaves import Leaves
 from solver.engine.partial import PartialAnalysis
-from solver.engine.subgames import TRACE, Subgame
+from solver.engine.subgames import RANGE_FLOOR, Subgame
 from solver.engine.traverser import Traverser
 from solver.solving.resolving import solve_from_ranges, traverser_for
 
@@ -67,5 +67,5 @@ class RiverlessAnalysis(PartialAnalysis):
     @remembered(1)
     def _completed(self, board: int, node: int) -> Analysis:
         """What follows a node, with its rivers, solved again from the ranges that reach it."""
-        traverser = traverser_for(Subgame(self, board, node).game(trace=TRACE), self._threads)
+        traverser = traverser_for(Subgame(self, board, node).game(floor=RANGE_FLOOR), self._threads)
         return TableAnalysis(traverser, solve_from_ranges(traverser))

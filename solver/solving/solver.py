@@ -11,6 +11,7 @@ from typing import Unpack
 
 import numpy as np
 
+from solver.engine.algorithms.meta import LearnedRule
 from solver.engine.algorithms.minimizer import Algorithm, new_table
 from solver.engine.analysis import Analysis, TableAnalysis
 from solver.engine.kernels.records import BEST, EXPECTED
@@ -151,7 +152,12 @@ class Solver(Loop[Solution]):
             self._notes = tuple(dict.fromkeys((*self._notes, _STAYS_NARROW)))
 
     def _next_floor_check(self) -> float:
-        if self.bits > 16 or (self.setup.provisional and _STAYS_NARROW not in self._notes):
+        # The classic rules level off at 16 bits, with noise that would pass for a floor.
+        if (
+            self.bits > 16
+            or not isinstance(self.setup.algorithm, LearnedRule)
+            or (self.setup.provisional and _STAYS_NARROW not in self._notes)
+        ):
             return math.inf
         return next((check for check in _FLOOR_CHECKS if check > self.iteration), math.inf)
 

@@ -56,7 +56,7 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
     arrays = _strategy_arrays(analysis)
     facts = facts_of(solution, search.setup.algorithm if search else None) | {
         "method": solution.method,
-        "isomorphism": len(analysis.flop.whole.symmetries) > 1,
+        "isomorphism": len(analysis.flop.full_game.symmetries) > 1,
         "search_gap_pct": solution.search_gap_pct,
         "turn_weights": rule.weights.tolist(),  # so that its turns outlive a new rule
         "turn_settings": settings,
@@ -67,7 +67,7 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
         facts["value_model"] = model.training
     if search is not None and not small:
         arrays |= search.tables
-        facts["phases"] = search.leaves.turn_groups
+        facts["phases"] = search.leaves.turn_groups  # the format's name for them
     return facts, arrays
 
 
@@ -89,7 +89,7 @@ def blank_solution(
 ) -> tuple[Solution, Arrays]:
     """The solution that `facts` describe, and the arrays to fill before it is used."""
     setup = set_up_search(spot, "dcfr+", {"isomorphism": facts["isomorphism"], "threads": threads})
-    layout, flop = setup.tables.layout, setup.flop
+    layout, flop = setup.flop_setup.layout, setup.flop
     rule = LearnedRule(weights=np.array(facts["turn_weights"]))
     turns = TurnSettings(rule, *facts.get("turn_settings", _UNSTATED_TURN_SETTINGS))
     analysis = SearchAnalysis(
@@ -97,7 +97,7 @@ def blank_solution(
         layout,
         aligned_zeros((layout.rows, LANES), np.float32),
         FixedLeaves(flop, flop.blank_turn_values(np.float16)),
-        SearchSettings(_model_in(reader, facts), turns, setup.tables.threads),
+        SearchSettings(_model_in(reader, facts), turns, setup.flop_setup.threads),
     )
     return solution_in(spot, facts, SearchResolver(analysis), Reading), _strategy_arrays(analysis)
 

@@ -21,7 +21,7 @@ from solver.upi.wire import REFUSED, WRONG_NODE, CommandError
 
 if TYPE_CHECKING:
     from solver import Solution
-    from solver.results.node import ByHand
+    from solver.results.by_hand import ByHand
 
 MAX_WALKED = 20_000  # nodes; a best response below a node reads each of them
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from solver.poker.names import DRAWS, MADE_HANDS
-from solver.results.node import LOW_REACH
+from solver.results.position import LOW_REACH
 
 RARELY_REACHED = "Rarely reached: play may be unsettled"
 NEVER_REACHED = "Never reached: a range is shown as it last was"

@@ -16,7 +16,7 @@ from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
 from solver.poker.cards import COMBOS
 from solver.poker.hand_types import draws, made_hands
 from solver.report.plain import Record
-from solver.results.node import LOW_REACH
+from solver.results.position import LOW_REACH
 from solver.results.rounds import Ranges, Round
 from solver.view.document import pack
 

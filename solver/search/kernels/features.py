@@ -23,9 +23,13 @@ _LITTLE = 1e-5  # of a range: less than this is mostly the rounding that card re
 _NOW, _BLOCKING = 21, 26  # where those groups of features start
 _BLOCKED = (0, 2, 7, 9, 20)  # the features of the opposing hands that blocking is measured by
 
+# A hand's two cards, and the place of the opposing hand that has the same two.
 SEAT = np.dtype([("first", "u1"), ("second", "u1"), ("same", "u2")], align=True)
+# A hand in the order of strength on a class of river, and the share of that class that it leaves.
 RANKED = np.dtype([("first", "u1"), ("second", "u1"), ("hand", "u2"), ("share", "f4")], align=True)
+# The inverse: a hand's place in that order, and its *run*, which is the hands that tie with it.
 PLACED = np.dtype([("place", "u2"), ("run", "u2"), ("share", "f4")], align=True)
+# A class of river: its first run, how many it has, and its chance.
 CLASS = np.dtype([("run", "i8"), ("runs", "i4"), ("chance", "f4")], align=True)
 
 

@@ -26,7 +26,7 @@ def random_model():
 def test_the_kernels_give_the_modules_values(model):
     flop = Flop(holdem(MANY_LEAVES.replace(rake=RAKE)))
     leaves, turns = np.arange(len(flop.leaves)), np.array([2, 19])
-    sizes = [len(hands) for hands in flop.whole.hands]
+    sizes = [len(hands) for hands in flop.full_game.hands]
     ranges = np.random.default_rng(1).random((sum(sizes), len(leaves))) ** 4
     found = NetworkValuer(flop, model, threads=2)(ranges, leaves, turns, np.array([True, True]))
     work, network = flop.runouts.scratch(), ValueNetwork(model.matrices)
@@ -34,12 +34,12 @@ def test_the_kernels_give_the_modules_values(model):
         for leaf in (0, 7, len(leaves) - 1):
             describe_turn(flop.runouts.arrays, turn, as_lanes(ranges[:, [leaf]]).ravel(), work)
             features, shares = np.zeros((2, max(sizes), FEATURES)), np.zeros((2, max(sizes)))
-            for player, seat in enumerate(flop.seats):
+            for player, seat in enumerate(flop.hand_slices):
                 described = work.features[:, 0].reshape(-1, FEATURES)[: sum(sizes)]
                 features[player, : sizes[player]] = described[seat]
                 shares[player, : sizes[player]] = (work.weight[:-1] * work.facing)[seat, 0]
             shares /= shares.sum(axis=1, keepdims=True)
-            given = features, shares, context(flop.whole, flop.leaves[leaf])
+            given = features, shares, context(flop.full_game, flop.leaves[leaf])
             ev = network(*(torch.tensor(each).float()[None] for each in given))[0].detach().numpy()
             expected = np.concatenate([ev[p, : sizes[p]] for p in range(2)]) - 0.5
             np.testing.assert_allclose(values[:, leaf], expected * work.facing[:, 0], atol=1e-4)

@@ -117,6 +117,6 @@ def test_sixteen_bits_stop_at_their_floor_and_say_so(tmp_path):
     assert resume(tmp_path / "save").run(target=1e-4).iterations == found.iterations
 
 
-def test_a_rule_that_is_only_slow_is_not_at_its_floor():
-    spot = Spot.load("examples/spots/river-wide.yaml")
-    assert solve(spot, "cfr", bits=16, iterations=1500).stopped == "iterations"
+def test_a_classic_rule_which_only_levels_off_runs_on():
+    spot = Spot.load("examples/toy.yaml")
+    assert solve(spot, "cfr+", bits=16, iterations=5000).stopped == "iterations"

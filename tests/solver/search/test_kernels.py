@@ -9,7 +9,7 @@ from phevaluator import evaluate_cards
 from solver import solve
 from solver.engine.lanes import as_lanes
 from solver.games.holdem import holdem
-from solver.search.flop import Flop, product
+from solver.search.flop import Flop, ordered_matmul
 from solver.search.kernels.features import FEATURES, describe_turn
 from tests.solver.search.flops import SMALL
 from tests.twin_spots import random_spot
@@ -79,15 +79,19 @@ def slow_features(board, hands, ranges):
 @pytest.mark.parametrize("board", ["Qh7h2h", "9s9d4c", "AsKs6d"])
 def test_each_hand_is_described_as_the_dense_tables_say(board):
     flop = Flop(holdem(random_spot(1, 3, 30, board=board)))
-    game, rng, work = flop.whole, np.random.default_rng(0), flop.runouts.scratch()
+    game, rng, work = flop.full_game, np.random.default_rng(0), flop.runouts.scratch()
     count = sum(map(len, game.hands))
     reach = rng.random((count, 3)) ** 3
-    for turn, lane in (0, 0), (len(flop.cards) // 2, 1), (len(flop.cards) - 1, 2):
+    for turn, lane in (0, 0), (len(flop.turn_cards) // 2, 1), (len(flop.turn_cards) - 1, 2):
         describe_turn(flop.runouts.arrays, turn, as_lanes(reach).ravel(), work)
         live = [each[turn] > 0 for each in flop.live]
-        ranges = [reach[seat, lane][alive] for seat, alive in zip(flop.seats, live, strict=True)]
+        ranges = [
+            reach[seat, lane][alive] for seat, alive in zip(flop.hand_slices, live, strict=True)
+        ]
         hands = [each[alive].tolist() for each, alive in zip(game.hands, live, strict=True)]
-        slow = slow_features((*game.board, flop.cards[turn]), hands, [r / r.sum() for r in ranges])
+        slow = slow_features(
+            (*game.board, flop.turn_cards[turn]), hands, [r / r.sum() for r in ranges]
+        )
         fast = work.features[:, lane].reshape(-1, FEATURES)[:count][np.concatenate(live)]
         np.testing.assert_allclose(fast, np.concatenate(slow), atol=2e-4)
 
@@ -95,7 +99,7 @@ def test_each_hand_is_described_as_the_dense_tables_say(board):
 @pytest.mark.parametrize("isomorphism", [True, False])
 def test_an_all_in_is_valued_over_every_turn_and_river(isomorphism):
     flop = Flop(holdem(SMALL.replace(oop="AA,98s", ip="AKs,77"), isomorphism))
-    game = flop.whole
+    game = flop.full_game
     oop, ip = (each.tolist() for each in game.hands)
     boards = [(*game.board, *cards) for cards in itertools.combinations(game.deck, 2)]
     leads = np.array([np.sign(rank(board, oop)[:, None] - rank(board, ip)) for board in boards])
@@ -108,8 +112,10 @@ def test_an_all_in_is_valued_over_every_turn_and_river(isomorphism):
 def test_product_is_a_matrix_product(columns):
     rng = np.random.default_rng(columns)
     matrix, given = rng.normal(size=(5, 23)).astype(np.float32), rng.normal(size=(23, columns))
-    np.testing.assert_allclose(product(matrix, given), matrix @ given, atol=1e-5)
-    np.testing.assert_allclose(product(np.asfortranarray(matrix), given), matrix @ given, atol=1e-5)
+    np.testing.assert_allclose(ordered_matmul(matrix, given), matrix @ given, atol=1e-5)
+    np.testing.assert_allclose(
+        ordered_matmul(np.asfortranarray(matrix), given), matrix @ given, atol=1e-5
+    )
 
 
 def test_wide_ranges_have_the_exact_engines_equity():

@@ -40,6 +40,23 @@ def test_a_later_lock_is_kept_and_exploited_on_its_own_cards_alone(plain, street
     assert found.at(street).oop.mean_ev > 99.9 > plain.at(street).oop.mean_ev + 10
     other = street.replace("Ts", "Tc")  # which only the lock tells apart from it
     assert found.at(other).oop.mean_ev == approx(plain.at(other).oop.mean_ev, abs=0.3)
+    assert found.at("check/check/As").ev.array == approx(
+        plain.at("check/check/As").ev.array, abs=0.5
+    )
+
+
+def test_a_lock_is_exploited_as_in_an_exact_solve_of_that_turn():
+    """The promises are of a turn without the lock, so they must not soften the answer to it."""
+    found = solve(SMALL.replace(locks=[{"line": TURN, "strategy": "allin"}]), fast=True)
+    node = found.at(f"{TURN}/allin")
+    assert node.ip.share.array @ (node.action_ev.array.max(axis=1) - node.ev.array) < 0.01
+
+
+def test_a_hand_outside_the_range_is_answered_on_the_flop_of_such_a_search(plain):
+    found = solve(SMALL.replace(**CHANGES[2]), fast=True, iterations=20)
+    for line in ("bet 40", "bet 40/allin"):
+        edited, unedited = (each.at(line, resolve=True).action_ev for each in (found, plain))
+        assert np.array_equal(edited["AcKd"], unedited["AcKd"])
 
 
 def test_edited_lines_are_played_when_their_street_is_opened():
@@ -75,5 +92,9 @@ def test_hands_that_face_almost_nothing_have_their_own_values():
     found = solve(spot, fast=True)
     ev = found.at("bet 50/allin/call/4d").oop.ev
     assert (ev["AsAd"], ev["AsKs"]) == approx((700 * 42 / 44, 700 * 3 / 44), abs=0.01)
+    never = [{"line": "bet 50", "hands": "KcKd", "strategy": "fold"}]
+    assert solve(spot.replace(locks=never), fast=True, iterations=5).at(
+        "bet 50/allin/call/4d"
+    ).oop.ev["AsAd"] == approx(ev["AsAd"], abs=0.01)
     called = found.at("bet 50/call/4d/bet 100/allin").action_ev
     assert called["AsAd"][1] == approx(700 * 42 / 44 - 150, abs=0.2)

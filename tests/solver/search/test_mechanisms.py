@@ -27,28 +27,28 @@ class RecordingValuer:
 
 def estimated(spot):
     flop, valuer = Flop(holdem(spot, isomorphism=False)), RecordingValuer()
-    reach = [np.ones((len(hands), len(flop.deals)), np.float32) for hands in flop.whole.hands]
+    reach = [np.ones((len(hands), len(flop.deals)), np.float32) for hands in flop.full_game.hands]
     return EstimatedLeaves(flop, valuer), valuer, reach
 
 
 def test_each_iteration_values_a_sixth_of_the_cards_with_its_share_of_every_suit():
     leaves, valuer, reach = estimated(SMALL)
-    leaves.follow(reach, reach, [0, 1])
+    leaves.update_ranges(reach, reach, [0, 1])
     assert len(valuer.turns) == 49
     valued = []
     for _ in range(6):
-        leaves.follow(reach, reach, [0, 1])
-        cards = np.take(leaves.flop.cards, valuer.turns)
+        leaves.update_ranges(reach, reach, [0, 1])
+        cards = np.take(leaves.flop.turn_cards, valuer.turns)
         assert np.ptp(np.bincount(cards & 3, minlength=4)) <= 2 and len(cards) in (8, 9)
         valued += cards.tolist()
-    assert sorted(valued) == leaves.flop.cards
+    assert sorted(valued) == leaves.flop.turn_cards
 
 
 def test_stale_cards_move_by_half_of_what_the_fresh_ones_did():
     def after(*levels):
         leaves, valuer, reach = estimated(SMALL)
         for valuer.level in levels:
-            leaves.follow(reach, reach, [0, 1])
+            leaves.update_ranges(reach, reach, [0, 1])
         return leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum()
 
     fresh = 8 / 49
@@ -62,13 +62,13 @@ def test_extrapolating_makes_it_settle_sooner():
 
 def test_the_leaves_that_count_most_are_revalued_most_and_none_is_forgotten():
     leaves, valuer, reach = estimated(MANY_LEAVES)
-    count, pots = len(leaves.flop.leaves), leaves.flop.pots[leaves.flop.is_leaf]
+    count, pots = len(leaves.flop.leaves), leaves.flop.pot_at_deal[leaves.flop.is_leaf]
     for each in reach:
         each[:, leaves.flop.is_leaf] = np.where(np.arange(count) < count - LANES, 0.2, 1) / pots
-    leaves.follow(reach, reach, [0, 1])
+    leaves.update_ranges(reach, reach, [0, 1])
     times = np.zeros(count)
     for _ in range(60):
-        leaves.follow(reach, reach, [0, 1])
+        leaves.update_ranges(reach, reach, [0, 1])
         times[valuer.leaves] += 1
         assert len(valuer.leaves) == LANES < count
     assert times[: count - LANES].min() > 0 and times[: count - LANES].max() < times[-LANES:].min()
@@ -78,10 +78,10 @@ def test_a_leaf_that_a_player_has_left_keeps_its_usual_range_and_a_trace_of_ever
     leaves, valuer, reach = estimated(SMALL)
     current, average = ([np.zeros_like(each) for each in reach] for _ in range(2))
     current[0][0], average[0][1] = 0.01, 1
-    leaves.follow(current, average, [0])
-    oop, ip = (valuer.ranges[seat, 0] for seat in leaves.flop.seats)
-    assert oop[1] == approx(0.98, abs=0.002) and oop.min() > 0
-    assert ip == approx(leaves.flop.whole.reach[1])
+    leaves.update_ranges(current, average, [0])
+    oop, ip = (valuer.ranges[seat, 0] for seat in leaves.flop.hand_slices)
+    assert oop[1] == approx(0.98, abs=0.002) and oop.min() > 1e-7
+    assert ip == approx(leaves.flop.full_game.reach[1])
 
 
 def test_the_two_evs_add_up_to_the_pot_less_a_possible_rake_at_every_leaf():
@@ -104,7 +104,7 @@ def test_safe_resolving_halves_the_exploitability(monkeypatch):
 def test_a_hand_is_promised_its_estimate_and_what_it_gave_up_on_the_way():
     found = solve(SMALL, fast=True, iterations=3)
     root, deal, turn = (found.at(line) for line in ("", "bet 40/call", "bet 40/call/Ts"))
-    subgame = Subgame(*turn.place, own_pots=True)
+    subgame = Subgame(*turn.position.place, own_pots=True)
     forgone = root.action_ev.array.max(axis=1) - root.action_ev.array[:, 1]
     assert forgone.max() > 0.3
     assert subgame.history(0, EXPECTED).gift * deal.pot == approx(forgone, abs=1e-3)

@@ -25,9 +25,9 @@ class ExactValuer:
     """Solves each turn that it is asked about, and gives each hand's best response there."""
 
     def __init__(self, flop):
-        self.flop, whole, self.traversers = flop, flop.whole, {}
+        self.flop, whole, self.traversers = flop, flop.full_game, {}
         for place, leaf in enumerate(flop.leaves):
-            for turn, card in enumerate(flop.cards):
+            for turn, card in enumerate(flop.turn_cards):
                 game = subgame(whole, leaf + 1, (card,), own_pots=True)
                 self.traversers[turn, place] = Traverser(Layout(game, np.float32, True), 1)
 
@@ -37,7 +37,7 @@ class ExactValuer:
             live = np.concatenate([each[turn] for each in self.flop.live])
             for column, place in enumerate(leaves):
                 traverser, reach = self.traversers[turn, place], ranges[:, column] * live
-                for player, seat in enumerate(self.flop.seats):
+                for player, seat in enumerate(self.flop.hand_slices):
                     traverser.start_with(player, reach[seat] / reach[seat].sum())
                 learner = shipped_rule().start(traverser, True, np.float32)
                 learner.advance(0, 24)

@@ -1,6 +1,7 @@
 """Lines with sizes that the tree lacks, and hands that the range lacks."""
 
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -83,10 +84,38 @@ def test_a_hand_that_should_not_be_there_cannot_profit_by_coming(monkeypatch):
 
 
 def test_a_gift_is_what_a_best_response_gives_up(polar):
-    arrival, allowed, gift = Subgame(*polar.at("check/allin").place).history(0)
+    arrival, allowed, gift = Subgame(*polar.at("check/allin").position.place).history(0)
     assert arrival == approx(polar.at().strategy.array[:, 0]) and allowed.all()
     check, bet = polar.at().action_ev["AsAh"]
     assert bet - check > 10 and 100 * gift == approx([0] * 6 + [bet - check] * 6, abs=0.1)
+
+
+def test_a_hand_may_win_back_what_it_gave_up():
+    """Aces gave up 50 by checking the turn, so a river bet of 50 need not be guarded against."""
+    sizes = {"turn": {"oop": {"bet": "100%"}, "ip": {}}, "river": {"bet": ""}}
+    solution = solve(POLAR.replace(board="2c2d2h3c", sizes=sizes), target=0.001)
+    assert solution.at("check/check/4d/bet 20", resolve=True).frequencies[0] < 0.1
+
+
+def test_what_an_added_size_gives_up_is_a_gift_for_the_next(polar):
+    node = polar.at("bet 10", resolve=True)
+    gift = Subgame(*node.position.place).history(0).gift
+    assert 100 * gift[-1] == approx(180 - (node.oop.ev["AsAh"] - 10), abs=1) and gift[-1] > 0.3
+
+
+def test_a_responding_hand_that_never_comes_has_a_sound_strategy_in_the_arrays_too():
+    solution = solve(TURN.replace(locks=[{"line": "", "hands": "99", "strategy": "bet"}]))
+    strategy = solution.at("check/bet 41", resolve=True).strategy
+    assert strategy.array[strategy.hands.index("9d9c"), 0] < 0.01
+
+
+def test_a_locked_hand_keeps_its_lock_when_it_is_asked_about():
+    locks = [
+        {"line": "", "hands": "99", "strategy": "bet"},
+        {"line": "check/bet 50", "strategy": "fold"},
+    ]
+    node = solve(TURN.replace(locks=locks)).at("check/bet 50", resolve=True, hands="99")
+    assert node.strategy["9d9c"].tolist() == [1, 0, 0]
 
 
 def test_a_hand_that_a_lock_keeps_away_is_not_feared():
@@ -162,11 +191,11 @@ def test_a_hand_outside_the_range_has_the_values_of_one_inside_with_no_weight(li
     without = solve(TURN, iterations=0)
     node, known = without.at(line, resolve=True), with_hand.at(line)
     hands = ("6h5h", "4d3c") if node.player == "oop" else ()
-    analysis, board, index = known.place
+    analysis, board, index = known.position.place
     for hand in hands:
         place = list(with_hand.at().strategy).index(hand)
         best = np.array(
-            [analysis.value(board, c, 0, BEST) for c in known.tree.nodes[index].children]
+            [analysis.value(board, c, 0, BEST) for c in known.position.tree.nodes[index].children]
         )
         facing = analysis.game.facing(0, analysis.belief(board, index, 1))
         expected = analysis.game.payoffs.ev(0, [index], best, facing)[:, place]
@@ -185,6 +214,10 @@ def test_asked_hands_are_listed_and_one_that_never_comes_gets_its_best_play():
         solution.at("check/bet 50", resolve=True, hands="99,KK,55"),
     )
     assert plain.strategy["9d9c"] == approx([1 / 3] * 3) and node.strategy["9d9c"][0] == 0
+    unlisted = solution.at("check/bet 50", resolve=True).strategy
+    assert np.array_equal(unlisted["9d9c"], node.strategy["9d9c"])
+    assert np.array_equal(unlisted.array, plain.strategy.array) and "KsKd" not in unlisted
+    assert pickle.loads(pickle.dumps(unlisted)).hands == unlisted.hands
     assert set(node.strategy.hands) - set(plain.strategy.hands) == {"KsKd", "KsKc", "KdKc"}
     assert node.oop.weight["KsKd"] == 0 and node.oop.range_text == plain.oop.range_text
     assert np.array_equal(node.strategy["5d5c"], plain.strategy["5d5c"])
@@ -214,6 +247,11 @@ def test_every_kind_of_result_answers_on_every_street(flops, kind):
         assert node.solved_again and regret(node) < 0.01
         assert node.strategy["5d4c"][0] == 1 or line.startswith("bet 20")
         assert node.strategy["AhJh"][0] == 0 and node.ev["AhJh"] > 0.6 * node.pot
+        like = "9d8c" if node.player == "oop" else "Td9c"  # a hand of the range, but offsuit
+        inside = "9d8d" if node.player == "oop" else "Td9d"
+        if "3d" not in line:
+            assert node.equity[like] == approx(node.equity[inside], abs=0.02)
+            assert node.action_ev[like][1] == approx(node.action_ev[inside][1], abs=6)
         if line == "bet 70":
             assert node.frequencies[0] == approx(exact.frequencies[0], abs=0.12)
     outside, exact = (flops[each].at(resolve=True).ev for each in (kind, "exact"))
@@ -258,10 +296,15 @@ def test_show_resolves_only_when_it_is_asked_to(metacfr, turn, tmp_path):
     asked = *line, "--resolve", "--hands", "7d2d"
     node = json.loads(metacfr("show", path, *asked, "--json").stdout)["node"]
     usual = json.loads(metacfr("show", path, "--json").stdout)["node"]
-    assert node.keys() == usual.keys() and node["solved_again"]
+    assert node.keys() - {"best_play"} == usual.keys() and node["solved_again"]
     assert node["strategy"]["7d2d"] == [0, 0, 1] and node["ip"]["weight"]["7d2d"] == 0
+    assert node["best_play"] == ["7d2d"]
+    assert (
+        "drop --resolve" in metacfr("show", path, *asked, "--export", tmp_path / "x", code=2).stderr
+    )
+    assert "on the board" in metacfr("show", path, "--resolve", "--hands", "KhQh").stdout
     shown = metacfr("show", path, *asked).stdout
-    assert "Solved just now" in shown and "\n7d2d " in shown
+    assert "Solved just now" in shown and "\n7d2d* " in shown
 
 
 def test_what_cannot_be_resolved_is_named():
