@@ -1,6 +1,7 @@
 """A search through the command line, in saves, and in the commands that take a solve."""
 
 import csv
+import gc
 import json
 import subprocess
 import sys
@@ -11,8 +12,10 @@ import pytest
 from pytest import approx
 
 from solver import InputError, load, resume, save, start
+from solver.betting import builder
+from solver.search import setup
 from solver.search.model import FORMAT, SHIPPED, read_model
-from tests.solver.search.flops import SMALL
+from tests.solver.search.flops import MANY_LEAVES, SMALL
 
 HERE = Path(__file__).parent
 TURN = "bet 40/call/3d"
@@ -72,6 +75,19 @@ def test_export_view_and_batch_take_a_search(metacfr, spot, tmp_path):
     assert row["exploitability_pct"] == ""
     assert float(row["search_gap_pct"]) == approx(exported["search_gap_pct"], rel=1e-3)
     assert load(tmp_path / "out" / "solves" / "Qh7h2h.mcfr").ev.oop == exported["ev"]["oop"]
+
+
+@pytest.mark.parametrize("flags", [("--dry-run",), ("--iterations", 1)])
+def test_a_search_is_set_up_once(metacfr, tmp_path, monkeypatch, flags):
+    large = MANY_LEAVES.replace(remove_lines=["bet 25"])
+    (path := tmp_path / "spot.json").write_text(json.dumps(large.to_dict()))
+    made, build_tree, holdem = [], builder.build_tree, setup.holdem
+    monkeypatch.setattr(builder, "SMALL_NODES", 0)
+    monkeypatch.setattr(builder, "build_tree", lambda *a: made.append("tree") or build_tree(*a))
+    monkeypatch.setattr(setup, "holdem", lambda *a: made.append("game") or holdem(*a))
+    gc.collect()
+    metacfr("solve", path, "--fast", *flags)
+    assert made == ["tree", "game"]
 
 
 def test_a_search_never_imports_torch(spot):

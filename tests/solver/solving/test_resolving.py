@@ -91,10 +91,10 @@ def test_a_gift_is_what_a_best_response_gives_up(polar):
 
 
 def test_a_hand_may_win_back_what_it_gave_up():
-    """Aces gave up 50 by checking the turn, so a river bet of 50 need not be guarded against."""
+    """Aces gave up 50 by checking the turn, so a small river bet is no sign of them."""
     sizes = {"turn": {"oop": {"bet": "100%"}, "ip": {}}, "river": {"bet": ""}}
     solution = solve(POLAR.replace(board="2c2d2h3c", sizes=sizes), target=0.001)
-    assert solution.at("check/check/4d/bet 20", resolve=True).frequencies[0] < 0.1
+    assert solution.at("check/check/4d/bet 20", resolve=True).oop.share["AsAh"] < 1e-3
 
 
 def test_what_an_added_size_gives_up_is_a_gift_for_the_next(polar):
