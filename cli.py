@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, UPDATES
+from solver.engine.algorithms.catalog import ALGORITHMS, CLASSIC, NETWORKS, UPDATES
 from solver.errors import InputError
 
 __version__ = "0.1.0"
@@ -88,6 +88,19 @@ texassolver_option = option(
     metavar="VERSION",
     help="The TexasSolver to follow in its files and dumps: console, v0.2.0 or master.",
 )
+decimals_option = option(
+    "--decimals",
+    type=click.IntRange(0, 15),
+    default=7,
+    metavar="N",
+    help="Round the per-hand numbers of JSON and CSV. Default: 7.",
+)
+max_memory_option = option(
+    "--max-memory",
+    type=memory_size,
+    metavar="SIZE",
+    help="Refuse a solve that needs more, as in 8GB. Default: what is free.",
+)
 spot_options = options(
     option("--oop", metavar="RANGE", help="First player's range, or its file. Default: all hands."),
     option("--ip", metavar="RANGE", help="Second player's range, likewise."),
@@ -142,12 +155,7 @@ solver_options = options(
         help="Width of the tables. Default: 16 for a large solve to 0.03% or more, otherwise 32.",
     ),
     option("--no-isomorphism", is_flag=True, help="Do not merge interchangeable suits."),
-    option(
-        "--max-memory",
-        type=memory_size,
-        metavar="SIZE",
-        help="Refuse a solve that needs more, as in 8GB. Default: what is free.",
-    ),
+    max_memory_option,
 )
 report_options = options(
     option("--line", metavar="LINE", help='Look at this node, as in "check/bet 94/call/7s".'),
@@ -169,13 +177,18 @@ report_options = options(
         metavar="N",
         help="How many streets to export. Default: 1.",
     ),
+    decimals_option,
+)
+preflop_option = option(
+    "--preflop", metavar="LINE", help='Take the spot from a table, after "BTN raise/BB call".'
+)
+save_options = options(
+    option("--save", type=PATH, metavar="FILE", help="Keep the solve, also on Ctrl-C."),
+    option("--small", is_flag=True, help="Leave the rivers and regrets out of the finished save."),
     option(
-        "--decimals",
-        type=click.IntRange(0, 15),
-        default=7,
-        metavar="N",
-        help="Round the per-hand numbers of JSON and CSV. Default: 7.",
+        "--save-every", type=POSITIVE, metavar="SECONDS", help="Time between saves. Default: 300."
     ),
+    option("--resume", type=PATH, metavar="FILE", help="Go on with a saved solve."),
 )
 game_option = option("--game", type=click.Choice(GAMES), help="Default: river_poker.")
 
@@ -201,15 +214,13 @@ def main() -> None:
 @main.command()
 @click.argument("spot", type=PATH, required=False)
 @option("--board", metavar="CARDS", help="3, 4 or 5 cards, as in AsKd7c2h9s.")
+@preflop_option
 @spot_options
 @solver_options
 @option("--dry-run", is_flag=True, help="Print the tree's size and the memory needed, and stop.")
 @option("--trace", is_flag=True, help="Measure exploitability after every iteration.")
 @report_options
-@option("--save", type=PATH, metavar="FILE", help="Keep the solve, also on Ctrl-C.")
-@option("--small", is_flag=True, help="Leave the rivers and regrets out of the finished save.")
-@option("--save-every", type=POSITIVE, metavar="SECONDS", help="Time between saves. Default: 300.")
-@option("--resume", type=PATH, metavar="FILE", help="Go on with a saved solve.")
+@save_options
 def solve(spot: str | None, **flags: Any) -> None:
     """Solve a spot and show its strategy.
 
@@ -220,6 +231,45 @@ def solve(spot: str | None, **flags: Any) -> None:
     from solver import commands
 
     if commands.solve(spot, flags, stepper_for(flags)) == "interrupt":
+        sys.exit(INTERRUPTED)
+
+
+@main.command()
+@click.argument("table", type=PATH, required=False)
+@option("--stack", metavar="BB", help="Give every seat this stack, in big blinds.")
+@option("--line", metavar="LINE", help='Look at this node, as in "BTN raise/BB".')
+@option("--hands", metavar="RANGE", help="List these classes with their strategy and EVs.")
+@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@option("--export", type=PATH, metavar="DIR", help="Write every range as PioSOLVER's range text.")
+@decimals_option
+@option(
+    "--target",
+    type=POSITIVE,
+    metavar="BB_PER_100",
+    help="Stop when no seat's best response gains more. Default: 0.1.",
+)
+@option("--iterations", type=click.IntRange(min=0), metavar="N", help="Run at most N iterations.")
+@option("--time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
+@option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")
+@option(
+    "--algorithm",
+    type=click.Choice(("meta", *CLASSIC), case_sensitive=False),
+    metavar="NAME",
+    help=f"One of meta, {', '.join(CLASSIC)}. Default: meta.",
+)
+@option("--model", type=PATH, metavar="FILE", help="Weights for meta.")
+@option("--value-model", type=PATH, metavar="FILE", help="Value flops with this network.")
+@max_memory_option
+@save_options
+def preflop(table: str | None, **flags: Any) -> None:
+    """Solve the betting before the flop, for 2 to 9 seats.
+
+    TABLE is a YAML table file, a save of one, or a ready table such as 6max-100bb. Without it, the
+    ready tables are listed.
+    """
+    from solver import table_commands
+
+    if table_commands.preflop(table, flags) == "interrupt":
         sys.exit(INTERRUPTED)
 
 
@@ -274,11 +324,13 @@ def app(file: str | None, port: int | None, no_browser: bool, folder: str | None
 @click.argument("file", type=PATH)
 @option("--out", type=PATH, metavar="SPOT.yaml", help="Default: standard output.")
 @texassolver_option
-def convert(file: str, out: str | None, texassolver: str | None) -> None:
-    """Write another tool's file as a YAML spot."""
+@preflop_option
+@option("--board", metavar="CARDS", help="With --preflop: the spot's board.")
+def convert(file: str, **flags: Any) -> None:
+    """Write another tool's file, or a line of a table, as a YAML spot."""
     from solver import commands
 
-    commands.convert(file, out, texassolver)
+    commands.convert(file, **flags)
 
 
 @main.command()
@@ -296,6 +348,7 @@ def convert(file: str, out: str | None, texassolver: str | None) -> None:
 @option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
 @option("--save", is_flag=True, help="Keep a small save of each board.")
 @option("--line", metavar="LINE", help='Summarise this decision, as in "check/bet 94".')
+@preflop_option
 @spot_options
 @solver_options
 def batch(spot: str, **flags: Any) -> None:
@@ -312,9 +365,9 @@ def batch(spot: str, **flags: Any) -> None:
 @game_option
 @option(
     "--algorithm",
-    type=click.Choice(("meta", "value", *NETWORKS), case_sensitive=False),
+    type=click.Choice(("meta", "value", "preflop", *NETWORKS), case_sensitive=False),
     metavar="NAME",
-    help=f"One of meta, value, {', '.join(NETWORKS)}.",
+    help=f"One of meta, value, preflop, {', '.join(NETWORKS)}.",
 )
 @option("--config", type=PATH, metavar="FILE", help="YAML settings, or the name of a preset.")
 @option("--epochs", type=COUNT, metavar="N", help="How many updates to make.")
@@ -326,11 +379,11 @@ def batch(spot: str, **flags: Any) -> None:
 @option("--device", metavar="NAME", help="Where the network runs, as in cpu or cuda.")
 @option("--grid", is_flag=True, help="Search the paper's grid of width, batch size and alpha.")
 @option("--spots", type=PATH, metavar="DIR", help="Train meta on this folder of spot files.")
-@option("--data", type=PATH, metavar="DIR", help="Where value keeps its data. Default: OUT.data.")
+@option("--data", type=PATH, metavar="DIR", help="Where the data is kept. Default: OUT.data.")
 @option("--jobs", type=COUNT, metavar="N", help="Processes that make it. Default: one a core.")
 @option("--scheduler", metavar="ADDRESS", help="Make it on this Dask cluster.")
 def train(**flags: Any) -> None:
-    """Train a learned minimizer, or the value network of --fast.
+    """Train a learned minimizer, or the network of --fast or of preflop.
 
     For data-parallel training run it as: torchrun --nproc-per-node N -m cli train
     """

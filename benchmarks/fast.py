@@ -48,7 +48,7 @@ class Finished(NamedTuple):
     answer: dict
 
 
-def _command(checkout: Path, *arguments: str) -> Finished:
+def run_command(checkout: Path, *arguments: str) -> Finished:
     began, variables = time.perf_counter(), {**os.environ, "PYTHONPATH": str(checkout)}
     command = [sys.executable, "-P", *arguments]
     with subprocess.Popen(command, cwd=checkout, env=variables, stdout=subprocess.PIPE) as process:
@@ -160,9 +160,9 @@ def main(
         "--fast": (harness.ROOT, *searching),
         "exact": (baseline or harness.ROOT, "-c", _EXACT, str(spot), str(target)),
     }
-    _command(*sides["--fast"], "--iterations", "1")  # both compile what they have to
-    _command(*sides["exact"][:3], str(harness.SPOTS / "turn-monotone.yaml"), "50")
-    calls = {name: partial(_command, *arguments) for name, arguments in sides.items()}
+    run_command(*sides["--fast"], "--iterations", "1")  # both compile what they have to
+    run_command(*sides["exact"][:3], str(harness.SPOTS / "turn-monotone.yaml"), "50")
+    calls = {name: partial(run_command, *arguments) for name, arguments in sides.items()}
     runs = harness.interleave(calls, rounds, lambda run: run.seconds)
     rows: list[harness.Row] = [
         {"solver": name, "iterations": run.answer["iterations"], "seconds": run.seconds}

@@ -15,6 +15,7 @@ from rich.text import Text
 from metalearn.paper import contenders, evaluation, runs
 from metalearn.paper.games.distributions import GAMES, RIVER
 from metalearn.paper.stepper import NetworkStepper
+from metalearn.preflop import training as preflop_training
 from metalearn.rule import training as rule_training
 from metalearn.trainers import shards
 from metalearn.trainers.request import Request
@@ -43,6 +44,7 @@ TRAINERS = (  # the first is the default
     Trainer(NETWORKS, runs.train, ("game", "device", "grid")),
     Trainer(("meta",), rule_training.train, ("spots",)),
     Trainer(("value",), value_training.train, shards.FLAGS),
+    Trainer(("preflop",), preflop_training.train, shards.FLAGS),
 )
 _IMPLIED = {"game": RIVER, "device": "cpu"}  # a trainer that lacks the flag accepts this value
 

@@ -1,4 +1,4 @@
-"""metacfr's solver for heads-up no-limit hold'em subgames.
+"""metacfr's solver for no-limit hold'em: heads-up subgames, and tables before the flop.
 
 The names here are the public API; the modules behind them may change.
 """
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from solver.errors import InputError
     from solver.games.toys import kuhn, leduc
     from solver.methods import estimate, solve, start
+    from solver.preflop.table import Table
     from solver.results.node import Node
     from solver.results.solution import Solution
     from solver.solving.matrix_games import solve_matrix
@@ -25,6 +26,7 @@ __all__ = [
     "Solution",
     "Solver",
     "Spot",
+    "Table",
     "estimate",
     "kuhn",
     "leduc",
@@ -45,6 +47,7 @@ _MODULES = {
     "solving.solver": ("Solver",),
     "methods": ("estimate", "solve", "start"),
     "spot": ("Spot",),
+    "preflop.table": ("Table",),
     "storage": ("load", "resume", "save"),
     "games.toys": ("kuhn", "leduc"),
 }

@@ -9,19 +9,27 @@ import contextlib
 import dataclasses
 import math
 import os
-import re
-import shlex
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from solver.betting import build_tree
 from solver.betting.builder import shared_tree
-from solver.console import ProgressBar, say, say_compiling, say_notes
+from solver.command_steps import (
+    Flags,
+    announce_compiling,
+    check_output,
+    given,
+    is_table,
+    resume_command,
+    run,
+)
+from solver.console import say, say_notes
 from solver.errors import InputError, warnings_in
-from solver.files import check_writable, has_signature, same_file
+from solver.files import has_signature
 from solver.formats import tournament
 from solver.formats.draft import Draft, SpotFile
+from solver.poker.cards import parse_board
 from solver.report.plain import dumps
 from solver.report.request import Request
 from solver.results.quality import EXACT, method_in
@@ -33,27 +41,43 @@ from solver.storage.saves import load, read_header, resume, save
 
 if TYPE_CHECKING:
     from solver.methods import Running
-    from solver.results.solution import Solution
-    from solver.solving.events import Event
 
-Flags = Mapping[str, Any]
 MakeStepper = Callable[[Spot], Any]  # makes an algorithm that lives outside this package
 
 _SPOT_FLAGS = ("board", "oop", "ip", "pot", "stack", "chip", "bet", "raises", "rake", "rake_cap")
 
 
-def _given(flags: Flags, *names: str) -> dict[str, Any]:
-    return {name: flags[name] for name in names if flags.get(name) is not None}
-
-
 def _spot_changes(flags: Flags) -> dict[str, Any]:
-    changes = _given(flags, *_SPOT_FLAGS, *tournament.FLAGS)
+    changes = given(flags, *_SPOT_FLAGS, *tournament.FLAGS)
     return changes | ({"icm": ""} if flags.get("no_icm") else {})
 
 
-def _read_spot(path: str | None, flags: Flags) -> SpotFile:
+def _refuse_table(path: str) -> None:
+    if is_table(path):
+        raise InputError(
+            f'{path} is a table; choose one of its lines, as in --preflop "BTN raise/BB call", '
+            f"or solve it with: metacfr preflop {path}"
+        )
+
+
+def _flops(path: str | None, flags: Flags) -> Callable[[str], Spot] | None:
+    """With --preflop, what gives the line's spot on a board."""
+    if flags.get("preflop") is None:
+        return None
+    from solver.table_commands import spots_after
+
+    return spots_after(path, flags["preflop"], flags.get("threads"))
+
+
+def _read_spot(
+    path: str | None, flags: Flags, flops: Callable[[str], Spot] | None = None
+) -> SpotFile:
     changes = _spot_changes(flags)
-    if path is not None:
+    if flops is not None:
+        spot = flops(changes["board"])
+        file = Draft(changes, keys=spot.to_dict(), notes=list(spot.notes)).finish(".")
+    elif path is not None:
+        _refuse_table(path)
         from solver.formats.reading import read_spot_file
 
         file = read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
@@ -75,22 +99,8 @@ def _options(file: SpotFile, flags: Flags) -> dict[str, Any]:
         options["threads"] = min(options["threads"], available_cores())
     if flags.get("no_isomorphism"):
         options["isomorphism"] = False
-    given = pick(SolveOptions, flags) | _given(flags, "algorithm")
-    return options | {name: value for name, value in given.items() if value is not False}
-
-
-def _check_output(flag: str, path: str | None, *others: str | None) -> None:
-    if path is None:
-        return
-    if any(same_file(path, other) for other in others if other):
-        raise InputError(f"{flag}: this command already uses {path}; choose another name")
-    check_writable(path)
-
-
-def _announce_compiling() -> None:
-    from solver.jit import on_compile
-
-    on_compile(say_compiling)
+    flagged = pick(SolveOptions, flags) | given(flags, "algorithm")
+    return options | {name: value for name, value in flagged.items() if value is not False}
 
 
 def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Running:
@@ -102,42 +112,20 @@ def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Running:
 
 def _resume(path: str, spot: Spot, options: Flags) -> Running:
     _, facts = read_header(path)
-    for name, asked in _given(options, "algorithm", "updates", "bits").items():
+    for name, asked in given(options, "algorithm", "updates", "bits").items():
         if asked != facts[name] and not (asked == 32 and facts.get("provisional")):
             raise InputError(f"{name}: {path} was solved with {facts[name]}; drop --{name}")
     if facts["isomorphism"] and options.get("isomorphism") is False:
         raise InputError(f"isomorphism: {path} was solved with it; drop --no-isomorphism")
     if options.get("fast") and method_in(facts) is EXACT and len(spot.cards) == 3:
         raise InputError(f"fast: {path} is an exact solve; drop --fast")
-    for name in _given(options, "model", "value_model"):
+    for name in given(options, "model", "value_model"):
         flag = name.replace("_", "-")
         raise InputError(f"{name}: a resumed solve keeps the weights it began with; drop --{flag}")
-    solver: Any = resume(path, spot, **_given(options, "threads", "max_memory", "verify"))
+    solver: Any = resume(path, spot, **given(options, "threads", "max_memory", "verify"))
     if options.get("bits") == 32 and facts.get("provisional"):
         solver.widen()
     return solver
-
-
-def _resume_command(path: str, options: Flags, small: bool) -> str:
-    words = ["metacfr", "solve", "--resume", path, "--save", path, *["--small"] * small]
-    for name, value in pick(Limits, options).items():
-        words += [f"--{name}", str(value)]
-    if sys.platform == "win32":  # cmd.exe knows no single quotes, and both its shells know these
-        return " ".join(
-            word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words
-        )
-    return shlex.join(words)
-
-
-def _run(solver: Running, limits: Flags, trace: bool, keeper: Keeper | None) -> Solution:
-    def follow(event: Event) -> None:
-        if event.kind in ("iterate", "verify"):
-            bar.show(event.done, event.status)
-        if event.kind == "iterate" and keeper is not None:
-            keeper.tick()
-
-    with ProgressBar() as bar, keeper or contextlib.nullcontext():
-        return solver.run(**limits, trace=trace, events=follow)
 
 
 def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: bool) -> None:
@@ -162,18 +150,22 @@ def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: b
 def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | None:
     """Solve, save, export and show. Returns why the solve stopped."""
     save_path, resume_path = flags["save"], flags["resume"]
-    file = _read_spot(path, flags)
+    if flags["preflop"] is not None:
+        if flags["board"] is None:
+            raise InputError("board: --preflop needs one, as in --board Ks9h5s")
+        parse_board(flags["board"])
+    file = _read_spot(path, flags, _flops(path, flags))
     spot, tree, options = file.spot, shared_tree(file.spot), _options(file, flags)
     request = Request.from_flags(flags)
     request.check(spot, tree)
     if save_path is None and (flags["small"] or flags["save_every"]):
         raise InputError("save: --small and --save-every need --save FILE")
     models = flags["model"], flags["value_model"]
-    _check_output("save", save_path, path, *models)
-    _check_output("export", request.export, path, *models, save_path, resume_path)
+    check_output("save", save_path, path, *models)
+    check_output("export", request.export, path, *models, save_path, resume_path)
     said = (*spot.notes, *tree.notes)
     say_notes(said)
-    _announce_compiling()
+    announce_compiling()
     if flags["dry_run"]:
         _dry_run(spot, options, stepper, request.as_json)
         return None
@@ -192,7 +184,7 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
     if "time" in limits:  # building the game counts
         limits["time"] = max(limits["time"] - (clock() - began), 1e-9)
     keeper = None if save_path is None else Keeper(solver, save_path, flags["save_every"], say)
-    solution = _run(solver, limits, flags["trace"], keeper)
+    solution = run(solver, limits, flags["trace"], keeper)
     say_notes(note for note in solution.notes if note not in said)
 
     # Each of the three is tried even if another fails, and files come before a pipe can break.
@@ -205,16 +197,22 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
             unfinished = solution.stopped == "interrupt"
             save(solver, save_path, small=flags["small"] and not unfinished)
             if unfinished:
-                say(f"Saved. Go on with: {_resume_command(save_path, options, flags['small'])}")
+                again = resume_command("solve", save_path, options, flags["small"])
+                say(f"Saved. Go on with: {again}")
     return solution.stopped
 
 
 def show(path: str, flags: Flags) -> None:
+    if is_table(path):
+        from solver import table_commands
+
+        table_commands.show(path, flags)
+        return
     request = Request.from_flags(flags)
     if request.as_json:  # a script that opens a save wants a node
         request = dataclasses.replace(request, line=request.line or "")
-    _check_output("export", request.export, path)
-    _announce_compiling()
+    check_output("export", request.export, path)
+    announce_compiling()
     solution = load(path, threads=flags["threads"])
     request.check(solution.spot, solution.tree)
     say_notes(solution.notes)
@@ -226,19 +224,24 @@ def view(path: str, out: str | None, max_megabytes: float | None, texassolver: s
     from solver.view import write_page
 
     out = out or os.path.splitext(path)[0] + ".html"
-    _check_output("out", out, path)
+    check_output("out", out, path)
+    max_bytes = None if max_megabytes is None else math.ceil(max_megabytes * 1e6)
     said: tuple[str, ...] = ()
+    if is_table(path):
+        from solver import table_commands
+
+        table_commands.view(path, out, max_bytes)
+        return
     if has_signature(path):
-        _announce_compiling()
+        announce_compiling()
         solution = load(path)
     else:
         file = _read_spot(path, {"texassolver": texassolver})
         options = _options(file, {})
         say_notes(said := file.spot.notes)
-        _announce_compiling()
-        solution = _run(_start(file.spot, options, None), pick(Limits, options), False, None)
+        announce_compiling()
+        solution = run(_start(file.spot, options, None), pick(Limits, options), False, None)
     say_notes(note for note in solution.notes if note not in said)
-    max_bytes = None if max_megabytes is None else math.ceil(max_megabytes * 1e6)
     say_notes(write_page(solution, out, max_bytes))
     print(out)
 
@@ -253,9 +256,19 @@ def _check_spot(spot: Spot) -> None:
     holdem(spot, isomorphism=False)
 
 
-def convert(path: str, out: str | None, texassolver: str | None) -> None:
+def convert(
+    path: str, out: str | None, texassolver: str | None, preflop: str | None, board: str | None
+) -> None:
     from solver.formats import converting
 
+    if preflop is not None:
+        from solver import table_commands
+
+        table_commands.convert(path, out, preflop, board)
+        return
+    if board is not None:
+        raise InputError("board: only --preflop takes one here; edit it in the file instead")
+    _refuse_table(path)
     text, notes = converting.convert(path, out, texassolver, _check_spot)
     say_notes(notes)
     if out is None:
@@ -268,16 +281,19 @@ def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     from solver.batch.selection import boards_of_script, read_boards
 
     if flags["boards"] is None:
+        if flags["preflop"] is not None:
+            raise InputError("boards: --preflop needs them; give a file of boards, or `flops`")
         boards = boards_of_script(path, **_spot_changes(flags))
     else:
         boards = read_boards(flags["boards"])
-    file = on_any_board(boards, lambda board: _read_spot(path, {**flags, "board": board}))
-    _announce_compiling()
+    flops = _flops(path, flags)
+    file = on_any_board(boards, lambda board: _read_spot(path, {**flags, "board": board}, flops))
+    announce_compiling()
     return run_batch(
         file.spot,
         boards,
         flags["out"],
         options=_options(file, flags),
         stepper=stepper,
-        **_given(flags, "sample", "seed", "jobs", "scheduler", "save", "line"),
+        **given(flags, "sample", "seed", "jobs", "scheduler", "save", "line"),
     )

@@ -9,7 +9,7 @@ import yaml
 from click.testing import CliRunner
 
 import cli
-from solver import Spot, commands
+from solver import Spot, command_steps
 
 BOARD = ("--board", "AsKd7c2h9s")
 TURN = Path(__file__).parents[1] / "examples" / "turn.yaml"
@@ -242,8 +242,10 @@ def test_shell_completion(typed, offers):
     [("linux", r"'C:\my solves\a.mcfr'"), ("win32", r'"C:\my solves\a.mcfr"')],
 )
 def test_the_command_to_resume_is_quoted_for_the_systems_shell(monkeypatch, platform, quoted):
-    monkeypatch.setattr(commands, "sys", SimpleNamespace(platform=platform))
-    command = commands._resume_command(r"C:\my solves\a.mcfr", {"target": 0.5}, small=False)
+    monkeypatch.setattr(command_steps, "sys", SimpleNamespace(platform=platform))
+    command = command_steps.resume_command(
+        "solve", r"C:\my solves\a.mcfr", {"target": 0.5}, small=False
+    )
     assert command == f"metacfr solve --resume {quoted} --save {quoted} --target 0.5"
 
 

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from solver import Spot, solve, solve_matrix
+from solver import Spot, Table, solve, solve_matrix
 from solver.engine.rewards import RiverBatch
 from solver.games.holdem import holdem
 
@@ -16,6 +16,7 @@ strategies = [np.ones((1, rows, 6)) for rows in batch.rows]
 batch.gradients(strategies, 0, *[batch.rewards(strategies, 0)] * 2)
 if bits == 32:
     solve(spot, bits=16, iterations=1)
+    solve(Table(seats=2), iterations=1)
 else:
     solve_matrix([[1]], iterations=1)
     solve(spot, bits=bits, iterations=1).at().equity  # noqa: B018

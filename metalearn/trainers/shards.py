@@ -110,13 +110,21 @@ class ShardedRun(Run):
     shards: Shards
 
     def __init__(
-        self, request: Request, subject: str, path: Path, config: Any, sample: np.dtype, size: int
+        self,
+        request: Request,
+        subject: str,
+        path: Path,
+        config: Any,
+        sample: np.dtype,
+        size: int,
+        named_for: Any = None,
     ) -> None:
-        """`config`, `sample` and `size` are as for `Shards`."""
+        """`config`, `sample` and `size` are as for `Shards`. If only some settings decide the
+        data, `named_for` is a dataclass of those."""
         folder = Path(request.own.get("data") or Path(request.resume or path).with_suffix(".data"))
         request = replace(request, own={**request.own, "data": folder})
         super().__init__(request, f"{subject} on the data in {folder}", path, config.epochs)
-        self._open_shards = functools.partial(Shards, folder, config, sample, size)
+        self._open_shards = functools.partial(Shards, folder, named_for or config, sample, size)
 
     def _pool(self) -> contextlib.AbstractContextManager[Executor]:
         if (scheduler := self.request.own.get("scheduler")) is not None:

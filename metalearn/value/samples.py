@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from metalearn.thinning import evenly_kept, keeping_chances
 from solver.engine.algorithms.classic import Minimizer
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.kernels.records import BEST, EXPECTED
@@ -47,11 +48,8 @@ def _thin(
     if len(order) <= most:
         return order, weights[order]
     wish = (1 - _STRAYS) * weights[order] / weights.sum() + _STRAYS / len(order)
-    chances = np.minimum(most * wish, 1)
-    for _ in range(20):
-        chances = np.minimum(chances * most / chances.sum(), 1)
-    passed = np.floor(np.cumsum(np.append(rng.random(), chances)))
-    kept = np.flatnonzero(np.diff(passed))[:most]
+    chances = keeping_chances(wish, most)
+    kept = evenly_kept(rng, chances, most)
     return order[kept], weights[order[kept]] / chances[kept]
 
 

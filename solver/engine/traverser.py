@@ -27,7 +27,7 @@ _BOUND: dict[np.dtype, Callable[..., None]] = {}  # the tables' type settles eve
 
 
 @functools.cache
-def _yield_address() -> int:
+def yield_address() -> int:
     if sys.platform == "win32":
         function = ctypes.windll.kernel32.SwitchToThread
     else:
@@ -98,7 +98,7 @@ class Traverser:
 
     def _traverse(self, tables: Tables, tasks: np.ndarray, route: Route) -> None:
         signals = np.zeros(SIGNALS, np.int64)
-        signals[YIELD] = _yield_address()
+        signals[YIELD] = yield_address()
         args = self.layout.arrays, tables, route, tasks, self._arena, self._scratch, signals
         if (work := _BOUND.get(tables.average.dtype)) is None:
             work = _BOUND[tables.average.dtype] = bind(traverse, *args, 0)

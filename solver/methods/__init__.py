@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeAlias, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, cast, overload
 
 from solver.betting.builder import shared_tree
 from solver.errors import InputError
 from solver.jit import clock
+from solver.preflop.table import Table
 from solver.solving.options import (
     RunOptions,
     SearchOptions,
@@ -30,6 +31,8 @@ from solver.spot import Spot
 if TYPE_CHECKING:
     from solver.engine.algorithms.minimizer import Algorithm
     from solver.games.game import Game
+    from solver.preflop.solution import TableSolution
+    from solver.preflop.solver import SolveTableOptions, TableOptions, TableSolver
     from solver.results.solution import Solution
     from solver.search.search import Search
 
@@ -139,20 +142,44 @@ def plan(
     return _ExactPlan(spot, algorithm, options)
 
 
+@overload
 def start(
     spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[StartOptions]
-) -> Running:
-    """A `Search` for a flop with `fast`, and otherwise a `Solver`."""
+) -> Running: ...
+@overload
+def start(
+    spot: Table, algorithm: str | Algorithm | None = None, **options: Unpack[TableOptions]
+) -> TableSolver: ...
+def start(
+    spot: Spot | Game | Table, algorithm: str | Algorithm | None = None, **options: Any
+) -> Any:
+    """A `TableSolver` for a table, a `Search` for a flop with `fast`, and otherwise a `Solver`."""
+    if isinstance(spot, Table):
+        from solver.preflop.solver import TableSolver
+
+        return TableSolver(spot, algorithm, **options)
     began = clock()
     running = plan(spot, algorithm, **options).start()
     running.course.spent = clock() - began
     return running
 
 
+@overload
 def solve(
     spot: Spot | Game, algorithm: str | Algorithm | None = None, **options: Unpack[SolveOptions]
-) -> Solution:
-    """`start` a solve and run it. Here `time` also covers building the game."""
+) -> Solution: ...
+@overload
+def solve(
+    spot: Table, algorithm: str | Algorithm | None = None, **options: Unpack[SolveTableOptions]
+) -> TableSolution: ...
+def solve(
+    spot: Spot | Game | Table, algorithm: str | Algorithm | None = None, **options: Any
+) -> Any:
+    """`start` a solve and run it. Here `time` also covers building a spot's game."""
+    if isinstance(spot, Table):
+        from solver.preflop.solver import solve_table
+
+        return solve_table(spot, algorithm, **options)
     check_names(SolveOptions, options)
     solver, run = start(spot, algorithm, **opening(options)), pick(RunOptions, options)
     if "time" in run:

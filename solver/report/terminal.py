@@ -32,7 +32,7 @@ _ANSWERED = (
     "this. The bettor has the range that does best with that size, even if those hands seldom "
     "come this way."
 )
-_STOPS = {
+STOPS = {
     "target": "reached the target",
     "time": "out of time",
     "interrupt": "interrupted",
@@ -40,7 +40,7 @@ _STOPS = {
 }
 
 
-def _console(width: int | None = None) -> Console:
+def new_console(width: int | None = None) -> Console:
     return Console(width=width, highlight=False, markup=False, emoji=False)
 
 
@@ -61,7 +61,7 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _table(*headers: str, left: int = 1) -> Table:
+def new_table(*headers: str, left: int = 1) -> Table:
     """The first `left` columns hold text and the others numbers."""
     columns = [
         Column(header, justify="left" if position < left else "right", overflow="fold")
@@ -75,7 +75,7 @@ def _board(cards: list[str]) -> Text:
 
 
 def _spot_table(spot: Spot) -> Table:
-    table = _table("", "", left=2)
+    table = new_table("", "", left=2)
     table.columns[0].style = "bold"
     table.add_row("Board", _board([card_name(card) for card in spot.cards]))
     money = f"{format_chips(spot.pot)}, with {format_chips(spot.stack)} behind"
@@ -104,7 +104,7 @@ def print_estimate(spot: Spot, estimate: Estimate, bits: int) -> None:
     )
     total, tables = format_bytes(estimate.total_bytes), format_bytes(estimate.table_bytes)
     table.add_row("Memory", f"{total}, of which the {bits}-bit tables take {tables}")
-    _console().print(table)
+    new_console().print(table)
 
 
 def print_summary(solution: Solution) -> None:
@@ -113,7 +113,7 @@ def print_summary(solution: Solution) -> None:
     solved = f"{solution.algorithm} at {solution.bits} bits, "
     solved += _count(solution.iterations, "iteration")
     solved += f" in {solution.seconds.solve:.3g} s"
-    solved += f" ({_STOPS[solution.stopped]})" if solution.stopped in _STOPS else ""
+    solved += f" ({STOPS[solution.stopped]})" if solution.stopped in STOPS else ""
     if quality.method.estimated:
         table.add_row("Searched by", solved)
         gap = f"{quality.gap_pct:z.3g}% of the pot, in the network's game: not exact"
@@ -132,7 +132,7 @@ def print_summary(solution: Solution) -> None:
     if solution.prize_equity:
         table.add_row("Prize equity", _both(solution.prize_equity, pot))
     table.add_row("Equity", f"OOP {equity.oop:z.2%}, IP {equity.ip:z.2%}")
-    _console().print(table)
+    new_console().print(table)
 
 
 def print_trace(solution: Solution) -> None:
@@ -170,7 +170,7 @@ def _heading(node: Node) -> Text:
 
 def _sides_table(node: Node, pot: float) -> Table:
     ev = "EV" if node.unit == "chips" else f"EV in {node.unit}"
-    table = _table("", "Behind", "Weighted combos", ev, "Equity")
+    table = new_table("", "Behind", "Weighted combos", ev, "Equity")
     for name, side, stack in zip(("OOP", "IP"), (node.oop, node.ip), node.stacks, strict=True):
         table.add_row(
             Text(name, style="bold"),
@@ -190,7 +190,7 @@ def _size(tree: Tree, index: int, child: int) -> str:
 
 
 def _actions_table(node: Node, tree: Tree, keys: list[Legend]) -> Table:
-    table = _table("", "Action", "Size", "Frequency", "", left=3)
+    table = new_table("", "Action", "Size", "Frequency", "", left=3)
     table.columns[-1].justify = "left"
     children = tree.nodes[node.index].children
     for action, child, key, share in zip(
@@ -218,7 +218,7 @@ def _grid_weights(spot: Spot, node: Node) -> NDArray[np.float64]:
 
 def _hands_table(node: Node, hands: list[str], keys: list[Legend], pot: float, gap: str) -> Table:
     """`gap` stands between an action's frequency and its EV."""
-    table = _table("Hand", "Weight", "Equity", "EV", *(f"{key}{gap}(EV)" for key, _ in keys))
+    table = new_table("Hand", "Weight", "Equity", "EV", *(f"{key}{gap}(EV)" for key, _ in keys))
     weight, best_played = getattr(node, str(node.player)).weight, set(node.position.best_played)
     for hand in hands:
         table.add_row(
@@ -238,7 +238,7 @@ def print_node(
     solution: Solution, node: Node, hands: NDArray[np.float64] | None, ranges: bool
 ) -> None:
     """`hands` picks combos to list, as weights [1326]; `ranges` prints both as range text."""
-    console, pot = _console(), solution.pot_worth
+    console, pot = new_console(), solution.pot_worth
     if ranges:  # first, as they can fill a screen
         console.print()
         for name, side in (("OOP", node.oop), ("IP", node.ip)):
@@ -279,7 +279,7 @@ def print_node(
         else:
             console.print("Each holds a card that is on the board.")
         return
-    unlimited = _console(width=10_000)  # long lines read better than numbers cut in two
+    unlimited = new_console(width=10_000)  # long lines read better than numbers cut in two
     for gap in " \n":
         table = _hands_table(node, listed, keys, pot, gap)
         if unlimited.measure(table).maximum <= console.width:

@@ -30,7 +30,8 @@ from solver.files import SIGNATURE, StrPath, atomic_write
 EXACT_VERSION = 2
 SEARCH_VERSION = 3
 HALVES_VERSION = 4  # which adds tables of IEEE halves
-VERSION = 4  # the newest
+TABLE_VERSION = 5  # which adds the solve of a preflop table
+VERSION = 5  # the newest
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")

@@ -14,6 +14,7 @@ from solver.storage.saves import save
 
 if TYPE_CHECKING:
     from solver.methods import Running
+    from solver.preflop.solver import TableSolver
 
 DEFAULT_SECONDS = 300.0
 
@@ -25,7 +26,11 @@ class Keeper:
     """
 
     def __init__(
-        self, solver: Running, path: StrPath, seconds: float | None, warn: Callable[[str], None]
+        self,
+        solver: Running | TableSolver,
+        path: StrPath,
+        seconds: float | None,
+        warn: Callable[[str], None],
     ) -> None:
         self._solver, self._path, self._seconds = solver, path, seconds or DEFAULT_SECONDS
         self._due, self._warn = time.monotonic() + self._seconds, warn

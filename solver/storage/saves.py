@@ -16,6 +16,9 @@ from solver.storage import container
 
 if TYPE_CHECKING:
     from solver.methods import Running
+    from solver.preflop.solution import TableSolution
+    from solver.preflop.solver import TableSolver
+    from solver.preflop.table import Table
     from solver.results.solution import Solution
 
 _MODULES = {EXACT: "snapshot", SEARCH: "searches"}
@@ -30,8 +33,18 @@ def _kind(method: Method) -> ModuleType:
     return import_module(f"solver.storage.{_MODULES[method]}")
 
 
+def _tables() -> ModuleType:
+    return import_module("solver.storage.tables")
+
+
+def _spot_in(reader: container.Reader) -> Spot:
+    if "table" in reader.header:
+        raise InputError("it is a preflop solve, which `metacfr preflop`, `show` and `view` open")
+    return Spot.from_dict(reader.header["spot"])
+
+
 def save(
-    source: Running | Solution,
+    source: Running | Solution | TableSolver | TableSolution,
     path: StrPath | BinaryIO,
     *,
     small: bool = False,
@@ -43,8 +56,11 @@ def save(
     the rivers of a turn or flop. A run on another thread waits until the file is written.
     `extra` is JSON-safe data of the caller's own, which is kept among the facts of `read_header`.
     """
+    if hasattr(source, "table"):
+        _tables().save_table(source, path, small)
+        return
     if not hasattr(source, "spot"):
-        raise InputError("save: give the Solver or Solution of a Spot")
+        raise InputError("save: give the Solver or Solution of a Spot or a Table")
     running: Any = source if hasattr(source, "look") else None
     looking: Any = running.look() if running else contextlib.nullcontext(source)
     with looking as solution:
@@ -56,8 +72,10 @@ def save(
 
 
 def load(path: StrPath, *, threads: int | None = None) -> Solution:
-    """The solution in a save. Only the strategy is kept in memory."""
+    """The solution in a save, or that of a table. Only the strategy is kept in memory."""
     with container.reading(path) as reader:
+        if "table" in reader.header:
+            return _tables().load_table(reader)
         spot, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
         if facts.get("rivers") is False and _NO_RIVERS not in facts["notes"]:
             facts["notes"].append(_NO_RIVERS)
@@ -69,12 +87,12 @@ def load(path: StrPath, *, threads: int | None = None) -> Solution:
 def read_header(path: StrPath) -> tuple[Spot, dict[str, Any]]:
     """A save's spot and the facts of its solve, without reading the tables."""
     with container.reading(path) as reader:
-        return Spot.from_dict(reader.header["spot"]), reader.header["solve"]
+        return _spot_in(reader), reader.header["solve"]
 
 
 def resume(
     path: StrPath,
-    spot: Spot | None = None,
+    spot: Spot | Table | None = None,
     *,
     threads: int | None = None,
     max_memory: float | None = None,
@@ -82,7 +100,11 @@ def resume(
 ) -> Running:
     """The solver as it was saved. If `spot` is given, the save must be of that spot."""
     with container.reading(path) as reader:
+        if "table" in reader.header:
+            return _tables().resume_table(reader, spot, threads, max_memory)
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
+        if spot is not None and not isinstance(spot, Spot):
+            raise InputError("it was saved from a spot; resume it without a table")
         if spot is not None and not same_game(spot, saved):
             ours, theirs = (each.to_dict() | {"version": None} for each in (spot, saved))
             keys = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]

@@ -60,9 +60,14 @@ def facts_of(solution: Solution, running: Algorithm | None) -> Facts:
         "bits": solution.bits,
         "isomorphism": len(analysis.game.symmetries) > 1,
     }
-    if isinstance(running, LearnedRule):  # so that a resume needs no model, and outlives a new one
-        facts |= {"weights": running.weights.tolist(), "hand_over": running.hand_over}
-    return facts
+    return facts | rule_facts(running)
+
+
+def rule_facts(running: Algorithm | None) -> Facts:
+    """So that a resume needs no model, and outlives a new one."""
+    if isinstance(running, LearnedRule):
+        return {"weights": running.weights.tolist(), "hand_over": running.hand_over}
+    return {}
 
 
 def solution_in(

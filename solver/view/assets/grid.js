@@ -46,7 +46,7 @@ function brief(value) {
 }
 
 /** A long figure comes with a brief form, which page.css shows where the grid is narrow. */
-function figureOf(text) {
+export function figureOf(text) {
   const shorter = text.length > 4 ? brief(Number(text)) : null;
   return el("small", {}, el("span", { "data-brief": shorter }, el("span", {}, text)));
 }

@@ -1,0 +1,1 @@
+"""Tables of 2 to 9 seats before the flop: their betting, and its solve over 169 classes."""

@@ -1,0 +1,203 @@
+"""A table's betting tree. It is counted before it is built, and refused if it is too large."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.preflop.betting import OVER, Move, Round, after, offered, opening
+from solver.preflop.table import Table
+from solver.solving.options import positive_number
+from solver.solving.resources import available_memory, format_bytes
+
+MAX_NODES = 1_000_000
+BYTES_A_NODE = 7000  # the tables, their copies in a result, and the flops' values
+_MAX_ACTIONS_IN_A_HAND = 200
+_PROBES = 300
+
+
+class _TooLarge(Exception):
+    pass
+
+
+class _Rounds:
+    """The distinct states of the betting. Those that differ only in folded bets are one."""
+
+    def __init__(self, table: Table, limit: int) -> None:
+        self._table, self._limit, self._numbers = table, limit, dict[Round, int]()
+        self.states: list[Round] = []
+        self.moves: list[list[Move]] = []
+        self.children: list[list[int]] = []
+        self.sizes: list[int] = []
+        self._counted = 0
+        self.root = self._add(opening(table), 0)
+
+    def _add(self, state: Round, depth: int) -> int:
+        if (number := self._numbers.get(state)) is not None:
+            self._counted += self.sizes[number]
+            return number
+        self._counted += 1
+        if self._counted > self._limit or depth > _MAX_ACTIONS_IN_A_HAND:
+            raise _TooLarge
+        moves, children = [] if state.seat == OVER else offered(self._table, state), []
+        for move in moves:
+            child = after(self._table, state, move)
+            if move.verb == "fold":
+                bets = (*child.bets[: state.seat], 0.0, *child.bets[state.seat + 1 :])
+                child = child._replace(bets=bets)
+            children.append(self._add(child, depth + 1))
+        self._numbers[state] = len(self.states)
+        self.states.append(state)
+        self.moves.append(moves)
+        self.children.append(children)
+        self.sizes.append(1 + sum(self.sizes[child] for child in children))
+        return len(self.states) - 1
+
+
+def _rounds_within(table: Table, limit: int) -> _Rounds | None:
+    try:
+        rounds = _Rounds(table, limit)
+    except _TooLarge:
+        return None
+    return rounds if rounds.sizes[rounds.root] <= limit else None
+
+
+def fits(table: Table, nodes: int) -> bool:
+    return _rounds_within(table, nodes) is not None
+
+
+def _rough_size(table: Table) -> float:
+    """Knuth's estimate from random lines. It is seldom much too high, and often too low."""
+    rng, total = random.Random(0), 0.0
+    for _ in range(_PROBES):
+        state, width = opening(table), 1.0
+        for _ in range(_MAX_ACTIONS_IN_A_HAND):
+            if state.seat == OVER:
+                break
+            moves = offered(table, state)
+            width *= len(moves)
+            state, total = after(table, state, rng.choice(moves)), total + width
+    return total / _PROBES
+
+
+def _smaller(table: Table) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Changes that shrink a tree, the mildest first, in words and as keys."""
+
+    def sizes(**levels: str) -> dict[str, Any]:
+        menus = (menu.to_plain() for menu in table.sizes)
+        plain = [
+            menu | {k: v or menu[k].split(",")[0] for k, v in levels.items()} for menu in menus
+        ]
+        return {"sizes": dict(zip(table.names, plain, strict=True))}
+
+    late = {"4bet": "", "5bet": "a"}
+    menus = [
+        ("", {}),
+        ("keep the first 4bet size and set `5bet: a`", sizes(**late)),
+        (
+            "keep the first size of each raise and set `5bet: a`",
+            sizes(open="", **{"3bet": ""}, **late),
+        ),
+    ]
+    for words, keys in menus:
+        if keys:
+            yield words, keys
+        for most in range(min(table.max_players - 1, 4), 1 if keys is menus[-1][1] else 2, -1):
+            yield (
+                f"{words}, and " * bool(words) + f"set `max_players: {most}`",
+                keys | {"max_players": most},
+            )
+
+
+def _remedy(table: Table, limit: int) -> str:
+    for words, keys in _smaller(table):
+        smaller = table.replace(**keys)
+        if _rough_size(smaller) <= limit and (rounds := _rounds_within(smaller, limit)):
+            return f"{words}, which leaves {rounds.sizes[rounds.root]:,}"
+    return "give fewer seats, sizes, limps or cold calls"
+
+
+class Tree:
+    """Node 0 is the root. Parents come before children, and a node's children are consecutive."""
+
+    def __init__(self, table: Table, max_memory: float | None = None) -> None:
+        """`max_memory` is the bytes that its solve may take, by default all that are free."""
+        memory = available_memory() if max_memory is None else max_memory
+        limit = min(int(positive_number("max_memory", memory) // BYTES_A_NODE), MAX_NODES)
+        cause = "which is the limit" if limit == MAX_NODES else f"which fill {format_bytes(memory)}"
+        if (rounds := _rounds_within(table, limit)) is None:
+            mend = _remedy(table, limit)
+            raise InputError(f"the tree has more than {limit:,} nodes, {cause}; {mend}")
+        if all(len(moves) < 2 for moves in rounds.moves):
+            raise InputError(
+                "sizes: no seat ever has a choice; give an `open` size, or some `limps`"
+            )
+        self.table, self._moves = table, rounds.moves
+        counts = np.array([len(moves) for moves in rounds.moves])
+        starts = np.cumsum(counts) - counts
+        children = np.array([child for each in rounds.children for child in each])
+        totals = np.array([move.total for moves in rounds.moves for move in moves])
+        seats = np.array([state.seat for state in rounds.states])
+
+        states, parents, bets = (
+            [np.array([rounds.root])],
+            [np.array([-1])],
+            [np.array([table.blinds])],
+        )
+        last_moves, done = [np.full((1, table.seats), -1, np.int32)], 0
+        while counts[states[-1]].any():
+            level = states[-1]
+            above = np.repeat(np.arange(len(level)), counts[level])
+            new = np.arange(len(above))
+            edges = (starts[level] - np.cumsum(counts[level]) + counts[level])[above] + new
+            parents.append(done + above)
+            done += len(level)
+            for by_seat, values in (bets, totals[edges]), (last_moves, done + new):
+                by_seat.append(by_seat[-1][above])
+                by_seat[-1][new, seats[level][above]] = values
+            states.append(children[edges])
+
+        self._states, self.depth = np.concatenate(states), len(states)
+        self.parent = np.concatenate(parents)
+        self.bets = np.concatenate(bets)  # [node, seat]
+        self.last_move = np.concatenate(last_moves)  # [node, seat]: the node it led to, or -1
+        self.seat, self.count = seats[self._states], counts[self._states]  # OVER and 0 at the end
+        self.first = 1 + np.cumsum(self.count) - self.count
+        self.live = np.array([state.live for state in rounds.states])[self._states]
+        self.size = np.array(rounds.sizes)[self._states]  # of each subtree
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    def moves(self, node: int) -> list[Move]:
+        return self._moves[self._states[node]]
+
+    def labels(self, node: int) -> list[str]:
+        return [move.label for move in self.moves(node)]
+
+    def children(self, node: int) -> range:
+        return range(self.first[node], self.first[node] + self.count[node])
+
+    def move_to(self, node: int) -> Move:
+        parent = self.parent[node]
+        return self.moves(parent)[node - self.first[parent]]
+
+    def path(self, node: int) -> list[int]:
+        """The nodes after the root on the way to this one, which is the last."""
+        nodes = []
+        while node > 0:
+            nodes.append(int(node))
+            node = self.parent[node]
+        return nodes[::-1]
+
+    def live_seats(self, node: int) -> list[int]:
+        return [seat for seat in range(self.table.seats) if self.live[node] >> seat & 1]
+
+    def matched(self, nodes: np.ndarray | int) -> np.ndarray:
+        """Bets `[..., seat]` less the part that nobody called."""
+        bets = self.bets[nodes]
+        return np.minimum(bets, np.sort(bets)[..., -2:-1])
