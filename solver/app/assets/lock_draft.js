@@ -140,7 +140,7 @@ export function lockList(redraw) {
   const [added, own] = [false, true].map((is) => locks.filter((lock) => Boolean(lock.own) === is));
   return [
     part("new-locks", "New, and not solved yet", added),
-    part("held-locks", "Held by this solve", own),
+    part("held-locks", "In this solve", own),
     !own.length && el("p", { class: "hint" }, "This solve holds no locks."),
   ];
 }
