@@ -70,7 +70,7 @@ def _timed(what: str, times: Sequence[float]) -> Row:
 
 
 def _while_solving(app: App, solve: str) -> list[Row]:
-    page, strategy = [], []
+    page, strategy = list[float](), list[float]()
     while not page or app.get("solves")[0]["state"] != "idle":
         page.append(_milliseconds(lambda: (app.send("GET", "/"), app.get("solves"))))
         if len(page) % 20 == 1:

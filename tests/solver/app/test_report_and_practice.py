@@ -81,18 +81,22 @@ def test_practice_shows_real_stacks_and_winnings_and_takes_one_choice_a_click(br
         said = page.inner_text(".tournament-facts")
         assert "500, 300, 200" in said and f"OOP {spot.risk_premium[0]:+.1%}" in said
 
-        page.hover('[data-key="move check"]')
-        for count in (1, 2):  # a slow double click, whose second half finds the next decision
-            page.mouse.down(click_count=count)
-            page.mouse.up(click_count=count)
-            page.wait_for_selector(".review")
-        page.keyboard.press("n")
-        page.wait_for_selector(".reviews .message")
+        press(page, "move check")
+        page.wait_for_selector(".review")
+        sent = []
+        page.on("request", lambda request: request.post_data and sent.append(request.url))
+        page.hover(".moves button")  # the second half of a slow double click finds a new button
+        page.mouse.down(click_count=2)
+        page.mouse.up(click_count=2)
+        assert page.evaluate("fetch('/').then(() => true)") and sent == []
         assert quick.get(f"scores/{solve['key']}")["decisions"] == 1
 
         press(page, "explore", "node 1", "practice")
         page.select_option(".room select", "bet 50")
-        press(page, "Seat ip", "move fold")
+        page.wait_for_selector('#practice[data-line^="bet 50"]')
+        press(page, "Seat ip")
+        page.wait_for_selector(".seat.mine :text('IP'):not(:text('OOP'))")
+        press(page, "move fold")
         assert page.inner_text(".won") == "0" and page.inner_text(".pot") == "Pot 100"
         assert "The uncalled 50 goes back." in page.inner_text(".settled")
         assert stacks() == ["Stack 400", "Stack 900"]
