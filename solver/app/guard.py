@@ -1,7 +1,8 @@
 """Who may call the server, and how much they may send.
 
-There is no cookie, because a browser sends a cookie to every port of the machine. The page keeps
-the token in storage that only its own port can read, and sends it with each call.
+A browser is given no cookie, because it would send it to every port of the machine. The page keeps
+the token in storage that only its own port can read, and sends it with each call. A script, which
+visits only what it is told to, may still come in by the cookie that the address sets.
 """
 
 from __future__ import annotations
@@ -32,6 +33,11 @@ _HEADERS = {
 }
 
 
+def _is_browser(request: HTTPConnection) -> bool:
+    """One that is too old for the first header still sends the second when it opens an address."""
+    return any(name in request.headers for name in ("sec-fetch-site", "upgrade-insecure-requests"))
+
+
 def _refused(request: HTTPConnection, status: int, reason: str) -> Response:
     """In words for a person who has opened the address, and in JSON for a program."""
     if "text/html" not in request.headers.get("accept", ""):
@@ -47,6 +53,7 @@ class Guard:
         self._app, self._token = app, token
         suffix = "" if port == 80 else f":{port}"
         self._hosts = {f"127.0.0.1{suffix}", f"localhost{suffix}"}
+        self._cookie = f"metacfr-{port}"
 
     def _is_token(self, text: str | None) -> bool:
         given = (text or "").encode(errors="replace")
@@ -59,9 +66,12 @@ class Guard:
             return 403, "this is not the app's address; use the one that `metacfr app` printed"
         if headers.get("origin", f"http://{host}") != f"http://{host}":
             return 403, "other sites' pages may not call the app"
-        shown = self._is_token(request.query_params.get("token")) or self._is_token(
-            headers.get("authorization", "").removeprefix("Bearer ")
+        offered = (
+            request.query_params.get("token"),
+            headers.get("authorization", "").removeprefix("Bearer "),
+            None if _is_browser(request) else request.cookies.get(self._cookie),
         )
+        shown = any(map(self._is_token, offered))
         # The page and its scripts are the same for everyone. Without a token it says how to get in.
         path = request.scope["path"]
         if not (shown or path == "/" or path.startswith("/assets/")):
@@ -73,6 +83,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request, received = HTTPConnection(scope), 0
         refusal = self._refusal(request)
+        arriving = refusal is None and self._is_token(request.query_params.get("token"))
 
         async def counting() -> Message:  # a body in chunks announces no length
             nonlocal received
@@ -84,7 +95,10 @@ class Guard:
 
         async def marking(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                (headers := MutableHeaders(scope=message)).update(_HEADERS)
+                if arriving and not _is_browser(request):
+                    cookie = f"{self._cookie}={self._token}; Path=/; HttpOnly; SameSite=Strict"
+                    headers.append("Set-Cookie", cookie)
             await send(message)
 
         answer = self._app if refusal is None else _refused(request, *refusal)

@@ -5,6 +5,7 @@ import os
 import re
 from pathlib import Path
 from urllib.parse import quote
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import psutil
 import pytest
@@ -41,7 +42,8 @@ def test_only_the_bare_page_answers_without_the_token(app):
             ("", {}),
             (f"?token={wrong}", {}),
             ("?token=%C3%A9", {}),
-            ("?token=", {"Cookie": f"metacfr-{app.port}={app.token}"}),
+            ("?token=", {"Cookie": f"metacfr-{app.port}={wrong}"}),
+            ("", {"Cookie": f"metacfr-{app.port}={app.token}", "Sec-Fetch-Site": "same-site"}),
             ("", {"Authorization": f"Bearer {app.token[:-1]}"}),
         ]:
             reply = app.send(method, path + query, headers=headers)
@@ -49,9 +51,14 @@ def test_only_the_bare_page_answers_without_the_token(app):
             assert app.token.encode() not in reply.body
 
 
-def test_the_token_lets_in_by_header_or_address_and_sets_no_cookie(app):
-    for path in ("/", "/api/solves"):
-        reply = app.send("GET", f"{path}?token={app.token}", headers={})
+def test_the_token_lets_in_by_header_or_address_and_only_a_script_by_cookie(app):
+    script = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+    for address in (app.address, f"http://127.0.0.1:{app.port}/api/solves"):
+        with script.open(address) as reply:
+            assert reply.status == 200
+    browsers = {"Sec-Fetch-Site": "none"}, {"Upgrade-Insecure-Requests": "1"}
+    for path, headers in zip(("/api/solves", "/"), browsers, strict=True):
+        reply = app.send("GET", f"{path}?token={app.token}", headers=headers)
         assert (reply.status, reply.headers["Set-Cookie"]) == (200, None)
         assert "frame-ancestors 'none'" in reply.headers["Content-Security-Policy"]
     own = app.credentials | {"Origin": f"http://127.0.0.1:{app.port}"}
