@@ -30,7 +30,7 @@ from solver.spot.doubts import refusing_doubts
 from solver.spot.sizes import STREETS
 from solver.spot.spot import KEYS
 from solver.spot.values import is_blank
-from solver.view.streets import node_kind, pot_shares
+from solver.view.streets import node_kind, pot_shares, stacks_after
 
 # Two cores solve this much exactly in about five seconds.
 _QUICK_TABLE_BYTES = 400e6
@@ -102,7 +102,7 @@ def _range_record(value: object) -> Record | None:
     return {"text": format_range(weights), "weights": weights.tolist()}
 
 
-def _tree_path(tree: Tree, cards: tuple[int, ...], line: str) -> Record:
+def _tree_path(spot: Spot, tree: Tree, line: str) -> Record:
     """The nodes along as much of `line` as exists, with `*` for cards, as the line strip draws."""
     wanted, steps, path, index = split_line(line), list[str](), [], 0
     while True:
@@ -115,8 +115,8 @@ def _tree_path(tree: Tree, cards: tuple[int, ...], line: str) -> Record:
                 "actions": actions,
                 "potShares": pot_shares(tree, index) if node.kind == DECISION else [],
                 "pot": tree.pot + sum(node.spent),
-                "stacks": [tree.stack - spent for spent in node.spent],
-                "board": [*map(card_name, cards), *"*" * node.street],
+                "stacks": stacks_after(spot, node.spent),
+                "board": [*map(card_name, spot.cards), *"*" * node.street],
             }
         )
         step = wanted[len(steps)] if len(steps) < len(wanted) else None
@@ -182,7 +182,7 @@ def check(
         if spot is not None:
             tree = build_tree(spot)
             record["notes"] = [*spot.notes, *tree.notes]
-            record["tree"] = _tree_path(tree, spot.cards, line)
+            record["tree"] = _tree_path(spot, tree, line)
             record["size"] = _size_record(spot, tree, settings)
     except InputError as error:
         errors.append(_field_error(error))

@@ -67,6 +67,7 @@ class Desk:
         self._source: Path | None = None  # the file that has its regrets, while there is no solver
         self._stamps: dict[Path, Stamp] = {}  # of each file as it was opened or written
         self._file: Path | None = None  # the last of those
+        self._whole: Path | None = None  # the last that has all of it, as a small save may not
         self._rescue: Path | None = None  # where it goes if the app ends
         self._due = False  # whether a run is about to begin
         self._status: Record = {}
@@ -89,7 +90,7 @@ class Desk:
     def tell(self, **changes: Any) -> None:
         """The server watches the files itself, as they can go while this process sleeps."""
         self._status |= changes
-        files = {"file": self._file, "source": self._source}
+        files = {"file": self._file, "source": self._source, "whole": self._whole}
         stamps = {role: [str(path), self._stamps[path]] for role, path in files.items() if path}
         self._write({"status": self._status, "stamps": stamps})
 
@@ -162,7 +163,7 @@ class Desk:
 
     def _open(self, path: str, settings: Record, rescue: str) -> None:
         self._settings, self._rescue = Settings(**settings), Path(rescue)
-        self._source = Path(path)
+        self._source = self._whole = Path(path)
         self._take_file(self._source)
         resumable, solution = read_header(path)[1]["resumable"], load(path)
         limits = self._settings.limits or {"target": _USUAL_TARGET[solution.quality.method]}
@@ -182,6 +183,12 @@ class Desk:
             self._status["resumable"] and self._is_intact(self._source)
         )
 
+    def _holds_more_than_a_small_save(self) -> bool:
+        if self._has_regrets():
+            return True
+        assert self._solution is not None
+        return self._solution.quality.stored_streets is None and len(self._solution.spot.cards) < 5
+
     def _go_on(self, limits: Record) -> None:
         if self._solution is None:
             raise InputError("the solve is already running")
@@ -195,7 +202,7 @@ class Desk:
             threads = self._settings.options.get("threads")
             self._solver = resume(self._source, self._solution.spot, threads=threads)
             self._source = None
-        self._solution = self._first_street = None
+        self._solution = self._first_street = self._whole = None
         gc.collect()  # while a node of it is left, the solver would go on in a copy of its table
         limits = limits or self._further_limits()
         self._settings, self._due = replace(self._settings, limits=limits, unfinished=False), True
@@ -220,6 +227,7 @@ class Desk:
         target, held = Path(path), self._solver or self._solution
         assert held is not None
         unfinished = self._solution is None or self._settings.unfinished
+        whole = self._solution is not None and not (small and self._holds_more_than_a_small_save())
         if self._solver is not None or small or not self._has_regrets():
             extra = replace(self._settings, unfinished=unfinished).extra()
             save(held, target, small=small, extra=extra)
@@ -230,12 +238,16 @@ class Desk:
             with atomic_write(target) as copy, open(self._source, "rb") as source:
                 shutil.copyfileobj(source, copy)
             self._source = target
+        if whole:
+            self._whole = target
+        elif target == self._whole:
+            self._whole = None
         self._take_file(target)
         self.tell(file=target.name, saved=self._solution is not None)
 
     def _keep(self) -> bool:
-        """Write it under its own new name, unless a file holds it as it stands."""
-        needed = not (self._status.get("saved") and self._is_intact(self._file))
+        """Write it under its own new name, unless a file holds all of it as it stands."""
+        needed = not (self._is_intact(self._whole) and self._is_intact(self._file))
         if needed:
             self._save(str(self._rescue), small=False)
         return needed

@@ -20,7 +20,7 @@ from solver.report.plain import Record
 from solver.results.node import Node
 from solver.results.solution import Solution
 from solver.spot import Spot
-from solver.view.streets import pot_shares
+from solver.view.streets import pot_shares, stacks_after
 
 _RARE = 0.002  # of the heaviest weight at the node, as for the hands that the explorer dims
 # By the EV lost, as a share of the pot's worth at that decision.
@@ -67,11 +67,6 @@ def _bets(tree: Tree, index: int) -> list[float]:
     while opening and tree.nodes[opening].street == tree.nodes[index].street:
         opening = tree.nodes[opening].parent
     return [spent - tree.nodes[opening].spent[0] for spent in tree.nodes[index].spent]
-
-
-def _behind(spot: Spot) -> tuple[float, float]:
-    """The chips that each player really has at the root, of which only `stack` can be bet."""
-    return spot.icm.stacks if spot.icm else (spot.stack, spot.stack)
 
 
 def _settlement(spot: Spot, spent: Sequence[float], winner: int | None) -> Record:
@@ -133,14 +128,14 @@ def play(
     if waiting:
         raise InputError(f"choices: the hand is over before {waiting[0]!r}; deal another")
     ending = None if here.kind == DECISION else _ending(solution, index, board, hands)
-    changes = ending["won"] if ending else [-spent for spent in here.spent]
+    spent = [-won for won in ending["won"]] if ending else here.spent
     return {
         "seat": PLAYER_NAMES[user],
         "hand": hands[user],
         "line": line,
         "board": board,
         "pot": ending["pot"] if ending else tree.pot + sum(here.spent),
-        "stacks": np.add(_behind(solution.spot), changes).tolist(),
+        "stacks": stacks_after(solution.spot, spent),
         "bets": _bets(tree, index),
         "actions": tree.actions(index),
         "pot_shares": [] if ending else pot_shares(tree, index),

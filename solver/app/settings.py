@@ -93,5 +93,5 @@ def best_save(paths: Iterable[Path], key: str) -> Path | None:
     for path in paths:
         with contextlib.suppress(InputError), container.reading(path) as reader:
             if Settings.of_save(path, facts := reader.header["solve"]).key == key:
-                ranks[path] = facts["iterations"], facts["resumable"]
+                ranks[path] = facts["iterations"], facts["resumable"], facts.get("rivers", False)
     return max(ranks, key=ranks.__getitem__, default=None)

@@ -73,7 +73,7 @@ class Solve:
         # An id starts with the key, so an old address still finds the solve when it is reopened.
         self.id, self.spot, self.settings = settings.key + secrets.token_hex(2), spot, settings
         self.status = dict(FIRST_STATUS)
-        self.stamps: Record = {}  # the path and stamp of its `file`, and of its regrets' `source`
+        self.stamps: Record = {}  # path and stamp of its `file`, regrets' `source`, `whole` save
         self.request: object = None  # what it was started from
         self.used = time.monotonic()
         self.writing = asyncio.Lock()  # held during a save, which ending the process would spoil
@@ -94,6 +94,8 @@ class Solve:
             record |= {"saved": False, "file": None}
         if self._is_gone("source"):
             record["resumable"] = False
+        whole = "whole" in self.stamps and not self._is_gone("whole")
+        record["saved_whole"] = record["saved"] and whole
         return record | {"notes": notes, "warnings": warnings_in(notes)}
 
     @property
@@ -290,7 +292,9 @@ class Solves:
                     f"it could not be saved to make room ({_without_advice(error)}); make room in "
                     "the folder, or close a solve",
                 ) from None
-            put_away.append({"name": oldest.settings.name, "file": oldest.record()["file"]})
+            kept = oldest.record()
+            file = Path(oldest.stamps["whole"][0]).name if kept["saved_whole"] else kept["file"]
+            put_away.append({"name": oldest.settings.name, "file": file})
             await self.close(oldest, keep=True)
         return put_away
 
@@ -316,7 +320,7 @@ class Solves:
         return list(filter(None, await asyncio.gather(*map(keep, list(self._open.values())))))
 
     def _say_if_unsaved(self) -> None:
-        if any(each["state"] != "failed" and not each["saved"] for each in self.records()):
+        if any(each["state"] != "failed" and not each["saved_whole"] for each in self.records()):
             say("Saving the solves that are not saved yet.")
 
     async def close(self, solve: Solve, *, keep: bool) -> None:

@@ -50,7 +50,7 @@ def _inline(value: object) -> str:
 
 def spot_facts(spot: Spot) -> list[tuple[str, str]]:
     """A spot as headings and text."""
-    names = {"oop": "OOP", "ip": "IP"}
+    names = {"oop": "OOP", "ip": "IP"} | ({"stack": "Effective stack"} if spot.icm else {})
     return [
         (names.get(key, key.replace("_", " ").capitalize()), _plain(value))
         for key, value in spot.to_dict().items()

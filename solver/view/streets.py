@@ -6,6 +6,7 @@ each player's hands in order of strength.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -61,6 +62,12 @@ def node_kind(tree: Tree, index: int) -> str:
     return KIND_NAMES[node.kind]
 
 
+def stacks_after(spot: Spot, spent: Sequence[float]) -> list[float]:
+    """The chips that each player really has left. In a tournament not all of them can be bet."""
+    behind = spot.icm.stacks if spot.icm else (spot.stack, spot.stack)
+    return [chips - gone for chips, gone in zip(behind, spent, strict=True)]
+
+
 def pot_shares(tree: Tree, index: int) -> list[float]:
     """What each action adds beyond a call, as a share of the pot after calling."""
     faced = max(tree.nodes[index].spent)
@@ -110,7 +117,7 @@ def _side_records(side: Ranges, decimals: int, rows: _Rows) -> list[Record]:
     return [dict(zip(columns, node, strict=True)) for node in zip(*columns.values(), strict=True)]
 
 
-def _node_records(betting: Round, decimals: int, rows: _Rows) -> list[Record]:
+def _node_records(spot: Spot, betting: Round, decimals: int, rows: _Rows) -> list[Record]:
     tree, probabilities, records = betting.tree, betting.probabilities(), []
     sides = [_side_records(side, decimals, rows) for side in betting.sides]
     for index, *both in zip(betting.indices, *sides, strict=True):
@@ -121,7 +128,7 @@ def _node_records(betting: Round, decimals: int, rows: _Rows) -> list[Record]:
             "player": node.player if node.kind == DECISION else None,
             "actions": tree.actions(index),
             "pot": tree.pot + sum(node.spent),
-            "stacks": [tree.stack - spent for spent in node.spent],
+            "stacks": stacks_after(spot, node.spent),
             "probability": float(f"{probabilities[index]:.3g}"),
             "lowReach": probabilities[index] < LOW_REACH,
             "sides": both,
@@ -161,7 +168,7 @@ def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street
     if (dealt := "".join(betting.first.board[len(solution.spot.cards) :])) not in boards:
         boards[dealt] = _board_block(betting)
     decimals = ev_decimals(solution.spot.pot_worth)
-    nodes = _node_records(betting, decimals, rows)
+    nodes = _node_records(solution.spot, betting, decimals, rows)
     locked = _locked_lines(solution.spot, betting.tree)
     nodes = [node | {"locked": True} if node["line"] in locked else node for node in nodes]
     chances = [node["line"] for node in nodes if node["kind"] == "chance"]

@@ -15,7 +15,7 @@ import {
   solveById,
   visit,
 } from "./session.js";
-import { headline, isRunning, solveLabel, stateBadge } from "./status.js";
+import { headline, isRunning, savedText, solveLabel, stateBadge } from "./status.js";
 import {
   ask,
   checkbox,
@@ -27,6 +27,7 @@ import {
   trying,
   working,
 } from "./widgets.js";
+import { capital } from "./wording.js";
 
 function askToSave(solve) {
   const value = solve.file?.replace(/\.mcfr$/, "") ?? fileName(solveLabel(solve));
@@ -43,7 +44,8 @@ function askToSave(solve) {
   ];
   ask("Save the solve", content, "Save", async () => {
     const saved = await post(`solves/${solve.id}/save`, { file: name.value, ...wishes });
-    announce(`Saved as ${saved.file}`);
+    const rest = saved.saved && !saved.saved_whole;
+    announce(`Saved as ${saved.file}${rest ? ". A whole save follows when the app ends" : ""}`);
     await refresh();
   });
   name.select();
@@ -67,7 +69,9 @@ function controls(solve) {
     isRunning(solve)
       ? button("Stop", send("stop"), { "data-key": "run" })
       : button("Go on", send("run"), { "data-key": "run", ...goOn }),
-    button(solve.saved ? "Saved" : "Save", () => askToSave(currentSolve()), { "data-key": "save" }),
+    button(solve.saved ? capital(savedText(solve)) : "Save", () => askToSave(currentSolve()), {
+      "data-key": "save",
+    }),
     button(
       "Edit spot",
       trying(() => editSolve(solve.id)),
@@ -113,7 +117,7 @@ export function drawHeader() {
   );
   showIfChanged(
     byId("controls"),
-    [app.id, solve?.state, solve?.saved, solve?.resumable],
+    [app.id, solve?.state, solve?.saved, solve?.saved_whole, solve?.resumable],
     () => solve && controls(solve),
   );
   show(byId("status"), solve && [stateBadge(solve), facts(headline(solve).slice(2, 4))]);

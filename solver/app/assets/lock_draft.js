@@ -31,7 +31,7 @@ export function setChange(id, change, key = loadedKey) {
 
 export const newLockId = () => `lock-${Date.now()}-${newId()}`; // which sorts by age
 export const hasChanges = () => Object.values(changes).some(Boolean);
-export const hasChange = (id) => Boolean(changes[id]);
+export const changeOf = (id) => changes[id];
 
 /** A lock in which each hand has its own mix, which is how the other hands are held. */
 export const isHold = (lock) => Object.values(lock.strategy).some(Array.isArray);
@@ -57,7 +57,7 @@ export function listedLocks() {
     id: `own-${index}`,
     own: true,
     index,
-    dropped: hasChange(`own-${index}`),
+    dropped: Boolean(changeOf(`own-${index}`)),
   }));
   const chosen = added.filter((lock) => !isHold(lock));
   return [...chosen, ...own, ...added.filter(isHold)].map((lock, place) => ({

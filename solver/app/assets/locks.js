@@ -19,7 +19,7 @@ import { handGrid } from "../view/grid.js";
 import { average, groupBy, inClasses, rangeText, toggled } from "../view/model.js";
 import { enqueue, host, update } from "../view/state.js";
 import {
-  hasChange,
+  changeOf,
   hasChanges,
   isHold,
   listedLocks,
@@ -33,38 +33,41 @@ import {
 import { apportion, mixControls } from "./mix.js";
 import { currentSolve } from "./session.js";
 import { solveAgain } from "./solve_again.js";
-import { checkbox, comboIndex, count, handsOff, heading } from "./widgets.js";
+import { checkbox, comboIndex, count, handsOff, heading, offer } from "./widgets.js";
 import { capital } from "./wording.js";
 
 // The hands being chosen. Once they have a `mix`, in percent, they are the lock with this `id`.
 let editing = {};
+const NO_CHOICE = { all: false, made: [], draw: [], combos: [], cell: undefined };
 
 function chooseAfresh(place) {
-  editing = { place, id: newLockId(), all: false, made: [], draw: [], combos: [], mix: null };
+  editing = { place, id: newLockId(), ...NO_CHOICE, mix: null };
 }
 
 const covers = (lock, hand) => lock.combos?.includes(comboIndex(hand.cards)) ?? true;
 
-/** Classes mean what they do in the explorer's filter. Hands picked in the grid come on top. */
+const isPicking = () => editing.made.length + editing.draw.length + editing.combos.length > 0;
+
+/** As in the explorer's filter, a hand must be in each list that is not empty. */
 function isChosen(hand) {
-  const { all, made, draw, combos } = editing;
-  const byClass = made.length + draw.length > 0 && inClasses(hand, editing);
-  return all || byClass || combos.includes(hand.name);
+  const inGrid = !editing.combos.length || editing.combos.includes(hand.name);
+  return editing.all || (isPicking() && inClasses(hand, editing) && inGrid);
 }
 
 /** The chosen hands as a spot file names them, which for all hands is not at all. */
 function chosenText(node, hands) {
   if (editing.all) return undefined;
+  if (editing.combos.length) {
+    const single = hands.filter(isChosen).map((hand) => ({ ...hand, weight: 1 }));
+    return rangeText(single, node.board).replaceAll(",", ", ");
+  }
   const made = editing.made.map((i) => DATA.madeHands[i].toLowerCase());
   const draws = editing.draw.map((i) => DATA.draws[i].toLowerCase());
   const classes =
     made.length && draws.length
       ? made.flatMap((name) => draws.map((draw) => `${name} with ${draw}`))
       : [...made, ...draws];
-  const single = hands
-    .filter((hand) => editing.combos.includes(hand.name))
-    .map((hand) => ({ ...hand, weight: 1 }));
-  return [...classes, ...rangeText(single, node.board).split(",")].filter(Boolean).join(", ");
+  return classes.join(", ");
 }
 
 /** Whatever is listed is in the folder, so there is nothing to confirm and nothing to forget. */
@@ -133,7 +136,7 @@ function handChips(node, hands, choose) {
         ),
     );
   const combos = hands
-    .filter((hand) => hand.cell === editing.cell)
+    .filter((hand) => hand.cell === editing.cell && inClasses(hand, editing))
     .map(({ name }) =>
       chip(`combo ${name}`, splitCards(name).map(cardText), editing.combos.includes(name), () => ({
         combos: toggled(editing.combos, name),
@@ -144,11 +147,11 @@ function handChips(node, hands, choose) {
   return [
     row(
       null,
-      chip("all hands", "All hands", editing.all, () => ({ all: !editing.all })),
+      chip("all hands", "All hands", editing.all, () => ({ ...NO_CHOICE, all: !editing.all })),
       classes("made", DATA.madeHands),
     ),
     node.board.length < 5 && row("with", classes("draw", DATA.draws)),
-    combos.length > 0 && row("and also", combos),
+    combos.length > 0 && row("only", combos),
   ];
 }
 
@@ -206,7 +209,7 @@ export async function lockTab(node, ranges) {
   const hands = node.kind === "decision" ? ranges[node.player] : [];
   const place = `${solve.id} ${node.line}`;
   if (editing.place !== place || !document.querySelector(".locking")) await loadChanges(solve.key);
-  if (editing.place !== place || (editing.mix && !hasChange(editing.id))) chooseAfresh(place);
+  if (editing.place !== place || (editing.mix && !changeOf(editing.id))) chooseAfresh(place);
   const chosen = hands.filter(isChosen);
   const present = chosen.length ? apportion(average(chosen).strategy, 100) : null;
   const [gridBox, outcome, list, foot] = ["lock-grid", "outcome", "listed", "foot"].map((name) =>
@@ -214,8 +217,17 @@ export async function lockTab(node, ranges) {
   );
 
   function choose(changes) {
-    Object.assign(editing, changes);
+    const [before, lock] = [editing, changeOf(editing.id)];
+    editing = { ...before, all: false, ...changes };
     keepChosen(node, hands);
+    if (before.mix && !editing.mix) {
+      editing.id = newLockId();
+      offer("That leaves no hands, so the lock is removed.", "Undo", () => {
+        setChange(before.id, lock, solve.key);
+        if (editing.place === place) editing = before;
+        update({});
+      });
+    }
     update({});
   }
 
@@ -248,7 +260,6 @@ export async function lockTab(node, ranges) {
     update({});
   });
   const named = present && capital(chosenText(node, hands) ?? "all hands");
-  const picking = editing.made.length + editing.draw.length > 0;
   const choosing = hands.length > 0 && [
     el(
       "section",
@@ -278,7 +289,7 @@ export async function lockTab(node, ranges) {
         : el(
             "p",
             { class: "hint" },
-            picking ? "No hand here is of both kinds." : "Choose some hands first.",
+            isPicking() ? "No hand here is all that you have chosen." : "Choose some hands first.",
           ),
       holdBox(node, hands),
     ),

@@ -7,7 +7,7 @@ import { blankForm, editSpot, readyForm, readySpots, readyTitle } from "./draft.
 import { openFile } from "./files.js";
 import { CELL_COMBOS } from "./painter.js";
 import { app, refresh, solveById, visit } from "./session.js";
-import { gapName, gapText, solveLabel, stateBadge } from "./status.js";
+import { gapName, gapText, savedText, solveLabel, stateBadge } from "./status.js";
 import {
   ask,
   bytesText,
@@ -63,7 +63,11 @@ async function closeSolve(id) {
   const solve = solveById(id);
   const close = () => request("DELETE", `solves/${id}`).then(refresh);
   if (!solve) return;
-  if (solve.saved || solve.state === "failed") return close();
+  if (solve.saved_whole || solve.state === "failed") return close();
+  if (solve.saved) {
+    const rest = `${solveLabel(solve)} has only a small save, ${solve.file}. Closing it discards what that leaves out: the rivers, and what is needed to go on.`;
+    return ask("Keep only the small save?", el("p", {}, rest), "Close", close);
+  }
   const words = el(
     "p",
     {},
@@ -73,7 +77,7 @@ async function closeSolve(id) {
 }
 
 function solveRow(solve) {
-  const about = `${gapName(solve)} ${gapText(solve)} · ${solve.saved ? "saved" : "not saved"}`;
+  const about = `${gapName(solve)} ${gapText(solve)} · ${savedText(solve)}`;
   const close = {
     class: "dismiss",
     "aria-label": `Close ${solve.name}`,

@@ -17,6 +17,8 @@ export const isRunning = (solve) => solve.state in BUSY;
 export const gapName = ({ quality }) => capital(quality.measure);
 export const gapText = ({ quality }) =>
   quality.gap_pct === null ? "–" : `${short(quality.gap_pct, 3)}%`;
+export const savedText = (solve) =>
+  solve.saved_whole ? "saved" : solve.saved ? "saved small" : "not saved";
 export const solveLabel = ({ name, board }) => (name.includes(board) ? name : `${name} · ${board}`);
 
 /** Not “solved”, but no cause for alarm: the network's game need not have a closer answer. */

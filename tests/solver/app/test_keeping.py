@@ -66,6 +66,40 @@ def test_a_solve_whose_file_has_gone_is_not_saved(browser, quick):
     assert load(saved).iterations == solve["iterations"]
 
 
+def test_what_a_small_save_leaves_out_is_kept_unless_the_user_gives_it_up(
+    browser, quick, monkeypatch
+):
+    def save(solve, file, small):
+        asked = {"file": file, "small": small, "replace": True}
+        status = quick.call("POST", f"solves/{solve['id']}/save", asked)
+        assert status["saved"]
+        return status["saved_whole"]
+
+    def holds(name):
+        facts = read_header(quick.folder / name)[1]
+        return facts["rivers"], facts["resumable"]
+
+    monkeypatch.setattr(solves, "MOST_OPEN", 1)
+    solve = quick.solve(TURN, options={"iterations": 5})
+    assert save(solve, "a", small=False) and save(solve, "b", small=True)
+    assert not save(solve, "a", small=True)
+    with opened(browser, quick) as page:
+        assert page.inner_text('[data-key="save"]') == "Saved small"
+        press(page, f"close {solve['id']}")
+        page.wait_for_selector("dialog :text('only a small save')")
+    small = quick.call("POST", "solves", {"file": "b.mcfr"})
+    whole = small["put_away"][0]["file"]
+    assert holds(whole) == (True, True)
+    assert save(small, "b", small=True), "it never had more"
+
+    assert not save(quick.call("POST", "solves", {"file": whole}), whole, small=True)
+    quick.restart()
+    held = sorted(holds(path.name) for path in quick.folder.glob("*.mcfr"))
+    assert held == 3 * [(False, False)] + [(True, False)]
+    again = quick.call("POST", "solves", {"solve": solve["id"]})
+    assert holds(again["file"]) == (True, False)
+
+
 @pytest.mark.parametrize("stop", [True, False], ids=["stopped", "saved while it ran"])
 def test_a_solve_keeps_its_name_and_settings_and_goes_on_under_them(quick, stop):
     options = {"target": 1e-9, "iterations": 10**9, "bits": 64, "threads": 1}

@@ -56,6 +56,12 @@ def test_a_lock_means_what_was_chosen_and_typed(browser, quick):
         press(page, "made Nothing", "draw No draw")
         page.wait_for_selector(".chosen :text('3 combos')")
         assert page.locator(".cell.aside").evaluate_all(CONTRAST) > 4.5
+        press(page, "IP T9s", "combo Tc9c")  # a cell narrows the classes, so Td9d stays out
+        page.wait_for_selector(".chosen :text('2 combos')")
+        press(page, "always fold", "IP T9s", "IP KK")
+        listed(page, "new", 0)
+        press(page, "offer Undo")
+        assert listed(page, "new", 1) == [["Nothing with no draw", "Fold 100%"]]
 
         type_shares(page, Fold="20", Call="30", All_in="40")
         assert shares(page) == ["20", "30", "40"] and page.is_disabled(".foot .primary")

@@ -264,3 +264,6 @@ def test_a_tournament_s_page_is_in_prizes(browser, toy, tmp_path):
         assert facts(page, "#figures")["OOP EV"] == near(solution.ev.oop, 1e-4)
         realised = solution.ev.oop / (solution.equity.oop * solution.at().pot_worth.oop)
         assert number(table(page, ".combos")[1][5]) == near(realised, 0.002)
+        page.keyboard.press("1")
+        arrive(page, "check")
+        assert re.findall(r"Stack (\d+)", page.inner_text("#line")) == ["100", "200"]
