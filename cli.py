@@ -13,7 +13,8 @@ from typing import Any
 
 import click
 
-from solver.engine.algorithms.catalog import ALGORITHMS, CLASSIC, NETWORKS, UPDATES
+from solver.efg.plugins import is_reference
+from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, TABLE_RULES, UPDATES
 from solver.errors import InputError
 
 __version__ = "0.1.0"
@@ -60,7 +61,16 @@ class Finite(click.FloatRange):
 
 class Percent(Finite):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if ctx is not None:
+            ctx.meta["percent_sign"] = str(value).endswith("%")
         return super().convert(str(value).removesuffix("%"), param, ctx)
+
+
+class ChoiceOrOwn(click.Choice):
+    """One of the choices, or something of the user's own, written as `module:name`."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if is_reference(str(value)) else super().convert(value, param, ctx)
 
 
 def memory_size(text: str) -> int:
@@ -123,9 +133,10 @@ solver_options = options(
     option("--verify", is_flag=True, help="With --fast: then measure the exact exploitability."),
     option(
         "--algorithm",
-        type=click.Choice(ALGORITHMS, case_sensitive=False),
+        type=ChoiceOrOwn(ALGORITHMS, case_sensitive=False),
         metavar="NAME",
-        help=f"One of {', '.join(ALGORITHMS)}. Default: meta.",
+        help=f"One of {', '.join(ALGORITHMS)}, or MODULE:NAME for a rule of your own. "
+        "Default: meta, or pdcfr+ for a game.",
     ),
     option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
     option(
@@ -219,6 +230,7 @@ def main() -> None:
 @solver_options
 @option("--dry-run", is_flag=True, help="Print the tree's size and the memory needed, and stop.")
 @option("--trace", is_flag=True, help="Measure exploitability after every iteration.")
+@option("--plot", type=PATH, metavar="FILE.png", help="For a game: draw its exploitability.")
 @report_options
 @save_options
 def solve(spot: str | None, **flags: Any) -> None:
@@ -227,10 +239,14 @@ def solve(spot: str | None, **flags: Any) -> None:
     SPOT is a YAML spot file, a TexasSolver command file, a PioSOLVER tree config or a Libratus
     endgame, or the name of a ready spot such as btn-vs-bb. Flags override it; without one, --board
     is enough.
+
+    SPOT may also be any two-player zero-sum game: a Gambit .efg or .nfg file, or a name such as
+    "openspiel:leduc_poker". There --target is in the game's own payoffs.
     """
     from solver import commands
 
-    if commands.solve(spot, flags, stepper_for(flags)) == "interrupt":
+    percent_sign = click.get_current_context().meta.get("percent_sign", False)
+    if commands.solve(spot, flags, stepper_for(flags), percent_sign) == "interrupt":
         sys.exit(INTERRUPTED)
 
 
@@ -253,9 +269,9 @@ def solve(spot: str | None, **flags: Any) -> None:
 @option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")
 @option(
     "--algorithm",
-    type=click.Choice(("meta", *CLASSIC), case_sensitive=False),
+    type=click.Choice(("meta", *TABLE_RULES), case_sensitive=False),
     metavar="NAME",
-    help=f"One of meta, {', '.join(CLASSIC)}. Default: meta.",
+    help=f"One of meta, {', '.join(TABLE_RULES)}. Default: meta.",
 )
 @option("--model", type=PATH, metavar="FILE", help="Weights for meta.")
 @option("--value-model", type=PATH, metavar="FILE", help="Value flops with this network.")

@@ -46,7 +46,7 @@ def algorithms_option(default: str) -> Any:
         groups: dict[str, Sequence[str | None]] = {"classic": list(RULES), "default": [None]}
         return [name for word in text.split(",") for name in groups.get(word, [word])]
 
-    described = "Names with commas between; `classic` is all nine, `default` the solver's choice."
+    described = "Names with commas between; `classic` is every rule, `default` the solver's choice."
     return click.option("--algorithms", default=default, callback=parse, help=described)
 
 

@@ -1,5 +1,7 @@
 """metacfr's solver for no-limit hold'em: heads-up subgames, and tables before the flop.
 
+It also solves any two-player zero-sum game.
+
 The names here are the public API; the modules behind them may change.
 """
 
@@ -9,39 +11,53 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from solver.efg.matrix_games import solve_matrix
+    from solver.efg.own_rules import update_rule
+    from solver.efg.reading import read_game
+    from solver.efg.walking import Chance, Decision, build_game
+    from solver.engine.algorithms.coefficients import coefficient_rule
     from solver.errors import InputError
     from solver.games.toys import kuhn, leduc
     from solver.methods import estimate, solve, start
     from solver.preflop.table import Table
     from solver.results.node import Node
     from solver.results.solution import Solution
-    from solver.solving.matrix_games import solve_matrix
     from solver.solving.solver import Solver
     from solver.spot import Spot
     from solver.storage import load, resume, save
 
 __all__ = [
+    "Chance",
+    "Decision",
     "InputError",
     "Node",
     "Solution",
     "Solver",
     "Spot",
     "Table",
+    "build_game",
+    "coefficient_rule",
     "estimate",
     "kuhn",
     "leduc",
     "load",
+    "read_game",
     "resume",
     "save",
     "solve",
     "solve_matrix",
     "start",
+    "update_rule",
 ]
 
 # Imported on first use, so that reading a spot or printing help does not load Numba.
 _MODULES = {
     "errors": ("InputError",),
-    "solving.matrix_games": ("solve_matrix",),
+    "efg.matrix_games": ("solve_matrix",),
+    "efg.own_rules": ("update_rule",),
+    "efg.reading": ("read_game",),
+    "efg.walking": ("Chance", "Decision", "build_game"),
+    "engine.algorithms.coefficients": ("coefficient_rule",),
     "results.node": ("Node",),
     "results.solution": ("Solution",),
     "solving.solver": ("Solver",),

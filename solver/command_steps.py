@@ -1,4 +1,4 @@
-"""Steps that the commands for spots and those for tables share."""
+"""Steps that the commands for spots, tables and games share."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from solver.console import ProgressBar, say_compiling
+from solver.efg.sources import names_a_game
 from solver.errors import InputError
 from solver.files import check_writable, has_signature, read_text, same_file
 from solver.preflop.ready import ready_tables
@@ -42,6 +43,15 @@ def is_table(path: str) -> bool:
             return bool(_SEATS_KEY.search(read_text(path)))
         with container.reading(path) as reader:
             return "table" in reader.header
+    return False
+
+
+def is_game(path: str | None) -> bool:
+    """Whether it names a Gambit file, an OpenSpiel game or the save of one."""
+    if path is None or not has_signature(path):
+        return path is not None and names_a_game(path)
+    with contextlib.suppress(InputError), container.reading(path) as reader:
+        return "game" in reader.header
     return False
 
 

@@ -20,12 +20,14 @@ from solver.command_steps import (
     announce_compiling,
     check_output,
     given,
+    is_game,
     is_table,
     resume_command,
     run,
 )
 from solver.console import say, say_notes
-from solver.errors import InputError, warnings_in
+from solver.efg.plugins import imported_rule, is_reference
+from solver.errors import InputError, in_field, warnings_in
 from solver.files import has_signature
 from solver.formats import tournament
 from solver.formats.draft import Draft, SpotFile
@@ -52,7 +54,10 @@ def _spot_changes(flags: Flags) -> dict[str, Any]:
     return changes | ({"icm": ""} if flags.get("no_icm") else {})
 
 
-def _refuse_table(path: str) -> None:
+def _require_spot(path: str) -> None:
+    if is_game(path):
+        command = "show" if has_signature(path) else "solve"
+        raise InputError(f"{path} is a game, and not a hold'em spot; use: metacfr {command} {path}")
     if is_table(path):
         raise InputError(
             f'{path} is a table; choose one of its lines, as in --preflop "BTN raise/BB call", '
@@ -77,7 +82,7 @@ def _read_spot(
         spot = flops(changes["board"])
         file = Draft(changes, keys=spot.to_dict(), notes=list(spot.notes)).finish(".")
     elif path is not None:
-        _refuse_table(path)
+        _require_spot(path)
         from solver.formats.reading import read_spot_file
 
         file = read_spot_file(path, **changes, texassolver=flags.get("texassolver"))
@@ -113,7 +118,9 @@ def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Running:
 def _resume(path: str, spot: Spot, options: Flags) -> Running:
     _, facts = read_header(path)
     for name, asked in given(options, "algorithm", "updates", "bits").items():
-        if asked != facts[name] and not (asked == 32 and facts.get("provisional")):
+        if getattr(asked, "name", asked) != facts[name] and not (
+            asked == 32 and facts.get("provisional")
+        ):
             raise InputError(f"{name}: {path} was solved with {facts[name]}; drop --{name}")
     if facts["isomorphism"] and options.get("isomorphism") is False:
         raise InputError(f"isomorphism: {path} was solved with it; drop --no-isomorphism")
@@ -147,9 +154,25 @@ def _dry_run(spot: Spot, options: Flags, stepper: MakeStepper | None, as_json: b
         print_estimate(spot, needed, bits)
 
 
-def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | None:
-    """Solve, save, export and show. Returns why the solve stopped."""
+def solve(
+    path: str | None, flags: Flags, stepper: MakeStepper | None, percent_sign: bool = False
+) -> str | None:
+    """Solve, save, export and show. Returns why the solve stopped.
+
+    `percent_sign` says that the target was written with one.
+    """
     save_path, resume_path = flags["save"], flags["resume"]
+    if is_reference(flags["algorithm"] or ""):
+        with in_field("algorithm"):
+            flags = {**flags, "algorithm": imported_rule(flags["algorithm"])}
+    if is_game(path or resume_path) and not (path and has_signature(path)):
+        from solver import game_commands
+
+        if percent_sign:
+            raise InputError("target: a game has no pot; give it in the game's payoffs, without %")
+        return game_commands.solve(path, flags)
+    if flags["plot"] is not None:
+        raise InputError("plot: only a game takes --plot; for a spot, use --trace --json")
     if flags["preflop"] is not None:
         if flags["board"] is None:
             raise InputError("board: --preflop needs one, as in --board Ks9h5s")
@@ -203,6 +226,11 @@ def solve(path: str | None, flags: Flags, stepper: MakeStepper | None) -> str | 
 
 
 def show(path: str, flags: Flags) -> None:
+    if has_signature(path) and is_game(path):
+        from solver import game_commands
+
+        game_commands.show(path, flags)
+        return
     if is_table(path):
         from solver import table_commands
 
@@ -233,6 +261,7 @@ def view(path: str, out: str | None, max_megabytes: float | None, texassolver: s
         table_commands.view(path, out, max_bytes)
         return
     if has_signature(path):
+        _require_spot(path)
         announce_compiling()
         solution = load(path)
     else:
@@ -268,7 +297,7 @@ def convert(
         return
     if board is not None:
         raise InputError("board: only --preflop takes one here; edit it in the file instead")
-    _refuse_table(path)
+    _require_spot(path)
     text, notes = converting.convert(path, out, texassolver, _check_spot)
     say_notes(notes)
     if out is None:
@@ -280,6 +309,8 @@ def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     from solver.batch import on_any_board, run_batch
     from solver.batch.selection import boards_of_script, read_boards
 
+    if is_reference(flags["algorithm"] or ""):
+        raise InputError("algorithm: a batch runs only built-in algorithms; name one of those")
     if flags["boards"] is None:
         if flags["preflop"] is not None:
             raise InputError("boards: --preflop needs them; give a file of boards, or `flops`")

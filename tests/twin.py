@@ -217,7 +217,9 @@ class Twin:
         reaches = game.reaches(player, self.current)
         for line, by_action in record.items():
             played = self.current[line]
-            self.sums[line] = self.sums[line] + t**self.rule.gamma * reaches[line][:, None] * played
+            self.sums[line] = (
+                self.sums[line] + self.rule.weight(t) * reaches[line][:, None] * played
+            )
             instant = (by_action - (played * by_action).sum(axis=1, keepdims=True)) / game.spot.pot
             self.regrets[line], scores = self.rule.update(self.regrets[line], instant, t)
             following[line] = game.locked(game.states[line], normalised(scores, NOISE))

@@ -4,6 +4,7 @@ An update maps the stored regret, this iteration's regret and t to the regret to
 whose positive parts give the next strategy.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -76,10 +77,28 @@ def spcfr_plus(regret, instant, t):
     return regret, projected(regret + SMOOTH_STEP * instant)
 
 
+def hs_dcfr(regret, instant, t):
+    if t > 1:
+        share = min((t - 1) / 1000, 1)
+        kept = discount(t - 1, 1 + 3 * share), discount(t - 1, -1 - 2 * share)
+        regret = regret * np.where(regret > 0, *kept)
+    return regret + instant, regret + instant
+
+
+def hs_gamma(t):
+    return 30 - 5 * min(t / 1000, 1)
+
+
 class Rule(NamedTuple):
     update: Callable
-    gamma: int  # iterate t enters the average with weight t**gamma
+    gamma: float | Callable  # iterate t enters the average with weight t**gamma
     start: Callable = np.zeros_like
+
+    def weight(self, t):
+        """With a schedule, iteration s discounts all so far by (s / (s + 1)) ** gamma(s)."""
+        if not callable(self.gamma):
+            return t**self.gamma
+        return math.prod(((s + 1) / s) ** self.gamma(s) for s in range(1, t))
 
 
 RULES = {
@@ -92,4 +111,6 @@ RULES = {
     "pcfr+": Rule(pcfr_plus, 1),
     "pdcfr+": Rule(pdcfr_plus, 5),
     "spcfr+": Rule(spcfr_plus, 1, start=normalised),
+    "hs-dcfr": Rule(hs_dcfr, hs_gamma),
+    "hs-pcfr+": Rule(pcfr_plus, hs_gamma),
 }

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, cast, overload
 
 from solver.betting.builder import shared_tree
+from solver.efg.game import ExtensiveGame
+from solver.efg.sources import is_openspiel_game
 from solver.errors import InputError
 from solver.jit import clock
 from solver.preflop.table import Table
@@ -29,6 +31,8 @@ from solver.solving.solver import Solver
 from solver.spot import Spot
 
 if TYPE_CHECKING:
+    from solver.efg.solution import GameSolution
+    from solver.efg.solver import GameOptions, GameSolver, SolveGameOptions
     from solver.engine.algorithms.minimizer import Algorithm
     from solver.games.game import Game
     from solver.preflop.solution import TableSolution
@@ -150,10 +154,16 @@ def start(
 def start(
     spot: Table, algorithm: str | Algorithm | None = None, **options: Unpack[TableOptions]
 ) -> TableSolver: ...
+@overload
 def start(
-    spot: Spot | Game | Table, algorithm: str | Algorithm | None = None, **options: Any
-) -> Any:
-    """A `TableSolver` for a table, a `Search` for a flop with `fast`, and otherwise a `Solver`."""
+    spot: ExtensiveGame, algorithm: str | Algorithm | None = None, **options: Unpack[GameOptions]
+) -> GameSolver: ...
+def start(spot: Any, algorithm: str | Algorithm | None = None, **options: Any) -> Any:
+    """A `GameSolver` or `TableSolver`, a `Search` for a flop with `fast`, or else a `Solver`."""
+    if isinstance(spot, ExtensiveGame) or is_openspiel_game(spot):
+        from solver.efg.solver import GameSolver
+
+        return GameSolver(spot, algorithm, **options)
     if isinstance(spot, Table):
         from solver.preflop.solver import TableSolver
 
@@ -172,10 +182,18 @@ def solve(
 def solve(
     spot: Table, algorithm: str | Algorithm | None = None, **options: Unpack[SolveTableOptions]
 ) -> TableSolution: ...
+@overload
 def solve(
-    spot: Spot | Game | Table, algorithm: str | Algorithm | None = None, **options: Any
-) -> Any:
+    spot: ExtensiveGame,
+    algorithm: str | Algorithm | None = None,
+    **options: Unpack[SolveGameOptions],
+) -> GameSolution: ...
+def solve(spot: Any, algorithm: str | Algorithm | None = None, **options: Any) -> Any:
     """`start` a solve and run it. Here `time` also covers building a spot's game."""
+    if isinstance(spot, ExtensiveGame) or is_openspiel_game(spot):
+        from solver.efg.solver import solve_game
+
+        return solve_game(spot, algorithm, **options)
     if isinstance(spot, Table):
         from solver.preflop.solver import solve_table
 

@@ -7,6 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
+from solver.engine.algorithms.catalog import MOST_TABLE_POWER, Ramp
 from solver.engine.algorithms.classic import Rule, write_tasks
 from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.kernels.records import SMOOTH, TASK, Tables
@@ -66,6 +67,14 @@ class TableSolver(Loop[TableSolution]):
         rule = chosen_algorithm(algorithm, options.get("model"))
         if not isinstance(rule, Rule):
             raise InputError(f"algorithm: {rule.name} cannot solve a table; use meta or a classic")
+        if (
+            np.max(rule.power[:2] if isinstance(rule.power, Ramp) else rule.power)
+            > MOST_TABLE_POWER
+        ):
+            raise InputError(
+                f"algorithm: {rule.name} weights its average too steeply for a table; "
+                f"use a rule whose gamma is at most {MOST_TABLE_POWER}"
+            )
         self.table, self.rule, self.algorithm = tree.table, rule, rule.name
         threads = chosen_threads(options.get("threads"))
         self.layout = layout = Layout(tree)

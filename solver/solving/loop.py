@@ -188,6 +188,10 @@ class Loop(ABC, Generic[T]):
         """Whether rounding has stopped the gap from falling."""
         return False
 
+    def _missed(self, target: float) -> str:
+        """The note of a run that ended short of this target."""
+        return _MISSED.format(target, self.iteration)
+
     def _before_burst(self) -> None:
         """Work that does not count as iterating."""
 
@@ -260,7 +264,7 @@ class Loop(ABC, Generic[T]):
                 self._stopping = False
             notes = []
             if run.target is not None and course.stopped == "iterations":
-                notes.append(_MISSED.format(run.target, course.iteration))
+                notes.append(self._missed(run.target))
             if course.stopped == "floor":
                 notes.append(_FLOOR.format(course.iteration))
             with self._held:

@@ -31,7 +31,8 @@ EXACT_VERSION = 2
 SEARCH_VERSION = 3
 HALVES_VERSION = 4  # which adds tables of IEEE halves
 TABLE_VERSION = 5  # which adds the solve of a preflop table
-VERSION = 5  # the newest
+GAME_VERSION = 6  # which adds the solve of any game in sequence form
+VERSION = 6  # the newest
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")

@@ -13,6 +13,7 @@ from solver.files import StrPath
 from solver.storage.saves import save
 
 if TYPE_CHECKING:
+    from solver.efg.solver import GameSolver
     from solver.methods import Running
     from solver.preflop.solver import TableSolver
 
@@ -27,7 +28,7 @@ class Keeper:
 
     def __init__(
         self,
-        solver: Running | TableSolver,
+        solver: Running | TableSolver | GameSolver,
         path: StrPath,
         seconds: float | None,
         warn: Callable[[str], None],

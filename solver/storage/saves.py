@@ -15,6 +15,9 @@ from solver.spot import Spot
 from solver.storage import container
 
 if TYPE_CHECKING:
+    from solver.efg.game import ExtensiveGame
+    from solver.efg.solution import GameSolution
+    from solver.efg.solver import GameSolver
     from solver.methods import Running
     from solver.preflop.solution import TableSolution
     from solver.preflop.solver import TableSolver
@@ -37,14 +40,22 @@ def _tables() -> ModuleType:
     return import_module("solver.storage.tables")
 
 
+def _games() -> ModuleType:
+    return import_module("solver.storage.games")
+
+
 def _spot_in(reader: container.Reader) -> Spot:
+    if "game" in reader.header:
+        raise InputError(
+            "it is the solve of a game, which `metacfr show` and `solve --resume` open"
+        )
     if "table" in reader.header:
         raise InputError("it is a preflop solve, which `metacfr preflop`, `show` and `view` open")
     return Spot.from_dict(reader.header["spot"])
 
 
 def save(
-    source: Running | Solution | TableSolver | TableSolution,
+    source: Running | Solution | TableSolver | TableSolution | GameSolver | GameSolution,
     path: StrPath | BinaryIO,
     *,
     small: bool = False,
@@ -59,6 +70,9 @@ def save(
     if hasattr(source, "table"):
         _tables().save_table(source, path, small)
         return
+    if hasattr(getattr(source, "game", None), "histories"):
+        _games().save_game(source, path, small, extra)
+        return
     if not hasattr(source, "spot"):
         raise InputError("save: give the Solver or Solution of a Spot or a Table")
     running: Any = source if hasattr(source, "look") else None
@@ -72,10 +86,12 @@ def save(
 
 
 def load(path: StrPath, *, threads: int | None = None) -> Solution:
-    """The solution in a save, or that of a table. Only the strategy is kept in memory."""
+    """The solution of a spot, a table or a game. Only the strategy is kept in memory."""
     with container.reading(path) as reader:
         if "table" in reader.header:
             return _tables().load_table(reader)
+        if "game" in reader.header:
+            return _games().load_game(reader)
         spot, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
         if facts.get("rivers") is False and _NO_RIVERS not in facts["notes"]:
             facts["notes"].append(_NO_RIVERS)
@@ -92,7 +108,7 @@ def read_header(path: StrPath) -> tuple[Spot, dict[str, Any]]:
 
 def resume(
     path: StrPath,
-    spot: Spot | Table | None = None,
+    spot: Spot | Table | ExtensiveGame | None = None,
     *,
     threads: int | None = None,
     max_memory: float | None = None,
@@ -102,9 +118,11 @@ def resume(
     with container.reading(path) as reader:
         if "table" in reader.header:
             return _tables().resume_table(reader, spot, threads, max_memory)
+        if "game" in reader.header:
+            return _games().resume_game(reader, spot, threads, max_memory)
         saved, facts = Spot.from_dict(reader.header["spot"]), reader.header["solve"]
         if spot is not None and not isinstance(spot, Spot):
-            raise InputError("it was saved from a spot; resume it without a table")
+            raise InputError("it was saved from a spot; resume it without a table or a game")
         if spot is not None and not same_game(spot, saved):
             ours, theirs = (each.to_dict() | {"version": None} for each in (spot, saved))
             keys = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.coefficients import coefficient_rule
 from solver.engine.algorithms.meta import SHAPE, LearnedRule
 from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.analysis import Analysis, TableAnalysis
@@ -67,6 +69,8 @@ def rule_facts(running: Algorithm | None) -> Facts:
     """So that a resume needs no model, and outlives a new one."""
     if isinstance(running, LearnedRule):
         return {"weights": running.weights.tolist(), "hand_over": running.hand_over}
+    if isinstance(running, Rule) and running.recipe is not None:
+        return {"coefficients": running.recipe}
     return {}
 
 
@@ -132,7 +136,9 @@ def blank_solution(
     return solution_in(spot, facts, resolver), _strategy_arrays(analysis)
 
 
-def resumed_algorithm(facts: Facts) -> LearnedRule | str:
+def resumed_algorithm(facts: Facts) -> Rule | str:
+    if "coefficients" in facts:
+        return coefficient_rule(**facts["coefficients"])
     if "hand_over" in facts:
         return LearnedRule(weights=np.array(facts["weights"]), hand_over=facts["hand_over"])
     if "weights" in facts:  # format 1, whose rule had other terms; any regrets suit the fallback

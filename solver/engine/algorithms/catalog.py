@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.errors import InputError
 
@@ -12,6 +12,32 @@ SMOOTH_STEP = 2.0  # eta of SPCFR+, for regrets in pots against a range that sum
 
 def _discount(exponent: float, offset: float = 1.0, lag: int = 1) -> Callable[[Any], Any]:
     return lambda t: (t - lag) ** exponent / ((t - lag) ** exponent + offset)
+
+
+class Ramp(NamedTuple):
+    """A power that moves evenly with the iteration, and is level after the horizon."""
+
+    start: float
+    end: float
+    horizon: int = 1000
+
+    def __call__(self, t: Any) -> Any:
+        return self.start + (self.end - self.start) * t.clip(max=self.horizon) / self.horizon
+
+
+class Discount(NamedTuple):
+    """`_discount` for any real power. Iteration 1 has no regret to discount."""
+
+    power: float | Ramp
+    offset: float = 1.0
+    lag: int = 1
+
+    def __call__(self, t: Any) -> Any:
+        t = (t - self.lag).clip(min=1)
+        power = self.power(t) if isinstance(self.power, Ramp) else self.power
+        small = t ** -abs(power)  # its reciprocal could overflow
+        above, below = small ** (power < 0), small ** (power > 0)
+        return above / (above + self.offset * below)
 
 
 # The coefficients of each classic rule. `classic.Rule` says what they mean.
@@ -35,7 +61,15 @@ CLASSIC: dict[str, dict[str, Any]] = {
     # Farina, Grand-Clement, Kroer, Lee and Luo, 2023: regret <- project(regret + gain * r),
     # and the strategy projects the same step again
     "spcfr+": dict(power=1, mode="smooth", gain=SMOOTH_STEP),
+    # Zhang, McAleer and Sandholm, 2024: HS-DCFR(30) and HS-PCFR+(30), for a run of 1,000 iterations
+    "hs-dcfr": dict(
+        power=Ramp(30, 25), positive=Discount(Ramp(1, 4)), negative=Discount(Ramp(-1, -3))
+    ),
+    "hs-pcfr+": dict(power=Ramp(30, 25), mode="predictive", floor=0.0),
 }
+# A preflop table sums its average's weights in float32, where a steeper power would overflow.
+MOST_TABLE_POWER = 6
+TABLE_RULES = tuple(name for name, rule in CLASSIC.items() if not isinstance(rule["power"], Ramp))
 NETWORKS = ("noa", "noa+", "npcfr", "npcfr+", "snpcfr", "snpcfr+")  # in `metalearn.paper`
 ALGORITHMS = ("meta", *CLASSIC, *NETWORKS)
 UPDATES = ("alternating", "simultaneous")

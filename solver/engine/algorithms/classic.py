@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solver.engine.algorithms.catalog import CLASSIC
+from solver.engine.algorithms.averaging import shares
+from solver.engine.algorithms.catalog import CLASSIC, Ramp
 from solver.engine.algorithms.minimizer import Algorithm, new_table
 from solver.engine.kernels.records import (
     DISCOUNTED,
@@ -29,7 +30,6 @@ from solver.errors import InputError
 # Where a regret is exactly zero, card removal leaves about 1e-16, which must not pick an action.
 NOISE = 1e-13
 _BLOCK = 64  # iterations whose tasks are written at once
-_BERNOULLI = (1, 1 / 2, 1 / 6, 0, -1 / 30, 0)
 
 Schedule = float | Callable[[np.ndarray], np.ndarray]  # a constant or a function of t = 1, 2, ...
 
@@ -45,7 +45,7 @@ class Rule(Algorithm):
     """
 
     name: str
-    power: int
+    power: float | Ramp
     mode: int = DISCOUNTED
     updates: str = "alternating"
     positive: Schedule = 1.0
@@ -54,6 +54,7 @@ class Rule(Algorithm):
     floor: Schedule = -math.inf
     carry: Schedule = 1.0
     lead: int = 0  # 1 if, when updates alternate, OOP's average takes the iterate after each
+    recipe: dict[str, Any] | None = None  # the arguments of `coefficient_rule`, if that made it
 
     compiled = True
 
@@ -67,9 +68,7 @@ class Rule(Algorithm):
         return np.zeros((0, LANES))
 
     def blend(self, t: np.ndarray) -> np.ndarray:
-        """Iterate t's share of the first t weights, by Faulhaber's formula."""
-        n = self.power + 1
-        return n / np.sum([math.comb(n, k) * _BERNOULLI[k] * t ** (1.0 - k) for k in range(n)], 0)
+        return shares(self.power, t)
 
     def coefficient(self, name: str, t: np.ndarray) -> np.ndarray | float:
         schedule = getattr(self, name)
@@ -128,8 +127,10 @@ def _preset(name: str, mode: str = "discounted", **coefficients: Any) -> Rule:
 RULES = {name: _preset(name, **preset) for name, preset in CLASSIC.items()}
 
 
-def classic_rule(name: str, offered: Collection[str] = RULES) -> Rule:
+def classic_rule(name: str | Rule, offered: Collection[str] = RULES) -> Rule:
     """The rule of that name. If there is none, the error lists the `offered` names."""
+    if isinstance(name, Rule) and not name.pooled:
+        return name
     if isinstance(name, str) and name.lower() in RULES:
         return RULES[name.lower()]
     near = difflib.get_close_matches(str(name).lower(), offered, 1)

@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.algorithms.catalog import Ramp
 from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.kernels.records import COEFFICIENT_ROWS, DAMPED, INPUTS, LANES, LEARNED
 
@@ -120,7 +121,7 @@ def curve_terms(first: int, count: int, seats: int) -> np.ndarray:
 @dataclass(frozen=True, eq=False)
 class LearnedRule(Rule):
     name: str = "meta"
-    power: int = _CLASSIC.power
+    power: float | Ramp = _CLASSIC.power
     mode: int = LEARNED
     lead: int = 1
     hand_over: int = HAND_OVER

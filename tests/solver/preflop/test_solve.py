@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.preflop_dealer import dealt_evs
 from solver import InputError, Table, solve, start
-from solver.engine.algorithms.catalog import CLASSIC
+from solver.engine.algorithms.catalog import TABLE_RULES
 from solver.errors import warnings_in
 from solver.preflop import solver as table_solver
 from solver.preflop.classes import CLASS_NAMES, PRIOR
@@ -126,7 +126,7 @@ def test_action_evs_add_up_to_the_seats_ev(three):
     assert three.at("BTN raise/BB raise/BTN").weight == pytest.approx(root.strategy[1])
 
 
-@pytest.mark.parametrize("algorithm", ["meta", *CLASSIC])
+@pytest.mark.parametrize("algorithm", ["meta", *TABLE_RULES])
 def test_every_rule_converges(algorithm):
     table = Table(seats=3, stack=8, limps=["SB"], **PUSH_OR_FOLD)
     early, late = (solve(table, algorithm, iterations=n) for n in (4, 300))

@@ -39,7 +39,7 @@ def test_every_rule_follows_the_twin(algorithm, updates):
     for scale in (1, 0.005):
         payoffs = scale * np.random.default_rng(0).uniform(-1, 1, (5, 7))
         solution = solve_matrix(payoffs, algorithm, iterations=25, updates=updates)
-        weights = np.arange(1.0, 26) ** twin_rules.RULES[algorithm].gamma
+        weights = [float(twin_rules.RULES[algorithm].weight(t)) for t in range(1, 26)]
         expected = twin_play(payoffs, algorithm, updates, 25)
         row, column = (np.average(side, axis=0, weights=weights) for side in expected)
         for ours, theirs in zip(solution.played, expected, strict=True):

@@ -1,4 +1,4 @@
-"""Zero-sum matrix games, solved by the same rules as hold'em."""
+"""Zero-sum matrix games, singly or in batches, with every iterate kept."""
 
 from __future__ import annotations
 
@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.engine.algorithms.catalog import check_updates
-from solver.engine.algorithms.classic import classic_rule
-from solver.engine.kernels.matrix_play import play_matrices
-from solver.engine.kernels.records import LANES, SMOOTH, TINY
+from solver.efg.builder import LARGEST_PAYOFF
+from solver.efg.layout import lay_out_matrices
+from solver.efg.play import CompiledPlay
+from solver.engine.algorithms.catalog import Ramp, check_updates
+from solver.engine.algorithms.classic import NOISE, Rule, classic_rule
+from solver.engine.kernels.records import TINY
 from solver.errors import InputError
 from solver.solving.options import check_count
 
-_LARGEST_PAYOFF = 1e100
+_ENTRIES_AT_ONCE = 1 << 15  # of a batch: so many stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,39 +42,48 @@ def _payoffs(payoffs: ArrayLike) -> np.ndarray:
         array = np.asarray(payoffs, np.float64)
     except (TypeError, ValueError):
         array = np.zeros(0)
-    if array.ndim not in (2, 3) or not array.size or not (abs(array) <= _LARGEST_PAYOFF).all():
+    if array.ndim not in (2, 3) or not array.size or not (abs(array) <= LARGEST_PAYOFF).all():
         raise InputError("payoffs: give finite numbers as [row, column] or [game, row, column]")
     return array
 
 
+def _averages(played: np.ndarray, rule: Rule) -> np.ndarray:
+    t = np.arange(1.0, played.shape[-2] + 1)
+    if not isinstance(rule.power, Ramp) and rule.power <= 10:  # the weights cannot overflow
+        weights = t[:, None] ** rule.power
+        return (weights * played).cumsum(axis=-2) / weights.cumsum(axis=0)
+    averages = played.copy()
+    for index, share in enumerate(rule.blend(t)[1:], 1):
+        before = averages[..., index - 1, :]
+        averages[..., index, :] = before + share * (played[..., index, :] - before)
+    return averages
+
+
 def solve_matrix(
     payoffs: ArrayLike,
-    algorithm: str = "pcfr+",
+    algorithm: str | Rule = "pcfr+",
     *,
     iterations: int = 1000,
     updates: str | None = None,
 ) -> MatrixSolution:
     """Solve the game in which the column player pays the row player, or a batch of such games."""
-    array, rule = _payoffs(payoffs), classic_rule(algorithm)
+    array = _payoffs(payoffs)
+    rule = classic_rule(algorithm)
     alternating = check_updates(updates, rule.updates) == "alternating"
-    tasks = rule.schedule(alternating, 0, check_count("iterations", iterations, 1))
+    iterations = check_count("iterations", iterations, 1)
     games = array.reshape(-1, *array.shape[-2:])
-    tasks["noise"] *= np.abs(games).max(axis=(1, 2)).min()  # payoffs here are not in pots
-    tasks["noise"] += TINY
+    noise = float(NOISE * np.abs(games).max(axis=(1, 2)).min() + TINY)
     rows, columns = games.shape[1:]
     played = np.empty((len(games), iterations, rows + columns))
-    for first in range(0, len(games), LANES):
-        batch = games[first : first + LANES]
-        lanes, state = np.zeros((rows, columns, LANES)), np.zeros((3, rows + columns, LANES))
-        lanes[..., : len(batch)] = batch.transpose(1, 2, 0)
-        if rule.mode == SMOOTH:
-            state[0, :rows], state[0, rows:] = 1 / rows, 1 / columns
-        seen = np.empty((len(tasks), rows + columns, LANES))
-        play_matrices(lanes, tasks, state, seen)
-        played[first : first + LANES] = seen[:: 1 + alternating, :, : len(batch)].transpose(2, 0, 1)
+    step = max(1, _ENTRIES_AT_ONCE // (rows * columns))
+    for first in range(0, len(games), step):
+        batch = games[first : first + step]
+        plans = CompiledPlay(lay_out_matrices(batch), rule, alternating, noise).record(iterations)
+        for plan, actions in zip(plans, (slice(rows), slice(rows, None)), strict=True):
+            by_game = plan.reshape(iterations, len(batch), -1).swapaxes(0, 1)
+            played[first : first + step, :, actions] = by_game
     played = played.reshape(*array.shape[:-2], iterations, -1)
-    weights = np.arange(1.0, iterations + 1)[:, None] ** rule.power
-    averages = (weights * played).cumsum(axis=-2) / weights.cumsum(axis=0)
+    averages = _averages(played, rule)
     row, column = averages[..., :rows], averages[..., rows:]
     against_row, against_column = row @ array, column @ array.swapaxes(-1, -2)
     return MatrixSolution(
