@@ -45,6 +45,7 @@ from solver.preflop.kernels.records import (
 Pass: TypeAlias = Any  # one record of PASS
 
 TRACE = 1e-6  # of reach, in the average: a hand that never comes to a node has a strategy there too
+_LONGEST_WAIT = 0.3  # between visits, as a share of the iterations so far
 _NEVER = 1e-24  # a rarer action counts as not taken
 
 
@@ -95,7 +96,7 @@ def _enter(path: Path, level: int, action: int, valuing: bool) -> None:
         complete(new, frequency, path.constants, path.spare)
         for row in range(GRID):
             new[OWN + row] = old[OWN + row] * strategy[row * node.count] * (1 / frequency)
-    elif valuing:  # an action that no hand takes tells nothing, and can still be looked at
+    elif valuing or path.nodes[below.node].seat >= 0:  # an action that no hand takes tells nothing
         _copy(belief, new, 2 * GRID)
         _copy(old + OWN, new + OWN, GRID)
     else:
@@ -208,9 +209,12 @@ def _memory(path: Path, index: int) -> int:
 
 @inline
 def _may_skip(mass: float, last: int, current: Pass) -> bool:
-    """Whether the others come here too seldom for a visit so soon after the `last`."""
+    """Whether the others come here too seldom for a visit so soon after the `last`.
+
+    Even where they never come, the hero's average must go on towards the strategy that they see.
+    """
     age = float(current.iteration - last)
-    return last > 0 and mass * age * age < current.patience
+    return age < _LONGEST_WAIT * last and mass * age * age < current.patience
 
 
 @macro

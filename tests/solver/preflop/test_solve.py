@@ -157,6 +157,18 @@ def test_rare_subtrees_are_visited_less(monkeypatch):
     assert fewer < 0.9 * every and ev == pytest.approx(full_ev, abs=1e-3)
 
 
+def test_the_answer_to_a_raise_that_is_given_up_is_the_one_that_deterred_it():
+    """The small blind soon stops 4-betting, after which the big blind's node has no reach."""
+    sizes = {"open": 3, "3bet": 5, "4bet": 7, "5bet": "a"}
+    table = Table(stacks=[9, 25], bb_ante=1, sizes=sizes, cold_calls=[], postflop="checkdown")
+    solver = start(table)
+    solver.step(200)
+    assert (
+        solver.tables["weighed"][solver.layout.tree.count > 0].min() > 0.1 * solver.tables["weight"]
+    )
+    assert 100 * solver.gap() < 0.01
+
+
 def test_locks_hold_and_are_answered():
     chart = {"line": "SB", "ranges": {"allin": "QQ+,AKs:0.5"}}
     habit = {"line": "SB allin/BB", "hands": "72o", "strategy": {"call": 0.25, "fold": 0.75}}
