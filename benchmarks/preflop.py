@@ -10,7 +10,7 @@ import click
 from benchmarks import harness
 from benchmarks.fast import run_command
 from solver import Table, solve, start
-from solver.engine.algorithms.catalog import CLASSIC
+from solver.engine.algorithms.catalog import TABLE_RULES
 
 SIX, NINE = "6max-100bb-rake", "9max-100bb-rake"
 RULE_TABLES = ("hu-100bb", "3max-100bb", "6max-20bb-ante", SIX)
@@ -70,7 +70,7 @@ def rules(tables: tuple[str, ...], limit: int) -> list[harness.Row]:
     """Iterations to the default target, which no load on the machine can change."""
     return [
         {"rule": rule} | {name: _iterations(name, rule, limit) for name in tables}
-        for rule in ("meta", *CLASSIC)
+        for rule in ("meta", *TABLE_RULES)
     ]
 
 

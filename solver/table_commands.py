@@ -117,6 +117,8 @@ def _check_report(tree: Tree, flags: Flags) -> None:
     _classes(flags)
     for name in given(flags, "export_format", "export_streets"):
         raise InputError(f"{name}: a table is exported as a folder of ranges; drop that flag")
+    if flags.get("resolve"):
+        raise InputError("resolve: a table is not re-solved; add the size to its file, and solve it")
     if flags.get("export"):
         table_plain.check_export(flags["export"])
 

@@ -16,9 +16,9 @@ import numpy as np
 
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
-from solver.engine.model_files import AGAIN, ModelFormat, Tensors
+from solver.engine.matrices import checked_matrices, in_strips
+from solver.engine.model_files import ModelFormat, Tensors
 from solver.engine.traverser import run_together
-from solver.errors import InputError
 from solver.files import StrPath
 from solver.jit import bind
 from solver.preflop.classes import CLASSES, HIGH, LOW, PAIRED, PRIOR, SUITED, dealt_beside
@@ -43,7 +43,6 @@ FORMAT = ModelFormat(
     max_bytes=1 << 28,
 )
 EQUITY_SCALE = 6.0  # of an equity's distance from a half, as an input
-_LARGEST_WEIGHT = 1e4
 _LIMITS = {"stack", "rake"}  # that a model was trained within
 _BOUND: list[Callable[..., None]] = []  # its arguments always have the same types
 
@@ -51,22 +50,11 @@ _BOUND: list[Callable[..., None]] = []  # its arguments always have the same typ
 @functools.cache
 def traits() -> np.ndarray:
     """`[class, trait]`: what the network knows of a class whatever the ranges are."""
-    lowest = np.where(HIGH == 12, -1, HIGH)  # an ace also plays low
-    straights = sum(
-        ~PAIRED
-        & ((low <= LOW) & (low + 4 >= LOW) & ((low + 4 >= HIGH) & (low <= HIGH) | (lowest == low)))
-        for low in range(-1, 9)
-    )
-    columns = [
-        HIGH / 6 - 1,
-        LOW / 6 - 1,
-        SUITED,
-        2 * PAIRED,
-        straights / 2,
-        8 * showdowns().strength,
-    ]
-    columns += [PAIRED * (HIGH / 3 - 2), *(np.eye(13)[HIGH] + np.eye(13)[LOW]).T / 2]
-    columns += [*np.eye(13)[HIGH].T[8:] / 2]
+    runs = np.array([np.isin(range(13), np.arange(low, low + 5) % 13) for low in range(-1, 9)])
+    straights = (runs[:, HIGH] & runs[:, LOW] & ~PAIRED).sum(axis=0)
+    high, low = np.eye(13)[HIGH].T, np.eye(13)[LOW].T
+    columns = [HIGH / 6 - 1, LOW / 6 - 1, SUITED, 2 * PAIRED, straights / 2]
+    columns += [8 * showdowns().strength, PAIRED * (HIGH / 3 - 2), *(high + low) / 2, *high[8:] / 2]
     return np.array(columns, np.float32).T
 
 
@@ -108,11 +96,6 @@ def shapes(width: int, layers: int, summary: int) -> dict[str, tuple[int, int]]:
     return {name: (rows + 1, columns) for name, (rows, columns) in inputs.items()}
 
 
-def _strips(matrix: np.ndarray) -> np.ndarray:
-    padded = np.pad(matrix.astype(np.float32), ((0, 0), (0, -matrix.shape[1] % STRIP)))
-    return np.ascontiguousarray(padded.reshape(len(matrix), -1, STRIP).transpose(1, 0, 2))
-
-
 class Estimates(NamedTuple):
     """Shares of the pot that is left after the rake that it already owes."""
 
@@ -133,7 +116,7 @@ class FlopModel:
         matrices["encoder"] = np.vstack([encoder[:FEATURES], encoder[-1:]])
         sums = relations().transpose(2, 1, 0).reshape(CLASSES, CLASSES * RELATIONS)
         matrices["relations"] = np.pad(sums, ((0, 1), (0, 0)))
-        strips = {name: _strips(matrix) for name, matrix in matrices.items()}
+        strips = {name: in_strips(matrix, STRIP) for name, matrix in matrices.items()}
         layers = np.array([strips.pop(f"layer{n}") for n in range(len(self.matrices) - 4)])
         by_class = np.einsum("ct,tw->cw", traits(), encoder[FEATURES:-1], order="C")
         return Weights(**strips, layers=layers, by_class=by_class, prior=PRIOR.astype(np.float32))
@@ -164,19 +147,8 @@ def write_model(model: FlopModel, path: StrPath) -> None:
 
 
 def checked_model(tensors: Tensors, training: dict[str, Any]) -> FlopModel:
-    """The kernel checks no bounds, so a misfit is a ValueError."""
-    width, layers, summary = (training["config"][key] for key in ("width", "layers", "summary"))
-    if min(width, layers, summary) < 1 or width % STRIP or summary % STRIP or layers > len(tensors):
-        raise ValueError
-    wanted = shapes(width, layers, summary)
-    matrices = {name: tensors[name] for name in wanted}
-    if any(m.shape != wanted[name] or m.dtype != np.float32 for name, m in matrices.items()):
-        raise ValueError
-    if not all(np.abs(matrix).max() <= _LARGEST_WEIGHT for matrix in matrices.values()):
-        raise InputError(f"it holds huge weights; {AGAIN}")
-    if not isinstance(known := training["trained_for"], dict) or known.keys() != _LIMITS:
-        raise ValueError
-    return FlopModel(matrices, training, {n: t for n, t in tensors.items() if n not in wanted})
+    matrices = checked_matrices(tensors, training, shapes, STRIP, _LIMITS)
+    return FlopModel(matrices, training, {n: t for n, t in tensors.items() if n not in matrices})
 
 
 def read_model(path: StrPath) -> FlopModel:

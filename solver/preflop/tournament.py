@@ -6,6 +6,7 @@ same race is summed over the subsets of the table, and the rest of the field is 
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from solver.spot.values import chips, is_blank, mapping, plain_number
 _TAIL = 45.0  # a chance of e to the minus this is nothing in double precision
 _LEAST_STACK = 1e-7  # in big blinds
 _KNOTS = 6000  # of the curves that stand for the rest of the field
-_NUMBERS_AT_ONCE = 1 << 17
+_ROWS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,14 @@ class Tournament:
         Of those who go out together, the one who `started` with more takes the better place.
         """
         seats, players = len(started), len(started) + len(self.others)
-        prizes = np.zeros(players)
-        prizes[: len(self.payouts)] = self.payouts[:players]
+        prizes = (*self.payouts, *[0.0] * players)[:players]
         members = np.arange(1, 1 << seats)[:, None] >> np.arange(seats) & 1
-        sizes, equities = members.sum(axis=1), np.zeros(stacks.shape)
-        terms = _subset_terms(prizes, np.array(self.others), seats, started.sum())
-        step = _NUMBERS_AT_ONCE >> seats
+        terms = _subset_terms(prizes, self.others, seats, float(started.sum()))
+        equities = np.zeros(stacks.shape)
         for size in range(1, seats + 1):
-            subsets = members[sizes == size].astype(float)
-            for rows in (
-                slice(first, first + 4 * step) for first in range(0, len(stacks), 4 * step)
-            ):
+            subsets = members[members.sum(axis=1) == size].astype(float)
+            for first in range(0, len(stacks), _ROWS_AT_ONCE):
+                rows = slice(first, first + _ROWS_AT_ONCE)
                 held = np.maximum(np.einsum("rs,ts->rt", stacks[rows], subsets), _LEAST_STACK)
                 equities[rows] += np.einsum("rt,ts->rs", terms(size, held) / held, subsets)
         out = stacks < _LEAST_STACK
@@ -67,27 +65,27 @@ class Tournament:
         return np.where(out, shared, equities * stacks)
 
 
+@functools.lru_cache(maxsize=4)
 def _subset_terms(
-    prizes: np.ndarray, others: np.ndarray, seats: int, total: float
+    prizes: tuple[float, ...], others: tuple[float, ...], seats: int, total: float
 ) -> Callable[[int, np.ndarray], np.ndarray]:
     """A seat's equity is the sum, over the subsets that hold it, of `term * own / held`.
 
     By inclusion and exclusion, the term of k seats that hold so many chips is a difference of order
     k - 1 of the prizes, as a mean over how many of the others have arrived before any of the k.
     """
-    by_arrived = np.lib.stride_tricks.sliding_window_view(prizes, seats)[:, ::-1]
+    by_arrived = np.lib.stride_tricks.sliding_window_view(np.array(prizes), seats)[:, ::-1]
     differences = np.array([np.diff(by_arrived, order)[:, 0] for order in range(seats)])
-    if not len(others):
+    if not others:
         return lambda size, held: differences[size - 1]
     # The trapezoid rule in the logarithm of time, in which the integrand is smooth.
     step = min(0.2, 0.7 / math.sqrt(len(others)))
     times = np.exp(np.arange(-_TAIL / 2, math.log(_TAIL * total / _LEAST_STACK), step)) / total
-    paid = min(
-        int(np.count_nonzero(prizes)), len(others) + 1
-    )  # once more have arrived, all is zero
+    # Once more of the others have arrived than are paid, every term is zero.
+    paid = min(int(np.count_nonzero(prizes)), len(others) + 1)
     arrived = np.zeros((paid, len(times)))
     arrived[0] = 1
-    for chance in -np.expm1(-others[:, None] * times):
+    for chance in -np.expm1(-np.outer(others, times)):
         moved = arrived * chance
         arrived -= moved
         arrived[1:] += moved[:-1]

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.preflop.betting import OVER, Move, Round, after, offered, opening
+from solver.preflop.raises import LEVELS
 from solver.preflop.table import Table
 from solver.solving.options import positive_number
 from solver.solving.resources import available_memory, format_bytes
@@ -84,33 +85,23 @@ def _rough_size(table: Table) -> float:
     return total / _PROBES
 
 
+def _first_sizes(table: Table, levels: tuple[str, ...]) -> dict[str, Any]:
+    """The key `sizes`, with only the first size of these levels, and all-in after them."""
+    menus = [menu.to_plain() | {"5bet": "a"} for menu in table.sizes]
+    cut = [menu | {level: menu[level].split(",")[0] for level in levels} for menu in menus]
+    return {"sizes": dict(zip(table.names, cut, strict=True))}
+
+
 def _smaller(table: Table) -> Iterator[tuple[str, dict[str, Any]]]:
     """Changes that shrink a tree, the mildest first, in words and as keys."""
-
-    def sizes(**levels: str) -> dict[str, Any]:
-        menus = (menu.to_plain() for menu in table.sizes)
-        plain = [
-            menu | {k: v or menu[k].split(",")[0] for k, v in levels.items()} for menu in menus
-        ]
-        return {"sizes": dict(zip(table.names, plain, strict=True))}
-
-    late = {"4bet": "", "5bet": "a"}
-    menus = [
-        ("", {}),
-        ("keep the first 4bet size and set `5bet: a`", sizes(**late)),
-        (
-            "keep the first size of each raise and set `5bet: a`",
-            sizes(open="", **{"3bet": ""}, **late),
-        ),
-    ]
-    for words, keys in menus:
+    late = "set `5bet: a` and keep the first 4bet size", _first_sizes(table, ("4bet",))
+    every = "set `5bet: a` and keep the first size of each raise", _first_sizes(table, LEVELS)
+    for (words, keys), limits in (("", {}), (4, 3)), (late, (4, 3)), (every, (4, 3, 2)):
         if keys:
             yield words, keys
-        for most in range(min(table.max_players - 1, 4), 1 if keys is menus[-1][1] else 2, -1):
-            yield (
-                f"{words}, and " * bool(words) + f"set `max_players: {most}`",
-                keys | {"max_players": most},
-            )
+        for most in (most for most in limits if most < table.max_players):
+            both = filter(None, (f"set `max_players: {most}`", words))
+            yield ", and ".join(both), keys | {"max_players": most}
 
 
 def _remedy(table: Table, limit: int) -> str:
@@ -143,12 +134,9 @@ class Tree:
         totals = np.array([move.total for moves in rounds.moves for move in moves])
         seats = np.array([state.seat for state in rounds.states])
 
-        states, parents, bets = (
-            [np.array([rounds.root])],
-            [np.array([-1])],
-            [np.array([table.blinds])],
-        )
-        last_moves, done = [np.full((1, table.seats), -1, np.int32)], 0
+        # Level by level: a list each, with an array for every depth.
+        states, parents, done = [np.array([rounds.root])], [np.array([-1])], 0
+        bets, last_moves = [np.array([table.blinds])], [np.full((1, table.seats), -1, np.int32)]
         while counts[states[-1]].any():
             level = states[-1]
             above = np.repeat(np.arange(len(level)), counts[level])

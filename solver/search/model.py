@@ -12,8 +12,8 @@ import numpy as np
 
 from solver.engine.kernels.records import LANES
 from solver.engine.layout import aligned_zeros
-from solver.engine.model_files import AGAIN, ModelFormat, Tensors
-from solver.errors import InputError
+from solver.engine.matrices import checked_matrices, in_strips
+from solver.engine.model_files import ModelFormat, Tensors
 from solver.files import StrPath
 from solver.search.context import CONTEXT
 from solver.search.kernels.features import FEATURES
@@ -27,7 +27,6 @@ FORMAT = ModelFormat(
     stranger="it is not a value model; give one that metacfr train --algorithm value wrote",
     max_bytes=1 << 28,
 )
-_LARGEST_WEIGHT = 1e4
 _LIMITS = {"depth", "rake", "bets", "raises", "rules", "hands"}  # that a model was trained within
 
 
@@ -43,11 +42,6 @@ def shapes(width: int, layers: int, summary: int) -> dict[str, tuple[int, int]]:
     return {name: (rows + 1, columns) for name, (rows, columns) in inputs.items()}
 
 
-def _strips(matrix: np.ndarray) -> np.ndarray:
-    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % STRIP)))
-    return np.ascontiguousarray(padded.reshape(len(matrix), -1, STRIP).transpose(1, 0, 2))
-
-
 @dataclass(frozen=True, eq=False)
 class ValueModel:
     matrices: Tensors  # as `shapes` lists them
@@ -56,7 +50,7 @@ class ValueModel:
 
     @functools.cached_property
     def weights(self) -> Weights:
-        strips = {name: _strips(matrix) for name, matrix in self.matrices.items()}
+        strips = {name: in_strips(matrix, STRIP) for name, matrix in self.matrices.items()}
         layers = np.array([strips.pop(f"layer{n}") for n in range(len(strips) - 4)])
         return Weights(**strips, layers=layers)
 
@@ -75,19 +69,7 @@ def write_model(model: ValueModel, path: StrPath) -> None:
 
 
 def check_matrices(tensors: Tensors, training: dict[str, Any]) -> Tensors:
-    """The network's own tensors. The kernels check no bounds, so a misfit is a ValueError."""
-    width, layers, summary = (training["config"][key] for key in ("width", "layers", "summary"))
-    if min(width, layers, summary) < 1 or width % STRIP or summary % STRIP or layers > len(tensors):
-        raise ValueError
-    wanted = shapes(width, layers, summary)
-    matrices = {name: tensors[name] for name in wanted}
-    if any(m.shape != wanted[name] or m.dtype != np.float32 for name, m in matrices.items()):
-        raise ValueError
-    if not all(np.abs(matrix).max() <= _LARGEST_WEIGHT for matrix in matrices.values()):
-        raise InputError(f"it holds huge weights; {AGAIN}")
-    if not isinstance(known := training["trained_for"], dict) or known.keys() != _LIMITS:
-        raise ValueError
-    return matrices
+    return checked_matrices(tensors, training, shapes, STRIP, _LIMITS)
 
 
 def read_model(path: StrPath) -> ValueModel:

@@ -153,6 +153,7 @@ def test_a_save_of_version_5_opens_and_resumes(tmp_path):
         (["solve", "SAVE", "--preflop", LINE], "board: --preflop needs one"),
         (["solve", "FILE", "--preflop", "BTN raise", "--board", "Ks9h5s"], "BTN takes the pot"),
         (["solve", "--resume", "SAVE"], "it is a preflop solve"),
+        (["show", "SAVE", "--resolve"], "a table is not re-solved"),
         (["convert", "hu-100bb"], "is a table"),
         (["batch", "FILE", "--preflop", LINE, "--out", "unused"], "boards: --preflop needs them"),
     ],

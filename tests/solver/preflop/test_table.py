@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from solver import InputError, Table, start
+from solver.poker.prizes import prize_equity
 from solver.preflop.ready import ready_tables
 from solver.preflop.tournament import Tournament
 from solver.spot.ready import ready_spots
@@ -78,6 +79,17 @@ def test_prize_equities_against_every_finishing_order(others):
     for row, equities in zip(stacks, found, strict=True):
         exact = by_orders(payouts, [*row.tolist(), *others])[:4]
         assert equities == pytest.approx(list(map(float, exact)), abs=2e-5)
+
+
+def test_a_large_field_agrees_with_the_equity_of_two_players():
+    rng, payouts = np.random.default_rng(0), tuple(1e4 / (1 + place // 9) for place in range(45))
+    started, others = rng.uniform(5, 60, 9), tuple(rng.uniform(2, 90, 50))
+    stacks = started + np.outer([0, 0.5, 4], [1, -1, *[0] * 7])
+    found = Tournament(payouts, others, ()).equities(started, stacks)[:, 0]
+    equity = prize_equity(payouts, (*started[2:], *others), started[:2].sum())
+    known = np.array([equity(*row[:2]) for row in stacks])
+    assert found == pytest.approx(known, rel=1e-5)
+    assert np.diff(found) == pytest.approx(np.diff(known), rel=1e-3)
 
 
 def test_those_who_go_out_together_are_placed_by_their_starting_stacks():
