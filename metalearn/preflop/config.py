@@ -43,13 +43,13 @@ class PreflopConfig:
     """An epoch adds data and fits a network to all of it. A longer run continues a shorter one."""
 
     seed: int = 0
-    epochs: int = 2
+    epochs: int = 3
     hands: int = 144  # that a range is thinned to
     turn_step: int = 5  # every so many turn cards stand for all of them
     iterations: int = 40  # of the search, for a label
     shard: int = 50  # labels in one job and one file
     invented_shards: int = 120  # of the first epoch, whose ranges come from no solver
-    shards: int = 80  # added in each later epoch
+    shards: int = 72  # added in each later epoch
     width: int = 48  # of the layers that every class goes through
     layers: int = 2
     summary: int = 64  # the width of the network that reads both ranges' means
@@ -57,7 +57,7 @@ class PreflopConfig:
     passes: float = 6.0  # so many passes over the data
     batch: int = 32  # labels in an update
     learning_rate: float = 0.01
-    weight_decay: float = 0.1
+    weight_decay: float = 0.03
 
     def __post_init__(self) -> None:
         check_fields(self, {}, _LIMITS)

@@ -13,7 +13,8 @@ from torch.nn.functional import hardswish
 
 from metalearn.preflop.config import PreflopConfig
 from metalearn.preflop.inputs import Inputs
-from metalearn.preflop.module import dense, forward, initial_matrices
+from metalearn.preflop.labels import LIVE_HANDS
+from metalearn.preflop.module import Outputs, dense, forward, initial_matrices
 from metalearn.preflop.variates import code_tables, variate_means
 from metalearn.value.soap import Soap
 from solver.engine.model_files import Tensors
@@ -23,50 +24,58 @@ from solver.preflop.network import shapes
 
 _WARM_UP = 30  # updates
 _LUCK_WIDTH = 32
-_DYNAMIC = 3  # variates that depend on the ranges
+_MATCHED = 2  # variates of a hand against the opposing range: its lead, and how much it faces
 _LABELS_AT_ONCE = 128
 
 
 def _luck_shapes() -> dict[str, tuple[int, int]]:
     """A small network, which only the fit has, gives each player's multiples of the variates."""
-    variates = _DYNAMIC + sum(table.shape[1] for table in code_tables())
+    variates = _MATCHED + 3 * sum(table.shape[1] for table in code_tables())
     return {"luck": (CONTEXT + 5, _LUCK_WIDTH), "luck_head": (_LUCK_WIDTH + 1, variates)}
 
 
 @functools.cache
-def _constants() -> tuple[list[Tensor], Tensor, Tensor]:
+def _constants() -> tuple[list[Tensor], Tensor, Tensor, Tensor]:
     prior = torch.tensor(PRIOR, dtype=torch.float32)
-    return [torch.tensor(table) for table in code_tables()], torch.tensor(variate_means()), prior
+    own, others = map(torch.tensor, variate_means())
+    return [torch.tensor(table) for table in code_tables()], own, others, prior
+
+
+def _multiples(
+    matrices: Mapping[str, Tensor], batch: Mapping[str, Tensor], outputs: Outputs
+) -> Tensor:
+    """`[label, player, variate]`. They must not depend on the flop, or a mean would not be zero."""
+    ranges, context, prior = batch["ranges"], batch["context"], _constants()[-1]
+    narrowness = (prior * ranges**2).sum(-1).log() / 2 - 1
+    lead = (prior * ranges * outputs.facing * outputs.leads).sum(-1)
+    seat = torch.tensor([-1.0, 1.0]).expand_as(lead)
+    sides = torch.stack([seat, 5 * lead, narrowness, narrowness.flip(1)], -1)
+    known = torch.cat([context[:, None].expand(-1, 2, -1), sides], -1)
+    multiples = dense(matrices["luck_head"], hardswish(dense(matrices["luck"], known)))
+    return multiples * context[:, 0, None, None] / 4
+
+
+def _flop_luck(multiples: Tensor, batch: Mapping[str, Tensor]) -> Tensor:
+    """`[label, player, hand]`, from the variates of the hand and those of both ranges."""
+    tables, own_means, other_means, _ = _constants()
+    codes, classes = batch["codes"].long().unbind(-1), batch["classes"].long()
+    variates = torch.cat([table[code] for table, code in zip(tables, codes, strict=True)], -1)
+    of_hand, of_own, of_opposing = multiples.unflatten(-1, (3, -1, 1)).unbind(2)
+    usual = (batch["ranges"] / LIVE_HANDS @ other_means.flatten(1)).unflatten(-1, own_means.shape)
+    of_ranges = batch["range_weight"][:, :, None] @ variates - usual  # by class, as it blocks flops
+    by_class = of_ranges @ of_own + of_ranges.flip(1) @ of_opposing - own_means @ of_hand
+    return (variates @ of_hand)[..., 0] + by_class[..., 0].gather(2, classes)
 
 
 def residuals(matrices: Mapping[str, Tensor], batch: Mapping[str, Tensor]) -> Tensor:
-    """`[label, player, hand]` in pots: what neither the network nor the luck of the flop explains.
-
-    Nothing that multiplies a variate may depend on the flop, or its mean would not be zero.
-    """
-    tables, means, prior = _constants()
-    ranges, context, classes = batch["ranges"], batch["context"], batch["classes"].long()
-    outputs = forward(matrices, ranges, context)
-    gains, facing, leads = (each.gather(2, classes) for each in outputs)
-
-    widths = 1 / (prior * ranges**2).sum(-1)
-    range_lead = (prior * ranges * outputs.facing * outputs.leads).sum(-1)
-    seat = torch.tensor([-1.0, 1.0]).expand_as(widths)
-    sides = torch.stack(
-        [seat, 5 * range_lead, *(1 + w.log() / 2 for w in (widths, widths.flip(1)))], -1
-    )
-    known = torch.cat([context[:, None].expand(-1, 2, -1), sides], -1)
-    multiples = dense(matrices["luck_head"], hardswish(dense(matrices["luck"], known)))
-    multiples = multiples * context[:, 0, None, None] / 4
-    of_lead, of_range, of_facing = multiples[..., :_DYNAMIC].split(1, -1)
-    range_luck = (batch["range_weight"] * batch["lead"]).sum(-1) - range_lead
-    luck = of_lead * (batch["lead"] - facing * leads) + of_range * range_luck[..., None]
+    """`[label, player, hand]` in pots: what neither the network nor the flop's luck explains."""
+    outputs = forward(matrices, batch["ranges"], batch["context"])
+    gains, facing, leads = (each.gather(2, batch["classes"].long()) for each in outputs)
+    multiples = _multiples(matrices, batch, outputs)
+    of_lead, of_facing = multiples[..., :_MATCHED].split(1, -1)
+    luck = of_lead * (batch["lead"] - facing * leads)
     luck = luck + (of_facing + gains.detach()) * (batch["facing"] - facing)
-    by_code = multiples[..., _DYNAMIC:].split([table.shape[1] for table in tables], -1)
-    fixed = -(multiples[..., _DYNAMIC:] @ means.T).gather(2, classes)
-    for own, table, code in zip(by_code, tables, batch["codes"].long().unbind(-1), strict=True):
-        fixed = fixed + (own @ table.T).gather(2, code)
-    return (batch["gain"] - luck) / facing - gains - fixed
+    return (batch["gain"] - luck) / facing - gains - _flop_luck(multiples[..., _MATCHED:], batch)
 
 
 def _batch(data: Inputs, rows: np.ndarray | slice) -> dict[str, Tensor]:

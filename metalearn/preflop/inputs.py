@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from metalearn.preflop.labels import thinning_chances
+from metalearn.preflop.labels import LIVE_HANDS, thinning_chances
 from metalearn.preflop.variates import flop_codes
 from solver.preflop.classes import CLASS_OF
 from solver.preflop.network import contexts, densities
@@ -20,7 +20,9 @@ Inputs = dict[str, np.ndarray]
 def _weights(label: np.ndarray) -> np.ndarray:
     """A flop that blocks much of a range makes thinning keep more of the rest. This undoes it."""
     usual = [
-        thinning_chances(shares.astype(float), np.arange(len(CLASS_OF)), len(combos) * 1326 / 1176)
+        thinning_chances(
+            shares.astype(float), np.arange(len(CLASS_OF)), len(combos) * 1326 / LIVE_HANDS
+        )
         for shares, combos in zip(label["ranges"], label["combo"], strict=True)
     ]
     chance = label["chance"].astype(float)
@@ -54,4 +56,6 @@ def _range_weights(labels: np.ndarray) -> np.ndarray:
     own = np.take_along_axis(
         densities(labels["ranges"].astype(float)), CLASS_OF[labels["combo"]], 2
     )
-    return own / np.where(labels["chance"], labels["chance"], np.inf).astype(np.float32) / 1176
+    return (
+        own / np.where(labels["chance"], labels["chance"], np.inf).astype(np.float32) / LIVE_HANDS
+    )

@@ -34,7 +34,7 @@ from solver.spot import Spot
 _TRACE = 1e-5  # of a range, for a hand outside it: the solver asks what entering would be worth
 _STRAYS = 0.35  # of the hands that are kept, the share that is spread evenly over the classes
 _TURN_GROUPS = 5
-_LIVE_HANDS = 1176  # that a flop leaves
+LIVE_HANDS = 1176  # that a flop leaves
 
 
 class Leaf(NamedTuple):
@@ -144,7 +144,7 @@ def searched_label(
     rng: np.random.Generator, leaf: Leaf, flop: Sequence[int] | None = None
 ) -> np.ndarray:
     """The same from `solve --fast` at its defaults, for the ranges' own hands, without `best`."""
-    label, spot = _dealt(rng, leaf, _LIVE_HANDS, flop)
+    label, spot = _dealt(rng, leaf, LIVE_HANDS, flop)
     oop, ip = shares = label["ranges"].astype(float)[:, CLASS_OF]
     root = solve(spot.replace(oop=oop, ip=ip), fast=True, threads=1).at()
     masks = (1 << COMBOS.astype(np.int64)).sum(axis=1)

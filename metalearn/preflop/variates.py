@@ -11,7 +11,7 @@ import functools
 import numpy as np
 
 from metalearn.preflop.showdowns import distinct_boards
-from solver.poker.cards import COMBOS
+from solver.poker.cards import COMBOS, blocked_by
 from solver.poker.evaluator import strengths
 from solver.poker.hand_types import draws, made_hands
 from solver.poker.names import DRAWS, MADE_HANDS
@@ -39,6 +39,7 @@ def flop_codes(flop: np.ndarray, combos: np.ndarray) -> np.ndarray:
     places = [ranked[order].searchsorted(ranked[combos], side) for side in ("left", "right")]
     below = np.pad((_reference_ranges() * (ranked >= 0))[:, order].cumsum(axis=1), ((0, 0), (1, 0)))
     standings = _STEPS * (below[:, places[0]] + below[:, places[1]]) / (2 * below[:, -1:])
+    # 1 if it is paired, 2 if a straight is possible, 3 if its top two cards are close, or else 0.
     shape = len(ranks) < 3 or 2 * (ranks[-1] - ranks[0] < 5) or 3 * (ranks[-1] - ranks[1] < 3)
     texture = (len({card & 3 for card in cards}) - 1) * 8 + 4 * (ranks[-1] >= 10) + shape
     held = COMBOS[combos]
@@ -59,16 +60,20 @@ def code_tables() -> list[np.ndarray]:
 
 
 @functools.cache
-def variate_means() -> np.ndarray:
-    """`[class, variate]`, over all flops that a hand of the class leaves."""
-    counts = np.zeros((CODES, CLASSES, _STEPS + 1))
-    for flop, copies in zip(*distinct_boards(3), strict=True):
-        combos = np.flatnonzero(~np.isin(COMBOS, flop).any(axis=1))
-        np.add.at(
-            counts, (np.arange(CODES), CLASS_OF[combos, None], flop_codes(flop, combos)), copies
+def variate_means() -> tuple[np.ndarray, np.ndarray]:
+    """Over all flops that a hand of a class leaves: its own variates, `[class, variate]`; and those
+    of the other hands that the flop leaves, summed by class, `[other class, class, variate]`."""
+    flops, copies = distinct_boards(3)
+    members, live, sums = np.eye(CLASSES, dtype=np.float32)[CLASS_OF], [], []
+    for flop in flops:
+        combos = np.flatnonzero(~blocked_by(flop))
+        codes = flop_codes(flop, combos).T
+        variates = np.hstack(
+            [table[code] for table, code in zip(code_tables(), codes, strict=True)]
         )
-    counts /= counts.sum(axis=2, keepdims=True)
-    means = [
-        each[:, : len(table)] @ table for each, table in zip(counts, code_tables(), strict=True)
-    ]
-    return np.hstack(means).astype(np.float32)
+        live.append(np.bincount(CLASS_OF[combos], minlength=CLASSES))
+        sums.append(members[combos].T @ variates)
+    deals = copies @ np.array(live)
+    own = np.tensordot(copies, sums, 1) / deals[:, None]
+    others = np.tensordot(copies[:, None] * np.array(live) / deals, sums, (0, 0)).swapaxes(0, 1)
+    return own.astype(np.float32), others.astype(np.float32, "C")

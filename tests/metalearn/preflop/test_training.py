@@ -1,4 +1,7 @@
+import math
+
 import numpy as np
+import pytest
 import torch
 
 from metalearn.preflop import fitting
@@ -7,9 +10,11 @@ from metalearn.preflop.inputs import described
 from metalearn.preflop.invented import invented_leaf
 from metalearn.preflop.labels import Effort, Leaf, draw_label, label_type, searched_label
 from metalearn.preflop.tables import TRAINED_FOR, draw_table, solved_leaves
+from metalearn.preflop.variates import variate_means
 from solver import Table, solve
 from solver.poker.cards import parse_cards
-from solver.preflop.classes import CLASS_OF, by_class
+from solver.poker.names import DRAWS, MADE_HANDS
+from solver.preflop.classes import CLASS_NAMES, CLASS_OF, by_class
 from solver.preflop.network import read_model, shipped_model
 from solver.ranges import parse_range
 
@@ -33,20 +38,29 @@ def test_a_label_is_what_a_search_of_its_flop_gives():
             assert np.abs(off).mean() <= tolerance, name
 
 
-def test_the_control_variates_have_a_mean_of_zero():
-    """With any multiples, what they take from the labels of one leaf averages out over flops."""
+def test_the_means_of_the_control_variates_are_exact():
+    own, others = variate_means()
+    aces, flops = CLASS_NAMES.index("AA"), math.comb(50, 3)
+    sets = 2 * (math.comb(48, 2) - 12 * math.comb(4, 2))
+    assert own[aces, MADE_HANDS.index("Set")] == pytest.approx(sets / flops)
+    monotone, one_suit = len(MADE_HANDS) + len(DRAWS), 2 * (math.comb(12, 3) + math.comb(13, 3))
+    assert others[:, aces, monotone].sum() == pytest.approx(1176 * one_suit / flops)
+
+
+def test_luck_averages_out_over_flops():
+    """With any multiples, the control variates take nothing from the mean of one leaf's labels."""
     rng, config = np.random.default_rng(0), PreflopConfig(width=8, layers=1, summary=8)
     leaf = Leaf(np.array([by_class(parse_range(t)) for t in ("22+,A2s+,KTo+", "54s+,A2o+")]), 0.1)
-    data = described(np.stack([draw_label(rng, leaf, Effort(48, 5, 1)) for _ in range(150)]))
+    data = described(np.stack([draw_label(rng, leaf, Effort(48, 5, 1)) for _ in range(80)]))
     batch = {name: torch.tensor(array) for name, array in data.items()}
     matrices = {name: torch.tensor(matrix) for name, matrix in fitting.untrained(config).items()}
     plain = fitting.residuals(matrices, batch)
-    for variate in range(matrices["luck_head"].shape[1]):
+    for variates in [0], [1], *np.array_split(range(2, matrices["luck_head"].shape[1]), 12):
         head = torch.zeros_like(matrices["luck_head"])
-        head[-1, variate] = 1
-        taken = (fitting.residuals(matrices | {"luck_head": head}, batch) - plain) * batch["weight"]
-        by_label = taken.mean((1, 2)) if variate != 1 else taken[:, 0].mean(1)
-        assert abs(by_label.mean()) < 4 * by_label.std() / len(by_label) ** 0.5 + 1e-5, variate
+        head[-1, variates] = torch.tensor(rng.random(len(variates)), dtype=torch.float32)
+        taken = fitting.residuals(matrices | {"luck_head": head}, batch) - plain
+        by_label = (taken * batch["weight"])[:, 0].mean(1)
+        assert abs(by_label.mean()) < 3.5 * by_label.std() / len(by_label) ** 0.5, variates
 
 
 def test_the_shipped_network_explains_new_labels():
