@@ -6,6 +6,7 @@ import errno
 import functools
 import io
 import math
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -71,6 +72,13 @@ class ChoiceOrOwn(click.Choice):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return value if is_reference(str(value)) else super().convert(value, param, ctx)
+
+
+class GameChoice(ChoiceOrOwn):
+    """A user's own games may also be a folder."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if os.path.isdir(value) else super().convert(value, param, ctx)
 
 
 def memory_size(text: str) -> int:
@@ -201,7 +209,13 @@ save_options = options(
     ),
     option("--resume", type=PATH, metavar="FILE", help="Go on with a saved solve."),
 )
-game_option = option("--game", type=click.Choice(GAMES), help="Default: river_poker.")
+game_option = option(
+    "--game",
+    type=GameChoice(GAMES),
+    metavar="GAME",
+    help=f"One of {', '.join(GAMES)}; or your own, as MODULE:FUNCTION or a folder of Gambit files. "
+    "Default: river_poker.",
+)
 
 
 def stepper_for(flags: dict[str, Any]) -> Callable[..., Any] | None:

@@ -13,7 +13,9 @@ from rich.table import Table
 from rich.text import Text
 
 from metalearn.paper import contenders, evaluation, runs
-from metalearn.paper.games.distributions import GAMES, RIVER
+from metalearn.paper.games.distributions import GAMES, OWN, RIVER, Stream
+from metalearn.paper.games.own import Distribution, own_distribution, unnamed
+from metalearn.paper.models import load as load_network
 from metalearn.paper.stepper import NetworkStepper
 from metalearn.preflop import training as preflop_training
 from metalearn.rule import training as rule_training
@@ -21,6 +23,7 @@ from metalearn.trainers import shards
 from metalearn.trainers.request import Request
 from metalearn.value import training as value_training
 from solver.console import ProgressBar, say, say_compiling
+from solver.efg.game import ExtensiveGame
 from solver.engine.algorithms.catalog import NETWORKS
 from solver.errors import InputError
 from solver.files import atomic_write, check_writable
@@ -31,6 +34,10 @@ from solver.spot import Spot
 DATA_VERSION = 1
 _RIVER_LEVELS, _MATRIX_LEVELS = (1, 0.5, 0.1, 0.05), (0.1, 0.05, 0.01, 0.005)
 _RIVER_GAMES, _MATRIX_GAMES = 128, 1024
+_OWN_LEVELS, _OWN_GAMES = (
+    (0.03, 0.01, 0.003, 0.001),
+    32,
+)  # the levels are shares of the payoff range
 _CLASSIC_ITERATIONS = 256  # they are cheap, and CFR needs this many to fill its row of Table 1
 
 
@@ -92,22 +99,35 @@ def evaluate(
     _heed_cpu_quota()
     if game is None and models:
         game = contenders.game_of(models[0])
+        if game == OWN:
+            raise unnamed(models[0])
+    if (own := own_distribution(game)) is not None:
+        game = OWN
+        _require_trained_on(own, models)
     names = GAMES if game is None and out is not None else (game or RIVER,)
     entries = {name: contenders.choose(name, algorithms, models) for name in names}
     folder = None if out is None else _prepared(Path(out))
     for name, entered in entries.items():
-        count = games or (_RIVER_GAMES if name == RIVER else _MATRIX_GAMES)
-        results = _compare(name, entered, count, iterations, seed or 0, folder is not None)
-        levels = _RIVER_LEVELS if name == RIVER else _MATRIX_LEVELS
+        count = games or {RIVER: _RIVER_GAMES, OWN: _OWN_GAMES}.get(name, _MATRIX_GAMES)
+        levels: Sequence[float] = _RIVER_LEVELS if name == RIVER else _MATRIX_LEVELS
+        title, unseen = name, []
+        if own is not None:
+            title, count = own.name, own.unseen(count)
+            unseen = [own.game(Stream.EVALUATION, seed or 0, index) for index in range(count)]
+            levels = [
+                float(f"{share * (own.first.payoff_range or 1):.1g}") for share in _OWN_LEVELS
+            ]
+        detailed = folder is not None
+        results = _compare(title, unseen or name, entered, count, iterations, seed or 0, detailed)
         data = {
             "version": DATA_VERSION,
-            "game": name,
+            "game": title,
             "games": count,
             "seed": seed or 0,
             "algorithms": {result.contender.label: result.to_dict(levels) for result in results},
         }
         if not as_json:
-            _print_table(f"{name}, mean of {count:,} unseen games", results, levels)
+            _print_table(f"{title}, mean of {count:,} unseen games", results, levels)
         elif name == names[0]:
             print(json.dumps(data))
         if folder is not None:
@@ -115,9 +135,15 @@ def evaluate(
 
             with atomic_write(folder / f"{name}.json") as file:
                 file.write(json.dumps(data).encode())
-            plot_evaluation(name, results, seed or 0, folder)
+            plot_evaluation(name, results, seed or 0, folder, title)
     if folder is not None:
         say(f"Wrote the figures and their data to {folder}")
+
+
+def _require_trained_on(own: Distribution, paths: Sequence[str]) -> None:
+    for path in paths:
+        if contenders.game_of(path) == OWN:
+            own.require_trained(load_network(path).config.tree, path)
 
 
 def _prepared(folder: Path) -> Path:
@@ -130,7 +156,8 @@ def _prepared(folder: Path) -> Path:
 
 
 def _compare(
-    game: str,
+    title: str,
+    game: str | Sequence[ExtensiveGame],
     entered: Sequence[contenders.Contender],
     count: int,
     iterations: int | None,
@@ -141,7 +168,7 @@ def _compare(
     with ProgressBar() as bar:
 
         def tick(done: int) -> None:
-            status = f"{game}: {entered[len(results)].label}, game {done:,} of {count:,}"
+            status = f"{title}: {entered[len(results)].label}, game {done:,} of {count:,}"
             bar.show((len(results) + done / count) / len(entered), status)
 
         for contender in entered:
@@ -172,7 +199,7 @@ def _print_table(title: str, results: Sequence[evaluation.Result], levels: Seque
         gaps = [f"{result.mean[mark - 1]:#.3g}" for mark in marks]
         table.add_row(Text(result.contender.label), result.contender.updates, *steps, *gaps)
     console = Console(highlight=False)
-    console.print(title, style="bold")
+    console.print(Text(title), style="bold")
     console.print("Iterations to each exploitability, and exploitability at each iteration")
     console.print(table)
     console.print()

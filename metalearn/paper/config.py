@@ -10,15 +10,16 @@ from typing import Any
 
 from metalearn.fields import check_fields
 from metalearn.paper.games.deals import RIVER_HANDS
-from metalearn.paper.games.distributions import GAMES, RIVER
+from metalearn.paper.games.distributions import GAMES, OWN, RIVER
 from metalearn.paper.games.features import FEATURES
 from metalearn.paper.variants import VARIANTS, Variant
 from solver.spot.values import mapping
 
 PRESETS = {"paper": Path(__file__).with_name("presets") / "paper.yaml"}
+MOST_ACTIONS = 256  # at an infostate of a user's game: each has its inputs and its output
 
 _CHOICES = {
-    "game": GAMES,
+    "game": (*GAMES, OWN),
     "algorithm": tuple(VARIANTS),
     "encoding": tuple(FEATURES),
     "loss": ("self_play", "cumulative", "oblivious", "exploitability"),
@@ -26,6 +27,8 @@ _CHOICES = {
 }
 _LIMITS = {
     "seed": (0, 2**32 - 1),
+    "tree": (0, 2**32 - 1),
+    "actions": (0, MOST_ACTIONS),
     "width": (1, 1024),
     "alpha": (1e-6, 1e6),
     "eta": (1e-3, 1e3),
@@ -87,6 +90,9 @@ class NetworkConfig:
     checkpoint_every: int = 50
     validate_every: int = 400
     validation_games: int = 4
+    # Of a user's games, and no settings: their tree's checksum, and its widest infostate
+    tree: int = 0
+    actions: int = 0
 
     def __post_init__(self) -> None:
         check_fields(self, _CHOICES, _LIMITS)
@@ -109,10 +115,14 @@ class NetworkConfig:
         return self.entropy / epoch
 
 
-KEYS = tuple(field.name for field in fields(NetworkConfig))
+FIELDS = tuple(field.name for field in fields(NetworkConfig))
+TREE_FIELDS = ("tree", "actions")
+KEYS = tuple(name for name in FIELDS if name not in TREE_FIELDS)
 
 
 def configure(settings: Mapping[str, Any]) -> NetworkConfig:
     """The defaults for the game that `settings` name, with `settings` laid over them."""
-    given = NetworkConfig(**mapping(settings, KEYS))
-    return given if given.game == RIVER else NetworkConfig(**{**_MATRIX_DEFAULTS, **settings})
+    given = NetworkConfig(**mapping(settings, FIELDS))
+    return (
+        given if given.game in (RIVER, OWN) else NetworkConfig(**{**_MATRIX_DEFAULTS, **settings})
+    )

@@ -7,18 +7,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from metalearn.paper import models
-from metalearn.paper.games.distributions import RIVER
+from metalearn.paper.games.distributions import OWN, RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.variants import VARIANTS
-from solver.engine.algorithms.catalog import check_updates
+from solver.efg.own_rules import UpdateRule
+from solver.efg.plugins import imported_rule, is_reference
+from solver.engine.algorithms.catalog import ALGORITHMS, UPDATES, check_updates
 from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.algorithms.meta_file import FORMAT as META_FORMAT
 from solver.engine.algorithms.meta_file import read_model, shipped_rule
-from solver.errors import InputError, quoted, suggest
+from solver.errors import InputError, in_field, quoted, suggest
 
 META = "meta"
 # The paper's six baselines as it ran them, then the two alternating rules that it left out.
 BASELINES = ("cfr", "cfr+", "pcfr", "pcfr+", "dcfr:simultaneous", "spcfr+", "dcfr", "dcfr+")
+_OWN_BASELINES = ("pdcfr+", "hs-dcfr", "hs-pcfr+")  # in place of the networks, which need training
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Contender:
     algorithm: str
     updates: str
     model: Model | None = None  # of a network
-    rule: Rule | None = None  # of an algorithm that runs inside the solver
+    rule: Rule | UpdateRule | None = None  # of an algorithm that runs inside the solver
 
 
 def game_of(path: str) -> str:
@@ -44,12 +47,12 @@ def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender
         algorithm = META if META_FORMAT.holds(path) else models.load(path).config.algorithm
         given.setdefault(algorithm, []).append(path)
     if names is not None:
-        labels = [word.strip().lower() for word in names.split(",") if word.strip()]
+        labels = [_label(word.strip()) for word in names.split(",") if word.strip()]
     elif given:
         counterparts = (VARIANTS[name].counterpart for name in given if name != META)
         labels = [*counterparts, "dcfr+", *given]
     else:
-        labels = [*BASELINES, *VARIANTS]
+        labels = [*BASELINES, *(_OWN_BASELINES if game == OWN else VARIANTS)]
     if not labels:
         raise InputError("algorithms: the list is empty; write it like cfr+,npcfr")
     chosen = []
@@ -70,7 +73,29 @@ def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender
     return chosen
 
 
+def _reference(label: str) -> str | None:
+    """The `module:name` that a label starts with, if it is a user's rule."""
+    words = label.split(":")[:2]
+    built_in = words[0].lower() in ALGORITHMS or words[-1].lower() in UPDATES
+    return None if built_in or not is_reference(":".join(words)) else ":".join(words)
+
+
+def _label(word: str) -> str:
+    return word if _reference(word) else word.lower()
+
+
+def _own(game: str, label: str, reference: str) -> Contender:
+    with in_field("algorithms"):
+        rule = imported_rule(reference)
+    if game == RIVER and isinstance(rule, UpdateRule):
+        raise InputError(f"algorithms: {reference} runs in Python, so not on rivers; change --game")
+    updates = label[len(reference) + 1 :] if label != reference else None
+    return Contender(label, rule.name, check_updates(updates, rule.updates), rule=rule)
+
+
 def _named(game: str, label: str, path: str | None = None) -> Contender:
+    if reference := _reference(label):
+        return _own(game, label, reference)
     name, colon, written = label.partition(":")
     updates = written if colon else None
     if name in VARIANTS:

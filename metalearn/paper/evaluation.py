@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import torch
@@ -21,16 +21,22 @@ from metalearn.paper.games.distributions import MATRICES, Stream, generator
 from metalearn.paper.games.interface import Games, normalise
 from metalearn.paper.games.matrix import MatrixGames
 from metalearn.paper.games.river import RiverGames
+from metalearn.paper.games.sequences import SequenceGames
 from metalearn.paper.selfplay import Iterate, SelfPlay
 from metalearn.paper.stepper import NetworkStepper
-from solver import Solver, solve_matrix
-from solver.engine.algorithms.classic import RULES, Minimizer
+from solver import Decision, Solver, build_game, solve_matrix
+from solver.efg.game import ExtensiveGame
+from solver.efg.own_rules import UpdateRule
+from solver.efg.solver import GameSolver
+from solver.engine.algorithms.classic import Minimizer, Rule
 from solver.engine.kernels.records import PREDICTIVE, SMOOTH
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
 
 PLOTTED = 64  # iterations: twice the paper's training horizon
-DIAGNOSED = 16  # rivers on which regret and predictions are followed, which is slow
+DIAGNOSED = 16  # large games on which regret and predictions are followed, which is slow
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -80,7 +86,7 @@ def diagnose(games: Games, iterates: Iterable[Iterate], predictive: bool) -> dic
 def _is_predictive(contender: Contender) -> bool:
     if contender.model is not None:
         return contender.model.config.variant.predictive
-    return RULES[contender.algorithm].mode in (PREDICTIVE, SMOOTH)
+    return isinstance(contender.rule, Rule) and contender.rule.mode in (PREDICTIVE, SMOOTH)
 
 
 def _replay(games: Games, strategies: Iterable[Tensor], contender: Contender) -> Iterator[Iterate]:
@@ -98,7 +104,8 @@ def _replay(games: Games, strategies: Iterable[Tensor], contender: Contender) ->
 def _classic_strategies(games: RiverGames, contender: Contender) -> Iterator[Tensor]:
     """The solver's current strategy before each iteration."""
     layout = Layout(games.deals[0].game, np.float32)
-    rule, alternating = RULES[contender.algorithm], contender.updates == "alternating"
+    rule, alternating = contender.rule, contender.updates == "alternating"
+    assert isinstance(rule, Rule)
     minimizer = Minimizer(Traverser(layout, 1), rule, alternating, np.float32)
     for done in itertools.count():
         table = torch.zeros(len(games.legal), *games.weight.shape)
@@ -128,17 +135,51 @@ def _on_river(deal: Deal, contender: Contender, iterations: int, detailed: bool)
     return result
 
 
-def _on_rivers(
+def _on_game(game: ExtensiveGame, contender: Contender, iterations: int, detailed: bool) -> Result:
+    trace: list[float] = []
+    if contender.model is None:
+        solver = GameSolver(game, contender.rule, updates=contender.updates, threads=1)
+        played = [solver.current_strategy()]
+        for _ in range(min(iterations, PLOTTED) if detailed else 0):
+            solver.step()
+            trace.append(solver.exploitability())
+            played.append(solver.current_strategy())
+        solution = solver.run(iterations=iterations, trace=True)
+        if solution.stopped == "interrupt":
+            raise KeyboardInterrupt
+        result = Result(
+            contender,
+            np.array([trace + (solution.trace or [])]),
+            solution.seconds.iterate / iterations,
+        )
+        if detailed:
+            games = SequenceGames([game])
+            replayed = _replay(games, map(games.table, played), contender)
+            result.details = diagnose(games, replayed, _is_predictive(contender))
+        return result
+    games, exact = SequenceGames([game]), SequenceGames([game], torch.float64)
+    play, iterates, seconds = SelfPlay(contender.model, games, contender.updates), [], 0.0
+    for _ in range(iterations):
+        began, iterate = time.perf_counter(), play.step()
+        seconds += time.perf_counter() - began
+        trace.append(float(exact.exploitability(normalise(play.average().double(), exact.legal))))
+        if detailed and play.iteration <= PLOTTED:
+            iterates.append(iterate)
+    details = diagnose(games, iterates, _is_predictive(contender)) if detailed else {}
+    return Result(contender, np.array([trace]), seconds / iterations, details)
+
+
+def _one_by_one(
+    run: Callable[[T, Contender, int, bool], Result],
+    games: Iterable[T],
     contender: Contender,
-    generators: list[np.random.Generator],
     iterations: int,
     detailed: bool,
     tick: Callable[[int], None],
 ) -> Result:
     results = []
-    for index, rng in enumerate(generators):
-        followed = detailed and index < DIAGNOSED
-        results.append(_on_river(draw_river(rng), contender, iterations, followed))
+    for index, game in enumerate(games):
+        results.append(run(game, contender, iterations, detailed and index < DIAGNOSED))
         tick(index + 1)
     details = {
         name: np.mean([result.details[name] for result in results[:DIAGNOSED]], 0)
@@ -149,14 +190,23 @@ def _on_rivers(
     return Result(contender, traces, min(result.seconds for result in results), details)
 
 
+def _matrix_game(payoffs: np.ndarray) -> ExtensiveGame:
+    def node(moves: tuple) -> Any:
+        player = len(moves)
+        return payoffs[moves] if player == 2 else Decision(player, "", range(payoffs.shape[player]))
+
+    return build_game(node)
+
+
 def _on_matrices(
     contender: Contender, payoffs: np.ndarray, iterations: int, detailed: bool
 ) -> Result:
     games, plotted = MatrixGames(torch.tensor(payoffs)), min(iterations, PLOTTED)
     began = time.perf_counter()
     if contender.model is None:
+        assert isinstance(contender.rule, Rule)
         solution = solve_matrix(
-            payoffs, contender.algorithm, iterations=iterations + 1, updates=contender.updates
+            payoffs, contender.rule, iterations=iterations + 1, updates=contender.updates
         )
         seconds, trace = time.perf_counter() - began, solution.trace[:, :iterations]
         played, averages = (
@@ -190,7 +240,7 @@ def evaluation_payoffs(game: str, seed: int, count: int) -> np.ndarray:
 
 @torch.no_grad()
 def evaluate(
-    game: str,
+    game: str | Sequence[ExtensiveGame],
     contender: Contender,
     *,
     games: int,
@@ -199,8 +249,17 @@ def evaluate(
     detailed: bool = False,
     tick: Callable[[int], None] = lambda done: None,
 ) -> Result:
-    """Every contender gets the same games. `tick` hears how many are done."""
+    """Every contender gets the same games: a built-in kind, or those given.
+
+    `tick` hears how many are done.
+    """
+    rest = contender, iterations, detailed, tick
+    if not isinstance(game, str):
+        return _one_by_one(_on_game, game, *rest)
     if game in MATRICES:
-        return _on_matrices(contender, evaluation_payoffs(game, seed, games), iterations, detailed)
-    generators = [generator(Stream.EVALUATION, seed, index) for index in range(games)]
-    return _on_rivers(contender, generators, iterations, detailed, tick)
+        payoffs = evaluation_payoffs(game, seed, games)
+        if isinstance(contender.rule, UpdateRule):
+            return _one_by_one(_on_game, map(_matrix_game, payoffs), *rest)
+        return _on_matrices(contender, payoffs, iterations, detailed)
+    generators = (generator(Stream.EVALUATION, seed, index) for index in range(games))
+    return _one_by_one(_on_river, map(draw_river, generators), *rest)

@@ -163,21 +163,24 @@ def _simplexes(results: Sequence[Result], detail: str, seed: int) -> Figure:
     return figure
 
 
-def plot_evaluation(game: str, results: Sequence[Result], seed: int, folder: Path) -> None:
+def plot_evaluation(
+    game: str, results: Sequence[Result], seed: int, folder: Path, title: str
+) -> None:
     """Write `GAME-NAME.png` for each of the paper's figures about that game."""
     unit = " (antes)" if game == RIVER else ""
     trained = {result.contender.model.config.game for result in results if result.contender.model}
     foreign = game == UNIFORM_MATRIX and trained == {ROCK_PAPER_SCISSORS}
-    title = f"{game}, trained on {ROCK_PAPER_SCISSORS}" if foreign else game
+    title = title.replace("$", r"\$") + f", trained on {ROCK_PAPER_SCISSORS}" * foreign
     figures = {"exploitability": _curves(results, None, title, f"exploitability{unit}")}
     for name, detail, label in _DETAILS:
         if any(detail in result.details for result in results):
             figures[name] = _curves(results, detail, title, label + unit)
     if game == RIVER:
         figures["wall-time"] = _wall_time(results)
-    if game == ROCK_PAPER_SCISSORS:
+    followed = [result for result in results if "average_strategy" in result.details]
+    if game == ROCK_PAPER_SCISSORS and followed:
         for kind in ("average", "current"):
-            figures[f"{kind}-strategy"] = _simplexes(results, f"{kind}_strategy", seed)
+            figures[f"{kind}-strategy"] = _simplexes(followed, f"{kind}_strategy", seed)
     for name, figure in figures.items():
         _write(figure, folder / f"{game}-{name}.png")
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from metalearn.paper.config import KEYS, NetworkConfig
-from metalearn.paper.games import features, matrix, river
-from metalearn.paper.games.distributions import RIVER, ROCK_PAPER_SCISSORS
+from metalearn.paper.config import FIELDS, TREE_FIELDS, NetworkConfig
+from metalearn.paper.games import features, matrix, river, sequences
+from metalearn.paper.games.distributions import MATRICES, OWN, RIVER, ROCK_PAPER_SCISSORS
 from metalearn.paper.minimizers import INPUTS_PER_ACTION
 from metalearn.paper.network import Network
 from solver.engine.model_files import ModelFormat
@@ -47,9 +47,10 @@ class Model:
 
     @classmethod
     def untrained(cls, config: NetworkConfig) -> Model:
-        on_river = config.game == RIVER
-        local, shared = features.FEATURES[config.encoding] if on_river else matrix.FEATURES
-        actions = river.ACTIONS if on_river else matrix.ACTIONS
+        (local, shared), actions = {
+            RIVER: (features.FEATURES[config.encoding], river.ACTIONS),
+            OWN: (sequences.features(config.actions), config.actions),
+        }.get(config.game, (matrix.FEATURES, matrix.ACTIONS))
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(config.seed)
             network = Network(
@@ -68,7 +69,9 @@ def save(model: Model, path: StrPath) -> None:
     tensors = {f"network.{name}": value for name, value in model.network.state_dict().items()}
     tensors |= {f"adam.{name}": value for name, value in model.moments.items()}
     arrays = {name: value.numpy(force=True) for name, value in tensors.items()}
-    config, history = json.dumps(asdict(model.config)), json.dumps(asdict(model.history))
+    omitted = () if model.config.game == OWN else TREE_FIELDS  # which older versions would refuse
+    settings = {key: value for key, value in asdict(model.config).items() if key not in omitted}
+    config, history = json.dumps(settings), json.dumps(asdict(model.history))
     FORMAT.write(path, arrays, config=config, history=history)
 
 
@@ -78,7 +81,7 @@ def load(path: StrPath) -> Model:
         return {name.removeprefix(prefix): torch.tensor(arrays[name]) for name in names}
 
     with FORMAT.reading(path) as (arrays, texts):
-        model = Model.untrained(NetworkConfig(**mapping(json.loads(texts["config"]), KEYS)))
+        model = Model.untrained(NetworkConfig(**mapping(json.loads(texts["config"]), FIELDS)))
         model.network.load_state_dict(part("network."))
         model.history, model.moments = History(**json.loads(texts["history"])), part("adam.")
     return model
@@ -110,13 +113,16 @@ def initial(config: NetworkConfig) -> Model:
 
 def load_for(game: str, algorithm: str, path: StrPath | None = None) -> Model:
     """The model at `path`, or the shipped one. The two matrix games can share their models."""
+    if path is None and game == OWN:
+        raise InputError(f"no shipped {algorithm} plays your own games; train one from scratch")
     if path is None:
         path = shipped_path(game, algorithm)
     model = load(path)
-    if (model.config.game == RIVER) != (game == RIVER):
+    if (trained := model.config.game) != game and not {trained, game} <= MATRICES.keys():
+        titles = {OWN: "your own games"}
         raise InputError(
-            f"model {path}: it was trained on {model.config.game} and cannot play {game}; "
-            f"train one with --game {game}"
+            f"model {path}: it was trained on {titles.get(trained, trained)} and cannot play "
+            f"{titles.get(game, game)}; train one with --game {'GAMES' if game == OWN else game}"
         )
     if (found := model.config.algorithm) != algorithm:
         raise InputError(

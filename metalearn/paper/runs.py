@@ -18,7 +18,8 @@ from torch import distributed
 
 from metalearn.paper import models
 from metalearn.paper.config import KEYS, PRESETS, NetworkConfig, configure
-from metalearn.paper.games.distributions import RIVER
+from metalearn.paper.games.distributions import OWN, RIVER
+from metalearn.paper.games.own import Distribution, own_distribution, unnamed
 from metalearn.paper.models import Model
 from metalearn.paper.training import Trainer, tuned_cpu
 from metalearn.trainers.loop import Run
@@ -70,12 +71,19 @@ class NetworkRun(Run):
     """Its log is written with each checkpoint, so the two always agree."""
 
     def __init__(
-        self, request: Request, model: Model, path: Path, device: torch.device, earlier: Path | None
+        self,
+        request: Request,
+        model: Model,
+        path: Path,
+        device: torch.device,
+        earlier: Path | None,
+        own: Distribution | None,
     ) -> None:
         """`earlier` is the file that the model was resumed from."""
         config = model.config
-        self.model, self._trainer, self.leader = model, Trainer(model, device), is_leader()
-        super().__init__(request, f"{config.algorithm} on {config.game}", path, config.epochs)
+        self.model, self._trainer, self.leader = model, Trainer(model, device, own), is_leader()
+        subject = f"{config.algorithm} on {config.game if own is None else own.name}"
+        super().__init__(request, subject, path, config.epochs)
         self.checkpoint_every, self._skipped = config.checkpoint_every, False
         self._log, self._curve = beside(path, ".metrics.jsonl"), beside(path, ".validation.png")
         check_writable(self._log)
@@ -91,7 +99,7 @@ class NetworkRun(Run):
         return self.model.history.epoch
 
     def working(self) -> contextlib.AbstractContextManager[None]:
-        return tuned_cpu(self.model.config, self.request.threads)
+        return tuned_cpu(self.model.config, self.request.threads, self._trainer.own)
 
     def advance(self) -> float:
         config, history = self.model.config, self.model.history
@@ -165,7 +173,11 @@ def grid_configs(config: NetworkConfig, grid: Any) -> list[NetworkConfig]:
 
 
 def search(
-    request: Request, configs: list[NetworkConfig], out: Path, device: torch.device
+    request: Request,
+    configs: list[NetworkConfig],
+    out: Path,
+    device: torch.device,
+    own: Distribution | None,
 ) -> list[Model]:
     """Train each config beside `out` and copy the best there. Run again, it goes on.
 
@@ -179,7 +191,7 @@ def search(
         model = models.load(path) if earlier else models.initial(config)
         if model.config != config:
             raise InputError(f"out: {path} comes from other settings; move it, or change --out")
-        if not NetworkRun(request, model, path, device, earlier).train():
+        if not NetworkRun(request, model, path, device, earlier, own).train():
             return []
         trained.append(model)
     trained.sort(key=lambda model: model.history.validation[-1][1])
@@ -189,7 +201,7 @@ def search(
 
 
 def _trained(path: StrPath) -> dict[str, Any]:
-    return asdict(models.load(path).config)
+    return {key: value for key, value in asdict(models.load(path).config).items() if key in KEYS}
 
 
 def _report(trained: Sequence[Model], path: Path) -> None:
@@ -210,12 +222,24 @@ def train(request: Request) -> None:
     algorithm, resume = request.algorithm, request.resume
     if grid and resume:
         raise InputError("resume: a grid search goes on by itself; run it again without --resume")
-    shipped = models.shipped_path(game or RIVER, algorithm or NetworkConfig.algorithm)
+    if (own := own_distribution(game)) is not None:
+        game = OWN
+    shipped = models.shipped_path(
+        RIVER if own else game or RIVER, algorithm or NetworkConfig.algorithm
+    )
     named = PRESETS | {"shipped": shipped}
     settings = request.settings((*KEYS, "grid"), _trained, named, game=game, algorithm=algorithm)
     axes = settings.pop("grid", None)
+    if own is not None:
+        settings |= {"tree": own.first.tree_checksum, "actions": own.actions}
+    elif str(settings.get("game")).lower() == OWN:
+        raise unnamed(request.config)
     if resume:
         model = models.load(resume)
+        if model.config.game == OWN:
+            if own is None:
+                raise unnamed(resume)
+            own.require_trained(model.config.tree, resume)
         model.config = resumed(resume, model.config, model.history.epoch, settings)
     else:
         with in_field("config"):
@@ -225,9 +249,9 @@ def train(request: Request) -> None:
     path = request.output_path(stem)
     with process_group(device):
         if grid:
-            trained = search(request, grid_configs(model.config, axes), path, device)
+            trained = search(request, grid_configs(model.config, axes), path, device, own)
         else:
-            run = NetworkRun(request, model, path, device, Path(resume) if resume else None)
+            run = NetworkRun(request, model, path, device, Path(resume) if resume else None, own)
             trained = [model] if run.train() else []
         if trained and is_leader():
             _report(trained, path)

@@ -16,6 +16,9 @@ from torch import distributed
 from metalearn.paper.config import NetworkConfig
 from metalearn.paper.games.deals import RIVER_HANDS
 from metalearn.paper.games.distributions import RIVER, Stream, draw
+from metalearn.paper.games.interface import Games
+from metalearn.paper.games.own import Distribution
+from metalearn.paper.games.sequences import SequenceGames
 from metalearn.paper.losses import meta_loss
 from metalearn.paper.models import Model
 from metalearn.paper.selfplay import SelfPlay
@@ -32,7 +35,9 @@ class Update(NamedTuple):
     skipped: bool
 
 
-def _infostates(config: NetworkConfig, hands: int) -> int:
+def _infostates(config: NetworkConfig, hands: int, own: Distribution | None) -> int:
+    if own is not None:
+        return own.infostates
     return 8 * hands if config.game == RIVER else 2
 
 
@@ -41,22 +46,24 @@ def _chunks(indices: range, infostates: int) -> Iterator[range]:
     return (indices[start : start + size] for start in range(0, len(indices), size))
 
 
-def _require_memory(config: NetworkConfig) -> None:
-    each = _infostates(config, config.hands)
+def _require_memory(config: NetworkConfig, own: Distribution | None) -> None:
+    each = _infostates(config, config.hands, own)
     at_once = each * len(next(_chunks(range(config.batch), each)))
     needed = 4 * _KEPT_PER_CHANNEL * config.width * config.horizon * at_once
     if needed > (free := available_memory()):
         raise InputError(
             f"config: an update needs about {format_bytes(needed)} and {format_bytes(free)} is "
-            "free; lower hands, width or horizon"
+            f"free; lower {'hands' if own is None else 'the size of the game'}, width or horizon"
         )
 
 
 @contextlib.contextmanager
-def tuned_cpu(config: NetworkConfig, most_threads: int | None = None) -> Iterator[None]:
+def tuned_cpu(
+    config: NetworkConfig, most_threads: int | None = None, own: Distribution | None = None
+) -> Iterator[None]:
     """Denormals slow an LSTM several times over, and a second thread slows small tensors."""
     threads, flushing = torch.get_num_threads(), sys.float_info.min / 2 == 0
-    small = _infostates(config, config.hands) < _CHUNK
+    small = _infostates(config, config.hands, own) < _CHUNK
     torch.set_num_threads(1 if small else min(most_threads or threads, available_cores()))
     _flush_denormals(True)
     try:
@@ -80,8 +87,10 @@ class Trainer:
     processes changes the result only by rounding.
     """
 
-    def __init__(self, model: Model, device: torch.device | str = "cpu") -> None:
-        self.model, self.device = model, device
+    def __init__(
+        self, model: Model, device: torch.device | str = "cpu", own: Distribution | None = None
+    ) -> None:
+        self.model, self.device, self.own = model, device, own
         grouped = distributed.is_initialized()
         self.rank = distributed.get_rank() if grouped else 0
         self.processes = distributed.get_world_size() if grouped else 1
@@ -90,7 +99,7 @@ class Trainer:
                 f"batch: {model.config.batch} games cannot occupy {self.processes} processes; "
                 "raise it in the config"
             )
-        _require_memory(model.config)
+        _require_memory(model.config, own)
         self._parameters = dict(model.network.to(device).named_parameters())
         self._adam = torch.optim.Adam(self._parameters.values(), betas=(0.9, 0.99))
         for key, value in model.moments.items():
@@ -121,8 +130,8 @@ class Trainer:
         """Mean exploitability at the horizon, on full games that no seed trains on."""
         config, total = self.model.config, 0.0
         indices = range(self.rank, config.validation_games, self.processes)
-        for chunk in _chunks(indices, _infostates(config, RIVER_HANDS)):
-            games = draw(config.game, Stream.VALIDATION, 0, chunk, device=self.device)
+        for chunk in _chunks(indices, _infostates(config, RIVER_HANDS, self.own)):
+            games = self._draw(Stream.VALIDATION, 0, chunk, RIVER_HANDS)
             play = SelfPlay(self.model, games)
             for _ in range(config.horizon):
                 play.step()
@@ -137,6 +146,12 @@ class Trainer:
         distributed.all_reduce(tensor)
         return float(tensor)
 
+    def _draw(self, stream: Stream, seed: int, indices: range, hands: int) -> Games:
+        if self.own is None:
+            game = self.model.config.game
+            return draw(game, stream, seed, indices, hands=hands, device=self.device)
+        return SequenceGames([self.own.game(stream, seed, i) for i in indices], device=self.device)
+
     def _differentiate(self, epoch: int) -> float:
         config, total = self.model.config, 0.0
         model = self.model
@@ -147,15 +162,8 @@ class Trainer:
         indices = range((epoch - 1) * config.batch, epoch * config.batch)[
             self.rank :: self.processes
         ]
-        for chunk in _chunks(indices, _infostates(config, config.hands)):
-            games = draw(
-                config.game,
-                Stream.TRAINING,
-                config.seed,
-                chunk,
-                hands=config.hands,
-                device=self.device,
-            )
+        for chunk in _chunks(indices, _infostates(config, config.hands, self.own)):
+            games = self._draw(Stream.TRAINING, config.seed, chunk, config.hands)
             losses = meta_loss(model, games, config.horizon_at(epoch), config.entropy_at(epoch))
             loss = losses.sum() / config.batch
             loss.backward()

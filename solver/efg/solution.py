@@ -18,12 +18,12 @@ JSON_VERSION = 1
 Strategy = dict[str, dict[str, float]]  # by infostate, and then by action
 
 
-def _probabilities(player: Infostates, plan: np.ndarray) -> np.ndarray:
-    """By sequence. An infostate that the plan never reaches is played uniformly."""
+def probabilities_of(player: Infostates, plan: np.ndarray, noise: float = UNREACHED) -> np.ndarray:
+    """By sequence. An infostate whose weights sum to no more than `noise` is played uniformly."""
     owners = np.repeat(np.arange(len(player.names)), player.counts)
     totals = np.bincount(owners, plan[1:])[owners]
     uniform = 1 / player.counts[owners]
-    return np.append(1.0, np.divide(plan[1:], totals, out=uniform, where=totals > UNREACHED))
+    return np.append(1.0, np.divide(plan[1:], totals, out=uniform, where=totals > noise))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,7 +45,7 @@ class GameSolution:
 
     @functools.cached_property
     def _by_sequence(self) -> list[np.ndarray]:
-        return list(map(_probabilities, self.game.players, self.plans))
+        return list(map(probabilities_of, self.game.players, self.plans))
 
     @functools.cached_property
     def strategy(self) -> tuple[Strategy, ...]:

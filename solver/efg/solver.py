@@ -12,7 +12,7 @@ from solver.efg.layout import lay_out
 from solver.efg.own_rules import UpdatePlay, UpdateRule
 from solver.efg.play import CompiledPlay, Play, noise_for
 from solver.efg.reading import read_game
-from solver.efg.solution import GameSolution
+from solver.efg.solution import GameSolution, probabilities_of
 from solver.engine.algorithms.catalog import CLASSIC, NETWORKS, check_updates
 from solver.engine.algorithms.classic import Rule, classic_rule
 from solver.errors import InputError
@@ -88,6 +88,14 @@ class GameSolver(Loop[GameSolution]):
             for player, side in enumerate(self._play.sides)
             for name in names
         }
+
+    def current_strategy(self) -> list[np.ndarray]:
+        """Each player's probabilities by sequence in the next iteration."""
+        play = self._play
+        return [
+            probabilities_of(player, np.maximum(side.policy[placed.slots], 0), play.noise)
+            for player, side, placed in zip(self.game.players, play.sides, play.layout, strict=True)
+        ]
 
     def exploitability(self) -> float:
         return self.gap()

@@ -18,6 +18,7 @@ ROCK_PAPER_SCISSORS = "rock_paper_scissors"
 UNIFORM_MATRIX = "uniform_matrix_game"
 MATRICES = {ROCK_PAPER_SCISSORS: draw_rock_paper_scissors, UNIFORM_MATRIX: draw_uniform_matrix}
 GAMES = (RIVER, *MATRICES)
+OWN = "own"  # what a config calls a user's distribution, whose name could run code
 
 
 class Stream(enum.IntEnum):
