@@ -118,7 +118,7 @@ def _check_report(tree: Tree, flags: Flags) -> None:
     for name in given(flags, "export_format", "export_streets"):
         raise InputError(f"{name}: a table is exported as a folder of ranges; drop that flag")
     if flags.get("resolve"):
-        raise InputError("resolve: a table is not re-solved; add the size to its file, and solve it")
+        raise InputError("resolve: a table is not re-solved; add the size to its file instead")
     if flags.get("export"):
         table_plain.check_export(flags["export"])
 
