@@ -63,6 +63,19 @@ def check_output(flag: str, path: str | None, *others: str | None) -> None:
     check_writable(path)
 
 
+def check_resumed_rule(asked: Any, path: str) -> None:
+    """A user's rule may have been edited since the save, and kept its name."""
+    if asked is None or isinstance(asked, str):
+        return
+    with container.reading(path) as reader:
+        saved = reader.header["solve"].get("coefficients")
+    if saved is None or saved != getattr(asked, "recipe", None):
+        raise InputError(
+            f"algorithm: {path} was solved with another rule or other coefficients; "
+            "drop --algorithm, or solve afresh"
+        )
+
+
 def announce_compiling() -> None:
     from solver.jit import on_compile
 

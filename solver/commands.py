@@ -19,6 +19,7 @@ from solver.command_steps import (
     Flags,
     announce_compiling,
     check_output,
+    check_resumed_rule,
     given,
     is_game,
     is_table,
@@ -117,6 +118,7 @@ def _start(spot: Spot, options: Flags, stepper: MakeStepper | None) -> Running:
 
 def _resume(path: str, spot: Spot, options: Flags) -> Running:
     _, facts = read_header(path)
+    check_resumed_rule(options.get("algorithm"), path)
     for name, asked in given(options, "algorithm", "updates", "bits").items():
         if getattr(asked, "name", asked) != facts[name] and not (
             asked == 32 and facts.get("provisional")

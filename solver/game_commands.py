@@ -5,7 +5,15 @@ from __future__ import annotations
 import contextlib
 from typing import TYPE_CHECKING, Any
 
-from solver.command_steps import Flags, announce_compiling, check_output, given, resume_command, run
+from solver.command_steps import (
+    Flags,
+    announce_compiling,
+    check_output,
+    check_resumed_rule,
+    given,
+    resume_command,
+    run,
+)
 from solver.console import say, say_notes
 from solver.efg.reading import read_game
 from solver.errors import InputError
@@ -79,6 +87,7 @@ def _solver(source: str | None, flags: Flags) -> GameSolver:
     if (path := flags["resume"]) is None:
         options = given(flags, "updates", "threads", "max_memory")
         return GameSolver(source, flags["algorithm"], **options)
+    check_resumed_rule(flags["algorithm"], path)
     game = None if source is None else read_game(source, max_memory=flags["max_memory"])
     solver: Any = resume(path, game, **given(flags, "threads", "max_memory"))
     for name, asked in given(flags, "algorithm", "updates").items():

@@ -24,6 +24,10 @@ _HISTORY_BYTES, _INFOSTATE_BYTES, _SEQUENCE_BYTES = 120, 400, 120
 _ALWAYS_FITS = 32 << 20
 
 
+class SizeError(InputError):
+    """The game is too large, which is no one node's fault."""
+
+
 class Budget:
     """The memory that a game may take. The machine is asked only once the game is large."""
 
@@ -43,7 +47,7 @@ class Budget:
             self._room, self._settled = available_memory(), True
         if self._used > self._room:
             what = "available" if self._limit is None else "allowed by --max-memory"
-            raise InputError(
+            raise SizeError(
                 f"memory: the game needs more than the {format_bytes(self._room)} {what}; "
                 "use a smaller game"
             )
@@ -54,8 +58,8 @@ def require_two_players(count: int) -> None:
         raise InputError(f"the game has {count} player{'s' * (count != 1)}; give a game of two")
 
 
-def too_large(size: str) -> InputError:
-    return InputError(
+def too_large(size: str) -> SizeError:
+    return SizeError(
         f"the game has {size} histories, and the limit is {MOST_HISTORIES:,}; use a smaller game"
     )
 

@@ -15,6 +15,7 @@ from solver.efg.walking import Rules, walk
 from solver.errors import InputError, quoted, suggest
 
 _CHANCE, _TERMINAL = -1, -4  # as `current_player` gives them
+_CPP_ERRORS = (RuntimeError, ValueError, IndexError, TypeError, OverflowError)  # as they arrive
 
 
 def _pyspiel() -> Any:
@@ -40,7 +41,7 @@ def load(text: str) -> Any:
         raise InputError(f"OpenSpiel has no game {quoted(name)}; {suggest(name, names)}")
     try:
         return pyspiel.load_game(text)
-    except (RuntimeError, ValueError, IndexError, TypeError) as error:
+    except _CPP_ERRORS as error:
         raise _complaint(error) from None
 
 
@@ -100,7 +101,9 @@ def from_openspiel(game: Any, budget: Budget) -> ExtensiveGame:
         if kind.dynamics == kind.Dynamics.SIMULTANEOUS:
             game = pyspiel.convert_to_turn_based(game)
         return walk(_Spiel(game), budget).finish(name, game)
-    except pyspiel.SpielError as error:
+    except InputError:
+        raise
+    except _CPP_ERRORS as error:
         raise _complaint(error) from None
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from solver.efg.builder import MOST_DEPTH, MOST_HISTORIES, Budget, Builder, too_large
+from solver.efg.builder import MOST_DEPTH, MOST_HISTORIES, Budget, Builder, SizeError, too_large
 from solver.efg.game import ExtensiveGame
 from solver.errors import InputError, quoted
 
@@ -65,6 +65,8 @@ def walk(rules: Rules, budget: Budget) -> Builder:
     while True:
         try:
             moves = rules.add(state, builder)
+        except SizeError:
+            raise
         except InputError as error:
             line = rules.line(state)
             line = line if len(line) <= 16 else [*line[:8], "...", *line[-7:]]

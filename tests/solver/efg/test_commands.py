@@ -86,6 +86,7 @@ def test_a_save_whose_indices_lead_outside_the_game_is_refused(name):
 def test_a_rule_of_ones_own_runs_by_name_on_a_game_and_a_spot(metacfr, toy):
     Path("rules_to_solve.py").write_text(
         "from solver import coefficient_rule\nmine = coefficient_rule('mine', gamma=2.5)\n"
+        "edited = coefficient_rule('mine', gamma=3)\n"
     )
     for subject in "game.efg", toy:
         flags = "--algorithm", "rules_to_solve:mine", "--json"
@@ -94,6 +95,8 @@ def test_a_rule_of_ones_own_runs_by_name_on_a_game_and_a_spot(metacfr, toy):
             metacfr("solve", "--resume", "a.mcfr", *flags, "--iterations", 9).stdout
         )
         assert (answer["algorithm"], answer["iterations"]) == ("mine", 9)
+        edited = "--resume", "a.mcfr", "--algorithm", "rules_to_solve:edited"
+        assert "other coefficients" in metacfr("solve", *edited, code=2).stderr
 
 
 @pytest.mark.parametrize(
