@@ -20,11 +20,13 @@ RATIOS = ("fewer iterations", "faster", "faster than external")
 _MOST_ITERATIONS = 20_000
 
 
-def _compare(path: Path, target: float, rounds: int, external: str | None) -> harness.Row:
+def _compare(
+    path: Path, rivals: list[str], target: float, rounds: int, external: str | None
+) -> harness.Row:
     spot = Spot.load(path)
     job = Job(path, 1, _MOST_ITERATIONS, target)
-    runs = harness.race(job, ("meta", "dcfr", "dcfr+"), external, rounds)
-    ours, classic = runs["meta"], (runs["dcfr"], runs["dcfr+"])
+    runs = harness.race(job, ("meta", *rivals), external, rounds)
+    ours, classic = runs["meta"], [runs[name] for name in rivals]
     if not ours.reached(target, spot.pot):
         raise click.ClickException(f"meta did not reach {target}% on {spot.board}")
     row = {
@@ -64,6 +66,7 @@ def _long_run(spots: list[Spot], iterations: int) -> list[harness.Row]:
 @harness.benchmark
 @click.argument("files", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option("--streets", default="river", help="Of the evaluation set: river,turn,flop.")
+@click.option("--rivals", default="dcfr,dcfr+", help="Classic rules; the best on each spot counts.")
 @harness.target_option(0.1)
 @harness.rounds_option(3)
 @harness.external_option
@@ -74,6 +77,7 @@ def _long_run(spots: list[Spot], iterations: int) -> list[harness.Row]:
 def main(
     files: tuple[Path, ...],
     streets: str,
+    rivals: str,
     target: float,
     rounds: int,
     external: str | None,
@@ -90,7 +94,9 @@ def main(
         paths = [Path(folder, f"{spot.board}.yaml") for spot in spots]
         for path, spot in zip(paths, spots, strict=True):
             path.write_text(yaml.safe_dump(spot.to_dict()))
-        rows = [_compare(path, target, rounds, external) for path in files or paths]
+        rows = [
+            _compare(path, rivals.split(","), target, rounds, external) for path in files or paths
+        ]
     summaries = []
     for street in STREETS.values():
         if group := [row for row in rows if row["street"] == street]:
