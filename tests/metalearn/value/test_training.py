@@ -162,7 +162,7 @@ def test_the_shipped_model_is_small_and_carries_its_config():
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--algorithm", "meta", "--jobs", 1), "only value can take --jobs"),
+        (("--algorithm", "meta", "--jobs", 1), "preflop can take --jobs"),
         (("--algorithm", "value", "--grid"), "snpcfr+ can take --grid"),
         (("--algorithm", "value", "--resume", SHIPPED), "start_from: shipped"),
     ],
