@@ -138,6 +138,7 @@ function keepScrolling(view) {
 export function beginExploring() {
   startExplorer({
     tabs: APP_TABS,
+    unfiltered: ["solve", "lock"], // Lock has its own choice of hands
     isActive: () => app.screen === "explore" && app.id === shownId,
     onError: (error) => (error.status === 404 || error.status === 409 ? null : complain(error)), // the screen says so
     deal: dealTab,

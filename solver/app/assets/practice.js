@@ -88,8 +88,9 @@ const act = (action) =>
   action && onThisHand(() => playOn({ choices: [...practice.choices, action], unscored: true }));
 const nextHand = () => onThisHand(dealHand);
 
-function askToStartOver() {
-  const words = `This removes the scores of ${count(scores.decisions, "decision")}, and the list of mistakes, for good.`;
+async function askToStartOver() {
+  const { decisions } = await get(`scores/${practice.key}`); // another tab may have added to them
+  const words = `This removes the scores of ${count(decisions, "decision")}, and the list of mistakes, for good.`;
   ask("Start over?", el("p", {}, words), "Remove the scores", async () => {
     await request("DELETE", `scores/${practice.key}`);
     await inTurn(dealHand);
@@ -258,7 +259,7 @@ function drawPractice() {
               "Choose an action. It is scored by the EV that it loses against the best one, whoever wins the hand.",
             ),
       ),
-      scoreSummary(scores, askToStartOver),
+      scoreSummary(scores, trying(askToStartOver)),
     ),
   );
   if (hadFocus) byId("practice").querySelector(".moves button").focus();

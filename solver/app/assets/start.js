@@ -66,7 +66,7 @@ async function closeSolve(id) {
   if (solve.saved_whole || solve.state === "failed") return close();
   if (solve.saved) {
     const rest = `${solveLabel(solve)} has only a small save, ${solve.file}. Closing it discards what that leaves out: the rivers, and what is needed to go on.`;
-    return ask("Keep only the small save?", el("p", {}, rest), "Close", close);
+    return ask("Keep only the small save?", el("p", {}, rest), "Close the solve", close);
   }
   const words = el(
     "p",

@@ -213,6 +213,8 @@ def test_scores_add_up_over_tabs_and_an_old_tab_finds_its_way_back(browser, quic
         press(page, "practice")  # which puts the solve in the address
         page.wait_for_selector(".scores")
         summary, hand = facts(page, ".scores"), page.get_attribute("#practice", "data-hand")
+        press(other, "Start over")  # which still shows 2
+        assert "scores of 3 decisions" in other.inner_text("dialog[open]")
         other.close()
 
         quick.restart()

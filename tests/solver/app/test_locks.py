@@ -53,6 +53,7 @@ def test_a_lock_means_what_was_chosen_and_typed(browser, quick):
         assert filtered == {"Ts9s", "Th9h", "Tc9c"}
         press(page, "View lock")
         page.wait_for_selector(".locking")
+        assert page.is_hidden('[data-key="Clear filter"]')
         press(page, "made Nothing", "draw No draw")
         page.wait_for_selector(".chosen :text('3 combos')")
         assert page.locator(".cell.aside").evaluate_all(CONTRAST) > 4.5

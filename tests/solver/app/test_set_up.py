@@ -90,7 +90,8 @@ def test_the_form_asks_rather_than_fill_in_or_reinterpret(browser, quick):
             assert text in error_under(page, f"icm.{key}") and cannot_solve(page)
         press(page, "Download YAML")
         assert "mend the marked fields" in page.inner_text("#alert .banner")
-        enter(page, icm__payouts="50, 30", icm__others="12, 500")
+        enter(page, icm__payouts="50, 30", icm__others="12, 500", icm__oop="900")
+        assert "Stack 900" in page.inner_text("#setup .line")
         assert page.locator(".worth dd").all_inner_texts()[:2] == ["4", "2 (50, 30)"]
         help_text = page.inner_text(".bounty-help")
         assert all(words in help_text for words in ("this hand", "paid at once", "ICMIZER"))
