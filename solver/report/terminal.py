@@ -168,10 +168,15 @@ def _heading(node: Node) -> Text:
     return heading
 
 
-def _sides_table(node: Node, pot: float) -> Table:
+def _sides_table(node: Node, spot: Spot) -> Table:
+    pot, behind = spot.pot_worth, list(node.stacks)
+    if spot.icm:  # the larger stack has more than can be won from it
+        behind = [
+            left + own - spot.stack for left, own in zip(behind, spot.icm.stacks, strict=True)
+        ]
     ev = "EV" if node.unit == "chips" else f"EV in {node.unit}"
     table = new_table("", "Behind", "Weighted combos", ev, "Equity")
-    for name, side, stack in zip(("OOP", "IP"), (node.oop, node.ip), node.stacks, strict=True):
+    for name, side, stack in zip(("OOP", "IP"), (node.oop, node.ip), behind, strict=True):
         table.add_row(
             Text(name, style="bold"),
             format_chips(stack),
@@ -250,7 +255,7 @@ def print_node(
     elif node.solved_again:
         console.print(solution.quality.method.opened, style="yellow")
     if node.line:
-        console.print("", _sides_table(node, pot))
+        console.print("", _sides_table(node, solution.spot))
     if node.kind == "chance":
         console.print(f"\nAdd one of these cards to the line: {' '.join(node.cards)}")
     if node.kind != "decision":

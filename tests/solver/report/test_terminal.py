@@ -146,3 +146,9 @@ def test_a_hand_that_is_asked_for_is_not_buried_under_the_ranges(metacfr):
     assert "IP range: " in metacfr(*flags).stdout
     shown = metacfr(*flags, "--hands", "KdTc").stdout
     assert "range: " not in shown and shown.splitlines()[-2:][0].startswith(("Hand", "KdTc"))
+
+
+def test_a_tournament_shows_each_players_own_stack(metacfr):
+    shown = metacfr("solve", "examples/bubble.yaml", "--iterations", 1, "--line", "bet 50").stdout
+    rows = [line.split()[:2] for line in shown.splitlines()]
+    assert ["OOP", "250"] in rows and ["IP", "900"] in rows
