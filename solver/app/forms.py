@@ -17,7 +17,7 @@ from solver.poker.cards import card_name
 from solver.poker.names import PLAYER_NAMES
 from solver.ranges import format_range, load_range
 from solver.report.plain import Record
-from solver.report.tournament import list_text, stake_facts, tournament_facts
+from solver.report.tournament import list_text, stacks_after, stake_facts, tournament_facts
 from solver.results.quality import EXACT, SEARCH
 from solver.search.model import shipped_model
 from solver.search.scope import NOT_ADAPTED, search_notes
@@ -30,7 +30,7 @@ from solver.spot.doubts import refusing_doubts
 from solver.spot.sizes import STREETS
 from solver.spot.spot import KEYS
 from solver.spot.values import is_blank
-from solver.view.streets import node_kind, pot_shares, stacks_after
+from solver.view.streets import node_kind, pot_shares
 
 # Two cores solve this much exactly in about five seconds.
 _QUICK_TABLE_BYTES = 400e6

@@ -17,10 +17,11 @@ from solver.poker.cards import CARD_NAMES, COMBOS, parse_cards
 from solver.poker.evaluator import CATEGORIES, category, evaluate
 from solver.poker.names import PLAYER_NAMES
 from solver.report.plain import Record
+from solver.report.tournament import stacks_after
 from solver.results.node import Node
 from solver.results.solution import Solution
 from solver.spot import Spot
-from solver.view.streets import pot_shares, stacks_after
+from solver.view.streets import pot_shares
 
 _RARE = 0.002  # of the heaviest weight at the node, as for the hands that the explorer dims
 # By the EV lost, as a share of the pot's worth at that decision.

@@ -14,7 +14,7 @@ from solver.betting.lines import ev_decimals, format_chips
 from solver.games.payoffs import ratio
 from solver.poker.cards import blocked_by, card_name, parse_board
 from solver.report.grid import Legend, class_mixes, grid, legends
-from solver.report.tournament import tournament_facts
+from solver.report.tournament import stacks_after, tournament_facts
 from solver.solving.resources import Estimate, format_bytes
 
 if TYPE_CHECKING:
@@ -169,11 +169,7 @@ def _heading(node: Node) -> Text:
 
 
 def _sides_table(node: Node, spot: Spot) -> Table:
-    pot, behind = spot.pot_worth, list(node.stacks)
-    if spot.icm:  # the larger stack has more than can be won from it
-        behind = [
-            left + own - spot.stack for left, own in zip(behind, spot.icm.stacks, strict=True)
-        ]
+    pot, behind = spot.pot_worth, stacks_after(spot, node.position.node.spent)
     ev = "EV" if node.unit == "chips" else f"EV in {node.unit}"
     table = new_table("", "Behind", "Weighted combos", ev, "Equity")
     for name, side, stack in zip(("OOP", "IP"), (node.oop, node.ip), behind, strict=True):

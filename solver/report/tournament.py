@@ -59,3 +59,9 @@ def tournament_facts(spot: Spot) -> list[tuple[str, str]]:
     if any(icm.bounties):
         facts.append(("Bounties", "{} on OOP, {} on IP".format(*map(plain_number, icm.bounties))))
     return facts + stake_facts(spot)
+
+
+def stacks_after(spot: Spot, spent: Sequence[float]) -> list[float]:
+    """The chips that each player really has left. In a tournament not all of them can be bet."""
+    behind = spot.icm.stacks if spot.icm else (spot.stack, spot.stack)
+    return [chips - gone for chips, gone in zip(behind, spent, strict=True)]

@@ -6,7 +6,6 @@ each player's hands in order of strength.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from solver.betting.tree import CHANCE, DECISION, FOLD, KIND_NAMES, Tree
 from solver.poker.cards import COMBOS
 from solver.poker.hand_types import draws, made_hands
 from solver.report.plain import Record
+from solver.report.tournament import stacks_after
 from solver.results.position import LOW_REACH
 from solver.results.rounds import Ranges, Round
 from solver.view.document import pack
@@ -60,12 +60,6 @@ def node_kind(tree: Tree, index: int) -> str:
     if node.kind == CHANCE and tree.nodes[node.children[0]].kind != DECISION:
         return "allin"
     return KIND_NAMES[node.kind]
-
-
-def stacks_after(spot: Spot, spent: Sequence[float]) -> list[float]:
-    """The chips that each player really has left. In a tournament not all of them can be bet."""
-    behind = spot.icm.stacks if spot.icm else (spot.stack, spot.stack)
-    return [chips - gone for chips, gone in zip(behind, spent, strict=True)]
 
 
 def pot_shares(tree: Tree, index: int) -> list[float]:
