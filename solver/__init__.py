@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from solver.errors import InputError
     from solver.games.toys import kuhn, leduc
     from solver.methods import estimate, solve, start
+    from solver.play.hand import Hand
     from solver.preflop.table import Table
     from solver.results.node import Node
     from solver.results.solution import Solution
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Chance",
     "Decision",
+    "Hand",
     "InputError",
     "Node",
     "Solution",
@@ -63,6 +65,7 @@ _MODULES = {
     "solving.solver": ("Solver",),
     "methods": ("estimate", "solve", "start"),
     "spot": ("Spot",),
+    "play.hand": ("Hand",),
     "preflop.table": ("Table",),
     "storage": ("load", "resume", "save"),
     "games.toys": ("kuhn", "leduc"),

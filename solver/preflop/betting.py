@@ -1,17 +1,28 @@
 """The rules of no-limit betting before the flop, and the moves that a table's sizes allow in them.
 
-`Round`, `opening`, `raise_limits` and `after` are the rules alone, and take any legal amount.
-`offered` narrows them to the table's menu.
+`Round`, `opening`, `raise_limits` and `after` are the rules alone: they take any legal amount, and
+hold on every street. `offered` narrows them to the table's menu.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import re
+from typing import NamedTuple, Protocol
 
 from solver.betting.lines import format_chips
 from solver.preflop.table import Table
 
 OVER = -1
+_OTHER_WORDS = {"limp": "call", "complete": "call", "push": "allin"}
+_RAISE_WORD = re.compile(r"open|squeeze|[3-9]-?bet")
+
+
+class Limits(Protocol):
+    """All that the rules need to know of a table."""
+
+    @property
+    def limits(self) -> tuple[float, ...]:
+        """The most that each seat can bet on this street."""
 
 
 class Round(NamedTuple):
@@ -37,32 +48,40 @@ class Move(NamedTuple):
         return f"{self.verb} {format_chips(self.total)}" if raising else self.verb
 
 
+def usual_words(text: str) -> str:
+    """An action in lower case, with `call` for `limp`, `raise` for `3bet`, and so on."""
+    word = _RAISE_WORD.sub("raise", text.strip().lower())
+    return _OTHER_WORDS.get(word, word)
+
+
 def opening(table: Table) -> Round:
     """A straddle is the new big blind: the seat after it begins, and a raise must double it."""
     everyone, blinds = (1 << table.seats) - 1, table.blinds
     return Round(len(table.straddles), blinds, everyone, 0, max(blinds), 0, 0, False)
 
 
-def _covered(table: Table, state: Round) -> float:
+def _covered(table: Limits, state: Round) -> float:
     """The most that any other live seat can bet."""
     others = state.live & ~(1 << state.seat)
     return max([limit for seat, limit in enumerate(table.limits) if others >> seat & 1])
 
 
-def raise_limits(table: Table, state: Round) -> tuple[float, float] | None:
+def raise_limits(table: Limits, state: Round, least_raise: float = 0) -> tuple[float, float] | None:
     """The least and the most that the seat may raise to, or None if it may not raise.
 
     A seat that has acted may raise again only if the bet has since grown by a full raise, so a
-    short all-in does not reopen the betting, though several together can.
+    short all-in does not reopen the betting, though several together can. A raise adds at
+    least `least_raise`, even where the round's full raise is smaller.
     """
     seat, faced = state.seat, max(state.bets)
     reopened = round(faced - state.bets[seat], 6) >= state.full_raise or not state.acted >> seat & 1
     if not reopened or min(table.limits[seat], _covered(table, state)) <= faced:
         return None
-    return min(round(faced + state.full_raise, 6), table.limits[seat]), table.limits[seat]
+    least = round(faced + max(state.full_raise, least_raise), 6)
+    return min(least, table.limits[seat]), table.limits[seat]
 
 
-def _next_seat(table: Table, bets: tuple[float, ...], live: int, acted: int, last: int) -> int:
+def next_seat(table: Limits, bets: tuple[float, ...], live: int, acted: int, last: int) -> int:
     limits, faced = table.limits, max(bets)
     seats = (*range(last + 1, len(bets)), *range(last + 1))
     able = [seat for seat in seats if live >> seat & 1 and bets[seat] < limits[seat]]
@@ -73,7 +92,7 @@ def _next_seat(table: Table, bets: tuple[float, ...], live: int, acted: int, las
     return OVER
 
 
-def after(table: Table, state: Round, move: Move) -> Round:
+def after(table: Limits, state: Round, move: Move) -> Round:
     seat, bets, live, acted, full_raise, raises, callers, shoved = state
     if move.verb == "fold":
         live, acted = live & ~(1 << seat), acted & ~(1 << seat)
@@ -84,7 +103,7 @@ def after(table: Table, state: Round, move: Move) -> Round:
         else:
             callers += move.verb == "call"
         bets, acted = (*bets[:seat], move.total, *bets[seat + 1 :]), acted | 1 << seat
-    following = _next_seat(table, bets, live, acted, seat)
+    following = next_seat(table, bets, live, acted, seat)
     return Round(following, bets, live, acted, full_raise, raises, callers, shoved)
 
 

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import re
-
 from solver.betting.lines import match_action
 from solver.errors import InputError, in_field, quoted
-from solver.preflop.betting import OVER
+from solver.preflop.betting import OVER, usual_words
 from solver.preflop.seats import find_seat, is_seat_name
 from solver.preflop.tree import Tree
-
-_OTHER_WORDS = {"limp": "call", "complete": "call", "push": "allin"}
-_RAISE_WORD = re.compile(r"open|squeeze|[3-9]-?bet")
 
 
 def full_line(tree: Tree, node: int) -> str:
@@ -46,8 +41,7 @@ def _place(tree: Tree, node: int) -> str:
 
 def find_action(tree: Tree, node: int, text: str) -> int:
     """The position of a typed action. `raise` is also an all-in, where that is the only raise."""
-    labels, word = tree.labels(node), _RAISE_WORD.sub("raise", text.strip().lower())
-    word = _OTHER_WORDS.get(word, word)
+    labels, word = tree.labels(node), usual_words(text)
     position = match_action(labels, word)
     if position is None and word == "raise" and not any(word in label for label in labels):
         position = match_action(labels, "allin")

@@ -1,0 +1,1 @@
+"""Whole hands, from the blinds to the showdown: their rules, and playing them."""
