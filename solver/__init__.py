@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from solver.errors import InputError
     from solver.games.toys import kuhn, leduc
     from solver.methods import estimate, solve, start
+    from solver.play.acpc import play_acpc
     from solver.play.hand import Hand
+    from solver.play.match import play_match
     from solver.preflop.table import Table
     from solver.results.node import Node
     from solver.results.solution import Solution
@@ -43,6 +45,8 @@ __all__ = [
     "kuhn",
     "leduc",
     "load",
+    "play_acpc",
+    "play_match",
     "read_game",
     "resume",
     "save",
@@ -66,6 +70,8 @@ _MODULES = {
     "methods": ("estimate", "solve", "start"),
     "spot": ("Spot",),
     "play.hand": ("Hand",),
+    "play.acpc": ("play_acpc",),
+    "play.match": ("play_match",),
     "preflop.table": ("Table",),
     "storage": ("load", "resume", "save"),
     "games.toys": ("kuhn", "leduc"),
