@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import argparse
 import collections
 import random
 from fractions import Fraction
 
+import click
 from pokerkit import Automation, Mode, NoLimitTexasHoldem, State
 
+from benchmarks import harness
 from solver import Hand, InputError, Table
 from solver.poker.cards import CARD_NAMES
 
@@ -104,22 +105,22 @@ def check(seed: int) -> Hand:
     return hand
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hands", type=int, default=10_000)
-    seen = collections.Counter[str]()
-    for seed in range(parser.parse_args().hands):
+@harness.benchmark
+@harness.count_option("--hands", 500, "Random hands, from the seeds 0 up.")
+def main(hands: int) -> list[harness.Row]:
+    """Count the hands in which pokerkit and `Hand` differ, and name each on standard error."""
+    seen = collections.Counter({"hands": hands, "differ": 0})
+    for seed in range(hands):
         try:
             hand = check(seed)
         except AssertionError as error:
-            print(error)
-            seen["differences"] += 1
+            click.echo(error, err=True)
+            seen["differ"] += 1
             continue
-        seen["agreed"] += 1
         seen["actions"] += len(hand.steps)
         seen["showdowns"] += len(hand.live) > 1
         seen["with side pots"] += len(hand.pots) > 1
-    print(", ".join(f"{name}: {count:,}" for name, count in ({"differences": 0} | seen).items()))
+    return [dict(seen)]
 
 
 if __name__ == "__main__":
