@@ -304,6 +304,26 @@ def preflop(table: str | None, **flags: Any) -> None:
 
 
 @main.command()
+@click.argument("table", type=PATH)
+@option("--line", metavar="LINE", help='The hand so far, as in "raise 2.3/call/Ks9h5s/check".')
+@option("--cards", required=True, metavar="CARDS", help="Of the player to act, as in AhQh.")
+@option("--stack", metavar="BB", help="Give every seat this stack, in big blinds.")
+@option("--time", type=POSITIVE, metavar="SECONDS", help="Solve for about this long at most.")
+@option("--threads", type=COUNT, metavar="N", help="Default: all cores.")
+@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@decimals_option
+def advise(table: str, **flags: Any) -> None:
+    """Say what to do with any cards, at any point of a hand.
+
+    TABLE is a YAML table file, a save of one, or a ready table such as 6max-100bb. The line may
+    have any legal sizes. After the flop, two players must be left.
+    """
+    from solver import table_commands
+
+    table_commands.advise(table, flags)
+
+
+@main.command()
 @click.argument("file", type=PATH)
 @report_options
 @option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from solver.games.toys import kuhn, leduc
     from solver.methods import estimate, solve, start
     from solver.play.acpc import play_acpc
+    from solver.play.advice import advise
+    from solver.play.agent import Agent
     from solver.play.hand import Hand
     from solver.play.match import play_match
     from solver.preflop.table import Table
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from solver.storage import load, resume, save
 
 __all__ = [
+    "Agent",
     "Chance",
     "Decision",
     "Hand",
@@ -39,6 +42,7 @@ __all__ = [
     "Solver",
     "Spot",
     "Table",
+    "advise",
     "build_game",
     "coefficient_rule",
     "estimate",
@@ -70,6 +74,8 @@ _MODULES = {
     "methods": ("estimate", "solve", "start"),
     "spot": ("Spot",),
     "play.hand": ("Hand",),
+    "play.advice": ("advise",),
+    "play.agent": ("Agent",),
     "play.acpc": ("play_acpc",),
     "play.match": ("play_match",),
     "preflop.table": ("Table",),

@@ -1,4 +1,4 @@
-"""What the commands do with a table: `preflop`, and `--preflop`, `show` and `view` on one."""
+"""What the commands do with a table: `preflop` and `advise`; `--preflop`, `show` and `view`."""
 
 from __future__ import annotations
 
@@ -150,6 +150,21 @@ def convert(path: str, out: str | None, line: str, board: str | None) -> None:
         return
     with atomic_write(out) as file:
         file.write(spot_text(spot, notes).encode())
+
+
+def advise(path: str, flags: Flags) -> None:
+    from solver.play import advice
+    from solver.play.hand import Hand
+    from solver.report.advice import advice_record, print_advice
+
+    hand = Hand(_read_table(path, flags["stack"]), flags["line"] or "")
+    announce_compiling()
+    saved = cast("TableSolution", load(path)) if has_signature(path) else None
+    found = advice.advise(hand, flags["cards"], preflop=saved, **given(flags, "time", "threads"))
+    if flags["as_json"]:
+        print(dumps(advice_record(found, flags["decimals"])), flush=True)
+    else:
+        print_advice(found)
 
 
 def _going_on(path: str, table: Table, flags: Flags) -> TableSolver:

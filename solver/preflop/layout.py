@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from solver.preflop.betting import OVER
 from solver.preflop.classes import CLASSES, PAIRED, PRIOR, SUITED, dealt_beside
 from solver.preflop.kernels.records import GRID, NODE, NONE, Game
 from solver.preflop.lines import find_action, walk
+from solver.preflop.locks import ClassLock
 from solver.preflop.payoffs import Payoffs
 from solver.preflop.showdowns import showdowns
 from solver.preflop.tree import Tree
@@ -44,10 +46,10 @@ def _card_arrays() -> dict[str, np.ndarray]:
     return arrays
 
 
-def _locked(tree: Tree) -> dict[int, np.ndarray]:
+def placed_locks(tree: Tree, locks: Sequence[ClassLock]) -> dict[int, np.ndarray]:
     """`[action, class]` by node, and -1 where a class is free. Later locks replace earlier ones."""
     locked: dict[int, np.ndarray] = {}
-    for position, lock in enumerate(tree.table.locks, 1):
+    for position, lock in enumerate(locks, 1):
         with in_field(f"locks: lock {position}"):
             if tree.seat[node := walk(tree, lock.line)] == OVER:
                 raise InputError(
@@ -63,8 +65,10 @@ def _locked(tree: Tree) -> dict[int, np.ndarray]:
 
 
 class Layout:
-    def __init__(self, tree: Tree) -> None:
-        self.tree, self.payoffs, self.locked = tree, Payoffs(tree), _locked(tree)
+    def __init__(self, tree: Tree, locked: dict[int, np.ndarray] | None = None) -> None:
+        """`locked`, as `placed_locks` gives it, takes the place of the table's own locks."""
+        self.tree, self.payoffs = tree, Payoffs(tree)
+        self.locked = placed_locks(tree, tree.table.locks) if locked is None else locked
         self.rows = GRID * (len(tree) - 1)  # of a table: a grid for each action
         over, nodes = tree.seat == OVER, np.zeros(len(tree), NODE)
         nodes["parent"], nodes["seat"] = tree.parent, tree.seat

@@ -57,13 +57,14 @@ class TableSolver(Loop[TableSolution]):
 
     def __init__(
         self,
-        table: Table | Tree,
+        table: Table | Tree | Layout,
         algorithm: str | Algorithm | None = None,
         **options: Unpack[TableOptions],
     ) -> None:
         began = clock()
         check_names(TableOptions, options)
-        tree = table if isinstance(table, Tree) else Tree(table, options.get("max_memory"))
+        given = Tree(table, options.get("max_memory")) if isinstance(table, Table) else table
+        tree = given.tree if isinstance(given, Layout) else given
         rule = chosen_algorithm(algorithm, options.get("model"))
         if not isinstance(rule, Rule):
             raise InputError(f"algorithm: {rule.name} cannot solve a table; use meta or a classic")
@@ -77,7 +78,7 @@ class TableSolver(Loop[TableSolution]):
             )
         self.table, self.rule, self.algorithm = tree.table, rule, rule.name
         threads = chosen_threads(options.get("threads"))
-        self.layout = layout = Layout(tree)
+        self.layout = layout = given if isinstance(given, Layout) else Layout(tree)
         super().__init__(GAIN, 1.0, MOST_ITERATIONS)
         self.first_check = 128 if len(tree) < _SMALL_TREE else 64
 
@@ -131,11 +132,14 @@ class TableSolver(Loop[TableSolution]):
         for weights, blend in zip(passes["weight"], blends, strict=True):
             self._weight[0] = weights[:] = self._weight[0] / (1 - blend) if blend < 1 else 1.0
         if self._flops is None:
-            self._traverser.run(self._tables, self._values, passes.ravel(), self._tasks)
+            self._run(passes.ravel())
             return
         for iteration, own in enumerate(passes, done):
             self._revalue(self._flops, iteration)
-            self._traverser.run(self._tables, self._values, own, self._tasks)
+            self._run(own)
+
+    def _run(self, passes: np.ndarray) -> None:
+        self._traverser.run(self._tables, self._values, passes, self._tasks)
 
     def _valued(self) -> Valuation:
         """The average strategy, with every flop valued afresh at its ranges."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,14 @@ BYTES_A_NODE = 7000  # the tables, their copies in a result, and the flops' valu
 _MAX_ACTIONS_IN_A_HAND = 200
 _PROBES = 300
 
+Menu = Callable[[Table, Round], list[Move]]  # a decision's moves, from the most passive up
+
+
+def merged(state: Round) -> Round:
+    """As a `Menu` is asked about it: without the bets of those who have folded."""
+    bets = (bet if state.live >> seat & 1 else 0.0 for seat, bet in enumerate(state.bets))
+    return state._replace(bets=tuple(bets))
+
 
 class _TooLarge(Exception):
     pass
@@ -28,8 +36,9 @@ class _TooLarge(Exception):
 class _Rounds:
     """The distinct states of the betting. Those that differ only in folded bets are one."""
 
-    def __init__(self, table: Table, limit: int) -> None:
+    def __init__(self, table: Table, limit: int, menu: Menu) -> None:
         self._table, self._limit, self._numbers = table, limit, dict[Round, int]()
+        self._menu = menu
         self.states: list[Round] = []
         self.moves: list[list[Move]] = []
         self.children: list[list[int]] = []
@@ -44,13 +53,10 @@ class _Rounds:
         self._counted += 1
         if self._counted > self._limit or depth > _MAX_ACTIONS_IN_A_HAND:
             raise _TooLarge
-        moves, children = [] if state.seat == OVER else offered(self._table, state), []
+        moves, children = [] if state.seat == OVER else self._menu(self._table, state), []
         for move in moves:
             child = after(self._table, state, move)
-            if move.verb == "fold":
-                bets = (*child.bets[: state.seat], 0.0, *child.bets[state.seat + 1 :])
-                child = child._replace(bets=bets)
-            children.append(self._add(child, depth + 1))
+            children.append(self._add(merged(child) if move.verb == "fold" else child, depth + 1))
         self._numbers[state] = len(self.states)
         self.states.append(state)
         self.moves.append(moves)
@@ -59,16 +65,16 @@ class _Rounds:
         return len(self.states) - 1
 
 
-def _rounds_within(table: Table, limit: int) -> _Rounds | None:
+def _rounds_within(table: Table, limit: int, menu: Menu = offered) -> _Rounds | None:
     try:
-        rounds = _Rounds(table, limit)
+        rounds = _Rounds(table, limit, menu)
     except _TooLarge:
         return None
     return rounds if rounds.sizes[rounds.root] <= limit else None
 
 
-def fits(table: Table, nodes: int) -> bool:
-    return _rounds_within(table, nodes) is not None
+def fits(table: Table, nodes: int, menu: Menu = offered) -> bool:
+    return _rounds_within(table, nodes, menu) is not None
 
 
 def _rough_size(table: Table) -> float:
@@ -115,12 +121,12 @@ def _remedy(table: Table, limit: int) -> str:
 class Tree:
     """Node 0 is the root. Parents come before children, and a node's children are consecutive."""
 
-    def __init__(self, table: Table, max_memory: float | None = None) -> None:
+    def __init__(self, table: Table, max_memory: float | None = None, menu: Menu = offered) -> None:
         """`max_memory` is the bytes that its solve may take, by default all that are free."""
         memory = available_memory() if max_memory is None else max_memory
         limit = min(int(positive_number("max_memory", memory) // BYTES_A_NODE), MAX_NODES)
         cause = "which is the limit" if limit == MAX_NODES else f"which fill {format_bytes(memory)}"
-        if (rounds := _rounds_within(table, limit)) is None:
+        if (rounds := _rounds_within(table, limit, menu)) is None:
             mend = _remedy(table, limit)
             raise InputError(f"the tree has more than {limit:,} nodes, {cause}; {mend}")
         if all(len(moves) < 2 for moves in rounds.moves):

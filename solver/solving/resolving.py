@@ -8,11 +8,13 @@ answers it.
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
 
-from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.classic import Minimizer, Rule
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
@@ -64,18 +66,26 @@ def solve_from_ranges(traverser: Traverser) -> np.ndarray:
     return learner.tables.average
 
 
-def solve_safely(
-    traverser: Traverser, rule: Rule, player: int, gadget: Gadget, iterations: int
-) -> np.ndarray:
-    """The table of strategies when `player` keeps its range, and the other enters by the gadget."""
-    game, opponent = traverser.layout.game, 1 - player
+def safe_iterations(learner: Minimizer, player: int, gadget: Gadget) -> Iterator[None]:
+    """One at each step, in which `player` keeps its range and the other enters by the gadget."""
+    traverser, opponent = learner.traverser, 1 - player
+    game = traverser.layout.game
     facing = game.facing(opponent, game.reach[player])
-    learner = rule.start(traverser, True, traverser.layout.real)
-    for done in range(iterations):
+    for done in itertools.count():
         traverser.start_with(opponent, gadget.entering())
-        tasks = rule.schedule(True, done, 1)
+        tasks = learner.rule.schedule(True, done, 1)
         tasks["kept"] = 1  # the values at the root
         traverser.run(learner.tables, tasks)
         gadget.update(ratio(traverser.root_values(opponent) - gadget.promised * facing, facing))
-    traverser.start_with(opponent, game.reach[opponent])
+        yield
+
+
+def solve_safely(
+    traverser: Traverser, rule: Rule, player: int, gadget: Gadget, iterations: int
+) -> np.ndarray:
+    """The table of strategies after so many `safe_iterations`."""
+    learner = rule.start(traverser, True, traverser.layout.real)
+    for _ in itertools.islice(safe_iterations(learner, player, gadget), iterations):
+        pass
+    traverser.start_with(1 - player, traverser.layout.game.reach[1 - player])
     return learner.tables.average

@@ -1,0 +1,214 @@
+"""One solve after the flop, from a decision to the end of its street, within a budget.
+
+A flop is searched with the value network, and a turn or a river is solved to the showdown. Arrays
+here are `[combo]`, and values are in chips, net of half the pot.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.betting.builder import shared_tree
+from solver.betting.tree import Tree
+from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.meta import LearnedRule
+from solver.engine.algorithms.meta_file import shipped_rule
+from solver.engine.analysis import TableAnalysis
+from solver.engine.kernels.records import BEST, LANES
+from solver.engine.leaves import Leaves
+from solver.engine.traverser import Traverser
+from solver.games.game import Game
+from solver.games.payoffs import ratio
+from solver.jit import clock
+from solver.play.buckets import Buckets, bucketed
+from solver.play.effort import Budget, Pace
+from solver.play.streets import Rules, Street
+from solver.poker.cards import CARDS, COMBO_COUNT, COMBOS
+from solver.poker.evaluator import unchecked_strengths
+from solver.search.context import turn_leaves
+from solver.search.depth_limited import DepthLimitedGame
+from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
+from solver.search.flop import Flop
+from solver.search.model import shipped_model
+from solver.search.setup import SHIPPED_RULE
+from solver.search.valuer import NetworkValuer
+from solver.solving.resolving import Gadget, safe_iterations, traverser_for
+from solver.spot.sizes import Menu, Sizes
+
+_FEWEST_ITERATIONS = 8  # are run even if the time is up
+_EVERY_TURN = 128  # buckets: a search that can afford fewer takes only every third turn card
+_SORTING = 20  # what a river costs beside its nodes, in nodes
+_READING = 3  # iterations' time, to read the values of a solve
+
+
+class Lookahead:
+    """`analysis` is over buckets. A subclass says what a card is worth to each hand."""
+
+    def __init__(self, analysis: TableAnalysis, buckets: list[Buckets], iterations: int) -> None:
+        self.analysis, self.buckets, self.iterations = analysis, buckets, iterations
+        self.game, self.tree = analysis.game, analysis.game.tree
+
+    def strategy(self, node: int) -> np.ndarray:
+        """`[action, combo]`"""
+        return self.buckets[self.tree.nodes[node].player].spread(self.analysis.strategy(0, node))
+
+    def _values(self, board: int, node: int, nodes: list[int], player: int) -> np.ndarray:
+        facing = self.game.facing(player, self.analysis.belief(board, node, 1 - player))
+        values = np.array([self.analysis.value(board, each, player, BEST) for each in nodes])
+        return ratio(values, facing) * self.tree.pot
+
+    def value(self, node: int, player: int) -> np.ndarray:
+        """Of each hand, if it plays on as well as it can."""
+        return self.buckets[player].spread(self._values(0, node, [node], player))[0]
+
+    def action_values(self, node: int) -> np.ndarray:
+        """`[action, combo]`, likewise."""
+        decision = self.tree.nodes[node]
+        values = self._values(0, node, decision.children, decision.player)
+        return self.buckets[decision.player].spread(values)
+
+    def river_value(self, deal: int, card: int, player: int) -> np.ndarray:
+        """As `value`, once a turn's chance node has dealt the card.
+
+        A bucket's hands may differ on the river, or the card may block the one that played it. So
+        there a hand has the value of those that were played and are nearest to it in strength.
+        """
+        board, buckets = 1 + self.game.deck.index(card), self.buckets[player]
+        values = self._values(board, deal + 1, [deal + 1], player)[0]
+        if buckets.exact:
+            return buckets.spread(values)
+        strengths = unchecked_strengths(np.array([(*self.game.board, card)], np.uint8), COMBOS)[0]
+        standing = np.sort(strengths).searchsorted(strengths)
+        played = strengths[buckets.combos] >= 0
+        known, kinds = np.unique(standing[buckets.combos[played]], return_inverse=True)
+        return np.interp(standing, known, np.bincount(kinds, values[played]) / np.bincount(kinds))
+
+
+class _Searched(TableAnalysis):
+    """Of a flop alone, whose leaves keep the values that the search ended with."""
+
+    def __init__(self, traverser: Traverser, average: np.ndarray, leaves: Leaves) -> None:
+        super().__init__(traverser, average)
+        self._leaves = leaves
+
+    def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
+        return self._leaves.values(player, self.facing_deals(board, chunk, player)).astype(float)
+
+
+class Entrant(NamedTuple):
+    """The player whose hands enter a solve by a gadget. The functions are over its buckets."""
+
+    player: int
+    gadget: Gadget
+    settled: Callable[[], np.ndarray]  # its range, once the solve is over
+
+
+def _game(board: tuple[int, ...], tree: Tree, rules: Rules, *by_player: list[np.ndarray]) -> Game:
+    combos, weights = by_player
+    return Game(
+        tree=tree,
+        board=board,
+        deck=tuple(card for card in range(CARDS) if card not in board),
+        to_come=5 - len(board),
+        hands=(COMBOS[combos[0]], COMBOS[combos[1]]),
+        weights=(weights[0], weights[1]),
+        strengths=unchecked_strengths,
+        rake_rate=rules.rake.rate,
+        rake_cap=rules.rake.cap,
+    )
+
+
+def estimated_turn(street: Street, rules: Rules, game: Game, player: int) -> np.ndarray:
+    """`[hand]`: what the search of the flop took the hands of a turn's game to be worth there."""
+    spot = street._replace(board=street.board[:3], totals=()).spot(rules._replace(least_bet=0))
+    checked = spot.replace(sizes=Sizes(((Menu(), Menu()), *spot.sizes.menus[1:])), add_allin=None)
+    deck = tuple(card for card in range(CARDS) if card not in spot.cards)
+    before = replace(game, tree=shared_tree(checked), board=spot.cards, deck=deck, to_come=2)
+    place, first = deck.index(street.board[3]), np.zeros(1, np.int64)
+    flop = Flop(before, slice(place, place + 1))
+    ranges = np.concatenate(game.reach).astype(np.float32)[:, None]
+    values = NetworkValuer(flop, shipped_model(), 1)(ranges, first, first, np.arange(2) == player)
+    facing = game.facing(player, game.reach[1 - player])
+    return ratio(values[0, flop.hand_slices[player], 0].astype(float), facing) * street.pot
+
+
+class Planner:
+    """Solves with one rule, and learns how fast it is."""
+
+    def __init__(self, rule: Rule, threads: int) -> None:
+        self.rule, self.threads, self._pace = rule, threads, Pace()
+        self._searching = shipped_rule(SHIPPED_RULE) if isinstance(rule, LearnedRule) else rule
+
+    def solve(
+        self,
+        board: tuple[int, ...],
+        tree: Tree,
+        rules: Rules,
+        weights: np.ndarray,
+        budget: Budget,
+        entrant_for: Callable[[Game, list[Buckets]], Entrant] | None = None,
+    ) -> Lookahead:
+        """From the ranges `weights[player, combo]`, unless one of them enters by a gadget."""
+        began, cards = clock(), len(board)
+        size, most, turns = self._sized(cards, tree, budget)
+        buckets = bucketed(board, weights, most)
+        summed = [each.summed(own) for each, own in zip(buckets, weights, strict=True)]
+        game = _game(board, tree, rules, [each.combos for each in buckets], summed)
+        entrant = entrant_for and entrant_for(game, buckets)
+        if cards == 3:
+            flop = Flop(game, turns)
+            valuer = NetworkValuer(flop, shipped_model(), self.threads)
+            limited = DepthLimitedGame(EstimatedLeaves(flop, valuer))
+            traverser: Traverser = limited.traverser
+        else:
+            traverser = traverser_for(game, self.threads)
+        table, done = self._iterate(traverser, cards, entrant, budget)
+
+        solved = traverser.layout.game
+        if entrant:
+            summed[entrant.player] = entrant.settled()
+            solved = replace(solved, weights=(summed[0], summed[1]))
+            traverser.start_with(entrant.player, solved.reach[entrant.player])
+        reader = traverser.with_ranges(solved) if entrant else traverser
+        if cards == 3:
+            analysis: TableAnalysis = _Searched(reader, table, limited.final_leaves(table))
+        else:
+            analysis = TableAnalysis(reader, table)
+        if cards < 5 and budget.time is not None and turn_leaves(tree):
+            self._pace.learn(cards, size * sum(map(len, summed)) / 2, done, clock() - began)
+        return Lookahead(analysis, buckets, done)
+
+    def _sized(self, cards: int, tree: Tree, budget: Budget) -> tuple[float, int, slice]:
+        """What a bucket costs, how many there may be, and the turn cards that a search values."""
+        if cards == 5:
+            return 0, COMBO_COUNT, slice(None)
+        if cards == 4:
+            size = _SORTING + sum(node.street for node in tree.nodes)
+            return size, self._pace.buckets(cards, size, budget), slice(None)
+        size = (CARDS - cards) * max(-(-len(turn_leaves(tree)) // LANES), 1)
+        if (most := self._pace.buckets(cards, size, budget)) >= _EVERY_TURN:
+            return size, most, slice(None)
+        most = min(self._pace.buckets(cards, size / 3, budget), _EVERY_TURN)
+        return size / 3, most, slice(1, None, 3)
+
+    def _iterate(
+        self, traverser: Traverser, cards: int, entrant: Entrant | None, budget: Budget
+    ) -> tuple[np.ndarray, int]:
+        """The average strategy and its iterations, with time left for reading it."""
+        rule = self._searching if cards == 3 else self.rule
+        learner = rule.start(traverser, True, traverser.layout.real)
+        steps = entrant and safe_iterations(learner, 1 - entrant.player, entrant.gadget)
+        # A search ends by valuing every turn, as it begins, where an iteration values one group.
+        reserved = 1 + _READING + TURN_GROUPS * (cards == 3)
+        ends = list[float]()  # the first iteration is slow, and so is left out of the pace
+        for done in range(1, budget.iterations + 1):
+            next(steps) if steps else learner.advance(done - 1, 1)
+            ends.append(clock())
+            needed = reserved * (ends[-1] - ends[0]) / max(done - 1, 1)
+            if done >= _FEWEST_ITERATIONS and ends[-1] + needed > budget.deadline:
+                break
+        return learner.tables.average, done
