@@ -324,6 +324,27 @@ def advise(table: str, **flags: Any) -> None:
 
 
 @main.command()
+@click.argument("host")
+@click.argument("port", type=click.IntRange(1, 65535))
+@option("--stack", type=COUNT, metavar="CHIPS", help="The dealer's stacks. Default: 20000.")
+@option("--blinds", metavar="SMALL/BIG", help="The dealer's blinds. Default: 50/100.")
+@option("--time", type=POSITIVE, metavar="SECONDS", help="For each decision. Default: 2.")
+@option("--log", type=PATH, metavar="FILE.phhs", help="Write each hand as PHH when it ends.")
+@option("--seed", type=SEED, metavar="N", help="Seed of the agent's choices. Default: a new one.")
+@option("--threads", type=COUNT, metavar="N", help="Default: all cores.")
+@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def acpc(host: str, port: int, **flags: Any) -> None:
+    """Play a heads-up no-limit match at an ACPC dealer.
+
+    The dealer of the Annual Computer Poker Competition prints a PORT for each player.
+    """
+    from solver import match_command
+
+    if match_command.acpc(host, port, flags):
+        sys.exit(INTERRUPTED)
+
+
+@main.command()
 @click.argument("file", type=PATH)
 @report_options
 @option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")

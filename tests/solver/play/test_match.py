@@ -1,3 +1,4 @@
+import json
 import re
 import socket
 import warnings
@@ -104,6 +105,16 @@ def test_a_broken_dealer_ends_the_match_and_the_hands_are_kept(then, words, tmp_
         result = play_acpc(CALLER, "127.0.0.1", port, log=tmp_path / "log.phhs")
     assert re.search(words, result.problem)
     assert (result.mean, list(replayed(tmp_path / "log.phhs", "metacfr"))) == (500, [50])
+
+
+def test_the_command_gives_the_result_and_says_why_it_ended(metacfr, monkeypatch, tmp_path):
+    monkeypatch.setattr("solver.match_command.Agent", lambda seed: Wild(seed))
+    with dealer(lambda stream: openspiel_match(stream, 6, 300, 1, 2)) as (port, theirs):
+        played = metacfr("acpc", "127.0.0.1", port, "--stack", 300, "--blinds", "1/2", "--json")
+    assert json.loads(played.stdout)["mean"] == pytest.approx(1000 * sum(theirs.result()) / 12)
+    with dealer(lambda stream: stream.write(f"{WON}what?\n")) as (port, _):
+        ended = metacfr("acpc", "127.0.0.1", port, "--log", tmp_path / "log.phhs", code=2)
+    assert ended.stdout.startswith("+500 thousandths") and "The hands so far are in" in ended.stderr
 
 
 def test_no_dealer_or_a_wrong_game_leaves_an_old_log_alone(tmp_path):
