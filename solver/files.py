@@ -34,7 +34,6 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
 
 
@@ -89,14 +88,21 @@ def read_text(path: StrPath, limit: int = MAX_FILE_BYTES) -> str:
     return text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
 
 
-def _decode(data: bytes) -> str:
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file that starts with these bytes is in one of them."""
     for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
+        if start.startswith(mark):
+            return encoding
     # Our formats are mostly ASCII, so UTF-16 without a mark has a zero in every other byte.
-    for zeros, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if 2 * zeros.count(0) > len(zeros):
-            return data.decode(encoding)
+            return encoding
+    return None
+
+
+def _decode(data: bytes) -> str:
+    if encoding := "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else wide_encoding(data):
+        return data.decode(encoding)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

@@ -7,6 +7,11 @@ import re
 from solver.errors import InputError
 from solver.ranges.hands import NOT_OMAHA, OMAHA_HAND
 
+_HAND_HISTORY = (
+    r"^\W{0,9}([\w.]{1,20} ){0,4}(Hand|Game) #\w|^\*[^\n]{0,60}Hand History for Game"
+    r"|^\W{0,9}(Winamax Poker - |Game started at:|STATE:\d|blinds_or_straddles[ \t]{0,9}=)"
+    r"|<game\s{1,9}gamecode|<session\s{1,9}sessioncode|\"ohh\"\s{0,9}:"
+)
 _KINDS = (
     (
         r"^\W{0,9}#PreflopConfiguration|^(add_preflop_line|build_preflop_tree)\b",
@@ -38,8 +43,9 @@ _KINDS = (
         "this is a PioViewer report, which has boards but no tree; give it to `batch --boards`",
     ),
     (
-        r"^blinds_or_straddles[ \t]{0,9}=|^\W{0,9}\w{1,20} (Zoom )?(Hand|Game) #\w",
-        "this is a hand history, which has no ranges; write a spot with its board, pot and stack",
+        _HAND_HISTORY,
+        "this is a hand history, which has no ranges; to grade its decisions, give it to "
+        "`metacfr review`",
     ),
     (
         r"\A\s{0,9}[2-9TJQKA]{2}[so]?[ \t]{0,9}\n[0-9.]{1,20};",
