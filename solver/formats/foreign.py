@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 
 from solver.errors import InputError
+from solver.files import StrPath, wide_encoding
 from solver.ranges.hands import NOT_OMAHA, OMAHA_HAND
 
 _HAND_HISTORY = (
@@ -12,6 +14,7 @@ _HAND_HISTORY = (
     r"|^\W{0,9}(Winamax Poker - |Game started at:|STATE:\d|blinds_or_straddles[ \t]{0,9}=)"
     r"|<game\s{1,9}gamecode|<session\s{1,9}sessioncode|\"ohh\"\s{0,9}:"
 )
+_TO_REVIEW = "this is a hand history; to grade its decisions, give it to `metacfr review`"
 _KINDS = (
     (
         r"^\W{0,9}#PreflopConfiguration|^(add_preflop_line|build_preflop_tree)\b",
@@ -44,8 +47,7 @@ _KINDS = (
     ),
     (
         _HAND_HISTORY,
-        "this is a hand history, which has no ranges; to grade its decisions, give it to "
-        "`metacfr review`",
+        _TO_REVIEW,
     ),
     (
         r"\A\s{0,9}[2-9TJQKA]{2}[so]?[ \t]{0,9}\n[0-9.]{1,20};",
@@ -62,3 +64,13 @@ def refuse_foreign(text: str) -> None:
     for pattern, advice in _KINDS:
         if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
             raise InputError(advice)
+
+
+def refuse_hand_history(path: StrPath) -> None:
+    """For a file that could not be read as something else. Only its start is looked at."""
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with open(path, "rb") as file:
+            start = file.read(8192)
+        text = start.decode(wide_encoding(start) or "utf-8", "ignore")
+        if re.search(_HAND_HISTORY, text, re.MULTILINE | re.IGNORECASE):
+            raise InputError(_TO_REVIEW)

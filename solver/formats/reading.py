@@ -12,7 +12,7 @@ from typing import Any
 from solver.errors import InputError, in_field
 from solver.files import StrPath, has_signature, read_text
 from solver.formats.draft import Draft, SpotFile
-from solver.formats.foreign import refuse_foreign
+from solver.formats.foreign import refuse_foreign, refuse_hand_history
 from solver.formats.libratus import read_libratus
 from solver.formats.pio import read_pio
 from solver.formats.pio_save import config_in_save, describe_save
@@ -101,6 +101,8 @@ def _text_of(path: StrPath) -> tuple[str, bool]:
             raise
         if config := config_in_save(path):
             return config, True
+        with in_field(str(path)):
+            refuse_hand_history(path)
         if Path(path).suffix.lower() != ".cfr":
             raise
     raise InputError(

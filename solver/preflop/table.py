@@ -12,6 +12,7 @@ from typing import Any
 
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, read_text
+from solver.formats.foreign import refuse_hand_history
 from solver.preflop.locks import ClassLock, parse_class_locks
 from solver.preflop.postflop import parse_postflop
 from solver.preflop.raises import Raises, parse_raises, plain_raises
@@ -104,6 +105,15 @@ class Table:
                 f"{quoted(str(path), 200)} is neither a file nor a ready table; "
                 f"those are {', '.join(ready)}"
             )
+        try:
+            return cls._read(path, changes)
+        except InputError:
+            with in_field(str(path)):
+                refuse_hand_history(path)
+            raise
+
+    @classmethod
+    def _read(cls, path: StrPath, changes: Mapping[str, Any]) -> Table:
         text = read_text(path)
         with in_field(str(path)):
             keys = parse_yaml(text)

@@ -25,6 +25,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.files import SIGNATURE, StrPath, atomic_write
+from solver.formats.foreign import refuse_hand_history
 
 # A file is written as the oldest version that can hold it, so that more programs can open it.
 EXACT_VERSION = 2
@@ -86,6 +87,7 @@ class Reader:
         self._file, self._checksum = file, 0
         start = self._read(_PREFIX.size)
         if not start or not SIGNATURE.startswith(start[: len(SIGNATURE)]):
+            refuse_hand_history(file.name)
             raise InputError("this is not a saved solve; make one with `metacfr solve --save`")
         size = os.fstat(file.fileno()).st_size
         _, version, length = _PREFIX.unpack(start.ljust(_PREFIX.size, b"\0"))

@@ -45,7 +45,7 @@ _ALL_IN = re.compile(r"all-?in")
 _DEALT = re.compile(r"(?:card dealt to a spot|received card:) ?\[", re.IGNORECASE)
 _SHOWN = re.compile(r"(?:shows|mucks|folds|does ?n.t show) *\[", re.IGNORECASE)
 _STRANGER = re.compile(
-    r"(.{0,40}?):? ((?:folds|checks)\.?"
+    r"(.{0,40}?)(:?) ((?:folds|checks)\.?"
     r"|(?:calls|bets|raises|allin|caps|ante|(?:posts|has)[a-z ]{0,20}) ?[(\[]?\S{0,2}\d[^\"]*)"
 )
 
@@ -106,8 +106,9 @@ class _Reader:
         elif _BONUS.match(line):
             transcript.bonus += amount(line)
         elif player is None and (found := _STRANGER.fullmatch(f" {line}")):
-            if ":" not in found[1]:
-                self._act(found[1].strip(), found[2])
+            name, colon, phrase = found.groups()
+            if bool(colon) == (self.separator == ":") and not re.search(":|Uncalled", name):
+                self._act(name.strip(), phrase)
 
     def _seat(self, number: str, name: str, stack: str, unit: str, remark: str) -> None:
         transcript = self.transcript

@@ -21,6 +21,8 @@ from solver.review.histories.transcript import (
 MARK = re.compile(r"\"ohh\"\s{0,99}:\s{0,99}")
 _DECODER = json.JSONDecoder()
 _WRAPPER_ID = re.compile(r"\{\s*\"id\"\s*:\s*\"([^\"]{1,60})\"\s*,\s*$")
+_WRITE_TOTALS = ("Ten-Four",)  # where the standard has the amount added
+_FEES = ("rake", "jackpot")
 _STREETS = {"flop": 1, "turn": 2, "river": 3}
 _VERBS = {
     **{"postante": Verb.ANTE, "postsb": Verb.SMALL_BLIND, "postbb": Verb.BIG_BLIND},
@@ -81,14 +83,12 @@ def _read(transcript: Transcript, hand: dict[str, Any]) -> None:
     transcript.hero = names.get(hand.get("hero_player_id"))
     for stage in hand["rounds"]:
         _read_round(transcript, stage, names)
-    transcript.readings = (ADDED, ALL_ARE_TOTALS, RAISE_IS_TOTAL)
+    usual = ALL_ARE_TOTALS if transcript.site in _WRITE_TOTALS else ADDED
+    transcript.readings = tuple(dict.fromkeys([usual, ADDED, ALL_ARE_TOTALS, RAISE_IS_TOTAL]))
     if pots := hand.get("pots"):
         transcript.pot = sum(number(pot["amount"]) for pot in pots)
         transcript.rake = sum(number(pot.get(fee) or 0) for pot in pots for fee in _FEES)
     transcript.needs_result = False
-
-
-_FEES = ("rake", "jackpot")
 
 
 def _read_round(transcript: Transcript, stage: dict[str, Any], names: dict[Any, str]) -> None:

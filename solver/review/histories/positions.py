@@ -150,11 +150,11 @@ def _size_of_big_blind(transcript: Transcript, posts: list[Action], player: str)
     """The post says more than the header, unless the player was short of it."""
     own = [post for post in posts if post.player == player]
     posted = next((post.amount for post in own if post.verb == Verb.BIG_BLIND), 0)
-    if posted and sum(post.amount for post in own) != transcript.stacks[player]:
-        if not any(post.all_in for post in own):
-            if not transcript.names_limit and transcript.big_blind == 2 * posted:
-                raise Unreadable("it is fixed-limit, not no-limit hold'em")
-            return posted
+    short = sum(post.amount for post in own) == transcript.stacks[player]
+    if posted and not short and not any(post.all_in for post in own):
+        if not transcript.names_limit and transcript.big_blind == 2 * posted:
+            raise Unreadable("it is fixed-limit, not no-limit hold'em")
+        return posted
     small = max((post.amount for post in posts if post.verb == Verb.SMALL_BLIND), default=0)
     if size := max(posted, transcript.big_blind if transcript.big_blind > small else 2 * small):
         return size
@@ -164,7 +164,9 @@ def _size_of_big_blind(transcript: Transcript, posts: list[Action], player: str)
 def _stack(transcript: Transcript, player: str, big_blind: int) -> int:
     stack = transcript.stacks[player]
     if stack is None:
-        spent = sum(a.amount for a in (*transcript.posts, *transcript.actions) if a.player == player)
+        spent = sum(
+            a.amount for a in (*transcript.posts, *transcript.actions) if a.player == player
+        )
         stack = max(USUAL_STACK * big_blind, *[a.amount for a in transcript.actions], spent)
     return min(stack, transcript.cap or stack)
 
@@ -181,11 +183,13 @@ def _first_after_the_flop(transcript: Transcript) -> str | None:
 
 def _heads_up_button(transcript: Transcript, players: list[str]) -> int:
     """A few tables put the big blind on the button, as when a third player has just left."""
-    return int(_on_button(transcript, players[1]) and _first_after_the_flop(transcript) != players[1])
+    return int(
+        _on_button(transcript, players[1]) and _first_after_the_flop(transcript) != players[1]
+    )
 
 
 def _last_after_the_flop(transcript: Transcript, players: list[str]) -> int:
-    """With no small blind the big one is first, unless a newcomer sits between it and the button."""
+    """With no small blind the big one is first, unless a newcomer sits just before it."""
     count = len(players)
     return count - 3 if _on_button(transcript, players[-3]) else count - 2
 

@@ -9,7 +9,15 @@ from collections.abc import Callable
 from solver.errors import quoted
 from solver.review.histories.lines import read_lines
 from solver.review.histories.notation import NUMBER, amount, check_game
-from solver.review.histories.transcript import ADDED, RAISE_IS_TOTAL, UNIT, Action, Transcript, Unreadable, Verb
+from solver.review.histories.transcript import (
+    ADDED,
+    RAISE_IS_TOTAL,
+    UNIT,
+    Action,
+    Transcript,
+    Unreadable,
+    Verb,
+)
 
 # Cheap to search for, and in the first line of every hand.
 _ANCHOR = re.compile(
@@ -59,6 +67,8 @@ def read_hand(transcript: Transcript, text: str) -> bool:
                 fields = (int(field or 0) for field in time.groups())
                 transcript.time = "{}-{:02}-{:02} {:02}:{:02}:{:02}".format(*fields)
             read(transcript, title[found.end() :], text)
+            if "Uncalled bet" in text or "Return uncalled" in text:
+                transcript.with_uncalled = (False,)
             if transcript.tournament:
                 transcript.currency = ""
             return True
@@ -93,9 +103,7 @@ def _pokerstars(transcript: Transcript, title: str, text: str) -> None:
     if cap := re.search(rf"- {_SIGN}({NUMBER}) Cap -", title):
         transcript.cap = amount(cap[1])
     _read_total(transcript, read_lines(transcript, text, colon=True))
-    if "Uncalled bet" in text:
-        transcript.with_uncalled = (False,)
-    else:  # as from a tracker, which may state the pot after rake
+    if "Uncalled bet" not in text:  # as from a tracker, which may state the pot after rake
         transcript.omitted = transcript.rake or 0
 
 
@@ -137,11 +145,13 @@ def _ignition(transcript: Transcript, title: str, text: str) -> None:
     transcript.hero = hero and hero[1]
     summary = read_lines(transcript, re.sub(r"  ?\[ME\]", "", text), colon=True)
     _read_total(transcript, summary)
-    transcript.seats = {
-        name: _position(name, len(transcript.stacks)) for name in transcript.stacks
-    }
+    transcript.seats = {name: _position(name, len(transcript.stacks)) for name in transcript.stacks}
     transcript.button = transcript.seats.get("Dealer")
     transcript.big_blind_player = "Big Blind"
+    if any(action.player == "Small Blind" for action in transcript.actions) and not any(
+        post.player == "Small Blind" for post in transcript.posts
+    ):
+        raise Unreadable("the small blind acts, but its post is missing")
     if transcript.rake is None and "*** SUMMARY" in text:  # Zone's summaries are often empty
         transcript.won = _sum_of(r": Hand [Rr]esult(.*)", text)
 

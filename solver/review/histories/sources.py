@@ -14,6 +14,7 @@ from typing import IO
 from solver.errors import InputError, quoted
 from solver.files import StrPath, wide_encoding
 
+REVIEW_MARK = ".metacfr-review"  # a file in the folder that a review writes
 CHUNK_BYTES = 2**16
 MAX_HAND_CHARACTERS = 2**18
 MAX_ARCHIVE_BYTES = 2**32
@@ -65,7 +66,11 @@ def _files_in(path: str, warn: Warn) -> Iterator[str]:
     for folder, folders, names in os.walk(
         path, onerror=lambda error: warn(f"{error.filename} cannot be read: {describe(error)}")
     ):
-        folders[:] = sorted(name for name in folders if not _is_hidden(name))
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not (_is_hidden(name) or Path(folder, name, REVIEW_MARK).exists())
+        )
         for name in sorted(names):
             if not _is_hidden(name) and Path(folder, name).is_file():
                 yield os.path.join(folder, name)
