@@ -44,6 +44,7 @@ _PHRASES = tuple(
 _ALL_IN = re.compile(r"all-?in")
 _DEALT = re.compile(r"(?:card dealt to a spot|received card:) ?\[", re.IGNORECASE)
 _SHOWN = re.compile(r"(?:shows|mucks|folds|does ?n.t show) *\[", re.IGNORECASE)
+_ACTION_WORD = re.compile("folds|checks|calls|bets|raises|allin|caps|ante|posts|has ")
 _STRANGER = re.compile(
     r"(.{0,40}?)(:?) ((?:folds|checks)\.?"
     r"|(?:calls|bets|raises|allin|caps|ante|(?:posts|has)[a-z ]{0,20}) ?[(\[]?\S{0,2}\d[^\"]*)"
@@ -80,7 +81,7 @@ class _Reader:
     def __init__(self, transcript: Transcript, prefix: str, colon: bool) -> None:
         self.transcript, self.prefix = transcript, prefix
         self.separator = ":" if colon else " "
-        self.awkward: list[str] = []  # the names that hold the separator, longest first
+        self.awkward: tuple[str, ...] = ()  # how lines start whose name holds the separator
         self.dealt: dict[str, list[str]] = {}
         self.started = False  # whether the cards are out
 
@@ -89,11 +90,13 @@ class _Reader:
         if not (self.started or transcript.posts) and (seat := _SEAT.fullmatch(line)):
             self._seat(*seat.groups())
             return
+        if line.startswith("Dealt to ") and "[" not in line:
+            return
         line = line.removeprefix(self.prefix)
         player, phrase = self._split(line)
         if player is not None and self._act(player, phrase):
             return
-        if line[0] == "*":
+        if line[:1] == "*":
             self._mark(line)
         elif line.startswith("Dealt to "):
             name, bracket, held = line[9:].rpartition("[")
@@ -105,7 +108,11 @@ class _Reader:
             transcript.begin_street(max(1, len(transcript.board) - 1), _cards_in(line))
         elif _BONUS.match(line):
             transcript.bonus += amount(line)
-        elif player is None and (found := _STRANGER.fullmatch(f" {line}")):
+        elif (
+            player is None
+            and _ACTION_WORD.search(line)
+            and (found := _STRANGER.fullmatch(f" {line}"))
+        ):
             name, colon, phrase = found.groups()
             if bool(colon) == (self.separator == ":") and not re.search(":|Uncalled", name):
                 self._act(name.strip(), phrase)
@@ -116,7 +123,7 @@ class _Reader:
         if len(transcript.stacks) == 1:
             transcript.currency = currency_in(stack + unit.partition(",")[0])
         if self.separator in name:
-            self.awkward = sorted([*self.awkward, name], key=len, reverse=True)
+            self.awkward = tuple(sorted([*self.awkward, name + self.separator], reverse=True))
         if remark:
             if "DEALER" in remark:
                 transcript.button = int(number)
@@ -125,9 +132,9 @@ class _Reader:
 
     def _split(self, line: str) -> tuple[str | None, str]:
         """The seated player whose line it is, and the rest of it."""
-        for name in self.awkward:
-            if line.startswith(name + self.separator):
-                return name, line[len(name) + 1 :].lstrip()
+        if line.startswith(self.awkward):
+            start = next(filter(line.startswith, self.awkward))
+            return start[:-1], line[len(start) :].lstrip()
         name, separator, phrase = line.partition(self.separator)
         if name not in self.transcript.stacks:
             name = name.rstrip()
@@ -193,7 +200,7 @@ class _Reader:
             if "[" in line:
                 line = line.lstrip(" *").removeprefix(self.prefix)
                 line = line.partition(": ")[2] if line.startswith("Seat ") else line
-                if player := next((name for name in names if line.startswith(name)), None):
+                if player := next(filter(line.startswith, names), ""):
                     self._show(player, line[len(player) :])
 
 

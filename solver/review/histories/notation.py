@@ -102,6 +102,11 @@ _LIMIT = re.compile(
 
 
 def check_game(transcript: Transcript, title: str) -> None:
+    transcript.names_limit = _names_limit(title)
+
+
+@lru_cache(maxsize=256)
+def _names_limit(title: str) -> bool:
     """The last game and limit in a title count, as a tournament's name comes before them."""
     games = [found.lastgroup or "" for found in _GAME.finditer(title)]
     limits = [found.lastgroup for found in _LIMIT.finditer(title)]
@@ -111,4 +116,4 @@ def check_game(transcript: Transcript, title: str) -> None:
         raise Unreadable(f"it is {games[-1].replace('_', ' ')}, not no-limit hold'em")
     if limits and limits[-1] != "no":
         raise Unreadable(f"it is {limits[-1]}-limit, not no-limit hold'em")
-    transcript.names_limit = bool(limits)
+    return bool(limits)

@@ -108,7 +108,7 @@ def _named_posts(transcript: Transcript) -> list[Action]:
     if all(post.verb != Verb.SHORT_POST for post in posts):
         return posts
     anted = {post.player for post in posts if post.verb == Verb.ANTE}
-    named = []
+    named: list[Action] = []
     for post in posts:
         if post.verb == Verb.SHORT_POST:
             verbs = {other.verb for other in (*posts, *named)}

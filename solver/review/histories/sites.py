@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from solver.errors import quoted
 from solver.review.histories.lines import read_lines
@@ -78,10 +79,17 @@ def read_hand(transcript: Transcript, text: str) -> bool:
 
 
 def _read_title(transcript: Transcript, title: str) -> None:
+    title = _TIME.split(title, maxsplit=1)[0]
     check_game(transcript, title)
-    transcript.tournament = re.search("tourn|trny", title, re.IGNORECASE) is not None
-    if blinds := _BLINDS.findall(_TIME.split(title)[0]):
-        transcript.big_blind = amount(blinds[-1])
+    transcript.tournament, blinds = _stakes(title)
+    transcript.big_blind = amount(blinds) if blinds else 0
+
+
+@lru_cache(maxsize=256)
+def _stakes(title: str) -> tuple[bool, str]:
+    """Whether it is of a tournament, and its big blind as written."""
+    blinds = _BLINDS.findall(title)
+    return re.search("tourn|trny", title, re.IGNORECASE) is not None, blinds[-1] if blinds else ""
 
 
 def _read_total(transcript: Transcript, summary: str, after_rake: bool = False) -> None:
