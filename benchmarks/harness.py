@@ -64,6 +64,26 @@ def rounds_option(default: int) -> Any:
 
 
 external_option = click.option("--external", metavar="COMMAND", help="Another solver to compare.")
+keep_option = click.option("--keep", type=Path, help="A file of results, to go on after a stop.")
+
+
+class Kept:
+    """A long run's results, one JSON line each. A line that a kill cut short is made again."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path, self._known = path, dict[str, Any]()
+        for line in path.read_text().splitlines() if path and path.exists() else ():
+            with contextlib.suppress(ValueError):
+                key, result = json.loads(line)
+                self._known[json.dumps(key)] = result
+
+    def __call__(self, key: list[Any], work: Callable[..., Result], *arguments: Any) -> Result:
+        if (text := json.dumps(key)) not in self._known:
+            self._known[text] = work(*arguments)
+            if self._path:
+                with self._path.open("a") as file:
+                    file.write("\n" + json.dumps([key, self._known[text]]))
+        return self._known[text]
 
 
 def interleave(

@@ -36,7 +36,7 @@ def larger(spot: Spot, lacking: dict[str, str], players: tuple[str, ...]) -> Spo
     return spot.replace(sizes={"turn": menus, "river": menus})
 
 
-def _following(game: Game, index: int, dealt: tuple[int, ...]) -> Iterator[tuple[int, int]]:
+def following(game: Game, index: int, dealt: tuple[int, ...]) -> Iterator[tuple[int, int]]:
     """After a chance node that leads to a decision: that decision, with each card."""
     child = game.tree.nodes[index].children[0]
     if game.tree.nodes[child].kind == DECISION:
@@ -56,7 +56,7 @@ def resolved(
     """The player's strategy in a game in which the other has more sizes."""
     node = game.tree.nodes[index]
     if node.kind == CHANCE:
-        for child, card in _following(game, index, dealt):
+        for child, card in following(game, index, dealt):
             after = join(line, card_name(card))
             yield from resolved(solution, game, player, child, after, (*dealt, card))
     elif node.kind == DECISION:
@@ -112,7 +112,7 @@ def translated(
     tree, node = game.tree, game.tree.nodes[index]
     imagined = {"": np.ones(len(game.hands[player]))} if imagined is None else imagined
     if node.kind == CHANCE:
-        for child, card in _following(game, index, dealt):
+        for child, card in following(game, index, dealt):
             after = {
                 line and join(line, card_name(card)): chance for line, chance in imagined.items()
             }

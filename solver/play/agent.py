@@ -20,7 +20,6 @@ from solver.play.decisions import (
     after_the_flop,
     at_point,
     before_the_flop,
-    chosen_rule,
     rules_at,
     share_before_the_flop,
 )
@@ -30,6 +29,7 @@ from solver.play.lookahead import Planner
 from solver.play.preflop import Preflop, Preflops
 from solver.play.streets import duel
 from solver.play.walking import Walker
+from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.results.by_hand import ByHand
 from solver.solving.options import check_count
@@ -80,7 +80,7 @@ class Agent:
     ) -> None:
         self._rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
         self._iterations = None if iterations is None else check_count("iterations", iterations, 1)
-        rule, threads = chosen_rule(algorithm), chosen_threads(threads)
+        rule, threads = table_rule(algorithm), chosen_threads(threads)
         _load_kernels()
         self._mind = _Mind(Preflops(rule, threads), Planner(rule, threads))
 
@@ -155,5 +155,5 @@ class _Mind:
 @functools.cache
 def _load_kernels() -> None:
     """By the least solve of every street, so that no decision waits for one to load or compile."""
-    rule, table = chosen_rule(None), Table(seats=2, stack=20)
+    rule, table = table_rule(None), Table(seats=2, stack=20)
     _Mind(Preflops(rule, 1), Planner(rule, 1)).decide(Hand(table, _REHEARSAL), Budget(None, 2))

@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.engine.algorithms.classic import Rule
 from solver.engine.algorithms.minimizer import Algorithm
-from solver.errors import InputError
 from solver.play.effort import RARE, WEIGHTS, Budget
 from solver.play.hand import WAGERS, Hand, Step
 from solver.play.lookahead import Planner
@@ -21,9 +19,10 @@ from solver.play.walking import Point, Walker
 from solver.poker.cards import blocked_by
 from solver.preflop.classes import CLASS_OF
 from solver.preflop.postflop import betting_keys
+from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.results.position import LOW_REACH
-from solver.solving.setup import chosen_algorithm, chosen_threads
+from solver.solving.setup import chosen_threads
 from solver.spot import Spot
 
 
@@ -177,17 +176,11 @@ def share_before_the_flop(hand: Hand, budget: Budget) -> Budget:
     return budget.part(WEIGHTS[0], sum(WEIGHTS[1 : hand.street + 1]))
 
 
-def chosen_rule(algorithm: str | Algorithm | None) -> Rule:
-    if not isinstance(rule := chosen_algorithm(algorithm, None), Rule):
-        raise InputError(f"algorithm: {rule.name} cannot play a hand; use meta or a classic rule")
-    return rule
-
-
 class Adviser:
     """Keeps its latest solves, so that a hand can be asked about again as it goes on."""
 
     def __init__(self, algorithm: str | Algorithm | None = None, threads: int | None = None):
-        rule, threads = chosen_rule(algorithm), chosen_threads(threads)
+        rule, threads = table_rule(algorithm), chosen_threads(threads)
         self.preflops, self._planner = Preflops(rule, threads), Planner(rule, threads)
         self._kept: dict[tuple[object, ...], Any] = {}
 

@@ -31,9 +31,9 @@ _FEARED = 0.01  # the same for the opponent of an agent, which may hold anything
 _TEMPTED = 0.05  # of a range: those that end a street by a call or a check that the solve shuns
 _PLAYED = 1e-6  # of a range: an agent cannot have chosen a rarer action
 _LEAST = 1e-9  # of an arrival, where one is divided by
-_KEPT = 8
+_KEPT = 6  # solves
 # The time kept back for a re-solve, beside 1 for the solve before it.
-_AFTER_A_WAGER, _AFTER_A_CHECK = 0.6, 0.15
+_AFTER_A_WAGER, _AFTER_A_CHECK = 0.5, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class Walker:
     def walk(
         self, streets: list[Street], origin: Point | np.ndarray, budget: Budget
     ) -> Iterator[Point]:
-        """Each decision after a point of these streets, or from the ranges that came to them."""
+        """Each decision after one that the agent played, or from the first street's ranges."""
         point = origin if isinstance(origin, Point) else None
         streets = [s for s in streets if point is None or len(s.board) >= len(point.street.board)]
         for number, street in enumerate(streets):
@@ -122,7 +122,7 @@ class Walker:
                 yield (point := self._opened(street, point or origin, share))
             for done in range(len(point.street.totals) + 1, len(street.totals) + 1):
                 share = budget.part(weight, sum(others) + weight * _kept_back(street.totals, done))
-                point = self._after(point, street, share, not others)
+                point = self._after(point, street, share, played=point is origin)
                 if point.player is not None:
                     yield point
 
@@ -161,46 +161,31 @@ class Walker:
         opened = street._replace(totals=())
         return Point(opened, spot, lookahead, 0, start, ranges, arrival, gifts, *so_far)
 
-    def _after(self, point: Point, street: Street, budget: Budget, last: bool) -> Point:
-        """The point after the street's next action. It may be the `last` street."""
+    def _after(self, point: Point, street: Street, budget: Budget, played: bool) -> Point:
+        """The point after the street's next action. If the agent `played` there, it is its own."""
         lookahead, done, player = point.lookahead, len(point.street.totals), point.player
         assert player is not None
-        nodes, total = lookahead.tree.nodes, street.totals[done]
-        place, weights = action_at(lookahead.tree, point.node, total), point.ranges[player]
+        nodes, weights = lookahead.tree.nodes, point.ranges[player]
+        place = action_at(lookahead.tree, point.node, street.totals[done])
         taking = np.zeros(len(weights)) if place is None else lookahead.strategy(point.node)[place]
-        chance, values = (
-            float(taking @ weights / weights.sum()),
-            lookahead.action_values(point.node),
-        )
-        rare = chance < (_PLAYED if player == self._hero else RARE)
-        wager = total > max(nodes[point.node].spent)
+        chance = float(taking @ weights / weights.sum())
+        rare, values = chance < (_PLAYED if played else RARE), lookahead.action_values(point.node)
         moved = replace(
             point,
             street=street._replace(totals=street.totals[: done + 1]),
             chances=(*point.chances, chance),
             odd=point.odd + (_described(street, done),) * rare,
         )
-        # An agent has time of its own for a bet that it faces, so it solves again in any case.
-        faced = last and done + 1 == len(street.totals) and 1 - player == self._hero and wager
         child = None if place is None else nodes[point.node].children[place]
-        if child is None or (nodes[child].kind == DECISION and (rare or faced)):
-            return self._answered(
-                moved, street, values.max(axis=0), None if rare else taking, budget
-            )
+        if child is None or (rare and nodes[child].kind == DECISION):
+            return self._answered(moved, street, values.max(axis=0), budget)
         losses = values.max(axis=0) - values[place]
         if rare:
             taking = np.maximum(taking, _tempted(losses, weights))
         gifts = _with(point.gifts, player, point.gifts[player] + losses)
         return replace(moved, node=child, arrival=_narrowed(point, player, taking), gifts=gifts)
 
-    def _answered(
-        self,
-        moved: Point,
-        street: Street,
-        best: np.ndarray,
-        guess: np.ndarray | None,
-        budget: Budget,
-    ) -> Point:
+    def _answered(self, moved: Point, street: Street, best: np.ndarray, budget: Budget) -> Point:
         """Re-solve after an action. `moved` has it in its street, but is still at the decision."""
         player, totals, pot = moved.player, moved.street.totals, street.pot
         assert player is not None
@@ -213,8 +198,7 @@ class Walker:
             start = own.summed(moved.start[player]) / moved.start[player].sum()
             promise = _promise(moved, player, own, own.mean(best, coming) / pot)
             pots = 1 + sum(spent) / pot, 1 + 2 * totals[-1] / pot
-            guessed = None if guess is None else own.mean(guess, coming)
-            gadget = AddedSizeGadget(start, promise, *pots, guessed)
+            gadget = AddedSizeGadget(start, promise, *pots)
 
             def settled() -> np.ndarray:
                 entered[:] = own.spread(gadget.arrival() / (promise.history.arrival + _LEAST))

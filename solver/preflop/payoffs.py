@@ -13,6 +13,7 @@ import numpy as np
 
 from solver.engine.kernels.records import LANES
 from solver.errors import InputError
+from solver.games.payoffs import ratio
 from solver.preflop.betting import OVER
 from solver.preflop.kernels.records import NONE, SHARE
 from solver.preflop.table import Table
@@ -58,7 +59,9 @@ def _endings(tree: Tree) -> Iterator[Endings]:
         pot = paid.sum(axis=1, keepdims=True)
         rake = np.minimum(table.rake.rate * pot, table.rake.cap) * (count > 1)
         reach = np.minimum(matched[:, None], own[..., None]).sum(axis=2) + sum(table.antes)
-        yield Endings(nodes[chosen], seats, behind.sum(axis=1), paid, reach * (1 - rake / pot))
+        yield Endings(
+            nodes[chosen], seats, behind.sum(axis=1), paid, reach * (1 - ratio(rake, pot))
+        )
 
 
 def _orders(count: int) -> list[list[int]]:

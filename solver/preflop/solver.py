@@ -48,6 +48,18 @@ class SolveTableOptions(TableOptions, RunOptions, total=False):
     pass
 
 
+def table_rule(algorithm: str | Algorithm | None, model: StrPath | None = None) -> Rule:
+    rule = chosen_algorithm(algorithm, model)
+    if not isinstance(rule, Rule):
+        raise InputError(f"algorithm: {rule.name} cannot solve a table; use meta or a classic")
+    if np.max(rule.power[:2] if isinstance(rule.power, Ramp) else rule.power) > MOST_TABLE_POWER:
+        raise InputError(
+            f"algorithm: {rule.name} weights its average too steeply for a table; "
+            f"use a rule whose gamma is at most {MOST_TABLE_POWER}"
+        )
+    return rule
+
+
 class TableSolver(Loop[TableSolution]):
     """One preflop solve in progress, with the methods of a `Solver`.
 
@@ -65,17 +77,7 @@ class TableSolver(Loop[TableSolution]):
         check_names(TableOptions, options)
         given = Tree(table, options.get("max_memory")) if isinstance(table, Table) else table
         tree = given.tree if isinstance(given, Layout) else given
-        rule = chosen_algorithm(algorithm, options.get("model"))
-        if not isinstance(rule, Rule):
-            raise InputError(f"algorithm: {rule.name} cannot solve a table; use meta or a classic")
-        if (
-            np.max(rule.power[:2] if isinstance(rule.power, Ramp) else rule.power)
-            > MOST_TABLE_POWER
-        ):
-            raise InputError(
-                f"algorithm: {rule.name} weights its average too steeply for a table; "
-                f"use a rule whose gamma is at most {MOST_TABLE_POWER}"
-            )
+        rule = table_rule(algorithm, options.get("model"))
         self.table, self.rule, self.algorithm = tree.table, rule, rule.name
         threads = chosen_threads(options.get("threads"))
         self.layout = layout = given if isinstance(given, Layout) else Layout(tree)

@@ -18,7 +18,6 @@ _TEMPERATURE = 0.005  # of the pot: a gain of this much multiplies the odds of e
 # The log-odds follow the gains by optimistic mirror ascent. Without optimism, they and the
 # responder's strategy chase each other in circles.
 _STEP, _OPTIMISM, _FIRST_LOG_ODDS = 3.0, 3.0, -1.0
-_DOUBT = 0.02  # of a guess: what is added to the chances of entering and of staying out
 _LEAST_USE = 0.02  # the share of the range at the decision that always enters
 _STRAYING = 0.1  # the most that a stray adds to its arrival
 _AVERAGING = 5  # iterate t has about the share of the average that weights of t ** 4 give it
@@ -32,17 +31,10 @@ def _logistic(log_odds: np.ndarray) -> np.ndarray:
 
 class AddedSizeGadget:
     """`start` is the bettor's starting range. `pot` and `called` are the pot before the bet and
-    once it is called, in the game's pots. `guess` is each hand's first chance of using the size.
+    once it is called, in the game's pots.
     """
 
-    def __init__(
-        self,
-        start: np.ndarray,
-        promise: Promise,
-        pot: float,
-        called: float,
-        guess: np.ndarray | None = None,
-    ) -> None:
+    def __init__(self, start: np.ndarray, promise: Promise, pot: float, called: float) -> None:
         arrival, allowed, _ = promise.history
         self.promised, self._start = promise.ev, start
         if not (start * arrival).any():  # nobody ever comes
@@ -51,8 +43,6 @@ class AddedSizeGadget:
         self._straying = np.minimum(_STRAYING * arrival.max(), np.maximum(allowed - arrival, 0))
         self._temperature, self._step = _TEMPERATURE * pot, _STEP / called
         self._log_odds = np.full(len(start), _FIRST_LOG_ODDS)
-        if guess is not None:
-            self._log_odds = np.log((guess + _DOUBT) / (1 - guess + _DOUBT))
         self._choose(self._log_odds)
         self._average, self._count = np.zeros(len(start)), 0
 
