@@ -95,8 +95,9 @@ def checked_time(time: object) -> float | None:
     return None if time is None else positive_number("time", time)
 
 
-@functools.lru_cache(maxsize=1)
-def _adviser(threads: int) -> Adviser:
+@functools.lru_cache(maxsize=2)
+def _adviser(threads: int, preflop: TableSolution | None) -> Adviser:
+    """One for each solve that is given, so that it answers no call which does not give it."""
     return Adviser(threads=threads)
 
 
@@ -113,10 +114,11 @@ def advise(
     `preflop` is a solve of the hand's table, which then need not be solved again.
     """
     budget, table = Budget.starting(checked_time(time)), table_of(hand)
-    combo, adviser = combo_of(hand, cards), _adviser(chosen_threads(threads))
+    combo = combo_of(hand, cards)
     if preflop is not None and not (isinstance(preflop, TableSolution) and preflop.table == table):
         raise InputError("preflop: it is not a solve of this hand's table; give solve(hand.table)")
     with _BUSY:
+        adviser = _adviser(chosen_threads(threads), preflop)
         if preflop is not None:
             adviser.preflops.add(preflop)
         decision = adviser.now(hand, table, budget)

@@ -39,7 +39,8 @@ from solver.search.valuer import NetworkValuer
 from solver.solving.resolving import Gadget, safe_iterations, traverser_for
 from solver.spot.sizes import Menu, Sizes
 
-_FEWEST_ITERATIONS = 8  # are run even if the time is up
+# Iterations that are run even if the time is up. With no betting to come they cost next to nothing.
+_FEWEST, _FEWEST_ALL_IN = 8, 32
 _EVERY_TURN = 128  # buckets: a search that can afford fewer takes only every third turn card
 _SORTING = 20  # what a river costs beside its nodes, in nodes
 _READING = 3  # iterations' time, to read the values of a solve
@@ -204,11 +205,12 @@ class Planner:
         steps = entrant and safe_iterations(learner, 1 - entrant.player, entrant.gadget)
         # A search ends by valuing every turn, as it begins, where an iteration values one group.
         reserved = 1 + _READING + TURN_GROUPS * (cards == 3)
+        fewest = _FEWEST if len(traverser.layout.program.decisions) > 1 else _FEWEST_ALL_IN
         ends = list[float]()  # the first iteration is slow, and so is left out of the pace
         for done in range(1, budget.iterations + 1):
             next(steps) if steps else learner.advance(done - 1, 1)
             ends.append(clock())
             needed = reserved * (ends[-1] - ends[0]) / max(done - 1, 1)
-            if done >= _FEWEST_ITERATIONS and ends[-1] + needed > budget.deadline:
+            if done >= fewest and ends[-1] + needed > budget.deadline:
                 break
         return learner.tables.average, done

@@ -136,7 +136,7 @@ class Preflops:
 
     def add(self, solution: TableSolution) -> None:
         """Use this solve for its table."""
-        self._keep((solution.table, LineMenu(), frozenset()), _Solve(solution))
+        self._keep((solution.table, LineMenu(), frozenset(), _MOST_ITERATIONS), _Solve(solution))
 
     def solve(
         self,
@@ -173,13 +173,13 @@ class Preflops:
             return found
         return self._solved(table, line, played, budget, asking)
 
-    def _menu(self, table: Table, line: Line, budget: Budget) -> LineMenu:
+    def _menu(self, table: Table, line: Line, budget: Budget, most: int) -> LineMenu:
         """That of the largest tree which is solved already, or can be within the budget."""
         if budget.time is None and line.usual:
             return line.menu
         nodes = _NODES_WITH_A_LINE if budget.time is None else int(budget.time * _NODES_A_SECOND)
         for menu in line.menus(table):
-            known = budget.time is not None and (table, menu, line.trembling) in self._kept
+            known = budget.time is not None and (table, menu, line.trembling, most) in self._kept
             # Without pots of three the game changes much, so those are worth fewer iterations.
             room = max(nodes, _FEWEST_NODES) * (2 if menu.max_players == 3 else 1)
             if known or _fits(table, room, menu):
@@ -194,9 +194,9 @@ class Preflops:
         budget: Budget,
         asking: int | None,
     ) -> Preflop:
-        menu = self._menu(table, line, budget)
-        key = table, menu, line.trembling, *(node.strategy.tobytes() for node in played.values())
         most = _MOST_ITERATIONS if line.usual else min(3 * budget.iterations, _MOST_WITH_A_LINE)
+        menu, locked = self._menu(table, line, budget, most), played.values()
+        key = table, menu, line.trembling, most, *(node.strategy.tobytes() for node in locked)
         if (solve := self._kept.get(key)) is None:
             tree = Tree(table, menu=menu)
             whole = line.usual and menu == LineMenu() and not played

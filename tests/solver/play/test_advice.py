@@ -66,6 +66,11 @@ def test_an_action_that_no_hand_wants_still_has_a_range_of_playable_hands(advise
     assert found.actions[:2] == ("fold", "call")  # which the table does not allow either
 
 
+def test_a_table_with_no_small_blind_has_finite_values():
+    advice = advise(Hand(Table(seats=2, stack=5, blinds=[0, 1], sizes={"open": "a"})), "AsAd")
+    assert advice.action_ev[0] == 0 and 1 < advice.action_ev[1] < 5
+
+
 def test_a_large_table_is_cut_down_to_fit_the_time():
     advice = advise(Hand(Table.load("9max-100bb"), "CO raise 2.2/BTN call/BB"), "AsAd", time=0.1)
     assert advice.strategy.argmax() == 2 and set(advice.ranges) == {"CO", "BTN", "BB"}
@@ -167,5 +172,7 @@ def test_the_command_prints_an_advice(metacfr, tmp_path):
     save(solve(Table.load("hu-10bb-ante", stack=9), iterations=7), tmp_path / "table.mcfr")
     shown = metacfr("advise", tmp_path / "table.mcfr", *flags).stdout
     assert "BB with AhQh before the flop" in shown and "After 7" in " ".join(shown.split())
+    afresh = metacfr("advise", "hu-10bb-ante", "--stack", 9, *flags).stdout
+    assert "After 128" in " ".join(afresh.split())
     refused = metacfr("advise", "hu-100bb", "--line", "raise 1.5", "--cards", "AhQh", code=2)
     assert "SB can choose from fold, call, raise 2 to 100" in refused.stderr
