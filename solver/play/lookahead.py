@@ -138,10 +138,10 @@ def estimated_turn(street: Street, rules: Rules, game: Game, player: int) -> np.
 
 
 class Planner:
-    """Solves with one rule, and learns how fast it is."""
+    """Solves with one rule, and learns how fast it is. The hand `alone` is never bucketed."""
 
-    def __init__(self, rule: Rule, threads: int) -> None:
-        self.rule, self.threads, self._pace = rule, threads, Pace()
+    def __init__(self, rule: Rule, threads: int, alone: int | None = None) -> None:
+        self.rule, self.threads, self._pace, self._alone = rule, threads, Pace(), alone
         self._searching = shipped_rule(SHIPPED_RULE) if isinstance(rule, LearnedRule) else rule
 
     def solve(
@@ -156,7 +156,7 @@ class Planner:
         """From the ranges `weights[player, combo]`, unless one of them enters by a gadget."""
         began, cards = clock(), len(board)
         size, most, turns = self._sized(cards, tree, budget)
-        buckets = bucketed(board, weights, most)
+        buckets = bucketed(board, weights, most, self._alone)
         summed = [each.summed(own) for each, own in zip(buckets, weights, strict=True)]
         game = _game(board, tree, rules, [each.combos for each in buckets], summed)
         entrant = entrant_for and entrant_for(game, buckets)
