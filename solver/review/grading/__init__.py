@@ -160,4 +160,4 @@ def _after_the_flop(
     names = [hand.names[seat] for seat in flop.live]
     about = f"Hand {history.id}, in big blinds. {names[0]} is OOP and {names[1]} is IP."
     spot = verdicts[0].opinion.solved.spot
-    return decisions, spot and spot_text(spot, [about])
+    return decisions, spot_text(spot, [about]) if spot else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.play.decisions import RangeDecision, at_point, chosen_rule
+from solver.play.decisions import RangeDecision, at_point
 from solver.play.effort import Budget
 from solver.play.lookahead import Planner
 from solver.play.streets import Rules, Street
@@ -16,6 +16,7 @@ from solver.play.walking import Walker
 from solver.poker.cards import card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
+from solver.preflop.solver import table_rule
 from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, Verdict, weigh
 from solver.spot.rake import Rake
 
@@ -79,7 +80,7 @@ def _solved(
         return
     last, done = turns[-1]
     streets = [*play.streets[: last + 1]]
-    walker = Walker(Planner(chosen_rule(None), threads, combo), Rules(play.rake, 1.0, keys))
+    walker = Walker(Planner(table_rule(None), threads, combo), Rules(play.rake, 1.0, keys))
     for point in walker.walk(streets, walker.widened(play.ranges), Budget(None, iterations)):
         number, count = len(point.street.board) - len(streets[0].board), len(point.street.totals)
         if (number, count) in turns:

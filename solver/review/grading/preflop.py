@@ -11,12 +11,13 @@ import numpy as np
 
 from solver.errors import WARNING, InputError
 from solver.methods import solve
-from solver.play.decisions import before_the_flop, chosen_rule
+from solver.play.decisions import before_the_flop
 from solver.play.effort import Budget
 from solver.play.hand import WAGERS, Hand, Step
 from solver.play.preflop import Preflop, Preflops
 from solver.play.streets import playable
 from solver.preflop.solution import TableSolution
+from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.review.grading.tables import Likeness, Unlike, like
 from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, graded, weigh
@@ -46,7 +47,7 @@ def _preflops(algorithm: str | None, threads: int) -> Preflops:
     """Each thread keeps its latest solves, since a session's lines repeat."""
     kept = vars(_kept)
     if (key := f"{algorithm} {threads}") not in kept:
-        kept[key] = Preflops(chosen_rule(algorithm), threads)
+        kept[key] = Preflops(table_rule(algorithm), threads)
     preflops: Preflops = kept[key]
     return preflops
 
