@@ -7,6 +7,8 @@ a lower bound on the agent's exploitability.
 
 from __future__ import annotations
 
+import functools
+import itertools
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -19,6 +21,8 @@ from solver.console import ProgressBar
 from solver.play.match import MatchResult
 from solver.poker.cards import CARDS, COMBO_COUNT, COMBOS, blocked_by, combo_index
 from solver.poker.evaluator import strengths
+from solver.preflop.classes import CLASS_OF
+from solver.preflop.showdowns import showdowns
 
 TABLE = Table(seats=2, stack=200)
 FLAW = 0.75  # of the hands that would go on against a turn or river bet, the share that fold
@@ -56,13 +60,30 @@ def agent_mixes(agent: Agent, time: float | None, flaw: float = 0.0) -> Subject:
     return mix
 
 
+@functools.lru_cache(maxsize=4)
 def shares(board: tuple[int, ...], own: int) -> np.ndarray:
-    """`[combo]`: what a hand wins of a pot against each, over every river that may still come."""
-    seen = (*board, *COMBOS[own].tolist())
-    rivers = [(*board, card) for card in range(CARDS) if card not in seen]
-    ranked = strengths(rivers if len(board) == 4 else [board], COMBOS)
-    won = (1 + np.sign(ranked[:, own, None] - ranked)) / 2
-    return (won * (ranked >= 0)).sum(axis=0) / np.maximum((ranked >= 0).sum(axis=0), 1)
+    """`[combo]`: what a hand wins of a pot against each, over all the cards that may still come.
+
+    Before the flop it is the mean over the other hand's class.
+    """
+    if not board:
+        return showdowns().equity[CLASS_OF[own], CLASS_OF].astype(float)
+    deck = np.setdiff1d(np.arange(CARDS), [*board, *COMBOS[own]]).tolist()
+    finals = [board + cards for cards in itertools.combinations(deck, 5 - len(board))]
+    ranked = strengths(finals, COMBOS)
+    live, mine = (ranked >= 0).sum(axis=0), ranked[:, own, None]
+    lost = (ranked > mine).sum(axis=0) + (ranked == mine).sum(axis=0) / 2
+    return 1 - lost / np.maximum(live, 1)
+
+
+def called_down(hand: Hand, seat: int, own: int, opposing: np.ndarray) -> float:
+    """What the seat wins if the last bet is called and no other follows; or folds, if it would."""
+    if len(hand.live) == 1:
+        return hand.result().net[seat]
+    equity = opposing @ shares(hand.board_cards, own) / opposing.sum()
+    value = float(equity - 0.5) * (hand.pot + hand.to_call)
+    choosing = hand.seat == seat and hand.street >= _FIRST_STREET
+    return max(value, hand.stacks[seat] - TABLE.stacks[seat]) if choosing else value
 
 
 def choice(hand: Hand, own: int, opposing: np.ndarray, subject: Subject) -> str:
@@ -84,30 +105,43 @@ def choice(hand: Hand, own: int, opposing: np.ndarray, subject: Subject) -> str:
     return max(values, key=values.__getitem__)
 
 
-def winnings(subject: Subject, deck: list[int], seat: int, rng: np.random.Generator) -> float:
-    """In one hand, in big blinds. A showdown is scored against the subject's whole range."""
+def winnings(
+    subject: Subject, deck: list[int], seat: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    """In one hand, in big blinds, with a showdown scored against the subject's whole range.
+
+    The second number is the hand's *luck*: how far each card and each of the subject's draws moved
+    `called_down` from what was to be expected. Its mean is exactly 0.
+    """
     own, theirs = (combo_index(*deck[5 + 2 * each :][:2]) for each in (seat, 1 - seat))
     hand, opposing = Hand(TABLE), 1.0 * ~blocked_by(COMBOS[own])
+    luck = called_down(hand, seat, own, opposing)
     while not hand.over and not (hand.betting_over and hand.street >= _FIRST_STREET):
         if hand.cards_due:
+            luck -= called_down(hand, seat, own, opposing)
             hand = hand.deal(deck[len(hand.board_cards) :][: hand.cards_due])
             opposing = opposing * ~blocked_by(hand.board_cards)
+            luck += called_down(hand, seat, own, opposing)
         elif hand.seat == seat:
             hand = hand.then(choice(hand, own, opposing / opposing.sum(), subject))
         else:
             actions, chances = subject(hand)
             taken = rng.choice(len(actions), p=chances[theirs] / chances[theirs].sum())
+            for place, (action, taking) in enumerate(
+                zip(actions, opposing * chances.T, strict=True)
+            ):
+                if taking.any():
+                    surprise = (place == taken) - taking.sum() / opposing.sum()
+                    luck += surprise * called_down(hand.then(action), seat, own, taking)
             hand, opposing = hand.then(actions[taken]), opposing * chances[:, taken]
-    if len(hand.live) == 1:
-        return hand.result().net[seat]
-    return float(opposing @ shares(hand.board_cards, own) / opposing.sum() - 0.5) * hand.pot
+    return called_down(hand, seat, own, opposing), float(luck)
 
 
-def both_seats(subject: Subject, seed: int, deal: int) -> float:
-    """The mean of a deal's two hands. It does not depend on which deals were played before."""
+def both_seats(subject: Subject, seed: int, deal: int) -> list[float]:
+    """The mean `winnings` of a deal's two hands, whichever deals were played before."""
     rng = np.random.default_rng([seed, deal])
     deck = rng.permutation(CARDS)[:9].tolist()
-    return sum(winnings(subject, deck, seat, rng) for seat in range(2)) / 2
+    return np.mean([winnings(subject, deck, seat, rng) for seat in range(2)], axis=0).tolist()
 
 
 @harness.benchmark
@@ -129,7 +163,7 @@ def main(
     seed: int,
     keep: Path | None,
 ) -> list[harness.Row]:
-    """In thousandths of a big blind a hand, at 200 big blinds. Always folding would lose 750.
+    """In thousandths of a big blind a hand, at 200 big blinds, with 95% intervals.
 
     `flawed` is the agent, but it folds three quarters of what would meet a turn or river bet.
     """
@@ -146,10 +180,12 @@ def main(
             for deal in range(deals):
                 samples.append(kept([*settings, deal], both_seats, subject, seed, deal))
                 bar.advance()
-        result = MatchResult((), tuple(samples))
-        row = {"against": name, "budget": budget * (name != "caller"), "hands": 2 * deals}
-        bounds = dict(zip(("95% from", "to"), result.interval, strict=True))
-        rows.append(row | {"wins": result.mean} | (bounds if deals > 1 else {}))
+        rows.append({"against": name, "budget": budget * (name != "caller"), "hands": 2 * deals})
+        won, luck = np.array(samples).T
+        for title, by_deal in ("wins", won), ("less luck", won - luck):
+            result = MatchResult((), tuple(by_deal.tolist()))
+            margin = result.interval[1] - result.mean if deals > 1 else None
+            rows[-1] |= {title: result.mean, f"{title} +/-": margin}
     return rows
 
 

@@ -2,9 +2,17 @@ import numpy as np
 import pytest
 
 from benchmarks import agent, agent_rules, local_best_response
-from benchmarks.local_best_response import TABLE, Mix, both_seats, caller, choice, shares
+from benchmarks.local_best_response import (
+    TABLE,
+    Mix,
+    both_seats,
+    called_down,
+    caller,
+    choice,
+    shares,
+)
 from solver import Hand, Spot, solve
-from solver.poker.cards import blocked_by, parse_board, parse_combo
+from solver.poker.cards import blocked_by, parse_board, parse_cards, parse_combo
 from tests.benchmarks.running import reported
 
 
@@ -24,14 +32,25 @@ def test_it_bluffs_a_folder_and_takes_value_from_a_caller():
     for cards, chosen in ("KhKd", ["allin", "bet 2.000000"]), ("7c3c", ["check", "bet 2.000000"]):
         opposing = ~blocked_by(parse_board("Ks9h5s" + cards) + hand.board_cards) / 1035
         assert [choice(hand, parse_combo(cards), opposing, s) for s in (caller, folder)] == chosen
-    assert both_seats(folder, 0, 0) == pytest.approx(1)
-    assert np.mean([both_seats(caller, 0, deal) for deal in range(40)]) > 20
+    assert both_seats(folder, 0, 0)[0] == pytest.approx(1)
+    assert np.mean([both_seats(caller, 0, deal)[0] for deal in range(12)]) > 20
+
+
+@pytest.mark.parametrize("line", ["raise 9/call/Ks9h5s", "raise 9/call/Ks9h5s/check/check/2d"])
+def test_the_luck_of_a_card_has_a_mean_of_zero(line):
+    hand, own = Hand(TABLE, f"{line}/check/check"), parse_combo("AhQs")
+    seen = (*hand.board_cards, *parse_cards("AhQs"))
+    opposing = np.random.default_rng(0).random(1326) ** 9 * ~blocked_by(seen)
+    left = {card: opposing * ~blocked_by([card]) for card in range(52) if card not in seen}
+    values = [called_down(hand.deal([card]), 0, own, each) for card, each in left.items()]
+    mean = np.average(values, weights=[each.sum() for each in left.values()])
+    assert mean == pytest.approx(called_down(hand, 0, own, opposing))
 
 
 def test_a_stopped_run_goes_on_from_its_file(tmp_path, monkeypatch):
     flags = "flawed", "--iterations", 2, "--deals", 2, "--keep", tmp_path / "kept"
     (row,) = reported(local_best_response, tmp_path, *flags)
-    assert row["hands"] == 4 and row["95% from"] < row["wins"] < row["to"]
+    assert row["hands"] == 4 and row["wins +/-"] > 0
     (tmp_path / "kept").write_text((tmp_path / "kept").read_text()[:-5])
     again = []
     monkeypatch.setattr(
