@@ -433,6 +433,39 @@ def batch(spot: str, **flags: Any) -> None:
 
 
 @main.command()
+@click.argument("paths", metavar="FILE_OR_FOLDER...", type=PATH, nargs=-1, required=True)
+@option(
+    "--hero", metavar="NAME", help="Whose play to grade. Default: the player whom a file marks."
+)
+@option(
+    "--out",
+    type=PATH,
+    default="metacfr-review",
+    metavar="FOLDER",
+    help="Folder for the report and the grades. Default: metacfr-review.",
+)
+@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@option("--dry-run", is_flag=True, help="Only read and replay the hands. It needs no hero.")
+@option(
+    "--payouts", metavar="PRIZES", help="Grade tournaments by prizes, as in 50,30,20, or a file."
+)
+@option("--jobs", type=COUNT, metavar="N", help="Processes. Default: what cores and memory allow.")
+@option("--scheduler", metavar="ADDRESS", help="Grade on this Dask cluster.")
+def review(paths: tuple[str, ...], **flags: Any) -> None:
+    """Grade your decisions in hand histories, and show the costly ones.
+
+    It reads no-limit hold'em from the poker sites' files, in folders and zip archives too. Run
+    again, it grades only the new hands. It exits with 1 if the grading of a hand failed.
+    """
+    from solver import review_command
+
+    if flags["dry_run"]:
+        review_command.dry_run(paths, flags["hero"], flags["as_json"])
+    elif (run := review_command.review(paths, flags)).stopped or run.failed:
+        sys.exit(INTERRUPTED if run.stopped else 1)
+
+
+@main.command()
 @game_option
 @option(
     "--algorithm",

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from solver.preflop.table import Table
     from solver.results.node import Node
     from solver.results.solution import Solution
+    from solver.review.run import review_hands
     from solver.solving.solver import Solver
     from solver.spot import Spot
     from solver.storage import load, resume, save
@@ -53,6 +54,7 @@ __all__ = [
     "play_match",
     "read_game",
     "resume",
+    "review_hands",
     "save",
     "solve",
     "solve_matrix",
@@ -78,6 +80,7 @@ _MODULES = {
     "play.agent": ("Agent",),
     "play.acpc": ("play_acpc",),
     "play.match": ("play_match",),
+    "review.run": ("review_hands",),
     "preflop.table": ("Table",),
     "storage": ("load", "resume", "save"),
     "games.toys": ("kuhn", "leduc"),

@@ -61,7 +61,7 @@ def _pool(
             yield pool, {"threads": threads}
 
 
-def _reason(error: BaseException) -> str:
+def failure_reason(error: BaseException) -> str:
     if isinstance(error, CancelledError):
         return "the cluster dropped it; check that the scheduler is running"
     explained = isinstance(error, InputError | WorkerDied)
@@ -96,7 +96,7 @@ def _solve_all(
             try:
                 outcome = future.result()
             except Exception as error:
-                outcome = {"error": _reason(error)}, None
+                outcome = {"error": failure_reason(error)}, None
             keep(board, *outcome)
             bar.advance()
 

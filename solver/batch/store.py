@@ -24,8 +24,16 @@ _SAME_RESULT_OPTIONS = ("threads", "max_memory")
 
 
 def _sealed(opened: bytes) -> bytes:
-    """Close the text of a JSON object with a checksum of that text."""
     return opened + _CHECKSUM + f'"{hashlib.sha256(opened).hexdigest()}"}}\n'.encode()
+
+
+def seal(record: Record) -> bytes:
+    """One line of JSON, whose last key is a checksum of the text before it."""
+    return _sealed(dumps(record).encode().removesuffix(b"}"))
+
+
+def is_sealed(text: bytes) -> bool:
+    return text == _sealed(text.rpartition(_CHECKSUM)[0])
 
 
 def fingerprint(spot: Spot, options: Mapping[str, Any]) -> str:
@@ -76,7 +84,7 @@ class Store:
             result = json.loads(text := path.read_bytes())
             if result["format"] == FORMAT and result["version"] > VERSION:
                 raise InputError(f"out: {path} is from a newer metacfr; upgrade, or choose another")
-            if text != _sealed(text.rpartition(_CHECKSUM)[0]) or "error" in result:
+            if not is_sealed(text) or "error" in result:
                 return None
         except InputError:
             raise
@@ -110,5 +118,5 @@ class Store:
         head = {"format": FORMAT, "version": VERSION, "fingerprint": self._fingerprint}
         result = head | {"saved": save is not None} | result
         with atomic_write(self._result_path(board)) as file:
-            file.write(_sealed(dumps(result).encode().removesuffix(b"}")))
+            file.write(seal(result))
         return _for_tables(result)

@@ -99,7 +99,7 @@ def _cell(value: object) -> str:
     return "" if value is None else f"{value:z.7g}"
 
 
-def _write_csv(path: Path, columns: Sequence[str], rows: Iterable[Record]) -> None:
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Record]) -> None:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
@@ -135,9 +135,9 @@ def write_tables(folder: Path, rows: Sequence[Record], asked: str | None, shown:
         summary = _with_next_decision(summary, after := solved_at(rows, shown))
         ending += [join(shown, action) for action in actions_of(after)]
     columns = ["board", "weight", "reach", *_VALUES, *unit, *actions_of(summary), *ending]
-    _write_csv(folder / SUMMARY, columns, summary)
+    write_csv(folder / SUMMARY, columns, summary)
     columns = ["board", "line", "player", "pot", "reach", *_VALUES, *unit, *actions_of(solved)]
-    _write_csv(folder / LINES, columns + rarity, solved)
+    write_csv(folder / LINES, columns + rarity, solved)
     columns = ["board", "line", "player", "made_hand", "share", "equity", "ev", *unit]
     columns += [*actions_of(solved), "warning"]
-    _write_csv(folder / MADE_HANDS, columns, _made_hand_rows(solved))
+    write_csv(folder / MADE_HANDS, columns, _made_hand_rows(solved))

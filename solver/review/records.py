@@ -79,11 +79,12 @@ class Grading:
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> Grading:
-        names = {field.name for field in fields(Decision)}
-        decisions = (
-            Decision(
-                **{k: tuple(v) if isinstance(v, list) else v for k, v in each.items() if k in names}
-            )
-            for each in plain["decisions"]
-        )
-        return cls(decisions=tuple(decisions), notes=tuple(plain["notes"]), spot=plain["spot"])
+        def decision(given: Mapping[str, Any]) -> Decision:
+            known: dict[str, Any] = {
+                f.name: given[f.name] for f in fields(Decision) if f.name in given
+            }
+            known |= {name: tuple(v) for name, v in known.items() if isinstance(v, list)}
+            return Decision(**known)
+
+        decisions = tuple(map(decision, plain["decisions"]))
+        return cls(decisions=decisions, notes=tuple(plain["notes"]), spot=plain["spot"])

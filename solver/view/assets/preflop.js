@@ -21,6 +21,7 @@ import {
   warningList,
 } from "./common.js";
 import { RANGE_COLOURS, figureOf, moveInGrid } from "./grid.js";
+import { actionLabels, plainTable } from "./table.js";
 
 const FAINT = 0.005; // of the class that arrives most often
 const combosOf = (name) => ({ s: 4, o: 12 })[name[2]] ?? 6;
@@ -118,19 +119,6 @@ function classGrid(label, weights, paint) {
   };
   return el("div", { class: "grid", role: "group", "aria-label": label }, DATA.classes.map(cell));
 }
-
-function plainTable(headings, rows) {
-  const row = (tag) => (cells) =>
-    el(
-      "tr",
-      {},
-      cells.map((cell, i) => el(tag, { class: i ? null : "name" }, cell)),
-    );
-  return el("table", {}, el("thead", {}, row("th")(headings)), el("tbody", {}, rows.map(row("td"))));
-}
-
-const actionLabels = (actions) =>
-  actionColours(actions).map((colour, i) => [swatch(colour), actionName(actions[i])]);
 
 function drawHand() {
   const [node, at] = [page.path.at(-1), page.picked];

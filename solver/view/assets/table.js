@@ -1,6 +1,6 @@
-// A sortable table that draws more rows as it is scrolled.
+// A plain table, and a sortable one that draws more rows as it is scrolled.
 
-import { el, show, swatch } from "./common.js";
+import { actionColours, actionName, el, show, swatch } from "./common.js";
 
 const [LEAST_ROWS, ROW_PIXELS] = [18, 22];
 
@@ -8,6 +8,19 @@ const isFaint = (row) => Boolean(row.faint || row.warning);
 
 export const warningMark = (warning) =>
   warning && el("i", { class: "caution", role: "img", "aria-label": warning });
+
+export function plainTable(headings, rows) {
+  const row = (tag) => (cells) =>
+    el(
+      "tr",
+      {},
+      cells.map((cell, i) => el(tag, { class: i ? null : "name" }, cell)),
+    );
+  return el("table", {}, el("thead", {}, row("th")(headings)), el("tbody", {}, rows.map(row("td"))));
+}
+
+export const actionLabels = (actions) =>
+  actionColours(actions).map((colour, i) => [swatch(colour), actionName(actions[i])]);
 
 export function numberColumn(name, value, format, more) {
   return { name, value, cell: (row) => format(value(row)), ...more };

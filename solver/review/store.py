@@ -1,0 +1,90 @@
+"""The folder of a review: what was graded and solved so far, so that nothing is done twice."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from solver.batch.store import is_sealed, seal
+from solver.errors import InputError
+from solver.files import StrPath, atomic_write, check_writable
+from solver.preflop.table import Table
+from solver.review.histories.sources import REVIEW_MARK
+from solver.review.records import Grading
+from solver.storage import load
+
+FORMAT = "metacfr review grade"
+VERSION = 1
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+class Store:
+    """Each run adds to a file of its own in `grades/`, a line a hand, so runs can share a folder.
+
+    A line has a checksum. One that a kill cut short counts as absent.
+    """
+
+    def __init__(self, folder: StrPath, grader: int, settings: Mapping[str, Any]) -> None:
+        """`grader` is the version of the grading, and `settings` all else that changes a grade."""
+        self.folder, self._grader = Path(folder), grader
+        self._settings = _digest([grader, settings])
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not any(self.folder.iterdir()):  # one that was in use may hold histories
+                (self.folder / REVIEW_MARK).touch()
+            for name in ("grades", "tables", "spots"):
+                (self.folder / name).mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"out: cannot make {error.filename}: {error.strerror}; choose another folder"
+            ) from None
+        name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.jsonl"
+        self._own = self.folder / "grades" / name
+        check_writable(self._own)
+
+    def graded(self, keys: set[str]) -> dict[str, Grading]:
+        """The grades that it has of these hands, with these settings."""
+        found = {}
+        for path in sorted((self.folder / "grades").glob("*.jsonl")):
+            with contextlib.suppress(OSError), open(path, "rb") as file:
+                for record in map(json.loads, filter(is_sealed, file)):
+                    if record["version"] > VERSION:
+                        raise InputError(
+                            f"out: {path} is from a newer metacfr; upgrade, or choose another"
+                        )
+                    if record["key"] in keys and record["settings"] == self._settings:
+                        found[record["key"]] = Grading.from_plain(record["grading"])
+        return found
+
+    def put(self, gradings: Mapping[str, Grading]) -> None:
+        head = {"format": FORMAT, "version": VERSION, "settings": self._settings}
+        lines = [seal(head | {"key": k, "grading": g.to_plain()}) for k, g in gradings.items()]
+        try:
+            with open(self._own, "ab") as file:
+                file.write(b"".join(lines))
+        except OSError as error:
+            raise InputError(f"out: cannot write {self._own}: {error.strerror}") from None
+
+    def table_path(self, table: Table) -> Path:
+        return self.folder / "tables" / f"{_digest([self._grader, table.to_dict()])}.mcfr"
+
+    def has_table(self, table: Table) -> bool:
+        """Whether its solve is there, and whole."""
+        try:
+            load(self.table_path(table), threads=1)
+        except InputError:
+            return False
+        return True
+
+    def put_table(self, table: Table, save: bytes) -> None:
+        with atomic_write(self.table_path(table)) as file:
+            file.write(save)
