@@ -14,11 +14,10 @@ from solver.play.effort import RARE, WEIGHTS, Budget
 from solver.play.hand import WAGERS, Hand, Step
 from solver.play.lookahead import Planner
 from solver.play.preflop import Preflop, Preflops
-from solver.play.streets import Duel, Rules, action_at, duel, playable, streets_after
+from solver.play.streets import CHIP, Duel, Rules, action_at, duel, playable, streets_after
 from solver.play.walking import Point, Walker
 from solver.poker.cards import blocked_by
 from solver.preflop.classes import CLASS_OF
-from solver.preflop.postflop import betting_keys
 from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.results.position import LOW_REACH
@@ -168,8 +167,9 @@ def after_the_flop(
 
 
 def rules_at(table: Table) -> Rules:
-    own = isinstance(table.postflop, dict)
-    return Rules(table.rake, 1.0, betting_keys(table.postflop) if own else None)
+    return Rules(
+        table.rake, 1.0, CHIP | table.postflop if isinstance(table.postflop, dict) else None
+    )
 
 
 def share_before_the_flop(hand: Hand, budget: Budget) -> Budget:
@@ -197,11 +197,9 @@ class Adviser:
         Amounts are in big blinds. `table` gives the ranges, and need only be like the hand's own.
         Each street is solved once, with hindsight of its sizes, and once more for each odd action.
         """
-        table, own = (
-            table or hand.table,
-            [each for each in hand.decisions() if each[1].seat == seat],
-        )
+        table = table or hand.table
         assert table is not None
+        own = [(at, step) for at, step in hand.decisions() if step.seat == seat]
         wanted = [(at, step) for at, step in own if not at.street or len(at.live) == 2]
         if not wanted:
             return [None] * len(own)

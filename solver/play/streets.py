@@ -17,9 +17,9 @@ from solver.preflop.postflop import POSTFLOP
 from solver.spot import Spot
 from solver.spot.rake import Rake
 
-NEAR = 1.3  # a real size within this factor of one of the menu takes its place
-_CHIP = {"chip": 0.01}
-_FLOP = POSTFLOP | _CHIP
+_NEAR = 1.3  # a real size within this factor of one of the menu takes its place
+CHIP = {"chip": 0.01}
+_FLOP = POSTFLOP | CHIP
 _LEAN_TURN = _FLOP | {
     "sizes": {"bet": "75%", "raise": "75%"},
     "raise_cap": 1,
@@ -115,7 +115,7 @@ def _edits(spot: Spot, totals: Sequence[float], least_bet: float) -> tuple[list[
                 abs(math.log((other - state.faced) / (total - state.faced))): other
                 for other in wanted - {stakes.most}
             }
-            if total < stakes.most and min(apart, default=math.inf) <= math.log(NEAR):
+            if total < stakes.most and min(apart, default=math.inf) <= math.log(_NEAR):
                 wanted.remove(apart[min(apart)])
             wanted.add(total)
         added += [line + _typed(stakes.wager(total)) for total in sorted(wanted - offered)]

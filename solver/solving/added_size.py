@@ -48,12 +48,21 @@ class AddedSizeGadget:
 
     def _choose(self, log_odds: np.ndarray) -> None:
         """Set each hand's chance of coming and entering, with all odds raised until enough do."""
-        raised = log_odds - min(log_odds.max(where=self._coming > 0, initial=-np.inf), 0)
+        chances = self._raised(log_odds, log_odds.max(where=self._coming > 0, initial=-np.inf))
+        if self._coming @ chances < _LEAST_USE / 2:  # the keenest are traces, far above the rest
+            order = np.argsort(-log_odds, kind="stable")
+            enough = self._coming[order].cumsum().searchsorted(_LEAST_USE)
+            chances = self._raised(log_odds, log_odds[order[enough]])
+        strays = self._straying * np.tanh(np.maximum(log_odds, 0))
+        self._chance = self._arrival * chances + strays
+
+    def _raised(self, log_odds: np.ndarray, even: float) -> np.ndarray:
+        """The chances of entering, from a first guess of the log-odds that must become `even`."""
+        raised = log_odds - min(even, 0)
         for _ in range(4):
             used = self._coming @ _logistic(raised)
             raised = np.maximum(raised + np.log(_LEAST_USE / used), log_odds)
-        strays = self._straying * np.tanh(np.maximum(log_odds, 0))
-        self._chance = self._arrival * _logistic(raised) + strays
+        return _logistic(raised)
 
     def entering(self) -> np.ndarray:
         entering = self._start * self._chance

@@ -99,7 +99,7 @@ def test_a_river_of_real_sizes_agrees_with_the_exact_solve_of_them(adviser):
 
 def test_an_odd_bet_leaves_a_range_and_an_answer_that_is_best_against_it(adviser):
     spot = RIVER.replace(oop="QQ-TT,88,K8s-K3s,Q9s,J9s,T9s", stack=200)
-    facing = adviser.along(spot, "allin", iterations=200)[1]
+    facing = adviser.along(spot, "bet 15", iterations=200)[1]
     assert facing.odd and facing.ranges[0].sum() > 0.02 * spot.weights[0].sum()
     assert "under 2% of its range" in facing.notes[-1]
     lost = facing.action_ev.max(axis=1) - (facing.action_ev * facing.strategy).sum(axis=1)
