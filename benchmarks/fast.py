@@ -77,24 +77,23 @@ def _multiply_and_add(numbers: np.ndarray, count: int, few: bool) -> None:
 
 
 def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
-    """The network's multiply-adds a second on one core, and their share of that core's peak.
+    """The network's multiply-adds a second on one core, and their share of its peak in floats.
 
     The time includes describing the hands, whose arithmetic is not counted.
     """
     flop, model, count = Flop(holdem(spot)), shipped_model(), 200_000
-    ranges = np.concatenate(flop.full_game.reach)[:, None].repeat(LANES, axis=1)
+    ranges = np.concatenate(flop.full_game.reach)[None, :, None].repeat(LANES, axis=2)
     turns, leaves = np.arange(len(flop.turn_cards)), np.zeros(LANES, int)
     numbers = np.full(13 * LANES, 0.5, np.float32)
     calls = {
-        "network": partial(NetworkValuer(flop, model, 1), ranges, leaves, turns, np.arange(2) < 1),
+        "network": partial(NetworkValuer(flop, model, 1), ranges, leaves, turns, len(turns)),
         "few": partial(_multiply_and_add, numbers, count, True),
         "many": partial(_multiply_and_add, numbers, count, False),
     }
     timers = {name: partial(timeit.timeit, call, number=1) for name, call in calls.items()}
     seconds = harness.interleave(timers, 2 + 3 * rounds, float)
-    uses = {"encoder": len(ranges), "summary": 1, "mixer": 1, "head": 1}
-    own = len(flop.full_game.hands[0])
-    made = sum(matrix[:-1].size * uses.get(name, own) for name, matrix in model.matrices.items())
+    uses, hands = dict.fromkeys(("summary", "mixer", "head"), 2), (flop.lone_anchors() >= 0).sum(1)
+    made = sum(m[:-1].size * uses.get(name, hands.mean()) for name, m in model.matrices.items())
     rate = LANES * len(turns) * made / seconds["network"]
     return rate, rate / (LANES * 12 * count / min(seconds["few"], seconds["many"]))
 

@@ -1,5 +1,6 @@
 import functools
 import shlex
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,12 @@ def pytest_sessionstart(session):
         halves = [subprocess.Popen([*command, half], cwd=EXAMPLES.parent) for half in ("32", "64")]
         for half in halves:
             half.wait()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_works():
+    """A shell's background job ignores it, and so would the processes that tests start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

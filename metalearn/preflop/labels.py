@@ -33,7 +33,7 @@ from solver.spot import Spot
 
 _TRACE = 1e-5  # of a range, for a hand outside it: the solver asks what entering would be worth
 _STRAYS = 0.35  # of the hands that are kept, the share that is spread evenly over the classes
-_TURN_GROUPS = 5
+_TURN_GROUPS = 4
 LIVE_HANDS = 1176  # that a flop leaves
 
 
@@ -120,7 +120,7 @@ def draw_label(
     label, spot = _dealt(rng, leaf, effort.hands, flop)
     game = _thinned(rng, spot, label, effort.hands)
 
-    cut = Flop(game, slice(rng.integers(effort.turn_step), None, effort.turn_step))
+    cut = Flop(game, slice(rng.integers(effort.turn_step), None, effort.turn_step), bundled=False)
     valuer = NetworkValuer(cut, shipped_model(), threads=1)
     limited = DepthLimitedGame(EstimatedLeaves(cut, valuer, _TURN_GROUPS))
     learner = shipped_rule(SHIPPED_RULE).start(limited.traverser, True, np.float32)
@@ -133,9 +133,9 @@ def draw_label(
         for player in range(2):
             values = valuing.root_values(player) * game.weights[1 - player].sum()
             label[name][player, : len(values)] = values
-    for name, matrices in ("facing", cut.compatible), ("lead", cut.net_wins):
+    for name, against in ("facing", cut.facing), ("lead", cut.net_wins):
         for player in range(2):
-            sums = (matrices[player] * game.weights[1 - player]).sum(axis=1)
+            sums = against(player, game.weights[1 - player][:, None])[:, 0]
             label[name][player, : len(sums)] = sums
     return label
 

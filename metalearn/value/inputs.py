@@ -27,7 +27,8 @@ def described(samples: np.ndarray) -> np.ndarray:
     facing = np.zeros_like(shard["ev"])
     for index, sample in enumerate(samples):
         held, board = sample["weights"] > 0, sample["board"].tolist()
-        runouts = Runouts(board[:3], board[3:], [sample["cards"][p][held[p]] for p in range(2)])
+        hands = [sample["cards"][p][held[p]] for p in range(2)]
+        runouts = Runouts(board[:3], board[3:], hands, bundled=False)
         work = runouts.scratch()
         describe_turn(runouts.arrays, 0, sample["weights"][held].repeat(LANES), work)
         shard["features"][index][held] = work.features[:, 0].reshape(-1, FEATURES)[: held.sum()]

@@ -67,10 +67,13 @@ class Boards:
         dealt, _, _, symmetries = self.all[parent]
         cards, first = [card for card in self.game.deck if card not in dealt], len(self.all)
         chance = 1 / (len(cards) - 2 * self.game.hole_cards)
+        by_suit = [  # its orbit, and the symmetries that fix it
+            ({suits[suit] for suits in symmetries}, tuple(s for s in symmetries if s[suit] == suit))
+            for suit in range(4)
+        ]
         for card in cards:
-            orbit = {recolour(card, suits) for suits in symmetries}
-            if card == min(orbit):
-                kept = tuple(suits for suits in symmetries if recolour(card, suits) == card)
+            orbit, kept = by_suit[card & 3]
+            if card & 3 == min(orbit):
                 self.all.append(StoredBoard((*dealt, card), parent, len(orbit) * chance, kept))
         return range(first, len(self.all))
 

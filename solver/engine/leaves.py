@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -20,11 +21,15 @@ class Leaves(ABC):
     ) -> np.ndarray:
         """Counterfactual values in pots at a chunk's deals, against the opposing reach there."""
 
-    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:  # noqa: B027
-        """Hear both ranges, before `values` is asked for the `players` that are to be updated.
+    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer) -> None:  # noqa: B027
+        """Hear both ranges at the start of an iteration, before `values` is asked for either.
 
         Leaves whose values are fixed need not listen.
         """
+
+    def at_work(self) -> contextlib.AbstractContextManager[None]:
+        """A block in which values are asked for many times, so that threads are worth keeping."""
+        return contextlib.nullcontext()
 
 
 class DepthLimitedTraverser(Traverser):
@@ -39,16 +44,18 @@ class DepthLimitedTraverser(Traverser):
         return self.descend(self.playing(strategy), VALUING[EXPECTED])
 
     def run(self, tables: Tables, tasks: np.ndarray) -> None:
-        for task in np.split(tasks.copy(), len(tasks)):
-            players = np.flatnonzero(task["value"]).tolist()
-            # The leaves need both ranges, but only those that the task sends down are averaged.
-            task["blend"] *= task["reach"]
-            task["reach"] = True
-            with self.busy:
-                updating = task["mode"] >= DISCOUNTED
-                average_reach = self.reach(tables.average) if updating else []
+        tasks = tasks.copy()
+        # The leaves need both ranges, but only those that a task sends down are averaged.
+        tasks["blend"] *= tasks["reach"]
+        tasks["reach"] = True
+        valued, modes = tasks["value"].tolist(), tasks["mode"].tolist()
+        with self.busy, self.leaves.at_work():
+            for index, mode in enumerate(modes):
+                task, players = tasks[index : index + 1], [p for p in (0, 1) if valued[index][p]]
+                starting = mode >= DISCOUNTED and 0 in players  # OOP is updated first
+                average_reach = self.reach(tables.average) if starting else []
                 reach = self.descend(tables, task)
-                if updating:
-                    self.leaves.update_ranges(reach, average_reach, players)
+                if starting:
+                    self.leaves.update_ranges(reach, average_reach)
                 values = {p: self.leaves.values(p, reach[1 - p]) for p in players}
                 self.ascend(tables, task, values)

@@ -9,10 +9,11 @@ import functools
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from solver.engine.kernels.deals import read_deals, write_deals
 from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
 from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
 from solver.engine.lanes import as_lanes, from_lanes
@@ -47,19 +48,28 @@ def _start_elsewhere(helpers: list[threading.Thread]) -> None:
                 os.sched_setaffinity(helper.native_id, others)
 
 
-def run_together(
-    work: Callable[..., None], calls: list[tuple], ending: Callable[[], None] = lambda: None
-) -> None:
-    """Make the first call here and each other on a thread. `ending` tells those not to wait."""
-    helpers = [threading.Thread(target=work, args=args) for args in calls[1:]]
+@contextlib.contextmanager
+def beside(
+    work: Callable[..., None], calls: list[tuple], ending: Callable[[], None]
+) -> Iterator[None]:
+    """Make each call on a thread of its own during the block. `ending` tells them to return."""
+    helpers = [threading.Thread(target=work, args=args) for args in calls]
     try:
         _start_elsewhere(helpers)
-        work(*calls[0])
+        yield
     finally:
         ending()
         for helper in helpers:
             if helper.ident is not None:
                 helper.join()
+
+
+def run_together(
+    work: Callable[..., None], calls: list[tuple], ending: Callable[[], None] = lambda: None
+) -> None:
+    """Make the first call here and each other on a thread. `ending` tells those not to wait."""
+    with beside(work, calls[1:], ending):
+        work(*calls[0])
 
 
 def useful_threads(layout: Layout, threads: int) -> int:
@@ -177,20 +187,25 @@ class Traverser:
         reach, deals = [], len(self.layout.program.deals[0])
         with self.busy:
             self._traverse(tables, task, self._halves[0])
-            for player, order in enumerate(self._orders):
-                rows = from_lanes(self._reach_blocks(0, player), deals)[: len(order)]
-                reach.append(np.empty_like(rows))
-                reach[-1][order] = rows
+            for hands, blocks, _ in self._at_deals:
+                reach.append(np.empty((len(hands), deals), self.layout.real))
+                read_deals(blocks, hands, reach[-1])
         return reach
 
     def ascend(self, tables: Tables, task: np.ndarray, values: dict[int, np.ndarray]) -> None:
         """The second half, from values `[hand, deal]` by player. Hold `busy` over both halves."""
         for player, given in values.items():
-            hands = self.layout.boards.hands(0, player)
-            # As the next boards would leave them: a twin has the sum over its whole orbit.
-            lanes = as_lanes(given[hands["index"]] * hands["orbit"][:, None], self.layout.real)
-            self._value_blocks(0, player)[:, : len(hands)] = lanes
+            hands, _, blocks = self._at_deals[player]
+            write_deals(np.ascontiguousarray(given, self.layout.real), hands, blocks)
         self._traverse(tables, task, self._halves[1])
+
+    @functools.cached_property
+    def _at_deals(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """For each player: its HAND records, and its blocks of reach and of values."""
+        return [
+            (self.layout.boards.hands(0, p), self._reach_blocks(0, p), self._value_blocks(0, p))
+            for p in range(2)
+        ]
 
     @functools.cached_property
     def _halves(self) -> tuple[Route, Route]:

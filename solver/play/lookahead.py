@@ -129,12 +129,11 @@ def estimated_turn(street: Street, rules: Rules, game: Game, player: int) -> np.
     checked = spot.replace(sizes=Sizes(((Menu(), Menu()), *spot.sizes.menus[1:])), add_allin=None)
     deck = tuple(card for card in range(CARDS) if card not in spot.cards)
     before = replace(game, tree=shared_tree(checked), board=spot.cards, deck=deck, to_come=2)
-    place, first = deck.index(street.board[3]), np.zeros(1, np.int64)
+    place = deck.index(street.board[3])
     flop = Flop(before, slice(place, place + 1))
-    ranges = np.concatenate(game.reach).astype(np.float32)[:, None]
-    values = NetworkValuer(flop, shipped_model(), 1)(ranges, first, first, np.arange(2) == player)
-    facing = game.facing(player, game.reach[1 - player])
-    return ratio(values[0, flop.hand_slices[player], 0].astype(float), facing) * street.pot
+    leaves = EstimatedLeaves(flop, NetworkValuer(flop, shipped_model(), 1))
+    values = leaves.fresh_turn_values([each.astype(np.float32)[:, None] for each in game.reach])
+    return values[player][0, :, 0].astype(float) * street.pot
 
 
 class Planner:

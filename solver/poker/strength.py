@@ -43,8 +43,8 @@ def _straight_ends(ranks: int) -> int:
 
 
 @inline
-def _strength(cards: int) -> int:
-    """The category, then the ranks that make it, then the kickers, each as a mask."""
+def strength_of(cards: int) -> int:
+    """Of a set of `card_bit`s: the category, the ranks that make it, and then the kickers."""
     c, d, h, s = cards & 0x1FFF, cards >> 16 & 0x1FFF, cards >> 32 & 0x1FFF, cards >> 48
     for suit in (c, d, h, s):
         if _count_bits(suit) >= 5:  # seven cards cannot also hold a full house or quads
@@ -75,11 +75,16 @@ def _strength(cards: int) -> int:
 
 
 @inline
+def card_bit(card: int) -> int:
+    card = int(np.int64(card))
+    return 1 << (16 * (card & 3) + (card >> 2))
+
+
+@inline
 def _mask(cards: np.ndarray, row: int) -> int:
     mask = 0
     for column in range(cards.shape[1]):
-        card = int(np.int64(cards[row, column]))
-        mask |= 1 << (16 * (card & 3) + (card >> 2))
+        mask |= card_bit(cards[row, column])
     return mask
 
 
@@ -91,4 +96,4 @@ def rank_hands(boards: np.ndarray, hands: np.ndarray, out: np.ndarray) -> None:
         shared = _mask(boards, board)
         for hand in range(len(hands)):
             cards = shared | _mask(hands, hand)
-            out[board, hand] = _strength(cards) if _count_bits(cards) == size else -1
+            out[board, hand] = strength_of(cards) if _count_bits(cards) == size else -1

@@ -19,7 +19,7 @@ from solver.engine.subgames import RANGE_FLOOR, Subgame
 from solver.games.game import Game
 from solver.games.payoffs import ratio
 from solver.search.estimates import TURN_GROUPS, EstimatedLeaves, leaf_ranges, shift_to_constant_sum
-from solver.search.flop import FixedLeaves, Flop, ordered_matmul
+from solver.search.flop import FixedLeaves, Flop
 from solver.search.model import ValueModel
 from solver.search.turns import AllIn, SafeTurn, SoftGadget, TurnSettings
 from solver.search.valuer import NetworkValuer
@@ -73,7 +73,8 @@ class SearchAnalysis(PartialAnalysis):
         return self.flop_layout.read_node(self.average, 0, self._flop_node[node])
 
     def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
-        return super().deal_values(board, chunk, player, mode).astype(float)
+        opposing, ev = self.facing_deals(board, chunk, player), self.leaves.mean_over_turns(player)
+        return self.flop.deal_values(player, opposing, ev, as_saved=True).astype(float)
 
     def wins(
         self, board: int, player: int, opposing: np.ndarray, lean: ArrayLike = 0
@@ -82,7 +83,7 @@ class SearchAnalysis(PartialAnalysis):
             return super().wins(board, player, opposing, lean)
         # The all-in matrix is there already, and sorting the hands of every river is not.
         facing = np.array([self.game.facing(player, each) for each in opposing])
-        return (facing + ordered_matmul(self.flop.net_wins[player], opposing.T).T) / 2
+        return (facing + self.flop.net_wins(player, opposing.T).T) / 2
 
     @remembered(4)
     def opened(self, board: int, root: int) -> Analysis:
@@ -128,7 +129,7 @@ class SearchAnalysis(PartialAnalysis):
         """The network values the other hands too, at the ranges that the strategy brings."""
         searched = replace(self.flop.full_game, weights=self.game.weights)
         flop = Flop(searched.with_every_hand(player))
-        reach = [self.facing_deals(0, 0, 1 - seat)[:, flop.is_leaf] for seat in range(2)]
+        reach = [self.facing_deals(0, 0, 1 - seat) for seat in range(2)]
         reach[player] = self.game.among_every_hand(player, reach[player])
         ranges = leaf_ranges(flop, reach)
         values = shift_to_constant_sum(

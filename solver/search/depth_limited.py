@@ -24,18 +24,21 @@ class DepthLimitedGame:
         self.leaves, self.flop = leaves, leaves.flop
         self.layout = layout or Layout(self.flop.first_street, np.float32, pooled=True)
         self.traverser = DepthLimitedTraverser(self.layout, leaves)
-        self._last_valued: tuple[list[bytes], PerPlayer] = [], []
+        self._last_valued: tuple[list[object], PerPlayer] = [], []
 
     def ranges(self, strategy: np.ndarray) -> PerPlayer:
         """`[hand, leaf]`: those that the strategy brings to the leaves."""
-        flop = self.flop
-        return leaf_ranges(flop, [each[:, flop.is_leaf] for each in self.traverser.reach(strategy)])
+        return leaf_ranges(self.flop, self.traverser.reach(strategy))
 
     def turn_values(self, strategy: np.ndarray) -> PerPlayer:
-        """All afresh, at those ranges. A last check of the gap and the result share them."""
+        """At those ranges, with every anchor valued afresh.
+
+        A last check of the gap and the result share them.
+        """
         ranges = self.ranges(strategy)
-        if (key := [each.tobytes() for each in ranges]) != self._last_valued[0]:
-            self._last_valued = key, self.leaves.fresh_turn_values(ranges)
+        key = [self.leaves.iteration, *(each.tobytes() for each in ranges)]
+        if key != self._last_valued[0]:
+            self._last_valued = key, self.leaves.anchored_turn_values(ranges)
         return self._last_valued[1]
 
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:

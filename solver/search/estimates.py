@@ -2,20 +2,26 @@
 
 Valuing every turn at every leaf is nearly all that an iteration would cost, and the values move
 together from one iteration to the next. So an iteration revalues one *group* of turn cards, and
-extrapolates the stale ones from how that group moved.
+extrapolates the stale ones from how that group moved. Only one card of the group is valued for
+every hand. On the others each hand moves as far as its anchor, for which see `runouts`.
 """
 
 from __future__ import annotations
 
+import contextlib
+import functools
+import math
 from typing import Protocol
 
 import numpy as np
 
-from solver.engine.kernels.records import LANES
+from solver.engine.kernels.records import CARDS, LANES
+from solver.engine.layout import aligned_zeros
 from solver.engine.leaves import Leaves
 from solver.engine.subgames import RANGE_FLOOR
 from solver.engine.traverser import PerPlayer
-from solver.search.flop import Flop, ordered_matmul
+from solver.search.flop import Flop, weighted_sum
+from solver.search.kernels.leaves import LEAST_FACED, Answer, mix_ranges, pick_lanes, spread_evs
 
 TURN_GROUPS = 6  # and so the iterations in which every turn is valued once
 # The weight of the average reach in the ranges that are valued. Where a player has stopped going,
@@ -23,29 +29,93 @@ TURN_GROUPS = 6  # and so the iterations in which every turn is valued once
 AVERAGE_WEIGHT = 0.5
 # The stale turns are on average half as old as the group that is due, so they lag half as far.
 STALE_LAG = 0.5
-_LEAST_FACED = 1e-6  # of a range: a hand that faces less has no EV
 
 
 class Valuer(Protocol):
-    def __call__(
-        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, wanted: np.ndarray
-    ) -> np.ndarray:
-        """Counterfactual values `[turn, hand, leaf]` of the `wanted` players' hands.
+    """Both players' hands make one list here. `solver.search.runouts` says what an anchor is."""
 
-        `leaves` and `turns` are places in the flop's lists, and `ranges` is `[hand, leaf]` for
-        both players. A value is in that leaf's pots, net of half the pot, against an opposing
-        range that sums to 1 once the card is dealt.
+    rows: np.ndarray  # int16 [turn, hand]: where an answer has the hand's EV
+    anchors: np.ndarray  # int16 [turn, hand]: its anchor, which may be itself; -1 if it is blocked
+
+    def __call__(
+        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, whole: int
+    ) -> np.ndarray:
+        """The EVs `[group, turn, row, LANES]` of both players' hands, good until the next call.
+
+        `leaves` and `turns` are places in the flop's lists. Each leaf is a lane of a group, and
+        `ranges` is `[group, hand, LANES]` before the card. An EV is in that leaf's pots, net of
+        half the pot. Past the first `whole` turns, only the anchors need one.
         """
         ...
 
+    def at_work(self) -> contextlib.AbstractContextManager[None]:
+        """As that of `Leaves`."""
+        ...
+
+
+def mixed_ranges(
+    flop: Flop, reach: PerPlayer, average_reach: PerPlayer, average_weight: float
+) -> tuple[PerPlayer, np.ndarray]:
+    """From reach `[hand, deal]`: ranges `[hand, leaf]` that sum to 1, also where nobody comes, and
+    `[player, leaf]` how much does come."""
+    deals = np.flatnonzero(flop.is_leaf)
+    ranges = [np.empty((len(each), len(deals)), np.float32) for each in reach]
+    totals = np.zeros((2, len(deals)))
+    for player, start in enumerate(flop.full_game.reach):
+        given = (np.ascontiguousarray(each[player], np.float32) for each in (reach, average_reach))
+        mix_ranges(
+            *given, average_weight, deals, RANGE_FLOOR * start, totals[player], ranges[player]
+        )
+    return ranges, totals
+
 
 def leaf_ranges(flop: Flop, reach: PerPlayer) -> PerPlayer:
-    """Each player's reach `[hand, leaf]` as ranges that sum to 1, also where nobody comes."""
-    ranges = []
-    for arriving, start in zip(reach, flop.full_game.reach, strict=True):
-        scaled = arriving / np.maximum(arriving.sum(axis=0), 1e-30) + RANGE_FLOOR * start[:, None]
-        ranges.append((scaled / scaled.sum(axis=0)).astype(np.float32))
-    return ranges
+    return mixed_ranges(flop, reach, reach, 0.0)[0]
+
+
+class _Spreader:
+    """Turns a valuer's EVs into turn values. See `FixedLeaves` for what those are."""
+
+    def __init__(self, flop: Flop, rows: np.ndarray, anchors: np.ndarray) -> None:
+        self._flop, self._cards, seats = flop, np.array(flop.turn_cards), flop.hand_slices
+        self._rows = [rows[:, own].copy() for own in seats]
+        self._anchors = [anchors[:, own] - np.int16(own.start or 0) for own in seats]
+        self._moved = [np.empty((len(h), len(flop.leaves)), "f4") for h in flop.full_game.hands]
+        hands, groups = rows.shape[1], -(-len(flop.leaves) // LANES)
+        self._lanes = aligned_zeros((groups, hands, LANES), np.float32)
+        self._scratch = aligned_zeros((2 * CARDS + hands + 1, LANES), np.float32)
+
+    def in_lanes(self, ranges: PerPlayer, leaves: np.ndarray) -> np.ndarray:
+        """As a valuer takes them. They are kept for `spread`."""
+        pick_lanes(np.concatenate(ranges), leaves, self._lanes)
+        return self._lanes[: -(-len(leaves) // LANES)]
+
+    def spread(
+        self,
+        player: int,
+        leaves: np.ndarray,
+        turns: np.ndarray,
+        whole: int,
+        evs: np.ndarray,
+        out: np.ndarray,
+    ) -> None:
+        matchup, opponent = self._flop.matchups[player], self._flop.hand_slices[1 - player]
+        for group, values in enumerate(evs):
+            own, moved = leaves[LANES * group : LANES * (group + 1)], self._moved[player]
+            answer = Answer(turns, whole, own, values, self._rows[player], self._anchors[player])
+            opposing = self._lanes[group, opponent]
+            spread_evs(matchup, opposing, self._cards, answer, self._scratch, moved, out)
+
+
+def _shares_left(flop: Flop, ranges: PerPlayer) -> PerPlayer:
+    """`[turn, hand, leaf]`: of the opposing weight that a hand faces, what the card leaves it."""
+    leaves, turns = np.arange(len(flop.leaves)), np.arange(len(flop.turn_cards))
+    anchors, shares = flop.lone_anchors(), flop.blank_turn_values(np.float32)
+    spreader = _Spreader(flop, np.zeros_like(anchors), anchors)
+    ones = np.ones((len(spreader.in_lanes(ranges, leaves)), len(turns), 1, LANES), np.float32)
+    for player, out in enumerate(shares):
+        spreader.spread(player, leaves, turns, len(turns), ones, out)
+    return shares
 
 
 def shift_to_constant_sum(flop: Flop, ranges: PerPlayer, turn_values: PerPlayer) -> PerPlayer:
@@ -55,29 +125,19 @@ def shift_to_constant_sum(flop: Flop, ranges: PerPlayer, turn_values: PerPlayer)
     since an iteration values just the player that it updates.
     """
     game, pots = flop.full_game, flop.pot_at_deal[flop.is_leaf]
-    shares_left, joint_weight, summed_values = [], 0.0, 0.0
-    for player, (values, own) in enumerate(zip(turn_values, ranges, strict=True)):
-        matrix, opposing = flop.compatible[player], ranges[1 - player]
-        facing = np.maximum(ordered_matmul(matrix, opposing), _LEAST_FACED)
-        # A card takes the hands that hold it out of the weight that each other hand faces.
-        holders = [np.flatnonzero(live == 0) for live in flop.live[1 - player]]
-        blocked_weight = np.array(
-            [ordered_matmul(matrix[:, gone], opposing[gone]) for gone in holders]
-        )
-        shares_left.append(
-            np.maximum(1 - blocked_weight / facing, 0) * flop.live[player][..., None]
-        )
-        summed_values += (values * own * facing).sum(axis=1)
-        joint_weight += (shares_left[-1] * own * facing).sum(axis=1) / 2
-    both_evs = summed_values / np.maximum(
-        joint_weight, _LEAST_FACED
-    )  # [turn, leaf]; 0 if exact and unraked
+    shares_left, joint_weight, summed_values = _shares_left(flop, ranges), 0.0, 0.0
+    for player, values in enumerate(turn_values):
+        weights = ranges[player] * flop.facing(player, ranges[1 - player])
+        summed_values += np.einsum("thl,hl->tl", values, weights)
+        joint_weight += np.einsum("thl,hl->tl", shares_left[player], weights) / 2
+    # [turn, leaf]; 0 if exact and unraked
+    both_evs = summed_values / np.maximum(joint_weight, LEAST_FACED)
     rate, cap = game.rake_rate, game.rake_cap / game.tree.pot
     least_rake = np.minimum(rate * pots, cap) / pots
     most_rake = min(rate * (1 + 2 * game.tree.stack / game.tree.pot), cap) / pots
-    excess = both_evs - np.clip(both_evs, -most_rake, -least_rake)
+    excess = (both_evs - np.clip(both_evs, -most_rake, -least_rake)).astype(np.float32)
     return [
-        values - left * excess[:, None] / 2
+        values - left * (excess[:, None] / 2)
         for values, left in zip(turn_values, shares_left, strict=True)
     ]
 
@@ -95,80 +155,105 @@ class EstimatedLeaves(Leaves):
         turn_groups: int = TURN_GROUPS,
         average_weight: float = AVERAGE_WEIGHT,
     ) -> None:
-        self.flop, self._valuer, self._average_weight = flop, valuer, np.float32(average_weight)
+        self.flop, self._valuer, self._average_weight = flop, valuer, float(average_weight)
         self._turns, self._leaves = np.arange(len(flop.turn_cards)), np.arange(len(flop.leaves))
         self.iteration = 0  # which decides the group that is due
         self.latest_turn_values = flop.blank_turn_values(np.float32)
         self.ranges: PerPlayer = []  # [hand, leaf], as they were last valued
         self.stakes = np.zeros((2, len(flop.leaves)))  # [player, leaf]: opposing reach times pot
-        self._evs: dict[int, np.ndarray] = {}  # [hand, leaf], for the players being updated
+        self._evs: dict[int, np.ndarray] = {}  # [hand, leaf], by player
+        self._spreader = _Spreader(flop, valuer.rows, valuer.anchors)
 
         # Every group gets its share of each suit, and of high and low cards.
         by_suit = np.argsort(np.array(flop.turn_cards) & 3, kind="stable")
         self.turn_groups = count = min(turn_groups, len(by_suit))
         self._groups = [np.sort(by_suit[first::count]) for first in range(count)]
+        sizes = flop.orbit_sizes
+        self._group_shares = [float(sizes[turns].sum() / sizes.sum()) for turns in self._groups]
+        self._pots = flop.pot_at_deal[flop.is_leaf]
         # With more than LANES leaves, revalue about two thirds each time, in whole vectors: those
         # whose stale values weigh most.
         leaves = len(flop.leaves)
         self._leaves_revalued = leaves if count == 1 else LANES * -(-2 * leaves // (3 * LANES))
         self.stake_since_valued = np.zeros((2, count, leaves))  # [player, group, leaf]
 
+    @property
+    def iterations_a_check(self) -> int:
+        """About how many iterations take the time of `anchored_turn_values`."""
+        every, revalued = (-(-n // LANES) for n in (len(self._leaves), self._leaves_revalued))
+        return math.ceil(0.7 * self.turn_groups * every / max(revalued, 1))
+
+    def at_work(self) -> contextlib.AbstractContextManager[None]:
+        return self._valuer.at_work()
+
     def fresh_turn_values(self, ranges: PerPlayer) -> PerPlayer:
         """Of every turn and leaf, for both players. Nothing is kept of them."""
-        return self._value(ranges, self._leaves, self._turns, [0, 1])
+        values = self.flop.blank_turn_values(np.float32)
+        self._value(ranges, self._leaves, self._turns, len(self._turns), values)
+        return values
+
+    def anchored_turn_values(self, ranges: PerPlayer) -> PerPlayer:
+        """The same from the anchors alone: the other hands keep their latest lead over those."""
+        values = [latest.copy() for latest in self.latest_turn_values]
+        self._value(ranges, self._leaves, self._turns, 0, values)
+        return values
 
     def values(
         self, player: int, opposing: np.ndarray, board: int = 0, chunk: int = 0
     ) -> np.ndarray:
         return self.flop.deal_values(player, opposing, self._evs[player])
 
-    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer, players: list[int]) -> None:
-        flop = self.flop
-        mixed = [
-            (current + self._average_weight * average)[:, flop.is_leaf]
-            for current, average in zip(reach, average_reach, strict=True)
-        ]
-        self.ranges = leaf_ranges(flop, mixed)
-        self.stakes = (
-            np.array([each.sum(axis=0) for each in mixed[::-1]]) * flop.pot_at_deal[flop.is_leaf]
-        )
-        turns, leaves, extrapolation = self._next_to_revalue(players)
-        fresh = self._value(self.ranges, leaves, turns, players)
-        for player, values in zip(players, fresh, strict=True):
-            latest = self.latest_turn_values[player]
-            group = latest[turns]
-            moved = flop.mean_over_turns(player, values - group[..., leaves], turns)
-            group[..., leaves] = values
-            latest[turns] = group
-            self._evs[player] = flop.mean_over_turns(player, latest)
-            self._evs[player][:, leaves] += extrapolation * moved
-        if 1 in players:  # IP is updated last
-            self.iteration += 1
+    def update_ranges(self, reach: PerPlayer, average_reach: PerPlayer) -> None:
+        flop, (visit, group) = self.flop, divmod(self.iteration, self.turn_groups)
+        self.ranges, arriving = mixed_ranges(flop, reach, average_reach, self._average_weight)
+        self.stakes = arriving[::-1] * self._pots
+        turns, all_sums, weights = self._groups[group], self._group_sums, self._group_weights()
+        whole_first = turns[(np.arange(len(turns)) + visit) % len(turns)]
+        self._value(self.ranges, self._leaves_due(), whole_first, 1, self.latest_turn_values)
+        for player, sums in enumerate(all_sums):
+            sums[-1] = sums[group]
+            sums[group] = weighted_sum(self.latest_turn_values[player], turns, flop.turn_chances)
+            self._evs[player] = flop.symmetric(
+                player, weighted_sum(sums, np.arange(len(sums)), weights)
+            )
+        self.iteration += 1
 
-    def _next_to_revalue(self, players: list[int]) -> tuple[np.ndarray, np.ndarray, float]:
-        """The turns and leaves to revalue, and how many times their move to add for the rest."""
-        if not self.iteration:
-            return self._turns, self._leaves, 0.0
-        group, sizes = self.iteration % self.turn_groups, self.flop.orbit_sizes
-        self.stake_since_valued[players, group] += self.stakes[players]
-        order = np.argsort(-self.stake_since_valued[players, group].sum(axis=0), kind="stable")
-        turns, leaves = self._groups[group], np.sort(order[: self._leaves_revalued])
-        self.stake_since_valued[np.array(players)[:, None], group, leaves] = 0
-        return turns, leaves, float(sizes.sum() / sizes[turns].sum() - 1) * STALE_LAG
+    @functools.cached_property
+    def _group_sums(self) -> PerPlayer:
+        """`[group + 1, hand, leaf]`: what each group's latest values add to the mean over the
+        turns, and last what the newest group added before.
+
+        It is first read in an iteration, so after a resume has put those values back.
+        """
+        groups, chances = [*self._groups, self._turns[:0]], self.flop.turn_chances
+        return [
+            np.array([weighted_sum(values, turns, chances) for turns in groups])
+            for values in self.latest_turn_values
+        ]
+
+    def _group_weights(self) -> np.ndarray:
+        """Those of `_group_sums` in this iteration's estimate of the mean."""
+        weights, group = np.zeros(self.turn_groups + 1, "f4"), self.iteration % self.turn_groups
+        if self.iteration < self.turn_groups:  # those that have been valued stand for the rest
+            weights[: group + 1] = 1 / sum(self._group_shares[: group + 1])
+        else:
+            extrapolation = (1 / self._group_shares[group] - 1) * STALE_LAG
+            weights[:-1], weights[group], weights[-1] = 1, 1 + extrapolation, -extrapolation
+        return weights
+
+    def _leaves_due(self) -> np.ndarray:
+        if self.iteration < self.turn_groups or self._leaves_revalued >= len(self._leaves):
+            return self._leaves
+        stakes = self.stake_since_valued[:, self.iteration % self.turn_groups]
+        stakes += self.stakes
+        leaves = np.sort(np.argsort(-stakes.sum(axis=0), kind="stable")[: self._leaves_revalued])
+        stakes[:, leaves] = 0
+        return leaves
 
     def _value(
-        self, ranges: PerPlayer, leaves: np.ndarray, turns: np.ndarray, players: list[int]
-    ) -> PerPlayer:
-        """The valuer's counterfactual values as turn values, for each of `players`."""
-        flop, ranges = self.flop, [each[:, leaves] for each in ranges]
-        values = self._valuer(np.concatenate(ranges), leaves, turns, np.isin((0, 1), players))
-        turn_values = []
-        for player in players:
-            opposing_left = ordered_matmul(flop.live[1 - player][turns], ranges[1 - player])
-            facing = np.maximum(
-                ordered_matmul(flop.compatible[player], ranges[1 - player]), _LEAST_FACED
-            )
-            turn_values.append(
-                values[:, flop.hand_slices[player]] * opposing_left[:, None] / facing
-            )
-        return turn_values
+        self, ranges: PerPlayer, leaves: np.ndarray, turns: np.ndarray, whole: int, out: PerPlayer
+    ) -> None:
+        """Bring `out` up to date at these leaves and turns, of which the first few are `whole`."""
+        evs = self._valuer(self._spreader.in_lanes(ranges, leaves), leaves, turns, whole)
+        for player, values in enumerate(out):
+            self._spreader.spread(player, leaves, turns, whole, evs, values)

@@ -1,8 +1,7 @@
 """A flop cut off where the turn is dealt, and the exact sums that its ends need.
 
 A *deal* is a node at which the turn is dealt, and a *leaf* is a deal that is not all-in. Arrays
-over hands and either are `[hand, deal]` or `[hand, leaf]`, since the kernels put one leaf in each
-SIMD lane.
+over hands and either are `[hand, deal]` or `[hand, leaf]`.
 """
 
 from __future__ import annotations
@@ -12,40 +11,32 @@ from functools import cached_property
 import numpy as np
 
 from solver.betting.tree import CHANCE
-from solver.engine.kernels.records import LANES
-from solver.engine.lanes import as_lanes, from_lanes
+from solver.engine.kernels.records import CARDS
 from solver.engine.leaves import Leaves
 from solver.engine.traverser import PerPlayer
 from solver.games.game import Game, recolour
 from solver.games.subgames import subgame
 from solver.search.context import turn_leaves
-from solver.search.kernels.all_in import count_net_wins, multiply
-from solver.search.runouts import RIVERS_AFTER_A_TURN, Runouts
+from solver.search.kernels.leaves import Matchup, face, mean_of_images, price_deals, sum_rows
+from solver.search.pairs import PairTable, net_win_counts, share_no_card
+from solver.search.runouts import Runouts
 
 TURNS_BESIDE_TWO_HANDS = 45
-
-
-def ordered_matmul(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """`matrix @ columns`, on one thread and in an order that no library may change."""
-    lanes = as_lanes(columns)
-    out = np.empty((len(lanes), len(matrix), LANES), np.float32)
-    for given, result in zip(lanes, out, strict=True):
-        multiply(np.ascontiguousarray(matrix), given, result)
-    return from_lanes(out, columns.shape[1])
-
-
-def _for_each_player(oop: np.ndarray, sign: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    """OOP's matrix of hand against hand, and IP's."""
-    return oop.astype(np.float32, "C"), (sign * oop.T).astype(np.float32, "C")
+# Hands in each range. Fewer are cheap, and their anchors would stand for them badly.
+_FEWEST_BUNDLED = 40
 
 
 class Flop:
     """`full_game` is the game to the river, and `first_street` is its flop, with nodes of its own.
 
     With `sampled_turns`, those of the turn cards stand for all, which is enough for training data.
+    `solver.search.runouts` says how hands are `bundled`.
     """
 
-    def __init__(self, full_game: Game, sampled_turns: slice = slice(None)) -> None:
+    def __init__(
+        self, full_game: Game, sampled_turns: slice = slice(None), bundled: bool = True
+    ) -> None:
+        self._bundled = bundled and min(map(len, full_game.hands)) >= _FEWEST_BUNDLED
         self.full_game, self.first_street, tree = (
             full_game,
             subgame(full_game, streets=1),
@@ -55,6 +46,7 @@ class Flop:
         self.deals = [node for node in places if tree.nodes[node].kind == CHANCE]  # in `full_game`
         self.leaves = turn_leaves(tree)
         self.is_leaf = np.isin(self.deals, self.leaves)  # [deal]
+        self._all_ins = np.flatnonzero(~self.is_leaf)
         self.pot_at_deal = np.array([tree.pot_after_call(deal) for deal in self.deals]) / tree.pot
 
         # Cards that a symmetry of suits turns into each other are an orbit. One stands for it.
@@ -66,9 +58,9 @@ class Flop:
         ]
         self.turn_cards = [min(orbit) for orbit in distinct[sampled_turns]]  # [turn]
         self.orbit_sizes = np.array([len(orbit) for orbit in distinct[sampled_turns]])
-        self._turn_chances = (
+        self.turn_chances = (
             self.orbit_sizes * len(full_game.deck) / self.orbit_sizes.sum() / TURNS_BESIDE_TWO_HANDS
-        )
+        ).astype(np.float32)
         self._images = [
             np.array([full_game.images(p, s) for s in full_game.symmetries]) for p in range(2)
         ]
@@ -85,60 +77,104 @@ class Flop:
 
     @cached_property
     def runouts(self) -> Runouts:
-        return Runouts(self.full_game.board, self.turn_cards, self.full_game.hands)
+        return Runouts(self.full_game.board, self.turn_cards, self.full_game.hands, self._bundled)
+
+    def lone_anchors(self) -> np.ndarray:
+        """`Valuer.anchors` where every hand is its own."""
+        (high, low), cards = np.concatenate(self.full_game.hands).T, np.c_[self.turn_cards]
+        return np.where((high == cards) | (low == cards), -1, np.arange(len(high), dtype=np.int16))
 
     @cached_property
-    def live(self) -> PerPlayer:
-        """`[turn, hand]` for each player: 1 where the hand does not hold the card."""
-        cards = np.array(self.turn_cards)[:, None, None]
-        return [(hands != cards).all(axis=2).astype(np.float32) for hands in self.full_game.hands]
+    def matchups(self) -> list[Matchup]:
+        """For each player."""
+        found = []
+        for own, opposing in self.full_game.hands, self.full_game.hands[::-1]:
+            places, (high, low) = np.full((CARDS, CARDS), -1), opposing.T
+            places[high, low] = places[low, high] = np.arange(len(opposing))
+            found.append(Matchup(np.array(own, order="C"), np.array(opposing, order="C"), places))
+        return found
+
+    def facing(self, player: int, opposing: np.ndarray) -> np.ndarray:
+        """`[hand, column]`: the weight of `opposing[hand, column]` that shares no card with it."""
+        matchup, columns = self.matchups[player], opposing.shape[1]
+        out = np.empty((len(matchup.own), columns), np.float32)
+        given = np.ascontiguousarray(opposing, np.float32)
+        face(matchup, given, np.zeros((CARDS + 1, columns)), out)
+        return out
 
     @cached_property
-    def compatible(self) -> tuple[np.ndarray, np.ndarray]:
-        """`[hand, opposing hand]` for each player: 1 where they share no card."""
-        oop, ip = ((1 << hands.astype(np.int64)).sum(axis=1) for hands in self.full_game.hands)
-        return _for_each_player(oop[:, None] & ip == 0)
+    def _compatible(self) -> PairTable:
+        return PairTable(share_no_card(self.full_game), 1)
 
     @cached_property
-    def net_wins(self) -> tuple[np.ndarray, np.ndarray]:
-        """The same shape: the chance of winning an all-in less that of losing it."""
-        counts, strengths = np.zeros(self.compatible[0].shape, np.int32), self.runouts.strengths
-        for size in set(self.orbit_sizes.tolist()):
-            boards = strengths[(self.orbit_sizes == size).repeat(RIVERS_AFTER_A_TURN)]
-            count_net_wins(boards.T.copy(), len(counts), size, counts)
+    def _net_wins(self) -> PairTable:
+        game, sizes = self.full_game, self.orbit_sizes
+        counts = net_win_counts(game, self.turn_cards, sizes)
         total = sum(counts[oop][:, ip] for oop, ip in zip(*self._images, strict=True))
-        runouts = (
-            len(self._images[0])
-            * (TURNS_BESIDE_TWO_HANDS - 1)
-            * self.orbit_sizes[0]
-            / self._turn_chances[0]
-        )
-        return _for_each_player(total / runouts * self.compatible[0], -1)
+        first_chance = sizes[0] * len(game.deck) / sizes.sum() / TURNS_BESIDE_TWO_HANDS
+        run_outs = len(game.symmetries) * (TURNS_BESIDE_TWO_HANDS - 1) * sizes[0] / first_chance
+        return PairTable(total / run_outs * share_no_card(game), -1)
 
-    def deal_values(self, player: int, opposing: np.ndarray, ev: np.ndarray) -> np.ndarray:
+    def prepare_all_ins(self) -> None:
+        """Do now what the first `deal_values` would."""
+        if len(self._all_ins):
+            self._net_wins  # noqa: B018
+
+    def net_wins(self, player: int, opposing: np.ndarray) -> np.ndarray:
+        """As `facing`, with each opposing hand times the chance of beating it all-in, less that of
+        losing to it."""
+        return self._net_wins.against(player, opposing).T
+
+    @cached_property
+    def _prices(self) -> tuple[np.ndarray, np.ndarray]:
+        """The `places` of `price_deals`, and its `prices` for each player."""
+        game, prices = self.full_game, np.zeros((2, len(self.deals), 2))
+        prices[..., 0] = self.pot_at_deal
+        for place in self._all_ins:
+            payoffs = game.payoffs.at(game.tree.subtree_end(self.deals[place]) - 1)
+            prices[:, place] = [(payoff.tie, payoff.stake) for payoff in payoffs]
+        return np.where(self.is_leaf, self.is_leaf.cumsum() - 1, -(~self.is_leaf).cumsum()), prices
+
+    def deal_values(
+        self, player: int, opposing: np.ndarray, ev: np.ndarray, as_saved: bool = False
+    ) -> np.ndarray:
         """Counterfactual values `[hand, deal]` in pots, from the opposing reach at every deal.
 
-        `ev` is `[hand, leaf]` as `mean_over_turns` gives it. All-ins are worked out exactly.
+        `ev` is `[hand, leaf]`, a mean over the turns. All-ins are worked out exactly. A re-solve
+        magnifies rounding, so what a turn is solved from is summed `as_saved`: pair by pair, which
+        is slower, and which keeps the turns of every save as they were.
         """
-        values, all_in = ordered_matmul(self.compatible[player], opposing), ~self.is_leaf
-        values[:, self.is_leaf] *= ev * self.pot_at_deal[self.is_leaf]
-        if all_in.any():
-            tree, deals = self.full_game.tree, np.compress(all_in, self.deals)
-            paid = [self.full_game.payoffs.at(tree.subtree_end(deal) - 1)[player] for deal in deals]
-            net_wins = ordered_matmul(self.net_wins[player], opposing[:, all_in])
-            values[:, all_in] *= [payoff.tie for payoff in paid]
-            values[:, all_in] += net_wins * [payoff.stake for payoff in paid]
+        if as_saved:
+            values = self._compatible.against(player, opposing).T.copy()
+        else:
+            values = self.facing(player, opposing)
+        (places, prices), net_wins = self._prices, ev[:0]
+        if len(self._all_ins):
+            net_wins = self._net_wins.against(player, opposing.take(self._all_ins, axis=1)).copy()
+        price_deals(ev, net_wins, places, prices[player], values)
         return values
 
-    def mean_over_turns(
-        self, player: int, turn_values: np.ndarray, turns: np.ndarray | slice = slice(None)
-    ) -> np.ndarray:
-        """What `[turn, hand, leaf]` on these turns adds to a mean `[hand, leaf]` over all cards."""
-        chances = self._turn_chances[turns].astype(np.float32)
-        total = (turn_values * chances[:, None, None]).sum(axis=0)
-        # Each card stood for its orbit, so average over a hand's images. They are sorted so that
-        # equal hands get equal bits.
-        return total[np.sort(self._images[player], axis=0)].mean(axis=0)
+    def symmetric(self, player: int, summed: np.ndarray) -> np.ndarray:
+        """A sum `[hand, leaf]` over `turn_cards` as one over the whole deck.
+
+        Each card stood for its orbit, so this is a mean over each hand's images.
+        """
+        if len(images := self._sorted_images[player]) == 1:
+            return summed
+        mean_of_images(summed, images, out := np.empty_like(summed))
+        return out
+
+    @cached_property
+    def _sorted_images(self) -> PerPlayer:
+        """So that equal hands get equal bits."""
+        return [np.sort(images, axis=0) for images in self._images]
+
+
+def weighted_sum(arrays: np.ndarray, picked: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Of `arrays[picked]`, on one thread and in an order that no library may change."""
+    out = np.empty(arrays.shape[1:], np.float32)
+    sum_rows(arrays.reshape(len(arrays), -1), picked, weights, out.reshape(-1))
+    return out
 
 
 class FixedLeaves(Leaves):
@@ -154,5 +190,10 @@ class FixedLeaves(Leaves):
     def values(
         self, player: int, opposing: np.ndarray, board: int = 0, chunk: int = 0
     ) -> np.ndarray:
-        ev = self.flop.mean_over_turns(player, self.turn_values[player])
-        return self.flop.deal_values(player, opposing, ev)
+        return self.flop.deal_values(player, opposing, self.mean_over_turns(player))
+
+    def mean_over_turns(self, player: int) -> np.ndarray:
+        """`[hand, leaf]`."""
+        flop, values = self.flop, np.ascontiguousarray(self.turn_values[player], np.float32)
+        summed = weighted_sum(values, np.arange(len(values)), flop.turn_chances)
+        return flop.symmetric(player, summed)

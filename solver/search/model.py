@@ -17,7 +17,8 @@ from solver.engine.model_files import ModelFormat, Tensors
 from solver.files import StrPath
 from solver.search.context import CONTEXT
 from solver.search.kernels.features import FEATURES
-from solver.search.kernels.network import ABREAST, STRIP, Activations, Weights
+from solver.search.kernels.layers import ABREAST, NARROW_PAYS, STRIP, narrowed
+from solver.search.kernels.network import Activations, Weights
 
 SHIPPED = Path(__file__).with_name("value.safetensors")
 FORMAT = ModelFormat(
@@ -47,12 +48,16 @@ class ValueModel:
     matrices: Tensors  # as `shapes` lists them
     training: dict[str, Any]  # the config, how far it has come, and what was measured
     optimizer: Tensors = field(default_factory=dict)  # for training to go on
+    narrow: bool = NARROW_PAYS  # whether the kernel multiplies in 16 bits
 
     @functools.cached_property
     def weights(self) -> Weights:
-        strips = {name: in_strips(matrix, STRIP) for name, matrix in self.matrices.items()}
+        matrices = dict(self.matrices)
+        for name in matrices.keys() - {"summary", "mixer", "head"} if self.narrow else ():
+            matrices[name] = narrowed(matrices[name])
+        strips = {name: in_strips(matrix, STRIP) for name, matrix in matrices.items()}
         layers = np.array([strips.pop(f"layer{n}") for n in range(len(strips) - 4)])
-        return Weights(**strips, layers=layers)
+        return Weights(**strips, layers=layers, narrow=self.narrow)
 
     def activations(self, hands: int) -> Activations:
         """Scratch for one thread, for so many hands in both ranges together."""
@@ -60,6 +65,7 @@ class ValueModel:
         rows = (
             *((hands + ABREAST) * width, 2 * (FEATURES + width), weights.summary.shape[1] - 1),
             *(2 * STRIP * len(weights.mixer), STRIP * len(weights.head), ABREAST * width),
+            ABREAST * max(FEATURES, width),
         )
         return Activations(*(aligned_zeros((size, LANES), np.float32) for size in rows))
 

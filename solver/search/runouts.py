@@ -3,6 +3,10 @@
 Rivers of one rank that complete no flush differ only in which hands they block, so they are one
 *class*, in which each hand counts by the share of those cards that it leaves. That halves the work
 of describing a hand, and it touches only the network's inputs.
+
+A player's hands that are equally strong on every river of a turn are a *bundle*, such as all the
+ace-king that can make no flush. They differ only in what they block. One of them is the bundle's
+*anchor*, which stands for the rest wherever a whole range is described.
 """
 
 from __future__ import annotations
@@ -13,98 +17,126 @@ import numpy as np
 
 from solver.engine.kernels.records import CARDS, LANES
 from solver.engine.layout import aligned_zeros
-from solver.poker.evaluator import strengths
+from solver.search.kernels.bundles import HAND_BITS, index_classes, rank_bundles
 from solver.search.kernels.features import (
     CLASS,
     FEATURES,
     PLACED,
     RANKED,
     SEAT,
+    SIDE,
     TurnArrays,
     Work,
-    index_classes,
 )
-from solver.search.kernels.network import ABREAST
+from solver.search.kernels.layers import ABREAST
 
-RIVERS_AFTER_A_TURN = 48
+_RIVERS = 46  # that a hand can see
+_DECK = np.arange(CARDS)
+_SUITS, _RANKS = _DECK & 3, _DECK >> 2
+
+
+def _classes(of_suit: np.ndarray, live: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`TurnArrays.turns`, and the CLASS records without their runs.
+
+    The arguments are `[turn, card]`: the board's cards of its suit, and whether it is in the deck.
+    """
+    kinds = 1 + np.where(of_suit >= 2, 13 + _DECK, _RANKS)  # 0 is the board as it is
+    members = live[:, None] & (kinds[:, None] == np.arange(14 + CARDS)[:, None])
+    present = members.any(axis=2)
+    present[:, 0] = True
+    classes, members = np.zeros(present.sum(), CLASS), members[present]
+    classes["rivers"] = members @ (1 << 16 * _SUITS + _RANKS)
+    classes["cards"] = members.sum(axis=1)
+    classes["chance"] = classes["cards"] / _RIVERS
+    return np.cumsum([0, *present.sum(axis=1)]), classes
+
+
+def _bundle_keys(hands: np.ndarray, of_suit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`[turn, hand]`: a number for its bundle, and one under 16 for its place there.
+
+    The first is the anchor, whose suits vary from turn to turn so that its blockers average out.
+    Neighbours share no card, or a sweep would wait for one sum by card after another.
+    """
+    high, low = hands.T.astype(np.intp)
+    suited, turns = (high ^ low) & 3 == 0, np.arange(len(of_suit))[:, None]
+    first, second = (
+        np.where(of_suit[:, card] + suited >= 3, 13 + card, card >> 2) for card in (high, low)
+    )
+    places = (high - low + turns // 4 + (low >> 2)) % 4 * 4 + (high + turns + (high >> 2)) % 4
+    return np.maximum(first, second) * (13 + CARDS) + np.minimum(first, second), places
 
 
 class Runouts:
-    """`hands` is `[hand, 2]` for each player, the higher card first. Both make one list here."""
+    """`hands` is `[hand, 2]` for each player, the higher card first. Both make one list here.
+
+    Each turn orders that list anew: each player's anchors and then its other hands, and last those
+    that hold the card. Unless they are `bundled`, every hand is an anchor.
+    """
+
+    rows: np.ndarray  # [turn, hand]: its place in that order
+    anchors: np.ndarray  # [turn, hand]: the hand that is its anchor, or -1 if it holds the card
 
     def __init__(
-        self, flop: Sequence[int], cards: Sequence[int], hands: Sequence[np.ndarray]
+        self, flop: Sequence[int], cards: Sequence[int], hands: Sequence[np.ndarray], bundled: bool
     ) -> None:
-        self.starts = np.cumsum([0, *map(len, hands)])
-        self._hands = np.concatenate(hands)
-        boards = np.array([(*flop, card) for card in cards], np.uint8)
-        deck, suits = np.arange(CARDS), np.arange(CARDS) & 3
-        flushing = (boards[:, :, None] & 3 == suits).sum(axis=1) >= 2
-        # A card's class: its rank, unless its suit could make a flush. Dealt cards sort last.
-        kinds = np.where(flushing, 13 + deck, deck >> 2)
-        np.put_along_axis(kinds, boards, 1000, axis=1)
-        rivers = kinds.argsort(axis=1, kind="stable")[:, :RIVERS_AFTER_A_TURN]
-        self._starts_class = np.diff(np.take_along_axis(kinds, rivers, 1), prepend=-1) > 0
-        finals = np.column_stack([boards.repeat(RIVERS_AFTER_A_TURN, axis=0), rivers.ravel()])
-        self.strengths = strengths(finals, self._hands)  # [turn * river, hand]; -1 if blocked
-        self.arrays = self._arrange(strengths(boards, self._hands))
+        boards = np.array([(*flop, card) for card in cards])
+        of_suit = (boards[:, :, None] & 3 == _SUITS).sum(axis=1)
+        live = (boards[:, :, None] != _DECK).all(axis=1)
+        spans, seats = self._seated(hands, of_suit, live, bundled)
+        turns, classes = _classes(of_suit, live)
+        bundles = (spans[..., 1] - spans[..., 0]).sum(axis=1).max()
+        keys, shape = np.full((len(classes), bundles), 2**62), (len(classes), seats.shape[1])
+        orders = np.empty(shape, RANKED), np.empty(keys.shape, RANKED), np.empty(shape, PLACED)
+        ends = np.empty((keys.size + len(keys), 2), np.uint16)
+        arrays = TurnArrays(spans, seats, turns, classes, *orders, ends)
+        rank_bundles(arrays, boards, keys)
+        keys.sort()
+        index_classes(arrays, keys)
+        self.arrays = arrays._replace(ends=ends[: classes["runs"].sum()].copy())
 
-    def _arrange(self, on_turn: np.ndarray) -> TurnArrays:
-        """`on_turn` is the strengths `[turn, hand]` before the river."""
-        firsts = np.flatnonzero(self._starts_class)
-        sizes = np.diff(firsts, append=len(self.strengths))
-        strength, shares = (
-            self.strengths[firsts],
-            np.zeros((len(firsts), len(self._hands)), np.float32),
-        )
-        for member in range(4):
-            which = np.flatnonzero(sizes > member)
-            rows = self.strengths[firsts[which] + member]
-            strength[which] = np.maximum(strength[which], rows)
-            shares[which] += rows >= 0
-        shares /= sizes[:, None]
+    def _seated(
+        self, ranges: Sequence[np.ndarray], of_suit: np.ndarray, live: np.ndarray, bundled: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """`TurnArrays.spans` and `seats`."""
+        hands = np.concatenate(ranges)
+        count, turns = len(hands), np.arange(len(live))[:, None]
+        numbers, players = np.arange(count), np.arange(count) >= len(ranges[0])
+        bundles, places = _bundle_keys(hands, of_suit) if bundled else (numbers, 0)
+        sections = np.where(live[:, hands[:, 0]] & live[:, hands[:, 1]], players, 2)
+        keys = np.sort(((sections << 13 | bundles) << 4 | places) << HAND_BITS | numbers)
+        by_bundle, bundles = keys & (1 << HAND_BITS) - 1, keys >> HAND_BITS + 4
+        leads = np.diff(bundles, prepend=-1) > 0
+        anchors = by_bundle[turns, np.maximum.accumulate(leads * numbers, axis=1)]
+        parts = 2 * (bundles >> 13) + ~leads  # OOP's anchors, its others, and so on
+        picked = np.argsort(parts.astype(np.uint8), kind="stable")
+        order, anchors = by_bundle[turns, picked], anchors[turns, picked]
+        self.rows, self.anchors = np.empty((2, *order.shape), np.int16)
+        self.rows[turns, order], self.anchors[turns, order] = numbers, anchors
+        self.anchors[sections == 2] = -1
+        bounds = (parts[:, None] < np.arange(5)[:, None]).sum(axis=2)
 
-        # Each turn's classes follow one for its board as it is.
-        before = np.cumsum([0, *self._starts_class.sum(axis=1)])
-        strength = np.insert(strength, before[:-1], on_turn, axis=0)
-        shares = np.insert(shares, before[:-1], on_turn >= 0, axis=0)
-        classes = np.zeros(len(shares), CLASS)
-        classes["chance"] = np.insert(sizes / (RIVERS_AFTER_A_TURN - 2), before[:-1], 0)
-        keys = strength.astype(np.int64) << 12 | np.arange(
-            len(self._hands)
-        )  # sorts by strength, then hand
-        for player in range(2):
-            keys[:, self.starts[player] : self.starts[player + 1]].sort(axis=1)
-        arrays = TurnArrays(
-            self.starts,
-            self._seats(),
-            before + np.arange(len(before)),
-            classes,
-            np.empty(keys.shape, RANKED),
-            np.empty(keys.shape, PLACED),
-            np.empty((keys.size, 2), np.uint16),
-        )
-        index_classes(arrays, keys, shares)
-        return arrays._replace(ends=arrays.ends[: classes["runs"].sum()].copy())
-
-    def _seats(self) -> np.ndarray:
-        count, split = len(self._hands), self.starts[1]
-        seats = np.empty(count, SEAT)
-        seats["first"], seats["second"] = self._hands.T
-        codes = self._hands.astype(np.intp) @ (CARDS, 1)
-        for own, other in (slice(split), slice(split, None)), (slice(split, None), slice(split)):
-            places = np.full(CARDS * CARDS, count)
-            places[codes[other]] = np.arange(count)[other]
-            seats["same"][own] = places[codes[own]]
-        return seats
+        codes = hands.astype(np.intp) @ (CARDS, 1) + CARDS**2 * players
+        by_code = np.full(2 * CARDS**2, count)
+        by_code[codes] = numbers
+        same = by_code[(codes + CARDS**2) % len(by_code)][order]
+        seats = np.zeros(order.shape, SEAT)
+        seats["hand"], seats["first"], seats["second"] = order, hands[order, 0], hands[order, 1]
+        seats["same"] = np.where(same < count, self.rows[turns, same % count], count)
+        seats["anchor"] = self.rows[turns, anchors]
+        # The other hands are in the order of their anchors, so each anchor has a run of them.
+        others = np.array([np.bincount(row, minlength=count) for row in seats["anchor"]]) - 1
+        ends = np.maximum(others, 0).cumsum(axis=1) + bounds[:, 1:2]
+        ends += (numbers >= bounds[:, 2:3]) * (bounds[:, 3:4] - bounds[:, 2:3])
+        seats["others"], seats["end"] = ends - np.maximum(others, 0), ends
+        return np.ascontiguousarray(bounds[:, [[0, 1, 2], [2, 3, 4]]]), seats
 
     def scratch(self) -> Work:
         """Scratch for one thread."""
-        count, turns = len(self._hands), self.arrays.turns
+        count, turns = self.rows.shape[1], self.arrays.turns
         classes = int(np.diff(turns).max())
-        runs = int(np.add.reduceat(self.arrays.classes["runs"], turns[:-1]).max())
+        runs = int(np.add.reduceat(self.arrays.classes["runs"], turns[:-1], dtype=int).max())
         rows = (
-            *(count + 1, count, (count + ABREAST) * FEATURES),
-            *(2 * classes * count, 2 * classes * (CARDS + 1), 2 * runs, classes),
+            *(count + 1, count, count, (count + ABREAST) * FEATURES),
+            *(2 * classes * count, 2 * classes * SIDE, 2 * runs + 2, classes),
         )
         return Work(*(aligned_zeros((size, LANES), np.float32) for size in rows))

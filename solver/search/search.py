@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.kernels.records import BEST, EXPECTED
+from solver.engine.traverser import beside
 from solver.results.node import Pair
 from solver.results.quality import SEARCH
 from solver.results.solution import Seconds, Solution
@@ -29,7 +30,8 @@ from solver.solving.options import RunOptions, SearchOptions
 from solver.solving.resources import require_memory
 
 MOST_ITERATIONS = 300  # with only a target: which the gap may never reach
-_LEAST_STEP = 12  # between checks
+_LEAST_STEP = 12  # between checks, at most
+_USUAL_GAP = 6.0  # in pots, over the square of the iterations, for a flop that settles soon
 
 
 class Search(Loop[Solution]):
@@ -40,7 +42,6 @@ class Search(Loop[Solution]):
     """
 
     method = SEARCH
-    first_check = 64  # a check values every card and leaf, which takes seven iterations' time
     default_target = 0.05  # the flop loss still falls with the gap, down to about here
 
     def __init__(
@@ -54,7 +55,9 @@ class Search(Loop[Solution]):
         super().__init__(self.method.measure, spot.pot, MOST_ITERATIONS)
         self.algorithm, self.updates, self.bits = own.algorithm.name, own.updates, own.bits
         self._settings = SearchSettings(self.model, TurnSettings(shipped_rule()), own.threads)
-        self.leaves = self._settings.estimates(flop, turn_groups)
+        with beside(flop.prepare_all_ins, [()] * (own.threads > 1), lambda: None):
+            self.leaves = self._settings.estimates(flop, turn_groups)
+        self.closing_iterations = self.leaves.iterations_a_check + 2
         self._limited = DepthLimitedGame(self.leaves, own.layout)
         alternating = self.updates == "alternating"
         self._learner = own.algorithm.start(self._limited.traverser, alternating, np.float32)
@@ -108,10 +111,15 @@ class Search(Loop[Solution]):
     def _gap(self) -> float:
         return self._limited.gap(self._learner.tables.average)
 
+    def _first_due(self, goal: float) -> int:
+        return max(math.ceil(math.sqrt(_USUAL_GAP * self.spot.pot / goal)), self.leaves.turn_groups)
+
     def _next_check(self, readings: list[Reading], goal: float) -> int:
         """A check costs so much that it aims just past the goal, by the gap's usual power law."""
         t, _, gap = readings[-1]
-        return max(math.ceil(t * min(1.05 * (gap / goal) ** 0.6, 2.5)), t + _LEAST_STEP)
+        return max(
+            math.ceil(t * min(1.05 * (gap / goal) ** 0.6, 2.5)), t + min(t // 3 + 1, _LEAST_STEP)
+        )
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()

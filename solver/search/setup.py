@@ -24,7 +24,7 @@ from solver.solving.setup import Setup, chosen_algorithm, merges_suits, set_up
 from solver.spot import Spot
 
 SHIPPED_RULE = Path(__file__).with_name("rule.safetensors")  # `meta`, trained on searches
-_BYTES_A_HAND = 60_000  # the strengths and the order of a hand on every run-out
+_BYTES_A_HAND = 45_000  # the strengths and the order of a hand on every run-out
 _BYTES_A_HAND_AND_THREAD = 11_000
 _TURN_TABLES = 8  # a turn being solved has three, and five more are kept solved or being joined
 

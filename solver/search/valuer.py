@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from solver.engine.kernels.records import LANES
-from solver.engine.lanes import as_lanes, from_lanes
-from solver.engine.traverser import run_together
+from solver.engine.kernels.traversal import ENDED, YIELD
+from solver.engine.layout import aligned_zeros
+from solver.engine.traverser import beside, yield_address
 from solver.jit import bind
 from solver.search.context import CONTEXT, context
 from solver.search.flop import Flop
-from solver.search.kernels.network import Request, value_turns
+from solver.search.kernels.leaves import pick_lanes
+from solver.search.kernels.network import GROUPS, WHOLE_TURNS, Request, value_turns
 from solver.search.model import ValueModel
 
 _BOUND: list[Callable[..., None]] = []  # its arguments always have the same types
@@ -22,21 +26,52 @@ class NetworkValuer:
     """A `solver.search.estimates.Valuer`. Threads share out the turns, which changes no bit."""
 
     def __init__(self, flop: Flop, model: ValueModel, threads: int) -> None:
-        self._turns, self._weights = flop.runouts.arrays, model.weights
-        self._contexts = np.reshape(
-            [context(flop.full_game, leaf) for leaf in flop.leaves], (-1, CONTEXT)
-        ).T
-        hands, threads = len(self._turns.seats), min(threads, len(flop.turn_cards))
-        self._scratch = [(flop.runouts.scratch(), model.activations(hands)) for _ in range(threads)]
+        runouts, turns = flop.runouts, len(flop.turn_cards)
+        self.rows, self.anchors = runouts.rows, runouts.anchors
+        contexts = [context(flop.full_game, leaf) for leaf in flop.leaves]
+        self._contexts = np.reshape(contexts, (-1, CONTEXT)).T.astype(np.float32, "C")
+        groups, hands = -(-len(flop.leaves) // LANES), self.rows.shape[1]
+        self._request = request = Request(
+            ranges=aligned_zeros((groups, hands, LANES), np.float32),
+            contexts=aligned_zeros((groups, CONTEXT, LANES), np.float32),
+            turns=np.zeros(turns, np.int64),
+            values=aligned_zeros((groups, turns, hands, LANES), np.float32),
+            signals=np.zeros(WHOLE_TURNS + 1, np.int64),
+        )
+        request.signals[YIELD] = yield_address()
+        self._own, *self._helpers = [
+            (runouts.arrays, model.weights, request, runouts.scratch(), model.activations(hands))
+            for _ in range(min(threads, turns))
+        ]
+        self._at_work = False
+
+    @functools.cached_property
+    def _kernel(self) -> Callable[..., None]:
+        _BOUND[:] = _BOUND or [bind(value_turns, *self._own, 0)]
+        return _BOUND[0]
+
+    @contextlib.contextmanager
+    def at_work(self) -> Iterator[None]:
+        """The other threads wait in the kernel meanwhile, since waking one takes a job's time."""
+        if self._at_work:
+            yield
+            return
+        signals, calls = self._request.signals, [(*helper, 0) for helper in self._helpers]
+        signals[ENDED], self._at_work = 0, True
+        try:
+            with beside(self._kernel, calls, lambda: signals.put(ENDED, 1)):
+                yield
+        finally:
+            self._at_work = False
 
     def __call__(
-        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, wanted: np.ndarray
+        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, whole: int
     ) -> np.ndarray:
-        lanes, contexts = as_lanes(ranges), as_lanes(self._contexts[:, leaves])
-        values = np.zeros((len(turns), len(lanes), len(ranges), LANES), np.float32)
-        request = Request(lanes, contexts, turns, wanted, values, np.zeros(1, np.int64))
-        calls = [(self._turns, self._weights, request, *each) for each in self._scratch]
-        work = _BOUND[0] if _BOUND else bind(value_turns, *calls[0])
-        _BOUND[:] = [work]
-        run_together(work, calls)
-        return from_lanes(values, len(leaves))
+        request, groups = self._request, len(ranges)
+        request.ranges[:groups], request.turns[: len(turns)] = ranges, turns
+        request.signals[GROUPS], request.signals[WHOLE_TURNS] = groups, whole
+        pick_lanes(self._contexts, leaves, request.contexts)
+        if groups:
+            with self.at_work():
+                self._kernel(*self._own, groups * len(turns))
+        return request.values[:groups, : len(turns)]

@@ -155,6 +155,7 @@ class Loop(ABC, Generic[T]):
     """
 
     first_check = _FIRST_CHECK  # the iteration at which a run with a target first measures
+    closing_iterations = 2.0  # whose time the last measurement and the result take
     default_target = DEFAULT_TARGET  # of a run that is given no limit
 
     def __init__(self, measure: str, pot: float, most_iterations: int, quick: bool = False) -> None:
@@ -176,6 +177,9 @@ class Loop(ABC, Generic[T]):
     @abstractmethod
     def _result(self, notes: tuple[str, ...]) -> T:
         """The result now, with these further notes. Later iterations must not change it."""
+
+    def _first_due(self, goal: float) -> int:
+        return self.first_check
 
     def _next_check(self, readings: list[Reading], goal: float) -> int:
         return next_check(readings, goal)
@@ -277,7 +281,7 @@ class Loop(ABC, Generic[T]):
     def _iterate(self, run: _Run, interrupted: threading.Event) -> str:
         """Returns why it ended."""
         course, tracing = self.course, self.course.trace is not None
-        due = math.inf if run.goal is None else course.iteration or self.first_check
+        due = math.inf if run.goal is None else course.iteration or self._first_due(run.goal)
         own = []  # what a listener or another thread measures must not move the stopping point
         run.tell("start", course)
         while True:
@@ -292,9 +296,9 @@ class Loop(ABC, Generic[T]):
                 return "iterations"
             if interrupted.is_set() or self._stopping:
                 return "interrupt"
-            # The final measurement takes up to two iterations' time.
             untimed = self._pace == math.inf and run.deadline < math.inf
-            affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9) - 2
+            affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9)
+            affordable -= 0 if untimed else self.closing_iterations
             if affordable < 1:
                 return "time"
             floor_due = self._next_floor_check()

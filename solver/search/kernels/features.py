@@ -1,7 +1,7 @@
 """What the network is told of each hand on one turn. The lanes of every vector are leaves.
 
 A hand is described by how it fares against the two ranges over the rivers, never by its cards.
-`solver.search.runouts` explains the classes of river, and builds the records that are read here.
+`solver.search.runouts` explains classes, bundles and anchors, and builds the records read here.
 """
 
 from __future__ import annotations
@@ -11,113 +11,122 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.kernels.aliases import Records, Rows, Vector
-from solver.engine.kernels.machine import flush_denormals, records_of, restore_float_mode
+from solver.engine.kernels.machine import (
+    flush_denormals,
+    keep_rolled,
+    records_of,
+    restore_float_mode,
+)
 from solver.engine.kernels.records import CARDS
-from solver.engine.kernels.simd import filled, maximum, minimum, new_block, prefetch, rows_of
+from solver.engine.kernels.simd import absolute, filled, maximum, minimum, new_block, rows_of
 from solver.jit import inline, kernel, routine
 
 FEATURES = 32
-_SUMS = CARDS + 1
+SIDE = 64  # rows of sums for each player: one for each card, and the last for all
+_ALL = SIDE - 1
 _RIVERS = 46  # that a hand can see
 _LITTLE = 1e-5  # of a range: less than this is mostly the rounding that card removal leaves
 _NOW, _BLOCKING = 21, 26  # where those groups of features start
 _BLOCKED = (0, 2, 7, 9, 20)  # the features of the opposing hands that blocking is measured by
 
-# A hand's two cards, and the place of the opposing hand that has the same two.
-SEAT = np.dtype([("first", "u1"), ("second", "u1"), ("same", "u2")], align=True)
+START, ANCHORS, END = range(3)  # of a player's hands: where they start, its anchors end, and all do
+
+SEAT = np.dtype(
+    [
+        ("first", "u1"),  # card
+        ("second", "u1"),
+        ("hand", "u2"),  # its place in the ranges that are given
+        ("same", "u2"),  # the opposing hand that has the same cards, or one past all
+        ("anchor", "u2"),
+        ("others", "u2"),  # for an anchor: where the other hands of its bundle start
+        ("end", "u2"),
+    ],
+    align=True,
+)
 # A hand in the order of strength on a class of river, and the share of that class that it leaves.
+# For IP, SIDE is added to the cards and the share is negative.
 RANKED = np.dtype([("first", "u1"), ("second", "u1"), ("hand", "u2"), ("share", "f4")], align=True)
-# The inverse: a hand's place in that order, and its *run*, which is the hands that tie with it.
-PLACED = np.dtype([("place", "u2"), ("run", "u2"), ("share", "f4")], align=True)
-# A class of river: its first run, how many it has, and its chance.
-CLASS = np.dtype([("run", "i8"), ("runs", "i4"), ("chance", "f4")], align=True)
+# The inverse: a hand's *run* in that order, which is the hands that tie with it.
+PLACED = np.dtype([("run", "u2"), ("share", "f4")], align=True)
+CLASS = np.dtype(
+    [
+        ("rivers", "i8"),  # as `card_bit`s
+        ("run", "i8"),  # its first, in `ends`
+        ("runs", "i2"),
+        ("cards", "i2"),
+        ("chance", "f4"),  # that a hand which blocks none of them sees one
+    ],
+    align=True,
+)
 
 
 class TurnArrays(NamedTuple):
-    """Both ranges as one list of hands, and their order on every class of river of every turn."""
+    """Both ranges as one list of hands for each turn, and their order on every class of river."""
 
-    starts: np.ndarray  # [player + 1] boundaries in the list of hands
-    seats: np.ndarray  # SEAT [hand]; `same` is the opposing hand of these cards, or one past all
+    spans: np.ndarray  # [turn, player, START or ANCHORS or END]
+    seats: np.ndarray  # SEAT [turn, hand]
     turns: np.ndarray  # [turn + 1] boundaries in `classes`; a turn's first is its board as it is
-    classes: np.ndarray  # CLASS: its first run in `ends`, and how likely a hand is to see it
-    ranked: np.ndarray  # RANKED [class, place]: each player's hands from weakest to strongest
-    placed: np.ndarray  # PLACED [class, hand]; `share` is of the class's cards that it leaves
-    ends: np.ndarray  # [run, player]: the place after a run of equally strong hands
+    classes: np.ndarray  # CLASS
+    ranked: np.ndarray  # RANKED [class, place]: the hands from weakest to strongest
+    ranked_anchors: np.ndarray  # the same, of the anchors alone
+    placed: np.ndarray  # PLACED [class, hand]
+    ends: np.ndarray  # [run, 2]: the place after a run among the anchors, and among all hands
 
 
 class Work(NamedTuple):
     """One thread's scratch, as rows of LANES numbers."""
 
     weight: np.ndarray  # [hand + 1] each range on this turn, summing to 1; then a zero
+    bundled: np.ndarray  # [hand] for an anchor, the weight of its whole bundle
     facing: np.ndarray  # [hand] the opposing weight that it does not block
     features: np.ndarray  # [hand, FEATURES]
-    swept: np.ndarray  # [class, place, 2] the opposing weight that it beats, and does not lose to
-    sums: np.ndarray  # [class, player, CARDS + 1] the player's weight on each card, and in all
+    swept: np.ndarray  # [hand, class, 2] the opposing weight that it beats, and does not lose to
+    sums: np.ndarray  # [class, player, SIDE] the player's weight on each card, and in all
     standing: np.ndarray  # [run, player] the share of its range below the middle of the run
     edges: np.ndarray  # [class] OOP's lead in very strong hands
 
 
-@kernel
-def index_classes(turns: TurnArrays, keys: np.ndarray, shares: np.ndarray) -> None:
-    """Write the records, from `[class, place]` sorted keys: a strength above 12 bits of hand."""
-    starts, run = turns.starts, 0
-    for index in range(len(keys)):
-        row, oop, ip = keys[index], starts[0], starts[1]
-        turns.classes[index].run = first = run
-        while oop < starts[1] or ip < starts[2]:
-            weakest = row[oop if oop < starts[1] else ip] >> 12
-            if ip < starts[2]:
-                weakest = min(weakest, row[ip] >> 12)
-            for player in range(2):
-                place = ip if player else oop
-                while place < starts[player + 1] and row[place] >> 12 == weakest:
-                    hand = row[place] & 4095
-                    ranked, placed = turns.ranked[index, place], turns.placed[index, hand]
-                    ranked.first, ranked.second = turns.seats[hand].first, turns.seats[hand].second
-                    ranked.hand, placed.place, placed.run = hand, place, run - first
-                    ranked.share = placed.share = shares[index, hand]
-                    place += 1
-                turns.ends[run, player] = place
-            oop, ip, run = turns.ends[run, 0], turns.ends[run, 1], run + 1
-        turns.classes[index].runs = run - first
-
-
 @inline
-def _sweep(
-    turns: TurnArrays,
-    index: int,
-    player: int,
-    weight: Rows,
-    swept: Rows,
-    sums: Rows,
-    standing: Rows,
-) -> None:
-    """Take the player's hands past the opposing ones, from weakest to strongest."""
-    kind, other = records_of(turns.classes)[index], 1 - player
-    hands, total = records_of(turns.ranked) + index * turns.starts[2], filled(weight, 0)
+def _sweep(turns: TurnArrays, turn: int, index: int, whole: bool, work: Work) -> None:
+    """Take the anchors, or if `whole` all hands, past the opposing ones in order of strength.
+
+    `index` counts the turn's classes. Both players go in one pass, and one loop serves the runs on
+    both sides of a boundary, since the ends of such short loops are seldom predicted.
+    """
+    first = turns.turns[turn]
+    kind, step = records_of(turns.classes)[first + index], 2 * (turns.turns[turn + 1] - first)
+    hands = records_of(turns.ranked[first + index])
+    described = hands if whole else records_of(turns.ranked_anchors[first + index])
+    weight, swept = rows_of(work.weight), rows_of(work.swept) + 2 * index
+    sums = rows_of(work.sums) + 2 * SIDE * index
+    standing = rows_of(work.standing) + 2 * (kind.run - turns.classes[first].run)
+    both = lead = oop = ip = filled(weight, 0)
     for card in range(CARDS):
-        sums[card] = total
-    own_start, other_start = np.int64(turns.starts[player]), np.int64(turns.starts[other])
-    for run in range(kind.runs):
-        own_stop = np.int64(turns.ends[kind.run + run, player])
-        other_stop = np.int64(turns.ends[kind.run + run, other])
-        for place in range(own_start, own_stop):
-            swept[2 * place] = total - sums[hands[place].first] - sums[hands[place].second]
-        below = total
-        for place in range(other_start, other_stop):
-            first, second = hands[place].first, hands[place].second
-            added = weight[hands[place].hand] * hands[place].share
-            total += added
-            sums[first] += added
-            sums[second] += added
-        for place in range(own_start, own_stop):
-            swept[2 * place + 1] = total - sums[hands[place].first] - sums[hands[place].second]
-        standing[2 * run + other] = below + total
-        own_start, other_start = own_stop, other_stop
-    sums[CARDS] = total
-    scale = 0.5 / maximum(total, _LITTLE)
-    for run in range(kind.runs):
-        standing[2 * run + other] *= scale
+        sums[card] = sums[SIDE + card] = both
+    added_to = below = boundary = 0
+    for run in range(kind.runs + 1):
+        ends = turns.ends[kind.run + min(run, kind.runs - 1)]
+        sums[_ALL], sums[SIDE + _ALL], above = oop, ip, np.int64(ends[np.int64(whole)])
+        for place in range(below, above):
+            keep_rolled()
+            own = described[place]
+            high, low = own.first ^ SIDE, own.second ^ SIDE
+            swept[step * own.hand + (place < boundary)] = sums[high | _ALL] - sums[high] - sums[low]
+        for place in range(added_to, ends[1]):
+            keep_rolled()
+            high, low = hands[place].first, hands[place].second
+            signed = weight[hands[place].hand] * hands[place].share
+            added = absolute(signed)
+            both, lead = both + added, lead + signed
+            sums[high] += added
+            sums[low] += added
+        added_to, below, boundary = int(np.int64(ends[1])), boundary, int(above)
+        standing[2 * run], standing[2 * run + 1] = oop, ip
+        oop, ip = 0.5 * (both + lead), 0.5 * (both - lead)
+    for player, total in enumerate((oop, ip)):
+        scale = 0.5 / maximum(total, _LITTLE)
+        for at in range(player, 2 * kind.runs, 2):
+            standing[at] = (standing[at] + standing[at + 2]) * scale
 
 
 @inline
@@ -146,9 +155,9 @@ def _showdown(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """The weight faced, the equity, the share not lost to, and the weight won with ties halved."""
     same *= placed.share
-    facing = sums[CARDS] - sums[seat.first] - sums[seat.second] + same
-    unbeaten = swept[2 * np.int64(placed.place) + 1] + same
-    won, scale = 0.5 * (swept[2 * np.int64(placed.place)] + unbeaten), 1 / maximum(facing, _LITTLE)
+    facing = sums[_ALL] - sums[seat.first] - sums[seat.second] + same
+    unbeaten = swept[1] + same
+    won, scale = 0.5 * (swept[0] + unbeaten), 1 / maximum(facing, _LITTLE)
     return (
         facing,
         maximum(minimum(won * scale, 1), 0),
@@ -160,34 +169,32 @@ def _showdown(
 @inline
 def _describe_hand(turns: TurnArrays, turn: int, player: int, hand: int, work: Work) -> None:
     """The means over the rivers of powers of a hand's equity and standing, and both as they are."""
-    count, first, seat = turns.starts[2], turns.turns[turn], records_of(turns.seats)[hand]
+    count, first, stop = turns.seats.shape[1], turns.turns[turn], turns.turns[turn + 1]
+    seat = records_of(turns.seats)[turn * count + hand]
     classes, placings = records_of(turns.classes) + first, records_of(turns.placed) + first * count
-    swept, sums = rows_of(work.swept), rows_of(work.sums) + (1 - player) * _SUMS
+    swept = rows_of(work.swept) + 2 * (stop - first) * hand
+    sums = rows_of(work.sums) + (1 - player) * SIDE
     standing, edges = rows_of(work.standing) + player, rows_of(work.edges)
     out, same = rows_of(work.features) + hand * FEATURES, rows_of(work.weight)[seat.same]
 
     placed = placings[hand]
     facing, equity, unbeaten, _ = _showdown(swept, sums, seat, placed, same)
-    rows_of(work.facing)[hand] = maximum(facing, 0) * placed.share
+    rows_of(work.facing)[hand] = maximum(facing, 0)
     own = standing[2 * np.int64(placed.run)]
     u16 = _powers(unbeaten)[3]
     out[_NOW], out[_NOW + 1], out[_NOW + 2] = equity, _powers(equity)[1], u16 * u16
     out[_NOW + 3], out[_NOW + 4] = own, _powers(own)[2]
 
     # Powers of the equity e, of the share u not lost to, of 1 - e as w, and of the standing s.
-    mean, faced, following = new_block(out), filled(out, 0), min(hand + 1, count - 1)
+    mean, faced = new_block(out), filled(out, 0)
     all_won = edge_weak = edge_strong = edge_nuts = faced
     for row in range(16):
         mean[row] = faced
-    for index in range(1, turns.turns[turn + 1] - first):
+    for index in range(1, stop - first):
         placed = placings[index * count + hand]
-        # Places are scattered, so fetch the next hand's while this one is worked on.
-        ahead = 2 * (index * count + placings[index * count + following].place)
-        prefetch(swept, ahead)
-        prefetch(swept, ahead + 1)
         chance = filled(out, classes[index].chance * placed.share)
         facing, e, u, won = _showdown(
-            swept + 2 * index * count, sums + 2 * index * _SUMS, seat, placed, same
+            swept + 2 * index, sums + 2 * index * SIDE, seat, placed, same
         )
         s = standing[2 * (classes[index].run - classes[0].run + placed.run)]
         (e2, e4, e8, _), (_, _, u8, u16) = _powers(e), _powers(u)
@@ -224,65 +231,78 @@ def _describe_hand(turns: TurnArrays, turn: int, player: int, hand: int, work: W
 
 
 @inline
-def _describe_blocking(turns: TurnArrays, player: int, work: Work) -> None:
+def _describe_blocking(turns: TurnArrays, turn: int, player: int, stop: int, work: Work) -> None:
     """How much of the opposing range each hand blocks, and how that changes what is left of it."""
-    seats, sums, features = records_of(turns.seats), rows_of(work.sums), rows_of(work.features)
-    weight, facing, count = rows_of(work.weight), rows_of(work.facing), turns.starts[2]
-    own = range(turns.starts[player], turns.starts[player + 1])
+    seats, spans, sums = records_of(turns.seats[turn]), turns.spans[turn], rows_of(work.sums)
+    weight, facing, features = rows_of(work.weight), rows_of(work.facing), rows_of(work.features)
+    own = range(spans[player, START], stop)
     for hand in own:
         features[hand * FEATURES + _BLOCKING] = 4 * (1 - facing[hand])
     for number in range(len(_BLOCKED)):
         opposing, total = features + _BLOCKED[number], filled(sums, 0)
         for card in range(CARDS):
             sums[card] = total
-        for hand in range(turns.starts[1 - player], turns.starts[2 - player]):
-            added = weight[hand] * opposing[hand * FEATURES]
+        for hand in range(spans[1 - player, START], spans[1 - player, END]):
+            added = weight[hand] * opposing[np.int64(seats[hand].anchor) * FEATURES]
             total += added
             sums[seats[hand].first] += added
             sums[seats[hand].second] += added
         for hand in own:
             seat = seats[hand]
-            same = weight[seat.same] * opposing[min(np.int64(seat.same), count - 1) * FEATURES]
-            left = total - sums[seat.first] - sums[seat.second] + same
+            left = total - sums[seat.first] - sums[seat.second]
+            if seat.same < turns.seats.shape[1]:
+                left += weight[seat.same] * opposing[np.int64(seats[seat.same].anchor) * FEATURES]
             change = (left - total * facing[hand]) / (facing[hand] + 0.1)
             features[hand * FEATURES + _BLOCKING + 1 + number] = 16 * change
 
 
-@routine
-def describe(turns: TurnArrays, turn: int, ranges: Rows, work: Work) -> None:
-    """Fill `work`'s weight, facing and features, from rows `[hand]` of ranges before the card."""
-    count, first, weight = turns.starts[2], turns.turns[turn], rows_of(work.weight)
-    classes, live = turns.turns[turn + 1] - first, records_of(turns.placed) + first * count
-    for player in range(2):
-        total = filled(weight, 0)
-        for hand in range(turns.starts[player], turns.starts[player + 1]):
-            total += ranges[hand] * live[hand].share
-        scale = 1 / maximum(total, 1e-30)
-        for hand in range(turns.starts[player], turns.starts[player + 1]):
-            weight[hand] = ranges[hand] * live[hand].share * scale
+@inline
+def _weigh(turns: TurnArrays, turn: int, player: int, ranges: Rows, work: Work) -> None:
+    seats, span = records_of(turns.seats[turn]), turns.spans[turn, player]
+    weight, bundled, total = rows_of(work.weight), rows_of(work.bundled), filled(ranges, 0)
+    for hand in range(span[START], span[END]):
+        total += ranges[seats[hand].hand]
+    scale = 1 / maximum(total, 1e-30)
+    for hand in range(span[START], span[ANCHORS]):
+        weight[hand] = bundled[hand] = ranges[seats[hand].hand] * scale
+    for hand in range(span[ANCHORS], span[END]):
+        weight[hand] = ranges[seats[hand].hand] * scale
+        bundled[seats[hand].anchor] += weight[hand]
 
-    edges, mean_edge = rows_of(work.edges), filled(weight, 0)
+
+@routine
+def describe(turns: TurnArrays, turn: int, ranges: Rows, described: int, work: Work) -> None:
+    """Fill `work`'s weights, facing and features, from rows `[hand]` of ranges before the card.
+
+    The hands are `described` up to ANCHORS or END.
+    """
+    first, spans = turns.turns[turn], turns.spans[turn]
+    for player in range(2):
+        _weigh(turns, turn, player, ranges, work)
+
+    classes, edges, mean_edge = (
+        turns.turns[turn + 1] - first,
+        rows_of(work.edges),
+        filled(ranges, 0),
+    )
     for index in range(classes):
         kind = records_of(turns.classes)[first + index]
+        _sweep(turns, turn, index, described == END, work)
         standing = rows_of(work.standing) + 2 * (kind.run - turns.classes[first].run)
-        swept = rows_of(work.swept) + 2 * index * count
-        for player in range(2):
-            sums = rows_of(work.sums) + (2 * index + 1 - player) * _SUMS
-            _sweep(turns, first + index, player, weight, swept, sums, standing)
         edges[index] = _edge(standing, kind.runs)
         mean_edge += edges[index] * (kind.chance * _RIVERS / (_RIVERS + 2))
     for index in range(classes):
         edges[index] -= mean_edge
 
     for player in range(2):
-        for hand in range(turns.starts[player], turns.starts[player + 1]):
+        for hand in range(spans[player, START], spans[player, described]):
             _describe_hand(turns, turn, player, hand, work)
     for player in range(2):
-        _describe_blocking(turns, player, work)
+        _describe_blocking(turns, turn, player, spans[player, described], work)
 
 
 @kernel
 def describe_turn(turns: TurnArrays, turn: int, ranges: np.ndarray, work: Work) -> None:
     mode = flush_denormals()
-    describe(turns, turn, rows_of(ranges), work)
+    describe(turns, turn, rows_of(ranges), END, work)
     restore_float_mode(mode)

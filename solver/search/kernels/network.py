@@ -8,33 +8,28 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
-from llvmlite import binding
 
+from solver.engine.kernels import machine
 from solver.engine.kernels.aliases import Rows, Vector
-from solver.engine.kernels.machine import atomic_add, flush_denormals, restore_float_mode
-from solver.engine.kernels.simd import filled, lane_of, maximum, minimum, prefetch, rows_of
-from solver.jit import inline, kernel, routine
-from solver.search.kernels.features import FEATURES, TurnArrays, Work, describe
+from solver.engine.kernels.simd import filled, maximum, minimum, rows_of
+from solver.engine.kernels.traversal import CLAIMED, ENDED, FINISHED, OPENED, SIGNALS, YIELD
+from solver.jit import inline, kernel
+from solver.search.kernels.features import ANCHORS, END, FEATURES, START, TurnArrays, Work, describe
+from solver.search.kernels.layers import ABREAST, STRIP, multiply, multiply_narrow
 
-STRIP = 4  # outputs that are summed side by side
-_PROCESSOR = numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
-# Hands that go through a layer together: as many as keep all their sums in registers.
-ABREAST = 4 if "+avx512f" in _PROCESSOR else 1
 CORRECTION = 0.1  # in pots: the unit of what the network adds to equity
-
-Strip = tuple[Vector, Vector, Vector, Vector]
 
 
 class Weights(NamedTuple):
-    """Each matrix is `[strip, input + 1, STRIP]`, with the biases as its last input."""
+    """Matrices as `layers` has them."""
 
     encoder: np.ndarray
     summary: np.ndarray
     mixer: np.ndarray
     head: np.ndarray
     layers: np.ndarray  # [layer, ...]
+    narrow: bool  # whether those that every hand goes through are: the encoder and the layers
 
 
 class Activations(NamedTuple):
@@ -46,15 +41,22 @@ class Activations(NamedTuple):
     summary: np.ndarray  # [2, its width]
     steering: np.ndarray  # what the head gives
     sums: np.ndarray  # [ABREAST, width]
+    pairs: np.ndarray  # for `multiply_narrow`
 
 
 class Request(NamedTuple):
-    ranges: np.ndarray  # [group, hand, LANES] before the card
+    """What the threads share. A *job* is one turn for one group of leaves."""
+
+    ranges: np.ndarray  # [group, combo, LANES] before the card
     contexts: np.ndarray  # [group, CONTEXT, LANES]
     turns: np.ndarray  # which to value
-    wanted: np.ndarray  # [player] whose hands to value
-    values: np.ndarray  # [turn asked for, group, hand, LANES] EV less half the pot, times `facing`
-    claimed: np.ndarray  # [1] how many pairs of turn and group the threads have taken
+    values: np.ndarray  # [group, turn asked for, hand, LANES] EV less half the pot
+    signals: np.ndarray  # counts of jobs, as in `traversal`, and then the three below
+
+
+# Of the present request: its first job's number, its groups, and how many of its first turns are
+# valued for every hand. The others are valued for the anchors.
+FIRST_JOB, GROUPS, WHOLE_TURNS = range(SIGNALS, SIGNALS + 3)
 
 
 @inline
@@ -64,80 +66,40 @@ def _activate(x: Vector) -> Vector:
 
 
 @inline
-def _strip(weights: Rows, row: int) -> Strip:
-    at = row * STRIP
-    first, second = lane_of(weights, at), lane_of(weights, at + 1)
-    return first, second, lane_of(weights, at + 2), lane_of(weights, at + 3)
-
-
-@inline
-def _add(sums: Strip, by: Strip, x: Vector) -> Strip:
-    return sums[0] + by[0] * x, sums[1] + by[1] * x, sums[2] + by[2] * x, sums[3] + by[3] * x
-
-
-@inline
-def _put(out: Rows, sums: Strip) -> None:
-    out[0], out[1], out[2], out[3] = sums
-
-
-@routine
-def _multiply(out: Rows, given: Rows, matrix: np.ndarray) -> None:
-    """`out[output]` from `given[input]`."""
-    inputs, weights = matrix.shape[1] - 1, rows_of(matrix)
-    for strip in range(len(matrix)):
-        first = strip * (inputs + 1)
-        sums = _strip(weights, first + inputs)
-        for row in range(inputs):
-            sums = _add(sums, _strip(weights, first + row), given[row])
-        _put(out + strip * STRIP, sums)
-
-
-@routine
-def _multiply_four(out: Rows, given: Rows, matrix: np.ndarray) -> None:
-    """`out[hand, output]` from `given[hand, input]`. Tuples, unlike blocks, stay in registers."""
-    inputs, outputs, weights = matrix.shape[1] - 1, len(matrix) * STRIP, rows_of(matrix)
-    second, third, fourth = given + inputs, given + 2 * inputs, given + 3 * inputs
-    for strip in range(len(matrix)):
-        first, target = strip * (inputs + 1), out + strip * STRIP
-        a = b = c = d = _strip(weights, first + inputs)
-        for row in range(inputs):
-            by = _strip(weights, first + row)
-            a, b = _add(a, by, given[row]), _add(b, by, second[row])
-            c, d = _add(c, by, third[row]), _add(d, by, fourth[row])
-        _put(target, a)
-        _put(target + outputs, b)
-        _put(target + 2 * outputs, c)
-        _put(target + 3 * outputs, d)
-
-
-_multiply_abreast = _multiply_four if ABREAST == 4 else _multiply
+def _multiply_abreast(
+    given: Rows, inputs: int, matrix: np.ndarray, narrow: bool, out: Rows, net: Activations
+) -> None:
+    if narrow:
+        multiply_narrow(out, given, matrix, rows_of(net.pairs))
+    else:
+        for hand in range(ABREAST):
+            multiply(out + hand * len(matrix) * STRIP, given + hand * inputs, matrix)
 
 
 @inline
 def _encode(
-    weights: Weights, start: int, stop: int, work: Work, hidden: Rows, step: int, means: Rows
+    weights: Weights, span: np.ndarray, stop: int, work: Work, net: Activations, means: Rows
 ) -> None:
-    """Take a range through the first layer, and average its features and hidden units.
-
-    `step` is 1 to keep every hand's units, or 0 to overwrite them and spare the cache.
-    """
+    """Take a range through the first layer, and average its anchors' features and hidden units."""
     width, features = len(weights.encoder) * STRIP, rows_of(work.features)
-    weight, facing, total = rows_of(work.weight), rows_of(work.facing), filled(means, 0)
+    weight, facing, total = rows_of(work.bundled), rows_of(work.facing), filled(means, 0)
     for row in range(FEATURES + width):
         means[row] = total
-    for first in range(start, stop, ABREAST):
-        units = hidden + first * step * width
-        _multiply_abreast(units, features + first * FEATURES, weights.encoder)
+    for first in range(span[START], stop, ABREAST):
+        units = rows_of(net.hidden) + first * width
+        given = features + first * FEATURES
+        _multiply_abreast(given, FEATURES, weights.encoder, weights.narrow, units, net)
         for hand in range(first, min(first + ABREAST, stop)):
-            share, own = weight[hand] * facing[hand], units + (hand - first) * width
-            total += share
-            for row in range(FEATURES):
-                prefetch(features, (hand + ABREAST) * FEATURES + row)
-                means[row] += share * features[hand * FEATURES + row]
+            own = units + (hand - first) * width
             for row in range(width):
-                prefetch(own, step * ABREAST * width + row)
-                own[row] = unit = _activate(own[row])
-                means[FEATURES + row] += share * unit
+                own[row] = _activate(own[row])
+            if hand < span[ANCHORS]:
+                share = weight[hand] * facing[hand]
+                total += share
+                for row in range(FEATURES):
+                    means[row] += share * features[hand * FEATURES + row]
+                for row in range(width):
+                    means[FEATURES + row] += share * own[row]
     scale = 1 / maximum(total, 1e-20)
     for row in range(FEATURES + width):
         means[row] *= scale
@@ -154,13 +116,13 @@ def _steer(weights: Weights, player: int, context: Rows, net: Activations) -> No
     for row in range(last - 2 * pooled):
         inputs[2 * pooled + row] = context[row]
     inputs[last] = filled(inputs, player - 0.5)
-    _multiply(summary, inputs, weights.summary)
+    multiply(summary, inputs, weights.summary)
     for row in range(width):
         summary[row] = _activate(summary[row])
-    _multiply(summary + width, summary, weights.mixer)
+    multiply(summary + width, summary, weights.mixer)
     for row in range(width):
         summary[row] += _activate(summary[width + row])
-    _multiply(rows_of(net.steering), summary, weights.head)
+    multiply(rows_of(net.steering), summary, weights.head)
 
 
 @inline
@@ -174,11 +136,9 @@ def _decode(
         hidden, count = rows_of(net.hidden) + first * width, min(ABREAST, stop - first)
         for layer in range(len(weights.layers)):
             steering = rows_of(net.steering) + 2 * width * layer
-            _multiply_abreast(sums, hidden, weights.layers[layer])
+            _multiply_abreast(hidden, width, weights.layers[layer], weights.narrow, sums, net)
             for row in range(width):
                 scale, shift = steering[row] + 1, steering[width + row]
-                prefetch(hidden, (ABREAST + layer) * width + row)
-                prefetch(rows_of(work.features), (first + layer) * FEATURES + row)
                 for hand in range(count):
                     hidden[hand * width + row] += _activate(
                         sums[hand * width + row] * scale + shift
@@ -192,30 +152,45 @@ def _decode(
             for row in range(0, FEATURES, 2):
                 even += reading[width + row] * features[row]
                 odd += reading[width + row + 1] * features[row + 1]
-            ev = features[0] + CORRECTION * (even + odd)
-            values[first + hand] = (ev - 0.5) * rows_of(work.facing)[first + hand]
+            values[first + hand] = features[0] - 0.5 + CORRECTION * (even + odd)
+
+
+@inline
+def _value_turn(
+    turns: TurnArrays, weights: Weights, request: Request, job: int, work: Work, net: Activations
+) -> None:
+    asked, group = job // request.signals[GROUPS], job % request.signals[GROUPS]
+    turn, described = request.turns[asked], END if asked < request.signals[WHOLE_TURNS] else ANCHORS
+    spans, values = turns.spans[turn], rows_of(request.values[group, asked])
+    describe(turns, turn, rows_of(request.ranges[group]), described, work)
+    for player in range(2):
+        means = rows_of(net.means) + player * (len(net.means) // 2)
+        _encode(weights, spans[player], spans[player, described], work, net, means)
+    for player in range(2):
+        _steer(weights, player, rows_of(request.contexts[group]), net)
+        _decode(weights, spans[player, START], spans[player, described], work, net, values)
 
 
 @kernel
 def value_turns(
-    turns: TurnArrays, weights: Weights, request: Request, work: Work, net: Activations
+    turns: TurnArrays, weights: Weights, request: Request, work: Work, net: Activations, jobs: int
 ) -> None:
-    """Do what is left of a request. Any number of threads may, each with its own scratch."""
-    mode, starts, groups = flush_denormals(), turns.starts, len(request.ranges)
+    """Open so many jobs, and return when they are done.
+
+    With no `jobs`, help with those that another thread opens, until the signal ENDED.
+    """
+    mode, signals = machine.flush_denormals(), request.signals
+    if jobs:
+        signals[FIRST_JOB] = signals[OPENED]
+        machine.atomic_add(signals, OPENED, jobs)
     while True:
-        job = atomic_add(request.claimed, 0, 1)
-        if job >= len(request.turns) * groups:
+        ticket, opened = machine.atomic_read(signals, CLAIMED), machine.atomic_read(signals, OPENED)
+        if ticket < opened:
+            if machine.atomic_advance(signals, CLAIMED, ticket):
+                _value_turn(turns, weights, request, ticket - signals[FIRST_JOB], work, net)
+                machine.atomic_add(signals, FINISHED, 1)
+        elif machine.atomic_read(signals, FINISHED if jobs else ENDED) == (opened if jobs else 1):
             break
-        asked, group = job // groups, job % groups
-        describe(turns, request.turns[asked], rows_of(request.ranges[group]), work)
-        for player in range(2):
-            means = rows_of(net.means) + player * (len(net.means) // 2)
-            kept = 1 if request.wanted[player] else 0
-            hidden = rows_of(net.hidden if kept else net.sums)
-            _encode(weights, starts[player], starts[player + 1], work, hidden, kept, means)
-        for player in range(2):
-            if request.wanted[player]:
-                _steer(weights, player, rows_of(request.contexts[group]), net)
-                values = rows_of(request.values[asked, group])
-                _decode(weights, starts[player], starts[player + 1], work, net, values)
-    restore_float_mode(mode)
+        else:
+            machine.call_address(signals[YIELD])
+    machine.restore_float_mode(mode)

@@ -1,18 +1,20 @@
 """The network in torch against the network in the kernels."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
 
 from metalearn.value.module import ValueNetwork, initial_matrices
-from solver.engine.lanes import as_lanes
+from solver.engine.lanes import as_lanes, from_lanes
 from solver.games.holdem import holdem
 from solver.search.context import context
 from solver.search.flop import Flop
 from solver.search.kernels.features import FEATURES, describe_turn
 from solver.search.model import ValueModel, shipped_model
 from solver.search.valuer import NetworkValuer
-from tests.solver.search.flops import MANY_LEAVES, RAKE
+from tests.solver.search.flops import MANY_LEAVES, RAKE, WIDE
 
 
 def random_model():
@@ -22,27 +24,30 @@ def random_model():
     return ValueModel(noisy, {})
 
 
+@pytest.mark.parametrize(("narrow", "error"), [(False, 1e-5), (True, 3e-4)])
 @pytest.mark.parametrize("model", [shipped_model(), random_model()], ids=["shipped", "random"])
-def test_the_kernels_give_the_modules_values(model):
-    flop = Flop(holdem(MANY_LEAVES.replace(rake=RAKE)))
-    leaves, turns = np.arange(len(flop.leaves)), np.array([2, 19])
-    sizes = [len(hands) for hands in flop.full_game.hands]
-    ranges = np.random.default_rng(1).random((sum(sizes), len(leaves))) ** 4
-    found = NetworkValuer(flop, model, threads=2)(ranges, leaves, turns, np.array([True, True]))
-    work, network = flop.runouts.scratch(), ValueNetwork(model.matrices)
-    for values, turn in zip(found, turns, strict=True):
+def test_the_kernels_give_the_modules_values(model, narrow, error):
+    flop = Flop(holdem(MANY_LEAVES.replace(rake=RAKE, oop=WIDE.oop, ip=WIDE.ip)))
+    leaves, turns, runouts = np.arange(len(flop.leaves)), np.array([2, 19]), flop.runouts
+    ranges = np.random.default_rng(1).random((runouts.rows.shape[1], len(leaves))) ** 4
+    valuer = NetworkValuer(flop, replace(model, narrow=narrow), threads=2)
+    found = from_lanes(valuer(as_lanes(ranges), leaves, turns, 1).swapaxes(0, 1), len(leaves))
+    work, network = runouts.scratch(), ValueNetwork(model.matrices)
+    for values, turn, whole in zip(found, turns, (True, False), strict=True):
+        spans = runouts.arrays.spans[turn]
         for leaf in (0, 7, len(leaves) - 1):
-            describe_turn(flop.runouts.arrays, turn, as_lanes(ranges[:, [leaf]]).ravel(), work)
-            features, shares = np.zeros((2, max(sizes), FEATURES)), np.zeros((2, max(sizes)))
-            for player, seat in enumerate(flop.hand_slices):
-                described = work.features[:, 0].reshape(-1, FEATURES)[: sum(sizes)]
-                features[player, : sizes[player]] = described[seat]
-                shares[player, : sizes[player]] = (work.weight[:-1] * work.facing)[seat, 0]
+            describe_turn(runouts.arrays, turn, as_lanes(ranges[:, [leaf]]).ravel(), work)
+            features, shares = np.zeros((2, len(ranges), FEATURES)), np.zeros((2, len(ranges)))
+            for player, (start, anchors, end) in enumerate(spans):
+                features[player, start:end] = work.features[:, 0].reshape(-1, FEATURES)[start:end]
+                shares[player, start:anchors] = (work.bundled * work.facing)[start:anchors, 0]
+                assert work.bundled[start:anchors, 0].sum() == pytest.approx(1) and anchors < end
             shares /= shares.sum(axis=1, keepdims=True)
             given = features, shares, context(flop.full_game, flop.leaves[leaf])
-            ev = network(*(torch.tensor(each).float()[None] for each in given))[0].detach().numpy()
-            expected = np.concatenate([ev[p, : sizes[p]] for p in range(2)]) - 0.5
-            np.testing.assert_allclose(values[:, leaf], expected * work.facing[:, 0], atol=1e-4)
+            evs = network(*(torch.tensor(each).float()[None] for each in given))[0].detach().numpy()
+            for ev, (start, anchors, end) in zip(evs, spans, strict=True):
+                own = slice(start, end if whole else anchors)
+                np.testing.assert_allclose(values[own, leaf], ev[own] - 0.5, atol=error, rtol=error)
 
 
 def test_picking_hands_changes_none_of_their_values():

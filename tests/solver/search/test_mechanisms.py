@@ -1,58 +1,100 @@
 """Each of the search's mechanisms, in a test that fails without it."""
 
+import contextlib
+
 import numpy as np
 from pytest import approx
 
 from solver import solve, start
 from solver.engine.analysis import History
 from solver.engine.kernels.records import EXPECTED, LANES
+from solver.engine.lanes import from_lanes
 from solver.engine.subgames import Promise, Subgame
 from solver.games.holdem import holdem
 from solver.search import turns
 from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
 from solver.search.turns import SoftGadget, TurnSettings
-from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL
+from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE
 
 
 class RecordingValuer:
-    """Every value is `level`, and it keeps what it was last asked."""
+    """Every EV is `level`, and it keeps what it was last asked."""
 
-    level = 0.0
+    level, at_work = 0.0, contextlib.nullcontext
 
-    def __call__(self, ranges, leaves, turns, wanted):
-        self.ranges, self.leaves, self.turns = ranges, leaves, turns
-        return np.full((len(turns), *ranges.shape), self.level, np.float32)
+    def __init__(self, anchors):
+        self.anchors, self.rows = anchors, np.indices(anchors.shape, np.int16)[1]
+
+    def __call__(self, ranges, leaves, turns, whole):
+        self.ranges, self.leaves = from_lanes(ranges, len(leaves)).copy(), leaves
+        self.turns, self.whole_turns = turns, turns[:whole]
+        evs = np.empty((len(ranges), len(turns), *ranges.shape[1:]), np.float32)
+        evs[:] = self.level
+        for asked, turn in list(enumerate(turns))[whole:]:
+            evs[:, asked, self.anchors[turn] != self.rows[turn]] = np.nan
+        return evs
 
 
 def estimated(spot):
-    flop, valuer = Flop(holdem(spot, isomorphism=False)), RecordingValuer()
+    flop = Flop(holdem(spot, isomorphism=False))
+    valuer = RecordingValuer(flop.runouts.anchors)
     reach = [np.ones((len(hands), len(flop.deals)), np.float32) for hands in flop.full_game.hands]
     return EstimatedLeaves(flop, valuer), valuer, reach
 
 
 def test_each_iteration_values_a_sixth_of_the_cards_with_its_share_of_every_suit():
     leaves, valuer, reach = estimated(SMALL)
-    leaves.update_ranges(reach, reach, [0, 1])
-    assert len(valuer.turns) == 49
     valued = []
     for _ in range(6):
-        leaves.update_ranges(reach, reach, [0, 1])
+        leaves.update_ranges(reach, reach)
         cards = np.take(leaves.flop.turn_cards, valuer.turns)
         assert np.ptp(np.bincount(cards & 3, minlength=4)) <= 2 and len(cards) in (8, 9)
         valued += cards.tolist()
     assert sorted(valued) == leaves.flop.turn_cards
 
 
+def test_every_card_has_its_turn_to_be_valued_for_every_hand():
+    leaves, valuer, reach = estimated(WIDE)
+    whole = []
+    for _ in range(54):
+        leaves.update_ranges(reach, reach)
+        whole += valuer.whole_turns.tolist()
+    assert len(whole) == 54 and set(whole) == set(range(49))
+
+
+def test_between_those_a_hand_moves_as_far_as_its_anchor():
+    leaves, valuer, reach = estimated(WIDE)
+    own = np.random.default_rng(0).random((valuer.anchors.shape[1], 1))
+    valuer.level = own
+    for _ in range(54):
+        leaves.update_ranges(reach, reach)
+    assert np.concatenate(leaves.latest_turn_values, axis=1) == approx(
+        np.concatenate(leaves.fresh_turn_values(leaves.ranges), axis=1), abs=1e-5
+    )
+    valuer.level = own + 0.3
+    anchored, fresh = leaves.anchored_turn_values, leaves.fresh_turn_values
+    assert anchored(leaves.ranges)[1] == approx(fresh(leaves.ranges)[1], abs=0.02)
+
+
+def test_at_the_start_the_cards_that_have_been_valued_stand_for_the_rest():
+    leaves, valuer, reach = estimated(SMALL)
+    valuer.level, sums = 1, []
+    for _ in range(6):
+        leaves.update_ranges(reach, reach)
+        sums.append(leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum())
+    assert sums == approx([sums[-1]] * 6, rel=0.06)
+
+
 def test_stale_cards_move_by_half_of_what_the_fresh_ones_did():
     def after(*levels):
         leaves, valuer, reach = estimated(SMALL)
         for valuer.level in levels:
-            leaves.update_ranges(reach, reach, [0, 1])
+            leaves.update_ranges(reach, reach)
         return leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum()
 
     fresh = 8 / 49
-    assert after(0, 1) / after(1) == approx(fresh + (1 - fresh) / 2, abs=0.02)
+    assert after(*[0] * 7, 1) / after(*[1] * 8) == approx(fresh + (1 - fresh) / 2, abs=0.02)
 
 
 def test_extrapolating_makes_it_settle_sooner():
@@ -65,10 +107,11 @@ def test_the_leaves_that_count_most_are_revalued_most_and_none_is_forgotten():
     count, pots = len(leaves.flop.leaves), leaves.flop.pot_at_deal[leaves.flop.is_leaf]
     for each in reach:
         each[:, leaves.flop.is_leaf] = np.where(np.arange(count) < count - LANES, 0.2, 1) / pots
-    leaves.update_ranges(reach, reach, [0, 1])
+    for _ in range(6):
+        leaves.update_ranges(reach, reach)
     times = np.zeros(count)
     for _ in range(60):
-        leaves.update_ranges(reach, reach, [0, 1])
+        leaves.update_ranges(reach, reach)
         times[valuer.leaves] += 1
         assert len(valuer.leaves) == LANES < count
     assert times[: count - LANES].min() > 0 and times[: count - LANES].max() < times[-LANES:].min()
@@ -78,7 +121,7 @@ def test_a_leaf_that_a_player_has_left_keeps_its_usual_range_and_a_trace_of_ever
     leaves, valuer, reach = estimated(SMALL)
     current, average = ([np.zeros_like(each) for each in reach] for _ in range(2))
     current[0][0], average[0][1] = 0.01, 1
-    leaves.update_ranges(current, average, [0])
+    leaves.update_ranges(current, average)
     oop, ip = (valuer.ranges[seat, 0] for seat in leaves.flop.hand_slices)
     assert oop[1] == approx(0.98, abs=0.002) and oop.min() > 1e-7
     assert ip == approx(leaves.flop.full_game.reach[1])
@@ -102,7 +145,7 @@ def test_safe_resolving_halves_the_exploitability(monkeypatch):
 
 
 def test_a_hand_is_promised_its_estimate_and_what_it_gave_up_on_the_way():
-    found = solve(SMALL, fast=True, iterations=3)
+    found = solve(SMALL, fast=True, iterations=1)
     root, deal, turn = (found.at(line) for line in ("", "bet 40/call", "bet 40/call/Ts"))
     subgame = Subgame(*turn.position.place, own_pots=True)
     forgone = root.action_ev.array.max(axis=1) - root.action_ev.array[:, 1]

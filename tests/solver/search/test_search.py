@@ -1,5 +1,8 @@
 """The search itself, with exact turns in the network's place, and then with the network."""
 
+import contextlib
+import itertools
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,43 +11,50 @@ from solver import InputError, Solver, Spot, estimate, solve, start
 from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
 from solver.engine.algorithms.meta_file import shipped_rule
 from solver.engine.kernels.records import BEST, EXPECTED
+from solver.engine.lanes import as_lanes, from_lanes
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
 from solver.errors import warnings_in
 from solver.games.holdem import holdem
+from solver.games.payoffs import ratio
 from solver.games.subgames import subgame
 from solver.search.context import turn_leaves
 from solver.search.depth_limited import DepthLimitedGame
 from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
 from solver.search.setup import SHIPPED_RULE
-from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, whole_strategy
+from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE, whole_strategy
 
 
 class ExactValuer:
     """Solves each turn that it is asked about, and gives each hand's best response there."""
 
+    at_work = contextlib.nullcontext
+
     def __init__(self, flop):
+        self.anchors = flop.lone_anchors()
+        self.rows, self.live = np.indices(self.anchors.shape, np.int16)[1], self.anchors >= 0
         self.flop, whole, self.traversers = flop, flop.full_game, {}
         for place, leaf in enumerate(flop.leaves):
             for turn, card in enumerate(flop.turn_cards):
                 game = subgame(whole, leaf + 1, (card,), own_pots=True)
                 self.traversers[turn, place] = Traverser(Layout(game, np.float32, True), 1)
 
-    def __call__(self, ranges, leaves, turns, wanted):
-        values = np.zeros((len(turns), *ranges.shape), np.float32)
-        for row, turn in enumerate(turns):
-            live = np.concatenate([each[turn] for each in self.flop.live])
-            for column, place in enumerate(leaves):
-                traverser, reach = self.traversers[turn, place], ranges[:, column] * live
-                for player, seat in enumerate(self.flop.hand_slices):
-                    traverser.start_with(player, reach[seat] / reach[seat].sum())
-                learner = shipped_rule().start(traverser, True, np.float32)
-                learner.advance(0, 24)
-                traverser.value_hands(learner.tables.average, BEST)
-                values[row, :, column] = np.concatenate([traverser.root_values(p) for p in (0, 1)])
-            values[row] *= live[:, None]
-        return values
+    def __call__(self, ranges, leaves, turns, whole):
+        game, ranges = self.flop.full_game, from_lanes(ranges, len(leaves))
+        evs = np.zeros((len(turns), *ranges.shape), np.float32)
+        for (row, turn), (column, place) in itertools.product(enumerate(turns), enumerate(leaves)):
+            traverser, left = self.traversers[turn, place], ranges[:, column] * self.live[turn]
+            reach = [left[seat] / left[seat].sum() for seat in self.flop.hand_slices]
+            for player in range(2):
+                traverser.start_with(player, reach[player])
+            learner = shipped_rule().start(traverser, True, np.float32)
+            learner.advance(0, 24)
+            traverser.value_hands(learner.tables.average, BEST)
+            evs[row, :, column] = np.concatenate(
+                [ratio(traverser.root_values(p), game.facing(p, reach[1 - p])) for p in (0, 1)]
+            )
+        return np.stack([as_lanes(each) for each in evs], axis=1)
 
 
 def test_with_exact_turns_it_reaches_the_exact_games_value():
@@ -52,7 +62,7 @@ def test_with_exact_turns_it_reaches_the_exact_games_value():
     flop = Flop(holdem(spot))
     limited = DepthLimitedGame(EstimatedLeaves(flop, ExactValuer(flop)))
     learner = shipped_rule(SHIPPED_RULE).start(limited.traverser, True, np.float32)
-    learner.advance(0, 48)
+    learner.advance(0, 56)
     found = limited.values(learner.tables.average, EXPECTED)
     assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
 
@@ -89,7 +99,7 @@ def bits(solution, lines=("", "bet 40", "check/check/As", "bet 40/call/3d/check/
 
 
 def test_threads_pauses_and_the_order_of_opening_change_no_bit():
-    straight, paused = solve(SMALL, fast=True, iterations=10, threads=1), start(SMALL, fast=True)
+    straight, paused = solve(WIDE, fast=True, iterations=10, threads=1), start(WIDE, fast=True)
     paused.run(iterations=4)
     expected = bits(straight)
     assert bits(paused.run(iterations=10), reversed(expected)) == expected
@@ -108,6 +118,20 @@ def test_with_no_limit_it_settles_further_than_an_exact_solve_and_checks_seldom(
     found = solve(SMALL, fast=True)
     assert found.stopped == "target" and found.search_gap_pct <= 0.05
     assert len(found.checks) <= 4
+
+
+def test_a_loose_target_is_met_in_few_iterations():
+    loose, tighter = (solve(WIDE, fast=True, target=target) for target in (3, 0.5))
+    assert loose.search_gap_pct <= 3 and loose.iterations <= 20 < tighter.iterations <= 50
+
+
+def test_bundling_changes_the_answer_little(monkeypatch):
+    bundled = solve(WIDE, fast=True)
+    monkeypatch.setattr("solver.search.flop._FEWEST_BUNDLED", 2000)
+    apart = start(WIDE, fast=True)
+    apart.tables["average"][:] = bundled.analysis.average
+    assert bundled.search_gap_pct != 100 * apart.gap() / WIDE.pot < 0.12
+    assert apart.solution().ev == approx(tuple(bundled.ev), abs=0.05)
 
 
 def test_its_own_weights_for_meta_are_the_default():
