@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable
 from functools import cache
-from typing import Any
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -16,9 +14,10 @@ from starlette.routing import Route
 from solver.app import drafts, forms, origins, reports, scores, spot_files, web
 from solver.app.folder import SAVE_SUFFIX, Folder
 from solver.app.guard import MAX_REQUEST_BYTES
+from solver.app.part import Part
 from solver.app.settings import Settings, read_options
 from solver.app.solves import Solve, Solves
-from solver.app.web import Body
+from solver.app.web import Body, route
 from solver.errors import InputError, in_field
 from solver.files import reading_within
 from solver.poker.names import PLAYER_NAMES
@@ -30,6 +29,8 @@ from solver.spot import Spot
 from solver.spot.locks import parse_locks
 from solver.spot.ready import CAVEAT, ready_spots
 from solver.view.description import describe_spot
+
+PARTS: list[type[Part]] = []
 
 
 @cache
@@ -52,6 +53,7 @@ class Api:
     def __init__(self, folder: Folder, solves: Solves) -> None:
         self._folder, self._solves = folder, solves
         self.first: Record = {}  # the `solve` or the `form` that the command line named
+        self.parts = [part(folder, solves) for part in PARTS]
 
     def _solve(self, request: Request) -> Solve:
         return self._solves[request.path_params["id"]]
@@ -252,12 +254,6 @@ class Api:
 
 
 def application(api: Api) -> Starlette:
-    def route(method: str, path: str, answer: Callable[[Request, Body], Awaitable[Any]]) -> Route:
-        async def endpoint(request: Request) -> Response:
-            return web.json_reply(await answer(request, Body(await request.body())))
-
-        return Route(f"/api/{path}", endpoint, methods=[method])
-
     routes = [
         Route("/", web.page),
         Route("/assets/{package}/{name}", web.asset),
@@ -288,6 +284,7 @@ def application(api: Api) -> Starlette:
         route("GET", "drafts/{id}", api.draft),
         route("POST", "drafts/{id}", api.keep_draft),
         route("DELETE", "drafts/{id}", api.drop_draft),
+        *(each for part in api.parts for each in part.routes()),
     ]
     failures = (InputError, HTTPException, ClientDisconnect)
     return Starlette(routes=routes, exception_handlers=dict.fromkeys(failures, web.failure))

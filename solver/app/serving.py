@@ -59,7 +59,7 @@ class Server(uvicorn.Server):
         )
         super().__init__(config)
         self.address = f"http://{HOST}:{port}/?token={token}"
-        self._solves = solves
+        self._solves, self._parts = solves, api.parts
         self._interrupted = False
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -81,7 +81,8 @@ class Server(uvicorn.Server):
             await super().main_loop()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        await self._solves.close_all()  # first, as it ends the requests that uvicorn would wait for
+        # These go first, as they end the requests that uvicorn would wait for.
+        await asyncio.gather(self._solves.close_all(), *(part.close() for part in self._parts))
         await super().shutdown(sockets)
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
+from starlette.routing import Route
 
 from solver.errors import InputError, quoted
 from solver.report.plain import dumps
@@ -48,6 +50,15 @@ class Body:
 
 def json_reply(record: object, status: int = 200) -> Response:
     return Response(dumps(record), status, media_type="application/json")
+
+
+def route(method: str, path: str, answer: Callable[[Request, Body], Awaitable[Any]]) -> Route:
+    """A route under `/api` that takes JSON and gives it."""
+
+    async def endpoint(request: Request) -> Response:
+        return json_reply(await answer(request, Body(await request.body())))
+
+    return Route(f"/api/{path}", endpoint, methods=[method])
 
 
 async def failure(request: Request, error: Exception) -> Response:

@@ -3,7 +3,7 @@
 import { PLAYERS, byId, el, noteList } from "../view/common.js";
 import { Refusal, get, request } from "./api.js";
 import { draft, editFile, resumeDraft, undoable } from "./draft.js";
-import { startSolve, visit } from "./session.js";
+import { app, startSolve, visit } from "./session.js";
 import { ask, primary, trying } from "./widgets.js";
 import { sentence } from "./wording.js";
 
@@ -59,6 +59,7 @@ export function acceptFiles() {
   addEventListener("dragover", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
+    veil.textContent = app.screens[app.screen].dropWords ?? "Drop a spot or a range to set it up";
     veil.hidden = false;
   });
   veil.addEventListener("dragleave", () => (veil.hidden = true));
@@ -66,6 +67,8 @@ export function acceptFiles() {
     if (!hasFiles(event)) return;
     event.preventDefault();
     veil.hidden = true;
-    trying(takeFile)(event.dataTransfer.files[0]);
+    const { onDrop } = app.screens[app.screen];
+    if (onDrop) trying(onDrop)(event.dataTransfer);
+    else trying(takeFile)(event.dataTransfer.files[0]);
   });
 }

@@ -89,7 +89,7 @@ function screenLink([name, { title }], index) {
   const current = name === app.asked ? "page" : null;
   const attributes = {
     href: addressOf(name),
-    title: `Alt+${index + 1}`,
+    title: `Alt+${index}`,
     "data-key": name,
     "aria-current": current,
   };
@@ -97,8 +97,9 @@ function screenLink([name, { title }], index) {
 }
 
 export function drawHeader() {
-  const solve = currentSolve();
-  const options = app.solves.map((each) => [each.id, solveLabel(each)]);
+  const { ownHeader } = app.screens[app.asked];
+  const solve = ownHeader ? null : currentSolve();
+  const options = ownHeader ? [] : app.solves.map((each) => [each.id, solveLabel(each)]);
   const switchTo = trying((id) => {
     const related = solveById(id).board === solve?.board; // then stay on the same line
     return visit(
@@ -117,7 +118,7 @@ export function drawHeader() {
   );
   showIfChanged(
     byId("controls"),
-    [app.id, solve?.state, solve?.saved, solve?.saved_whole, solve?.resumable],
+    [solve?.id, solve?.state, solve?.saved, solve?.saved_whole, solve?.resumable],
     () => solve && controls(solve),
   );
   show(byId("status"), solve && [stateBadge(solve), facts(headline(solve).slice(2, 4))]);

@@ -17,7 +17,7 @@ import { complain, trying } from "./widgets.js";
 
 const key = (name) => el("kbd", {}, name);
 const MORE_KEYS = [
-  [[key("Alt"), " ", key("1"), " to ", key("4")], "Spots, Set up, Explore, Practise"],
+  [[key("Alt"), " ", key("0"), " to ", key("6")], "The screens, from Table to Reports"],
   [[key("Ctrl"), " ", key("Enter")], "In Set up, solve"],
   [[key("Ctrl"), " ", key("z")], "In Set up, undo a Clear or the like"],
   [[key("Space")], "In Set up, paint a cell; with Shift, the better hands too"],
@@ -28,10 +28,13 @@ const MORE_KEYS = [
 ];
 
 app.screens = {
+  table: { enter: () => visit("start") },
   start: startScreen,
   setup: setupScreen,
   explore: exploreScreen,
   practice: practiceScreen,
+  review: { enter: () => visit("start") },
+  reports: { enter: () => visit("start") },
   nothing: nothingScreen,
 };
 app.onChange = drawHeader;
@@ -39,13 +42,13 @@ app.onChange = drawHeader;
 addEventListener("popstate", trying(followRoute));
 addEventListener("keydown", (event) => {
   if (document.querySelector("dialog[open]") || app.screen === "outside") return;
-  const digit = event.altKey && !event.ctrlKey && event.code.match(/^Digit([1-4])$/)?.[1];
+  const digit = event.altKey && !event.ctrlKey && event.code.match(/^Digit([0-6])$/)?.[1];
   if (
     digit &&
     !(event.key.length === 1 && event.key !== digit && event.target.matches("input, textarea"))
   ) {
     event.preventDefault();
-    trying(visit)(Object.keys(app.screens)[digit - 1]);
+    trying(visit)(Object.keys(app.screens)[digit]);
   } else if (event.key === "?" && isShortcut(event) && app.screen !== "explore")
     byId("keys").showModal();
   else app.screens[app.screen].onKey?.(event);

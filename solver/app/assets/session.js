@@ -9,7 +9,8 @@ export const app = {
   id: null, // of the chosen solve
   details: null, // its spot and locks
   solves: [], // every open solve, newest first, as the server last told of them
-  screens: {}, // by name: {title, needsSolve, enter(), onNews()}
+  // By name: {title, needsSolve, ownHeader, dropWords, enter(), onNews(), onKey(), onDrop()}
+  screens: {},
   tab: null, // of the explorer, for the next solve that it shows
   onChange: () => {},
 };
@@ -27,6 +28,14 @@ export function addressOf(screen, id = app.id, line = lastLines.get(id) ?? "") {
 
 export function visit(screen, id, line) {
   history.pushState(null, "", addressOf(screen, id, line));
+  return followRoute();
+}
+
+/** Shows the end of a line of any sizes, at a table that is given by its keys or its ready name. */
+export async function openHand({ table, line, name, cards }) {
+  const { id } = await post("tables", typeof table === "string" ? { ready: table } : { table, name });
+  const query = new URLSearchParams({ screen: "table", table: id, ...(cards && { cards }) });
+  history.pushState(null, "", `/?${query}#${encodeURI(line)}`);
   return followRoute();
 }
 
