@@ -151,9 +151,6 @@ def _after_the_flop(
         in_chips = before.payouts and step.street == 1
         reason = doubt or ("a flop can be solved only for chips" if in_chips else verdict.doubt)
         solved = verdict.opinion.solved
-        if step.verb == "fold" and not at.to_call:
-            decisions.append(ungraded(len(at.steps), step, "it is a fold where a check was free"))
-            continue
         labels = [playable(at, label) for label in solved.actions]
         line = line_to(play.streets, solved)
         decisions.append(graded(len(at.steps), step, verdict._replace(doubt=reason), labels, line))

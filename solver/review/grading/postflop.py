@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from solver.poker.cards import card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
 from solver.preflop.solver import table_rule
-from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, Verdict, weigh
+from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, Verdict, weigh, with_a_fold
 from solver.spot.rake import Rake
 
 FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 64
@@ -46,7 +45,7 @@ def judge(
 
     def opinions(play: Play, keys: dict[str, object] | None, iterations: int) -> list[Opinion]:
         found = map(revalue, _solved(play, side, combo, keys, iterations, threads))
-        return [Opinion(solved, combo, solved.pot) for solved in found]
+        return [Opinion(with_a_fold(s) if s.taken is None else s, combo, s.pot) for s in found]
 
     first, second = opinions(play, None, FIRST_ITERATIONS), []
     if doubted := [each for each in first if _needs_another(each)]:
@@ -85,8 +84,7 @@ def _solved(
         number, count = len(point.street.board) - len(streets[0].board), len(point.street.totals)
         if (number, count) in turns:
             totals = streets[number].totals
-            solved = at_point(point, totals[count] if count < len(totals) else None)
-            yield replace(solved, taken=solved.taken or 0)
+            yield at_point(point, totals[count] if count < len(totals) else None)
         if (number, count) == (last, done):
             return
 

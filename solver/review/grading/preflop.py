@@ -20,7 +20,7 @@ from solver.preflop.solution import TableSolution
 from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.review.grading.tables import Likeness, Unlike, like
-from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, graded, weigh
+from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, graded, weigh, with_a_fold
 from solver.review.records import Decision
 from solver.spot.rake import Rake
 
@@ -66,8 +66,6 @@ class BeforeTheFlop:
 
     def grade(self, real: Hand, step: Step) -> Decision:
         """On the menu's nearest sizes, and again on the real ones if the grade may turn on them."""
-        if step.verb == "fold" and not real.to_call:
-            raise Unlike("it is a fold where a check was free")
         likeness = like(real, self.hero, self.rake, self.payouts)
         first, at = self._opinion(likeness, real, step, None)
         opinions, likenesses = [first], [likeness]
@@ -102,11 +100,12 @@ class BeforeTheFlop:
         """With the decision's place at the solved table."""
         rounded = algorithm is None
         at = likeness.up_to(likeness.follow(real, rounded), real, self.hero)
-        if step.verb == "check" and at.to_call:
+        if at.to_call and not real.to_call:
             raise Unlike("the hero posted a blind out of turn, which the solved table lacks")
         after = likeness.take(at, real.play(step.verb, step.total), step, rounded)
         preflop = self._solved(likeness, after, algorithm)
         solved = before_the_flop(at, preflop)
+        solved = with_a_fold(solved) if step.verb == "fold" else solved
         solved = replace(solved, action_ev=solved.action_ev / preflop.solution.blind_worth)
         return Opinion(solved, self.combo, max(at.pot, LEAST_POT)), at
 

@@ -18,9 +18,9 @@ from solver.play.seating import Seating
 from solver.preflop.table import Table
 from solver.spot.rake import Rake
 
-DEPTHS = (2, 3, 4, 6, 8, 10, 12, 15, 20, 25, 30, 40, 60, 100, 200)
-_FINE_DEPTHS = tuple(sorted({*DEPTHS, 5, 7, 9, 17, 22, 35, 45, 50, 70, 80, 90, 115, 130, 150, 175}))
-_ANTES = (0.25, 0.5, 1, 1.5, 2.5, 5, 10)  # all the dead money together
+DEPTHS = (2, 4, 7, 10, 14, 20, 28, 40, 60, 100, 200)
+_FINE_DEPTHS = (*DEPTHS, 3, 5, 6, 8, 9, 12, 17, 24, 34, 50, 70, 85, 120, 145, 170)
+_ANTES = (0.5, 1, 2, 5, 10)  # all the dead money together
 _SEATS = (3, 6, 9)
 _NEAR = 1.5  # a raise within this factor of the menu's may stand for it
 _COMMITTED = 0.35  # of the stack: a raise so large may stand for an all-in
@@ -30,7 +30,7 @@ _SHORT = 25  # with less, the stacks of those who are still to act matter as muc
 # By the deepest stack that each is for. They are usual sizes; no solver chose them.
 _MENUS: tuple[tuple[int, dict[str, Any]], ...] = (
     (8, {"open": "a"}),
-    (25, {"open": "2,a", "3bet": "a", "SB": {"open": "3, a"}, "BB": {"open": "3, a"}}),
+    (28, {"open": "2,a", "3bet": "a", "SB": {"open": "3, a"}, "BB": {"open": "3, a"}}),
     (40, {"open": 2.2, "3bet": "3.3x,a", "4bet": "a", "SB": {"open": 3}, "BB": {"open": 3.5}}),
     (
         10_000,
@@ -63,9 +63,9 @@ def _dead_money(seating: Seating) -> float:
 
 
 def _entered(hand: Hand) -> set[int]:
-    """Those still in who have put chips in freely, or are all-in."""
-    acted = {step.seat for step in hand.steps}
-    return {seat for seat in hand.live if seat in acted or not hand.stacks[seat]}
+    """Those who have put chips in freely, or are all-in."""
+    acted = {step.seat for step in hand.steps if step.verb != "fold"}
+    return acted | {seat for seat in hand.live if not hand.stacks[seat]}
 
 
 def effective_stack(hand: Hand, hero: int) -> float:
@@ -95,9 +95,9 @@ class Likeness:
         """Past those who have a turn here but none in the real hand, being absent or all-in."""
         while hand.seat is not None and (seat is None or self.seats[hand.seat] != seat):
             there = self.seats[hand.seat]
-            if there is not None and real.stacks[there]:
+            if there in real.live and real.stacks[there]:
                 raise Unlike("its order of betting before the flop is not that of a usual table")
-            staying = "call" if there is not None else "fold"
+            staying = "call" if there in real.live else "fold"
             hand = hand.play(staying if hand.to_call else "check")
         if seat is not None and hand.seat is None:
             raise Unlike("its stacks are too unequal for a table that is like it")
@@ -105,12 +105,14 @@ class Likeness:
 
     def take(self, hand: Hand, real: Hand, step: Step, rounded: bool) -> Hand:
         limits = hand.raise_limits
-        if step.verb == "fold" and not hand.to_call:
-            raise Unlike("a player folds before the flop where a check is free")
+        if step.verb == "fold" and hand.to_call:
+            return hand.play("fold")
         if step.verb not in WAGERS or limits is None:
-            return hand.play(step.verb if step.verb == "fold" else _passive(hand))
+            return hand.play(_passive(hand))
         (least, most), stacks = limits, _limits(real.seating)
-        folded = {each.seat for each in real.steps[: real.steps.index(step)] if each.verb == "fold"}
+        place = real.steps.index(step)
+        folded = {each.seat for each in real.steps[:place] if each.verb == "fold"}
+        last = not any(each.verb in WAGERS for each in real.steps[place + 1 :])
         covered = max(stack for s, stack in enumerate(stacks) if s not in {step.seat, *folded})
         if step.total >= min(covered, 0.9 * most) or (
             step.verb == "allin" and step.total * _FAR >= most
@@ -118,7 +120,7 @@ class Likeness:
             return hand.play("allin")
         usual = _usual_raise(hand) or most
         near = max(usual / step.total, step.total / usual) <= (_NEAR if rounded else 1.04)
-        if near or (rounded and usual == most and step.total >= _COMMITTED * most):
+        if near or (rounded and last and usual == most and step.total >= _COMMITTED * most):
             return hand.play("raise", usual)
         steps = 4 if step.total < 4 else 1 if step.total < 20 else 0.5  # in a big blind
         return hand.play("raise", min(max(round(step.total * steps) / steps, least), most))
@@ -132,6 +134,8 @@ class Likeness:
             yield f"all stacks are {table.limits[0]:g}, where the effective one was {stack:.1f}"
         elif any(abs(min(limits[s], limits[hero]) / stack - 1) > 0.1 for s in real.live):
             yield f"all stacks are {table.limits[0]:g}, where some were shorter or longer"
+        if table.seats == _SEATS[-1] < len(limits):
+            yield f"it has {table.seats} seats, not {len(limits)}"
         if abs((dead := _dead_money(seating)) - table.bb_ante) > 0.02:
             yield f"its antes and dead money are {table.bb_ante:g}, not {dead:.2f}"
         small = seating.blinds[-2] if _has_small_blind(seating) else 0
@@ -152,7 +156,8 @@ class Likeness:
             if seat is not None and seat != hero and seat in real.live:
                 solved = min(own, self.table.limits[place])
                 ratio = min(limits[seat], limits[hero]) / solved
-                if (seat in entered or solved < _SHORT) and not 1 / _FAR < ratio < _FAR:
+                short = solved < _SHORT and (ratio > 1 or seat == len(limits) - 1)
+                if (seat in entered or short) and not 1 / _FAR < ratio < _FAR:
                     return "the stacks in this pot are far from those of the solved table"
         return ""
 
@@ -187,10 +192,13 @@ def like(
         needed = len(seats) - next(folds, len(real.steps))
         size = next((size for size in _SEATS if size >= needed), needed)
         seats = [*[None] * size, *seats][-size:]
-    if len(seats) > _SEATS[-1]:
-        raise Unlike(f"no table of more than {_SEATS[-1]} players can be solved")
+    while len(seats) > _SEATS[-1]:
+        idle = [seat for seat in seats[len(straddles) : -3] if seat not in {hero, *_entered(real)}]
+        if not idle:
+            raise Unlike(f"no table of more than {_SEATS[-1]} players can be solved")
+        seats.remove(idle[0])
     dead = _dead_money(seating)
-    ante = nearest(_ANTES, dead) if dead > 0.12 else 0
+    ante = nearest(_ANTES, dead) if dead > 0.25 else 0
     least = 2 * max((1, *straddles))
     depth = max(nearest(depths, max(effective_stack(real, hero), 1)), least)
     stacks = [depth] * len(seats)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,8 @@ class Opinion(NamedTuple):
 
     @property
     def taken(self) -> int:
-        return self.solved.taken or 0  # a fold is first, and ends the line
+        assert self.solved.taken is not None
+        return self.solved.taken
 
     @property
     def loss(self) -> float:
@@ -58,6 +60,17 @@ class Verdict(NamedTuple):
     @property
     def accuses(self) -> bool:
         return not self.doubt and self.opinion.share >= MISTAKE
+
+
+def with_a_fold(solved: RangeDecision) -> RangeDecision:
+    """No solve folds where a check is free, but players do. It gains nothing, like any fold."""
+    if solved.actions[0] == "fold":
+        return replace(solved, taken=0)
+    strategy, values = (
+        np.pad(each, ((0, 0), (1, 0))) for each in (solved.strategy, solved.action_ev)
+    )
+    actions = ("fold", *solved.actions)
+    return replace(solved, actions=actions, strategy=strategy, action_ev=values, taken=0)
 
 
 def weigh(opinions: Sequence[Opinion], doubt: str = "") -> Verdict:
