@@ -16,6 +16,7 @@ import numpy as np
 from benchmarks import harness
 from metalearn.value.flops import held_out
 from solver import Solution, Spot, solve
+from solver.engine.kernels.records import BEST
 from solver.play.hand import STREETS
 from solver.play.streets import streets_after
 from solver.poker.cards import CARD_NAMES, COMBO_NAMES, parse_combo
@@ -81,19 +82,33 @@ def _judged(spot: Spot, line: list[str], side: int, hand: str) -> list[list[Any]
     ]
 
 
+def _costs_with_best_play(exact: Solution, line: list[str], side: int, hand: str) -> bool:
+    """A solution hardly learns how to go on with a hand that never takes an action, and what that
+    loses counts in the action's EV. This leaves it out.
+    """
+    node = exact.at("/".join(line[:-1]))
+    at = node.position
+    values = at.listed(side, "action_ev", at.evs(side, at.node.children, BEST))[hand]
+    return bool(values.max() - values[node.actions.index(line[-1])] > PLANTED * node.pot)
+
+
 def _one_deal(spot: Spot, exact: Callable[[], Solution], seed: list[int]) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     hands = deal(spot, rng)
     line, errors = played(exact(), hands, rng)
     good = [row for side in (0, 1) for row in _judged(spot, line, side, hands[side])]
-    side, wrong = errors[rng.integers(len(errors))] if errors else (0, [])
-    return {"exact": good, "planted": _judged(spot, wrong, side, hands[side])[-1:] if wrong else []}
+    planted, costly = [], False
+    if errors:
+        side, wrong = errors[rng.integers(len(errors))]
+        planted = _judged(spot, wrong, side, hands[side])[-1:]
+        costly = _costs_with_best_play(exact(), wrong, side, hands[side])
+    return {"exact": good, "planted": planted, "planted, costly with best play": planted * costly}
 
 
 def accusations(
     spots: Sequence[Spot], deals: int, precision: float, seed: int, journal: Journal
 ) -> list[harness.Row]:
-    found: dict[str, list[list[Any]]] = {"exact": [], "planted": []}
+    found: dict[str, list[list[Any]]] = {}
     for spot in spots:
         exact = functools.cache(functools.partial(solve, spot, target=precision))
         for count in range(deals):
@@ -102,7 +117,7 @@ def accusations(
             for kind, rows in journal.part(
                 key, functools.partial(_one_deal, spot, exact, draw)
             ).items():
-                found[kind] += rows
+                found.setdefault(kind, []).extend(rows)
     table = []
     for kind, rows in found.items():
         for street in (1, 2, 3, None):

@@ -27,7 +27,7 @@ from solver.spot.rake import Rake
 
 __all__ = ["VERSION", "grade", "solve_table", "table_for"]
 
-VERSION = 1  # raise it whenever grades would change, so that stored ones are made again
+VERSION = 2  # raise it whenever grades would change, so that stored ones are made again
 
 _USUAL_RATE = 0.05
 _USUAL_CAP = 3.0  # in the file's money
@@ -116,8 +116,8 @@ def _notes(history: History, payouts: Sequence[float] | None, flop: bool) -> Ite
         yield "It is a tournament hand, graded in chips. Give the payouts to grade for the prizes."
     elif (rake := _usual_rake(history)).rate:
         yield f"Before the flop the rake is set at {rake.rate:.0%}, up to {rake.cap:g} big blinds."
-    if flop and (rake := _own_rake(history)).rate:
-        yield f"After the flop the rake is {rake.rate:.1%}, up to {rake.cap:g} big blinds."
+    if flop and history.rake:
+        yield "After the flop the rake is at the rate or the cap that the file shows."
 
 
 def _streets(hand: Hand) -> list[Street]:

@@ -16,7 +16,7 @@ from solver.poker.cards import card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
 from solver.preflop.solver import table_rule
-from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, Verdict, weigh, with_a_fold
+from solver.review.grading.verdicts import SUSPECT, Opinion, Verdict, weigh, with_a_fold
 from solver.spot.rake import Rake
 
 FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 64
@@ -62,7 +62,7 @@ def _needs_another(opinion: Opinion) -> bool:
     assert point is not None
     faced, own = (*point.street.totals[::-1], 0, 0)[:2]
     close = faced - own >= _LARGE_BET * opinion.scale and opinion.lead < _CLOSE * opinion.scale
-    return not opinion.solved.odd and (close or opinion.share >= (INACCURACY + MISTAKE) / 2)
+    return close or opinion.share >= SUSPECT
 
 
 def _solved(

@@ -20,12 +20,12 @@ from solver.preflop.solution import TableSolution
 from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.review.grading.tables import Likeness, Unlike, like
-from solver.review.grading.verdicts import INACCURACY, MISTAKE, Opinion, graded, weigh, with_a_fold
+from solver.review.grading.verdicts import SUSPECT, Opinion, graded, weigh, with_a_fold
 from solver.review.records import Decision
 from solver.spot.rake import Rake
 
 # Values of flops are estimates, so a smaller pot counts as this many big blinds.
-LEAST_POT = 5.0
+LEAST_POT = 7.0
 SECOND_RULE = "dcfr"
 _TARGET = 0.1  # big blinds per 100 hands
 _BUDGET = Budget(iterations=40)  # a line's own solve runs three times as many
@@ -71,7 +71,7 @@ class BeforeTheFlop:
         opinions, likenesses = [first], [likeness]
         depth = likeness.table.limits[likeness.seats.index(self.hero)]
         faced, solved = min(max(real.bets), real.bets[self.hero] + real.to_call), max(at.bets)
-        if first.share >= (INACCURACY + MISTAKE) / 2 or first.lead < abs(faced - solved) / 3:
+        if first.share >= SUSPECT or first.lead < abs(faced - solved) / 3:
             if max(step.total, faced) > _DEEP * depth:
                 likeness = like(real, self.hero, self.rake, self.payouts, fine=True)
             opinions.append(self._opinion(likeness, real, step, SECOND_RULE)[0])

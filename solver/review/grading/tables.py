@@ -130,10 +130,13 @@ class Likeness:
         limits = _limits(seating)
         if table.icm:
             yield "its stacks are rounded, and its players are taken to be all that are left"
-        elif abs((stack := effective_stack(real, hero)) / table.limits[0] - 1) > 0.02:
-            yield f"all stacks are {table.limits[0]:g}, where the effective one was {stack:.1f}"
-        elif any(abs(min(limits[s], limits[hero]) / stack - 1) > 0.1 for s in real.live):
-            yield f"all stacks are {table.limits[0]:g}, where some were shorter or longer"
+        else:
+            depth, others = table.limits[0], set(real.live) - {hero}
+            ratio = effective_stack(real, hero) / depth
+            if abs(ratio - 1) > 0.05:
+                yield f"all stacks are {depth:g}, where the effective one was {ratio * depth:.0f}"
+            elif any(abs(min(limits[seat], limits[hero]) / depth - 1) > 0.05 for seat in others):
+                yield f"all stacks are {depth:g}, where some were shorter"
         if table.seats == _SEATS[-1] < len(limits):
             yield f"it has {table.seats} seats, not {len(limits)}"
         if abs((dead := _dead_money(seating)) - table.bb_ante) > 0.02:

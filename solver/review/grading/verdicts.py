@@ -15,7 +15,8 @@ from solver.poker.cards import COMBO_COUNT
 from solver.review.records import GRADES, Decision, range_grid
 
 # The least loss of an inaccuracy, a mistake and a blunder, as shares of the pot.
-INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.015, 0.045, 0.15)
+INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
+SUSPECT = (INACCURACY + MISTAKE) / 2  # a loss that is checked with a second solve
 
 ODD_LINE = "it follows an action that the solution hardly takes, so the ranges here are a guess"
 _SPLIT = "two solutions disagree: it loses {:.2f} big blinds in one and {:.2f} in the other"
@@ -76,7 +77,7 @@ def with_a_fold(solved: RangeDecision) -> RangeDecision:
 def weigh(opinions: Sequence[Opinion], doubt: str = "") -> Verdict:
     """The player has the benefit of the doubt: the solve in which the action loses least counts."""
     mildest, harshest = (pick(opinions, key=lambda each: each.share) for pick in (min, max))
-    if any(each.solved.odd for each in opinions):
+    if all(each.solved.odd for each in opinions):
         doubt = doubt or ODD_LINE
     if mildest.share < MISTAKE <= harshest.share:
         doubt = doubt or _SPLIT.format(mildest.loss, harshest.loss)
