@@ -1,5 +1,6 @@
-from benchmarks import histories
+from benchmarks import grading, histories
 from tests.benchmarks.running import reported
+from tests.history_writers import Act, play, pokerstars
 
 
 def test_reading_is_timed_in_every_layout(tmp_path):
@@ -10,3 +11,21 @@ def test_reading_is_timed_in_every_layout(tmp_path):
 def test_memory_is_measured_at_three_lengths(tmp_path):
     rows = reported(histories, tmp_path, "memory", "--hands", 1)
     assert [row["hands"] for row in rows] == [1, 4, 16]
+
+
+def test_accusations_are_counted_and_a_run_goes_on_from_its_journal(tmp_path, toy, monkeypatch):
+    words = "accusations", toy, "--hands", 12, "--journal", tmp_path / "journal"
+    rows = reported(grading, tmp_path, *words)
+    whole = {row["play"]: row["% surely so"] for row in rows if row["street"] == "all"}
+    assert (whole["exact"], whole["planted"]) == (0, 100)
+    monkeypatch.setattr(grading, "judge", None)
+    assert reported(grading, tmp_path, *words) == rows
+
+
+def test_real_cards_lose_less_than_random_ones(tmp_path):
+    hand = play(0, seats=2, big=100, stack=700)
+    hand.hero, hand.holes[0], hand.streets = 0, ["3h", "2d"], [[Act(0, "fold", 0, 50, 0, False)]]
+    hand.spent, hand.uncalled, hand.bettor, hand.winner = [50, 100], 50, 1, 1
+    (tmp_path / "hands").write_text(pokerstars(hand) * 6, "utf-8")
+    real, random = reported(grading, tmp_path, "cards", tmp_path / "hands")
+    assert real["loss, bb a 100 hands"] == 0 < random["loss, bb a 100 hands"]

@@ -97,8 +97,9 @@ def _read_players(transcript: Transcript, game: ElementTree.Element) -> None:
     bets = won = 0
     for player in game.iter("player"):
         name, seat = player.get("name", ""), _whole(player.get("seat", ""))
-        transcript.seat(name, seat, amount(player.get("chips", "")))
-        bets += amount(player.get("bet") or "0")
+        transcript.seat(name, seat, stack := amount(player.get("chips", "")))
+        bet = amount(player.get("bet") or "0")
+        bets += min(bet, stack or bet)  # an all-in player's ante can be counted twice
         won += amount(player.get("win") or "0")
         if player.get("dealer") == "1":
             transcript.button = seat

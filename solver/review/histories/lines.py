@@ -10,7 +10,7 @@ from solver.review.histories.transcript import Action, Transcript, Unreadable, V
 
 _SEAT = re.compile(
     rf"[Ss]eat ?(\d{{1,6}}) ?: ?(.*?) ?\( ?([^\d\s()]{{0,3}} ?{NUMBER})([^()]{{0,60}})\)\.?"
-    r"(| (?:is sit|out of|- VPIP|\[|DEALER|\((?:REBUY|ADDON)|w[a-z]+ ).*)"
+    r"(| (?:is sit|out of|- |\[|DEALER|\((?:REBUY|ADDON)|w[a-z]+ ).*)"
 )
 _STREET = re.compile(r"\*+ ?(?:dealing )?(first |second |third )?(flop|turn|river) ?\*", re.I)
 _STREETS = {"flop": 1, "turn": 2, "river": 3}

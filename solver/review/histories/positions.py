@@ -44,8 +44,13 @@ def _in_order_of_acting(transcript: Transcript, players: list[str]) -> list[str]
     return list(dict.fromkeys([*order, *posters, *players]))
 
 
-def arrange(transcript: Transcript, clockwise: list[str]) -> tuple[list[str], Seating]:
-    """The players with the big blind last, and their seating."""
+def arrange(
+    transcript: Transcript, clockwise: list[str], small_is_live: bool
+) -> tuple[list[str], Seating]:
+    """The players with the big blind last, and their seating.
+
+    A small blind that is posted out of turn is dead at most sites, but at some `small_is_live`.
+    """
     posts = _named_posts(transcript)
     last = _big_blind_seat(transcript, posts, clockwise)
     players = clockwise[last + 1 :] + clockwise[: last + 1]
@@ -74,8 +79,8 @@ def arrange(transcript: Transcript, clockwise: list[str]) -> tuple[list[str], Se
         elif verb in (Verb.BIG_BLIND, Verb.ENTRY) and (amount >= big_blind or amount == left):
             live = max(0, min(amount, big_blind - blinds[seat]))
             blinds[seat], dead[seat] = blinds[seat] + live, dead[seat] + amount - live
-        elif verb == Verb.BIG_BLIND and not blinds[seat]:
-            blinds[seat] = amount
+        elif verb == Verb.BIG_BLIND or (small_is_live and verb != Verb.DEAD):
+            blinds[seat] += amount
         else:
             dead[seat] += amount
     if count > 2 and antes[-1] and not any(antes[:-1]):  # one ante for the whole table

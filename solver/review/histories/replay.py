@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 from solver.errors import InputError
 from solver.play.hand import BOARD_SIZES, STREETS, Hand
 from solver.play.seating import Seating
@@ -34,9 +36,9 @@ def replay(transcript: Transcript) -> tuple[list[str], Hand, int | None]:
         raise Unreadable("it is cut off: it ends before its result")
     _check_cards(transcript)
     clockwise, faults = dealt_in(transcript), []
-    for reading in transcript.readings:
+    for small_is_live, reading in itertools.product((False, True), transcript.readings):
         try:
-            players, hand = _played(transcript, clockwise, reading)
+            players, hand = _played(transcript, clockwise, reading, small_is_live)
             if not (transcript.names_limit or transcript.tournament):
                 _refuse_fixed_limit(hand)
             return players, hand, _check_result(transcript, players, hand)
@@ -54,11 +56,11 @@ def _check_cards(transcript: Transcript) -> None:
 
 
 def _played(
-    transcript: Transcript, clockwise: list[str], reading: Reading
+    transcript: Transcript, clockwise: list[str], reading: Reading, small_is_live: bool
 ) -> tuple[list[str], Hand]:
     for _ in range(len(clockwise) + 2):
         try:
-            players, seating = arrange(transcript, clockwise)
+            players, seating = arrange(transcript, clockwise, small_is_live)
             return players, _Replay(transcript, players, seating, reading).run()
         except _NewStacks:
             continue

@@ -22,7 +22,7 @@ from solver.review.histories.transcript import (
 
 # Cheap to search for, and in the first line of every hand.
 _ANCHOR = re.compile(
-    r"H(?:and|AND) #[\w-]+(?::| +[-TZ])|G(?:ame|AME) #[\w-]+(?::| Version)"
+    r"H(?:and|AND) #[\w-]+(?::| +[-TZ])|G(?:ame|AME) #[\w-]+(?::| (?!starts)[A-Z])"
     r"|Hand History [Ff]or Game|HandId: #|Game started at:"
 )
 # A hand that was cut off can run into the next one's header.
@@ -186,15 +186,22 @@ def _sum_of(pattern: str, text: str) -> int | None:
 
 def _888(transcript: Transcript, title: str, text: str) -> None:
     _read_second_line(transcript, text)
-    transcript.won = _sum_of(r" collected \[(.*)\]", read_lines(transcript, _one_jack(text)))
+    transcript.won = _sum_of(r" collected \[(.*)\]", read_lines(transcript, _in_english(text)))
     if transcript.won is None:
         _read_winners(transcript, text)
 
 
-def _one_jack(text: str) -> str:
-    """`V` is the queen in Dutch, but the jack in French, whose king is `R` and queen `D`."""
-    if "V" in text and re.search(r"[\[,] ?[RD][cdhs][ ,\]]", text):
-        return re.sub(r"(?<=[\[,] )V(?=[cdhs][ ,\]])", "J", text)
+def _in_english(text: str) -> str:
+    """Two letters mean other cards in other languages, so the rest of the hand decides.
+
+    `V` is the Dutch queen, but the jack beside a French `R` or `D`. `c` is hearts beside the `p`
+    and `t` of Spanish.
+    """
+    if "V" in text and re.search(r"[\[,] ?[RD][cdhspt][ ,\]]", text):
+        text = re.sub(r"(?<=[\[,] )V(?=[cdhspt][ ,\]])", "J", text)
+    if re.search(r"[\[,] \w[pt][ ,\]]", text):
+        suits = {"c": "h", "t": "c", "p": "s"}
+        text = re.sub(r"(?<=[\[,] \w)[cpt](?=[ ,\]])", lambda suit: suits[suit[0]], text)
     return text
 
 
@@ -212,12 +219,14 @@ def _partypoker(transcript: Transcript, title: str, text: str) -> None:
         _888(transcript, title, text)
         return
     _read_second_line(transcript, text)
+    if " is sitting out" in text or " the table." in text:  # on a Mac, these lack a line's end
+        text = re.sub(r"( is sitting out| the table\.)(?=[^\s.])", "\\1\n", text)
     summary = read_lines(transcript, text)
     # When the level has just changed, the header still has the old blinds.
     if levels := re.findall(r"Blinds(?:-Antes)? ?\(([^/\n]{1,30})/([^)\n-]{1,30})", text):
         transcript.big_blind = amount(levels[-1][1])
         if all(post.verb == Verb.ANTE for post in transcript.posts):
-            _add_silent_blinds(transcript, amount(levels[-1][0]))
+            _add_silent_blinds(transcript, amount(levels[-1][0]), text)
     if total := re.search(r"^ *Main Pot:.*", summary, re.MULTILINE):
         transcript.rake = sum(map(amount, _FEE.findall(total[0])))
         pots = _sum_of(rf"Pot(?: \d+)?: *{_SIGN}({NUMBER})", total[0]) or 0
@@ -227,10 +236,11 @@ def _partypoker(transcript: Transcript, title: str, text: str) -> None:
         _read_winners(transcript, text)
 
 
-def _add_silent_blinds(transcript: Transcript, small_blind: int) -> None:
+def _add_silent_blinds(transcript: Transcript, small_blind: int, text: str) -> None:
     """PartyPoker's older tournaments have no lines for the blinds."""
     button, seats = transcript.button or 0, transcript.seats
-    playing = [player for player in seats if transcript.stacks[player]]
+    seen = {each.player for each in (*transcript.posts, *transcript.actions)} | {*transcript.cards}
+    playing = [player for player in seats if player in seen or f"{player} wins " in text]
     playing.sort(key=lambda player: (seats[player] <= button, seats[player]))
     if len(playing) < 2:
         return

@@ -133,12 +133,14 @@ def decoded(file: IO[bytes]) -> Iterator[str]:
         text = held + decoder.decode(data)
         data = file.read(CHUNK_BYTES)
         text = text.replace("\0", "")  # some clients end each line with one
+        if "\x1b" in text:  # copied from a terminal
+            text = re.sub(r"\x1b\[[0-9;]{0,20}m", "", text)
         if not text.isascii():
             if _STRAY_BYTE.search(text):
                 code_page = code_page or ("cp1251" if _CYRILLIC.search(text) else "cp1252")
                 text = text.translate(_CODE_PAGES[code_page])
             text = text.replace("\ufeff", "").replace("\xc2\xa0", " ")
-            text = text.replace("\xa0", " ").replace("\u202f", " ")
+            text = text.replace("\xa0", " ").replace("\u202f", " ").replace(" \u2013 ", " - ")
         held = text[-2:][len(text[-2:].rstrip("\r")) :] if data else ""  # half of a line's end
         text = text[: len(text) - len(held)]
         yield text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -149,6 +149,12 @@ def test_a_straddle_acts_last(read, post):
     assert hand.hand.seating.blinds == (2, 0, 0.5, 1)
 
 
+def test_a_small_blind_out_of_turn_is_live_if_the_call_shows_it(read):
+    post = "Ann: posts small blind $1\n*** HOLE"
+    hand = read(STARS, "*** HOLE", post, "Ann: raises $4 to $6", "Ann: raises $5")
+    assert (hand.hand.line, hand.hand.seating.blinds[1], hand.pot) == (LINE, 0.5, 13)
+
+
 def test_no_small_blind(read):
     hand = read(STARS, "Bo: posts small blind $1\n", "", "Bo: folds\n", "", "pot $13", "pot $12")
     assert hand.hand.names == ("CO", "BTN", "BB")
@@ -190,6 +196,11 @@ def test_a_player_with_no_seat_line(read):
     assert (hand.hand.line, hand.stacks_known) == (LINE, False)
 
 
+def test_text_that_was_pasted(read):
+    pasted = read(STARS, "Bo: folds", "\x1b[32mBo: folds\x1b[0m", " - ", " \u2013 ", "\n", "\n\0 ")
+    assert pasted.key == read(STARS).key
+
+
 def test_chat_that_quotes_a_header(read):
     chat = f'Bo said, "{STARS.splitlines()[0]}"\nCy: checks'
     assert read(STARS, "Cy: checks", chat).hand.line == LINE
@@ -203,6 +214,7 @@ def test_chat_that_quotes_a_header(read):
         ("Eh, Knc", "utf-8", "AhJc"),
         ("Hh, Vc", "utf-8", "KhQc"),
         ("Rh, Vc", "utf-8", "KhJc"),
+        ("7p, 8c", "utf-8", "7s8h"),
     ],
 )
 def test_cards_and_numbers_in_other_languages(read, written, encoding, cards):
@@ -211,7 +223,7 @@ def test_cards_and_numbers_in_other_languages(read, written, encoding, cards):
 
 
 def test_blinds_that_have_no_line(read):
-    hand = read(PARTY)
+    hand = read(PARTY, "Seat 2: Cy", "Seat 7: Idle ( 900 )\nSeat 2: Cy")
     assert (hand.tournament, hand.big_blind, hand.pot) == (True, 30, 75)
     assert hand.players == ("Ann", "Bo", "Cy")
 
