@@ -104,10 +104,10 @@ def test_on_the_bubble_a_call_that_wins_chips_loses_prizes():
 
 def test_with_payouts_later_streets_are_graded_for_the_prizes_too():
     line = "fold/call/check/Ks9h5s/check/check/2c/check/check/3d/allin 6/fold"
-    hand = history([2, 7, 7], line, 2, "9d8d", tournament=True)
+    hand = history([2, 7, 7], line, 2, "7d4d", tournament=True)
     chips, prizes = (grading.grade(hand, payouts=each).decisions for each in (None, [50, 50]))
     assert not prizes[1].sure
-    assert prizes[-1].action_ev[1] < min(chips[-1].action_ev[1], 0) - 1
+    assert prizes[-1].action_ev[1] < -12 < -6.01 < chips[-1].action_ev[1]  # the call risks 6 chips
 
 
 def test_tables_are_shared_and_their_differences_are_told():
