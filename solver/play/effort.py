@@ -27,7 +27,7 @@ class Cost(NamedTuple):
     buckets: int  # for each iteration, if there is no limit on time
 
 
-COSTS = {3: Cost(0.015, 1.4e-6, 13, 4), 4: Cost(0.01, 9e-8, 12, 8)}  # by cards on the board
+COSTS = {3: Cost(0.015, 6e-7, 17, 4), 4: Cost(0.01, 9e-8, 12, 8)}  # by cards on the board
 
 
 class Budget(NamedTuple):

@@ -164,9 +164,11 @@ class Planner:
             valuer = NetworkValuer(flop, shipped_model(), self.threads)
             limited = DepthLimitedGame(EstimatedLeaves(flop, valuer))
             traverser: Traverser = limited.traverser
+            with valuer.at_work():
+                table, done = self._iterate(traverser, cards, entrant, budget)
         else:
             traverser = traverser_for(game, self.threads)
-        table, done = self._iterate(traverser, cards, entrant, budget)
+            table, done = self._iterate(traverser, cards, entrant, budget)
 
         solved = traverser.layout.game
         if entrant:
@@ -202,7 +204,7 @@ class Planner:
         rule = self._searching if cards == 3 else self.rule
         learner = rule.start(traverser, True, traverser.layout.real)
         steps = entrant and safe_iterations(learner, 1 - entrant.player, entrant.gadget)
-        # A search ends by valuing every turn, as it begins, where an iteration values one group.
+        # A search ends by valuing every turn, where an iteration values one group of them.
         reserved = 1 + _READING + TURN_GROUPS * (cards == 3)
         fewest = _FEWEST if len(traverser.layout.program.decisions) > 1 else _FEWEST_ALL_IN
         ends = list[float]()  # the first iteration is slow, and so is left out of the pace
