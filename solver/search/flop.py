@@ -22,8 +22,8 @@ from solver.search.pairs import PairTable, net_win_counts, share_no_card
 from solver.search.runouts import Runouts
 
 TURNS_BESIDE_TWO_HANDS = 45
-# Hands in each range. Fewer are cheap, and their anchors would stand for them badly.
-_FEWEST_BUNDLED = 40
+# Hands in both ranges. With fewer, bundles cost more iterations than they save time.
+_FEWEST_BUNDLED = 240
 
 
 class Flop:
@@ -36,7 +36,7 @@ class Flop:
     def __init__(
         self, full_game: Game, sampled_turns: slice = slice(None), bundled: bool = True
     ) -> None:
-        self._bundled = bundled and min(map(len, full_game.hands)) >= _FEWEST_BUNDLED
+        self._bundled = bundled and sum(map(len, full_game.hands)) >= _FEWEST_BUNDLED
         self.full_game, self.first_street, tree = (
             full_game,
             subgame(full_game, streets=1),

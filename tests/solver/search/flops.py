@@ -16,7 +16,7 @@ SMALL = Spot(
     stack=150,
     sizes={"flop": {"bet": "40%", "raise": "a"}, "turn": {"bet": "a"}, "river": {"bet": "a"}},
 )
-WIDE = SMALL.replace(oop="TT+,77,AJ+,KQ,98s", ip="KK-88,AQ+,QJ,T9s")  # enough to be bundled
+WIDE = SMALL.replace(oop="77+,A9+,KJ+,98s", ip="KK-55,AT+,KQ,QJ,T9")  # enough to be bundled
 RAKE = {"rate": 0.05, "cap": 12}
 MANY_LEAVES = SMALL.replace(
     stack=1500,
