@@ -1,4 +1,5 @@
 import functools
+import os
 import shlex
 import signal
 import subprocess
@@ -16,6 +17,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 def pytest_sessionstart(session):
     """Compile each kernel once, two at a time, before parallel workers would each do them all."""
     if session.config.getoption("numprocesses", None):
+        os.environ.setdefault("OMP_NUM_THREADS", "1")  # or the workers' torch threads fight
         command = [sys.executable, "-m", "tests.warm_up"]
         halves = [subprocess.Popen([*command, half], cwd=EXAMPLES.parent) for half in ("32", "64")]
         for half in halves:

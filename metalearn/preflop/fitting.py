@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -69,13 +70,19 @@ def _flop_luck(multiples: Tensor, batch: Mapping[str, Tensor]) -> Tensor:
 
 def residuals(matrices: Mapping[str, Tensor], batch: Mapping[str, Tensor]) -> Tensor:
     """`[label, player, hand]` in pots: what neither the network nor the flop's luck explains."""
+    return _missed(matrices, batch)[0]
+
+
+def _missed(matrices: Mapping[str, Tensor], batch: Mapping[str, Tensor]) -> tuple[Tensor, Tensor]:
+    """The residuals, and the weight that each hand's class usually faces."""
     outputs = forward(matrices, batch["ranges"], batch["context"])
     gains, facing, leads = (each.gather(2, batch["classes"].long()) for each in outputs)
     multiples = _multiples(matrices, batch, outputs)
     of_lead, of_facing = multiples[..., :_MATCHED].split(1, -1)
     luck = of_lead * (batch["lead"] - facing * leads)
     luck = luck + (of_facing + gains.detach()) * (batch["facing"] - facing)
-    return (batch["gain"] - luck) / facing - gains - _flop_luck(multiples[..., _MATCHED:], batch)
+    of_flop = _flop_luck(multiples[..., _MATCHED:], batch)
+    return (batch["gain"] - luck) / facing - gains - of_flop, facing
 
 
 def _batch(data: Inputs, rows: np.ndarray | slice) -> dict[str, Tensor]:
@@ -109,16 +116,50 @@ def updates_in(config: PreflopConfig, labels: int) -> int:
     return config.updates + math.ceil(config.passes * labels / config.batch)
 
 
-def fit(config: PreflopConfig, data: Inputs, tick: Callable[[], None] = lambda: None) -> Tensors:
-    """From the same first weights each time, so that a model depends only on its data."""
-    matrices = {name: torch.tensor(m, requires_grad=True) for name, m in untrained(config).items()}
+class Lost(NamedTuple):
+    """Labels that are no longer there, and the matrices that were fitted to them."""
+
+    count: int
+    matrices: Tensors
+
+
+@torch.no_grad()
+def _pulled(data: Inputs, matrices: Tensors, share: float) -> Inputs:
+    """The labels, moved by this share of the way to what the matrices expect of them.
+
+    A least-squares fit to these is one to the real labels beside so many of the others' own.
+    """
+    tensors, gain = {name: torch.tensor(m) for name, m in matrices.items()}, data["gain"].copy()
+    for first in range(0, len(gain), _LABELS_AT_ONCE):
+        batch = _batch(data, rows := slice(first, first + _LABELS_AT_ONCE))
+        missed, facing = _missed(tensors, batch)
+        gain[rows] -= share * (missed * facing).numpy()
+    return data | {"gain": gain}
+
+
+def fit(
+    config: PreflopConfig,
+    data: Inputs,
+    tick: Callable[[], None] = lambda: None,
+    lost: Lost | None = None,
+) -> Tensors:
+    """From the same first weights each time, so that a model depends only on its data.
+
+    If some is `lost`, it goes on from those matrices, and the rest moves them by its share.
+    """
+    first, most_rate = untrained(config), config.learning_rate
+    if lost:
+        share = lost.count / (lost.count + len(data["gain"]))
+        first, most_rate = lost.matrices, most_rate * (1 - share)
+        data = _pulled(data, first, share)
+    matrices = {name: torch.tensor(matrix, requires_grad=True) for name, matrix in first.items()}
     rng, labels = np.random.default_rng([config.seed, 5]), len(data["gain"])
     optimizer, updates = Soap(matrices), updates_in(config, labels)
     passes = [rng.permutation(labels) for _ in range(-(-updates * config.batch // labels))]
     for update, rows in enumerate(
         np.concatenate(passes)[: updates * config.batch].reshape(updates, -1)
     ):
-        rate = config.learning_rate * min((update + 1) / _WARM_UP, 1 - update / updates)
+        rate = most_rate * min((update + 1) / _WARM_UP, 1 - update / updates)
         _loss(matrices, _batch(data, rows)).backward()
         optimizer.step(update + 1, dict.fromkeys(matrices, rate), rate * config.weight_decay)
         tick()

@@ -10,7 +10,7 @@ import numpy as np
 
 from metalearn.preflop.config import KEYS, configure
 from metalearn.preflop.data import make_shard
-from metalearn.preflop.fitting import fit, noise, untrained, updates_in
+from metalearn.preflop.fitting import Lost, fit, noise, untrained, updates_in
 from metalearn.preflop.inputs import Inputs, described
 from metalearn.preflop.labels import label_type
 from metalearn.preflop.tables import TRAINED_FOR
@@ -51,33 +51,40 @@ class PreflopRun(ShardedRun):
             request, "the preflop network", path, config, sample, config.shard, config.labels
         )
         self.model, self.config = model, config
-        self._described: list[Inputs] = []  # by shard
+        self._described: dict[int, Inputs] = {}  # by shard
 
     @property
     def epoch(self) -> int:
         return self.model.training["epoch"]
 
     def _gather(self, epoch: int) -> list[np.ndarray]:
-        config, numbers = self.config, range(self.config.shards_by(epoch))
-        awaited = []
-        for number in numbers:
-            model = self.model if number >= config.invented_shards else None
-            make = functools.partial(make_shard, config.labels, model=model)
-            awaited.append(self.shards.order([number], make))
-        if lost := sum(awaited[: config.shards_by(epoch - 1)]):
-            say(f"{lost:,} shards are not in the folder of data, so they are made afresh.")
-        with ProgressBar(f"Epoch {epoch}, shards of data", sum(awaited)) as bar:
-            return self.shards.get(numbers, bar.advance)
+        """The epoch's new shards. Those of earlier epochs that the folder has are described too."""
+        config, first = self.config, self.config.shards_by(epoch - 1)
+        new, model = range(first, config.shards_by(epoch)), self.model if first else None
+        awaited = self.shards.order(new, functools.partial(make_shard, config.labels, model=model))
+        with ProgressBar(f"Epoch {epoch}, shards of data", awaited) as bar:
+            shards = self.shards.get(new, bar.advance)
+        for number in range(new.stop):
+            if number not in self._described and self.shards.has(number):
+                self._described[number] = described(self.shards.get([number])[0])
+                self.shards.forget(range(number, number + 1))
+        return shards
 
     def advance(self) -> None:
         config, epoch, before = self.config, self.epoch + 1, self.model
-        shards = self._gather(epoch)
-        self._described += map(described, shards[len(self._described) :])
-        newest = _joined(self._described[config.shards_by(epoch - 1) :])
-        fresh, data = noise(before.matrices | before.luck, newest), _joined(self._described)
-        labels, seconds = len(data["gain"]), sum(float(shard["seconds"].sum()) for shard in shards)
-        with ProgressBar(f"Epoch {epoch}, updates", updates_in(config, labels)) as bar:
-            matrices = fit(config, data, bar.advance)
+        seconds = sum(float(shard["seconds"].sum()) for shard in self._gather(epoch))
+        seconds, labels = (
+            seconds + before.training["seconds"],
+            config.shards_by(epoch) * config.shard,
+        )
+        parts = [part for _, part in sorted(self._described.items())]
+        newest = _joined(parts[-(config.shards if epoch > 1 else config.invented_shards) :])
+        earlier, data = before.matrices | before.luck, _joined(parts)
+        fresh, lost = noise(earlier, newest), labels - len(data["gain"])
+        if lost:
+            say(f"{lost:,} flops are not in the folder of data, so the network stands in for them.")
+        with ProgressBar(f"Epoch {epoch}, updates", updates_in(config, labels - lost)) as bar:
+            matrices = fit(config, data, bar.advance, Lost(lost, earlier) if lost else None)
         fitted = noise(matrices, newest)
         say(
             f"epoch {epoch:,}: {labels:,} flops from {seconds / 3600:.2f} CPU-hours; the newest "

@@ -6,7 +6,7 @@ import contextlib
 import functools
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -63,6 +63,12 @@ class Shards:
             with contextlib.suppress(InputError), atomic_write(self._path(number)) as file:
                 np.save(file, future.result())
 
+    def has(self, number: int) -> bool:
+        """Whether it need not be made."""
+        if number not in self._held and (shard := self._read(number)) is not None:
+            self._held[number] = shard
+        return number in self._held
+
     def order(self, numbers: Iterable[int], make: Callable[[int], np.ndarray]) -> int:
         """Have the pool `make` those that are not in the folder, and count the awaited.
 
@@ -70,16 +76,15 @@ class Shards:
         """
         awaited = 0
         for number in numbers:
-            if number not in self._held and number not in self._ordered:
-                if (shard := self._read(number)) is not None:
-                    self._held[number] = shard
-                else:
-                    self._ordered[number] = future = self._pool.submit(make, number)
-                    future.add_done_callback(functools.partial(self._store, number))
+            if number not in self._ordered and not self.has(number):
+                self._ordered[number] = future = self._pool.submit(make, number)
+                future.add_done_callback(functools.partial(self._store, number))
             awaited += number in self._ordered
         return awaited
 
-    def get(self, numbers: range, tick: Callable[[], None] = lambda: None) -> list[np.ndarray]:
+    def get(
+        self, numbers: Sequence[int], tick: Callable[[], None] = lambda: None
+    ) -> list[np.ndarray]:
         """Wait for shards that were ordered. `tick` is called for each that had to be made."""
         for number in numbers:
             if number in self._ordered:

@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import numpy as np
 import pytest
@@ -73,6 +74,19 @@ def test_the_shipped_network_explains_new_labels():
     assert fitting.noise(whole, data) < 0.7 * fitting.noise(only_network, data)
 
 
+def test_a_fit_that_goes_on_without_its_data_keeps_what_that_taught():
+    rng, model = np.random.default_rng(3), shipped_model()
+    labels = [draw_label(rng, invented_leaf(rng), Effort(24, 12, 6)) for _ in range(16)]
+    data, whole = described(np.stack(labels)), model.matrices | model.luck
+    config = PreflopConfig(**model.training["config"] | {"updates": 40, "batch": 8})
+
+    def explained(lost):
+        fitted = fitting.fit(config, data, lost=fitting.Lost(lost, whole))
+        return 1 - fitting.noise(fitted, data) / fitting.noise(whole, data)
+
+    assert explained(16 * 9) < 0.1 < 0.25 < explained(1)
+
+
 def test_drawn_tables_cover_what_the_model_claims():
     rng = np.random.default_rng(0)
     tables = [draw_table(rng) for _ in range(60)]
@@ -91,7 +105,11 @@ def test_training_resumes_exactly_and_on_a_cluster(metacfr, start_cluster, tmp_p
         metacfr(*train, "--config", config, "--epochs", 2, "--out", whole)
         metacfr(*train, "--config", config, "--epochs", 1, "--out", parts)
         first = read_model(parts)
+        shutil.copy(parts, moved := tmp_path / "moved.safetensors")
         metacfr(*train, "--resume", parts, "--epochs", 2)
+        assert "4 flops are not in" in metacfr(*train, "--resume", moved, "--epochs", 2).stderr
+    assert len(list(tmp_path.glob("moved.data/*.npy"))) == 1
+    assert read_model(moved).training["labels"] == 8
     one, other = read_model(whole), read_model(parts)
     assert all(np.array_equal(one.matrices[n], other.matrices[n]) for n in one.matrices)
     assert not np.array_equal(one.matrices["head"], first.matrices["head"])
