@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import json
-import time
+import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from solver.review import grading
 from solver.review.grading.postflop import Play, judge
 from solver.review.grading.verdicts import MISTAKE
 from solver.review.histories import History, read_histories
+from solver.review.run import review_hands
 
 PLANTED = 0.08  # of the pot: the least that a planted error costs in the exact solution
 
@@ -168,28 +169,29 @@ def cards(hands: Sequence[History], seed: int, journal: Journal) -> list[harness
     ]
 
 
-def _cpu_seconds(work: Callable[[], object]) -> float:
-    began = time.process_time()
+def _seconds(work: Callable[[], object]) -> tuple[float, float]:
+    """On the clock, and of CPU time with that of the worker processes, which have ended."""
+    before = os.times()
     work()
-    return time.process_time() - began
+    spent = np.subtract(os.times(), before)
+    return float(spent[4]), float(spent[:4].sum())
 
 
 def cost(paths: Sequence[Path], hero: str | None, search: Spot, rounds: int) -> list[harness.Row]:
-    """On one core, with searches before and after the review. The first of them is not counted."""
-    from solver.review.run import review_hands
-
+    """Both at their defaults, with searches before and after the review. The fastest counts."""
     hands = list(_histories(paths, hero))
     flops = sum(
         any(step.street and step.seat == each.hero for step in each.hand.steps) for each in hands
     )
-    searching = functools.partial(solve, search, fast=True, threads=1)
-    searches = [_cpu_seconds(searching) for _ in range(1 + rounds)][1:]
-    review = _cpu_seconds(lambda: review_hands(paths, hero=hero, jobs=1))
-    fastest = min(*searches, *(_cpu_seconds(searching) for _ in range(rounds)))
+    searching = functools.partial(solve, search, fast=True)
+    searches = [_seconds(searching) for _ in range(rounds)]
+    review = _seconds(lambda: review_hands(paths, hero=hero))
+    searches += [_seconds(searching) for _ in range(rounds)]
     return [
-        {"hands": len(hands), "flops": flops, "review, CPU s": review, "search, CPU s": fastest}
-        | {"searches a flop": review / fastest / max(flops, 1)}
-        | {"CPU minutes for 1,000 hands": review / len(hands) * 1000 / 60}
+        {"time": name, "hands": len(hands), "flops": flops, "review, s": whole, "search, s": unit}
+        | {"searches a flop": whole / unit / max(flops, 1)}
+        | {"minutes for 1,000 hands": whole / len(hands) * 1000 / 60}
+        for name, whole, unit in zip(("clock", "CPU"), review, np.min(searches, 0), strict=True)
     ]
 
 

@@ -16,14 +16,14 @@ from solver.poker.cards import card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
 from solver.preflop.solver import table_rule
-from solver.review.grading.verdicts import SUSPECT, Opinion, Verdict, weigh, with_a_fold
+from solver.review.grading.verdicts import MISTAKE, Opinion, Verdict, weigh, with_a_fold
 from solver.spot.rake import Rake
 
 FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 64
 # The second solve has other sizes, and each class of hand has its weight shaken by about a tenth.
 _SECOND_KEYS = POSTFLOP | {"chip": 0.01}
 _SHAKEN = np.exp(np.random.default_rng(0).normal(0, 0.1, (2, CLASSES)))[:, CLASS_OF]
-_LARGE_BET, _CLOSE = 0.3, 0.05  # shares of the pot, with the bet in it
+_LARGE_BET, _CLOSE = 0.45, 0.03  # shares of the pot, with the bet in it
 
 
 class Play(NamedTuple):
@@ -62,7 +62,7 @@ def _needs_another(opinion: Opinion) -> bool:
     assert point is not None
     faced, own = (*point.street.totals[::-1], 0, 0)[:2]
     close = faced - own >= _LARGE_BET * opinion.scale and opinion.lead < _CLOSE * opinion.scale
-    return close or opinion.share >= SUSPECT
+    return close or opinion.share >= MISTAKE
 
 
 def _solved(

@@ -15,19 +15,20 @@ from solver.play.decisions import before_the_flop
 from solver.play.effort import Budget
 from solver.play.hand import WAGERS, Hand, Step
 from solver.play.preflop import Preflop, Preflops
+from solver.play.preflop_lines import line_at
 from solver.play.streets import playable
 from solver.preflop.solution import TableSolution
 from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.review.grading.tables import Likeness, Unlike, like
-from solver.review.grading.verdicts import SUSPECT, Opinion, graded, weigh, with_a_fold
+from solver.review.grading.verdicts import MISTAKE, Opinion, graded, weigh, with_a_fold
 from solver.review.records import Decision
 from solver.spot.rake import Rake
 
 # Values of flops are estimates, so a smaller pot counts as this many big blinds.
 LEAST_POT = 7.0
 SECOND_RULE = "dcfr"
-_TARGET = 0.1  # big blinds per 100 hands
+_TARGET = 0.2  # big blinds per 100 hands
 _BUDGET = Budget(iterations=40)  # a line's own solve runs three times as many
 _DEEP = 0.15  # of the stack: with less at stake, its exact depth hardly matters
 _kept = threading.local()
@@ -71,7 +72,8 @@ class BeforeTheFlop:
         opinions, likenesses = [first], [likeness]
         depth = likeness.table.limits[likeness.seats.index(self.hero)]
         faced, solved = min(max(real.bets), real.bets[self.hero] + real.to_call), max(at.bets)
-        if first.share >= SUSPECT or first.lead < abs(faced - solved) / 3:
+        # Another size of bet moves an action's value by at most about half the difference.
+        if abs(faced - solved) / 2 - first.lead >= MISTAKE * first.scale:
             if max(step.total, faced) > _DEEP * depth:
                 likeness = like(real, self.hero, self.rake, self.payouts, fine=True)
             opinions.append(self._opinion(likeness, real, step, SECOND_RULE)[0])
@@ -111,13 +113,14 @@ class BeforeTheFlop:
 
     def _solved(self, likeness: Likeness, hand: Hand, algorithm: str | None) -> Preflop:
         table, preflops = likeness.table, _preflops(algorithm, self.threads)
-        if algorithm is None:
-            given = self.given if self.given and self.given.table == table else None
-            preflops.add(given or _own_solve(table, self.threads))
+        hero = likeness.seats.index(self.hero)
         try:
-            found = preflops.solve(
-                table, hand.steps, _BUDGET, asking=likeness.seats.index(self.hero)
-            )
+            if line_at(table, hand.steps, hero).usual:
+                if algorithm is None and self.given and self.given.table == table:
+                    preflops.add(self.given)
+                else:
+                    preflops.add(_own_solve(table, self.threads, algorithm))
+            found = preflops.solve(table, hand.steps, _BUDGET, asking=hero)
         except InputError:
             raise Unlike("no table that is like it has its line") from None
         self.notes |= dict.fromkeys(n for n in found.solution.notes if n.startswith(WARNING))

@@ -16,7 +16,6 @@ from solver.review.records import GRADES, Decision, range_grid
 
 # The least loss of an inaccuracy, a mistake and a blunder, as shares of the pot.
 INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
-SUSPECT = (INACCURACY + MISTAKE) / 2  # a loss that is checked with a second solve
 
 ODD_LINE = "it follows an action that the solution hardly takes, so the ranges here are a guess"
 _SPLIT = "two solutions disagree: it loses {:.2f} big blinds in one and {:.2f} in the other"
