@@ -27,7 +27,7 @@ from solver.spot.rake import Rake
 
 __all__ = ["VERSION", "grade", "solve_table", "table_for"]
 
-VERSION = 3  # raise it whenever grades would change, so that stored ones are made again
+VERSION = 4  # raise it whenever grades would change, so that stored ones are made again
 
 _USUAL_RATE = 0.05
 _USUAL_CAP = 3.0  # in the file's money

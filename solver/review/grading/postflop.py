@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from solver.play.decisions import RangeDecision, at_point
 from solver.play.effort import Budget
+from solver.play.hand import STREETS
 from solver.play.lookahead import Planner
 from solver.play.streets import Rules, Street
 from solver.play.walking import Walker
@@ -21,7 +23,6 @@ from solver.spot.rake import Rake
 
 FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 64
 # The second solve has other sizes, and each class of hand has its weight shaken by about a tenth.
-_SECOND_KEYS = POSTFLOP | {"chip": 0.01}
 _SHAKEN = np.exp(np.random.default_rng(0).normal(0, 0.1, (2, CLASSES)))[:, CLASS_OF]
 _LARGE_BET, _CLOSE = 0.45, 0.03  # shares of the pot, with the bet in it
 
@@ -52,8 +53,22 @@ def judge(
         streets = [s for s in play.streets if len(s.board) <= len(doubted[-1].solved.board)]
         folds = play.ends_in_fold and len(streets) == len(play.streets)
         shaken = Play(streets, folds, play.ranges * _SHAKEN, play.rake)
-        second = opinions(shaken, _SECOND_KEYS, SECOND_ITERATIONS)
+        second = opinions(shaken, _second_keys(streets), SECOND_ITERATIONS)
     return [weigh([each, *second[count : count + 1]]) for count, each in enumerate(first)]
+
+
+def _second_keys(streets: Sequence[Street]) -> dict[str, object]:
+    """A street's first raise is its only size of raise, as good play often has just one."""
+    sizes = dict(POSTFLOP["sizes"])
+    for street in streets:
+        for bet, total in itertools.pairwise(street.totals):
+            if 0 < bet < total:
+                share = (total - bet) / (street.pot + 2 * bet)
+                name = STREETS[len(street.board) - 2]
+                size = "a" if total >= street.stack else f"{max(100 * share, 1):.0f}%"
+                sizes[name] = sizes[name] | {"raise": size}
+                break
+    return POSTFLOP | {"sizes": sizes, "chip": 0.01}
 
 
 def _needs_another(opinion: Opinion) -> bool:

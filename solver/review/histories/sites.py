@@ -31,7 +31,7 @@ _BUTTON = re.compile(r"Seat #?(\d{1,6}) is the button|Set dealer[^\[\n]{0,20}\[(
 _TIME = re.compile(r"(\d{4})[/-](\d\d?)[/-](\d\d?)[ -]+(\d\d?):(\d\d?)(?::(\d\d?))?")
 _SIGN = r"[^\d\s/(]{0,3} ?"
 _BLINDS = re.compile(rf"(?:{NUMBER}) ?{_SIGN}/{_SIGN}({NUMBER})(?![\d/])")
-_TOTAL = re.compile(r"^[ \t]*Total [Pp]ot ?\(?(.*)", re.MULTILINE)
+_TOTAL = re.compile(r"\n[ \t]*Total [Pp]ot ?\(?(.*)")
 _FEE = re.compile(rf"(?:Rake|Jackpot|Bingo|Fortune|Tax|JP [Ff]ee):? \(?{_SIGN}({NUMBER})")
 _WINS = rf" wins +{_SIGN}({NUMBER})"
 _JACKPOT_FEE = UNIT // 4  # which WPN once took without a word
@@ -149,9 +149,9 @@ def _ignition(transcript: Transcript, title: str, text: str) -> None:
     transcript.readings = (RAISE_IS_TOTAL, ADDED)
     # It sometimes writes a line several times over.
     text = "\n".join([line for line, _ in itertools.groupby(text.split("\n"))])
-    hero = re.search(r"^[ \t]*Seat \d+: (.{1,20}?) +\[ME\]", text, re.MULTILINE)
+    hero = re.search(r"Seat \d+: (.{1,20}?) +\[ME\]", text)
     transcript.hero = hero and hero[1]
-    summary = read_lines(transcript, re.sub(r"  ?\[ME\]", "", text), colon=True)
+    summary = read_lines(transcript, text.replace("  [ME]", "").replace(" [ME]", ""), colon=True)
     _read_total(transcript, summary)
     transcript.seats = {name: _position(name, len(transcript.stacks)) for name in transcript.stacks}
     transcript.button = transcript.seats.get("Dealer")

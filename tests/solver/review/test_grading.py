@@ -179,6 +179,13 @@ def test_a_river_grade_on_which_two_solves_disagree_is_unsure_and_mild(monkeypat
     assert "two solutions disagree" in verdict.doubt
 
 
+def test_the_second_solve_of_a_river_has_no_raise_but_the_real_one():
+    spot = POLAR.replace(stack=1000)
+    for line, size in [("bet 50/allin", "a"), ("check/bet 50/raise 250", "100%")]:
+        keys = postflop._second_keys(streets_after(spot, line))
+        assert keys["sizes"]["river"]["raise"] == size
+
+
 def test_the_heros_hand_has_a_bucket_of_its_own():
     board, combo = parse_cards("Ks9h5s"), parse_combo("7c2d")
     weights = np.array([~blocked_by(board)] * 2, float)
