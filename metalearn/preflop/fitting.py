@@ -119,7 +119,7 @@ def updates_in(config: PreflopConfig, labels: int) -> int:
 class Lost(NamedTuple):
     """Labels that are no longer there, and the matrices that were fitted to them."""
 
-    count: int
+    labels: int
     matrices: Tensors
 
 
@@ -149,7 +149,7 @@ def fit(
     """
     first, most_rate = untrained(config), config.learning_rate
     if lost:
-        share = lost.count / (lost.count + len(data["gain"]))
+        share = lost.labels / (lost.labels + len(data["gain"]))
         first, most_rate = lost.matrices, most_rate * (1 - share)
         data = _pulled(data, first, share)
     matrices = {name: torch.tensor(matrix, requires_grad=True) for name, matrix in first.items()}
