@@ -57,13 +57,13 @@ class Lines:
         return line.replace("*", "{}").format(*self._random.sample(self._deck, depth))
 
 
-def _milliseconds(call: Callable[[], object]) -> float:
+def milliseconds(call: Callable[[], object]) -> float:
     began = time.perf_counter()
     call()
     return 1000 * (time.perf_counter() - began)
 
 
-def _timed(what: str, times: Sequence[float]) -> Row:
+def timed(what: str, times: Sequence[float]) -> Row:
     return {"what": what, "times": len(times), "median ms": statistics.median(times)} | {
         "slowest ms": max(times)
     }
@@ -72,13 +72,13 @@ def _timed(what: str, times: Sequence[float]) -> Row:
 def _while_solving(app: App, solve: str) -> list[Row]:
     page, strategy = list[float](), list[float]()
     while not page or app.get("solves")[0]["state"] != "idle":
-        page.append(_milliseconds(lambda: (app.send("GET", "/"), app.get("solves"))))
+        page.append(milliseconds(lambda: (app.send("GET", "/"), app.get("solves"))))
         if len(page) % 20 == 1:
-            strategy.append(_milliseconds(partial(app.get, f"solves/{solve}/street")))
+            strategy.append(milliseconds(partial(app.get, f"solves/{solve}/street")))
         time.sleep(0.1)
     return [
-        _timed("While solving: the page and the status", page),
-        _timed("While solving: the live strategy", strategy),
+        timed("While solving: the page and the status", page),
+        timed("While solving: the live strategy", strategy),
     ]
 
 
@@ -92,7 +92,7 @@ def _in_chromium(app: App, solve: str, lines: Lines, count: int) -> list[Row]:
             return page.evaluate(_OPEN, [line.rpartition("/")[0] if line else "check", line])
 
         return [
-            _timed(
+            timed(
                 f"Chromium: open a {street} node",
                 [opening(lines.to(street, first=True)) for _ in range(count)],
             )
@@ -112,8 +112,8 @@ def _requests(app: App, solve: str, lines: Lines, count: int) -> list[Row]:
         route = "node" if number % 2 else "street"
         line = lines.to(street, first=route == "street")
         asked = "" if route == "street" and street == lines.streets[0] else line
-        times[street].append(_milliseconds(partial(app.get, f"solves/{solve}/{route}", line=asked)))
-    return [_timed(f"HTTP: a {street} node", taken) for street, taken in times.items()] + [
+        times[street].append(milliseconds(partial(app.get, f"solves/{solve}/{route}", line=asked)))
+    return [timed(f"HTTP: a {street} node", taken) for street, taken in times.items()] + [
         {
             "what": f"Memory of {name}",
             "times": count,
@@ -139,8 +139,8 @@ def main(spot: str, target: float, nodes: int, requests: int) -> list[Row]:
         solve = app.call("POST", "solves", asked)["id"]
         app.wait(solve, lambda record: record["iterations"] > 0)  # the kernels are loaded
         rows = _while_solving(app, solve)
-        first = _milliseconds(partial(app.get, f"solves/{solve}/street"))
-        rows.append(_timed("Once solved: the first street, once", [first]))
+        first = milliseconds(partial(app.get, f"solves/{solve}/street"))
+        rows.append(timed("Once solved: the first street, once", [first]))
         return (
             rows + _in_chromium(app, solve, lines, nodes) + _requests(app, solve, lines, requests)
         )

@@ -122,12 +122,12 @@ def test_a_solve_can_be_read_on_a_phone(browser, pages, size):
 def test_a_batch_can_be_read_on_a_phone(browser, pages, size):
     with on_phone(browser, pages / "summary.html", size) as page:
         check_readable(page)
-        check_names_stay(page, "#boards")
+        check_names_stay(page, ".boards")
         page.tap('[data-key="View textures"]')
         page.wait_for_selector(".texture")
-        check_names_stay(page, "#boards")
-        page.tap("#unfold")
-        assert page.locator("#filters button").evaluate_all(TOUCHABLE) == 18
+        check_names_stay(page, ".boards")
+        page.tap(".unfold")
+        assert page.locator(".textures button").evaluate_all(TOUCHABLE) == 18
         page.tap('[data-key="explain made"]')
         check_readable(page)
 
@@ -153,11 +153,11 @@ def test_both_pages_work_in_firefox(pages, solution, tmp_path):
 
         tab.open(pages / "summary.html", 390, 844)
         tab.click('[data-key="Board"]')
-        boards = [plain_cards(text) for text in tab.texts("#boards tbody .name")]
+        boards = [plain_cards(text) for text in tab.texts(".boards tbody .name")]
         assert boards == ["Ah7h4h2c", "3c5d8dKs"]
         tab.click('[data-key="View textures"]')
         tab.click('[data-key="King high"]')
-        tab.find("#boards .cards")
+        tab.find(".boards .cards")
         assert tab.texts("#count") == ["1 of 2 boards"]
         assert tab.evaluate("document.documentElement.scrollWidth") <= 390
 

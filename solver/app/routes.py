@@ -17,6 +17,7 @@ from solver.app.guard import MAX_REQUEST_BYTES
 from solver.app.part import Part
 from solver.app.settings import Settings, read_options
 from solver.app.solves import Solve, Solves
+from solver.app.studio import Studio
 from solver.app.web import Body, route
 from solver.errors import InputError, in_field
 from solver.files import reading_within
@@ -30,7 +31,7 @@ from solver.spot.locks import parse_locks
 from solver.spot.ready import CAVEAT, ready_spots
 from solver.view.description import describe_spot
 
-PARTS: list[type[Part]] = []
+PARTS: list[type[Part]] = [Studio]
 
 
 @cache

@@ -174,6 +174,9 @@ class Solves:
     def records(self) -> list[Record]:
         return [self._record(solve) for solve in reversed(self._open.values())]
 
+    def any_running(self) -> bool:
+        return not all(solve.resting for solve in list(self._open.values()))  # from any thread
+
     def _with_key_of(self, earlier_id: str) -> Solve | None:
         same = (s for s in self._open.values() if s.settings.key == earlier_id[:KEY_DIGITS])
         return self._open.get(earlier_id) or next(same, None)

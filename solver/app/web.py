@@ -17,6 +17,7 @@ from solver.report.plain import dumps
 from solver.view.document import ASSETS as VIEW_ASSETS
 
 _ASSETS = {"app": Path(__file__).parent / "assets", "view": VIEW_ASSETS}
+_ASSETS |= {name: Path(__file__).parents[1] / name / "assets" for name in ("review", "batch")}
 _TYPES = {".js": "text/javascript", ".css": "text/css"}
 _KINDS = {str: "text", dict: "an object", list: "a list of texts", bool: "true or false"}
 _REQUIRED: Any = object()

@@ -21,8 +21,9 @@ _SECONDS_TO_CONNECT = 10
 class LocalPool(ThreadPoolExecutor):
     """Each thread drives one worker process, and replaces it if it dies."""
 
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, *, background: bool = False) -> None:
         super().__init__(jobs)
+        self._background = background
         self._workers: dict[int, Worker] = {}  # by thread
         self._guard, self._closed = threading.Lock(), False
 
@@ -36,7 +37,7 @@ class LocalPool(ThreadPoolExecutor):
                 if self._closed:
                     break
                 if thread not in self._workers:
-                    self._workers[thread] = Worker()
+                    self._workers[thread] = Worker(self._background)
             try:
                 return self._workers[thread].call(call)
             except WorkerDied:

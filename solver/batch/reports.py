@@ -24,7 +24,7 @@ from solver.view.glossary import NEVER_REACHED, RARELY_REACHED, describe_terms
 
 PAGE = "summary.html"
 
-_FILES = "batch.html", "batch.css", "boards.js", "columns.js", "batch.js"
+_FILES = "batch.html", "batch.css", "boards.js", "columns.js", "batch.js", "page.js"
 _ASSETS = [Path(__file__).parent / "assets" / name for name in _FILES]
 _PRINTED_BOARDS = 25
 _MARKS = {RARELY_REACHED: "*", NEVER_REACHED: "**"}  # as dimming does not survive a pipe
@@ -64,9 +64,10 @@ def _worst_gaps(rows: Sequence[Record]) -> list[tuple[str, str]]:
     return [(f"Worst {measure}", f"{max(found):.3g}%") for measure, found in gaps.items()]
 
 
-def write_batch_page(
-    folder: Path, spot: Spot, rows: Sequence[Record], notes: list[str], first_line: str
-) -> None:
+def page_data(
+    spot: Spot, rows: Sequence[Record], notes: list[str], first_line: str, only: str | None = None
+) -> Record:
+    """What `batchView`, in batch.js, shows. The boards are given for `only` one line, or all."""
     by_line = defaultdict(list)
     for row in rows:
         if "error" not in row:
@@ -80,10 +81,11 @@ def write_batch_page(
             "potWorth": [group[0]["pot_worth"][player] for player in PLAYER_NAMES],
             "actions": actions,
             "warning": mean_row(group)["warning"],
-            "block": pack({"boards": [_page_row(row, actions) for row in group]}),
         }
+        if only in (None, line):
+            lines[line]["block"] = pack({"boards": [_page_row(row, actions) for row in group]})
     warnings = warnings_in(notes)
-    data = {
+    return {
         "lines": lines,
         "firstLine": first_line,
         "quality": _worst_gaps(by_line.get("", [])),
@@ -94,6 +96,9 @@ def write_batch_page(
         **describe_unit(spot),
         **describe_terms(),
     }
+
+
+def write_batch_page(folder: Path, data: Record) -> None:
     with atomic_write(folder / PAGE) as file:
         file.write(document("Batch · metacfr", _ASSETS, data))
 

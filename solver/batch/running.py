@@ -10,7 +10,7 @@ from typing import Any
 
 from solver.batch.focus import find_line, first_choice
 from solver.batch.pools import LocalPool, cluster_pool
-from solver.batch.reports import PAGE, print_summary, write_batch_page
+from solver.batch.reports import PAGE, page_data, print_summary, write_batch_page
 from solver.batch.selection import (
     Board,
     BoardList,
@@ -32,7 +32,7 @@ from solver.solving.options import check_count
 from solver.spot import Spot
 
 
-def _choose_boards(
+def choose_boards(
     spot: Spot, source: StrPath | BoardList, sample: int | None, seed: int
 ) -> tuple[list[Board], list[str]]:
     boards, notes = read_boards(source)
@@ -122,7 +122,7 @@ def run_batch(
     from outside `solver`. The summary is of the decision at `line`, which changes no result.
     """
     options = {key: value for key, value in (options or {}).items() if value is not None}
-    chosen, notes = _choose_boards(spot, boards, sample, seed or 0)
+    chosen, notes = choose_boards(spot, boards, sample, seed or 0)
     notes += spot.notes
     jobs = None if jobs is None else check_count("jobs", jobs, 1)
     line = None if line is None else find_line(spot, chosen, line)
@@ -165,6 +165,13 @@ def run_batch(
     return _report(store, spot, chosen, results, notes, line)
 
 
+def notes_of_solves(
+    boards: Sequence[Board], results: Mapping[str, Record], said: Sequence[str]
+) -> list[str]:
+    found = (note for name, _ in boards for note in results.get(name, {}).get("notes", ()))
+    return [note for note in dict.fromkeys(found) if note not in said]
+
+
 def _report(
     store: Store,
     spot: Spot,
@@ -174,12 +181,11 @@ def _report(
     line: str | None,
 ) -> int:
     """Write the tables and the page, print the summary, and count the boards not solved."""
-    of_solves = (note for name, _ in boards for note in results.get(name, {}).get("notes", ()))
-    notes = [note for note in dict.fromkeys(of_solves) if note not in said]
+    notes = notes_of_solves(boards, results, said)
     rows = node_rows(boards, results)
     shown = first_choice(spot, rows) if line is None else line
     write_tables(store.folder, rows, line, shown)
-    write_batch_page(store.folder, spot, rows, said + notes, shown)
+    write_batch_page(store.folder, page_data(spot, rows, said + notes, shown))
     say_notes(notes)
     print_summary(spot, rows, shown)
     missing = sum("error" in row for row in rows)

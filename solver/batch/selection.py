@@ -6,7 +6,7 @@ import functools
 import hashlib
 import itertools
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -77,7 +77,12 @@ def read_boards(source: StrPath | BoardList) -> BoardList:
         return BoardList(list(distinct_flops()), [])
     with in_field("boards"):
         text = read_text(source, _MAX_FILE_BYTES)
-    with in_field(str(source)):
+    return boards_in(text, str(source))
+
+
+def boards_in(text: str, source: str) -> BoardList:
+    """Those of a list or a table. Messages call it `source`."""
+    with in_field(source):
         entries, notes = read_entries(text)
     if not entries:
         raise InputError(f"boards: {source} has no boards; write one a line, such as AsKd7c")
@@ -104,12 +109,15 @@ def boards_of_script(path: StrPath, **changes: Any) -> BoardList:
     return BoardList([Board(name, 1.0) for name in names], [])
 
 
+def shuffled(boards: Iterable[Board], seed: int) -> list[Board]:
+    return sorted(boards, key=lambda b: hashlib.sha256(f"{seed} {b.name}".encode()).digest())
+
+
 def sample_boards(boards: list[Board], count: int, seed: int) -> list[Board]:
     """A uniform sample that keeps the weights. With one seed, a larger sample holds a smaller."""
     if not 1 <= count <= len(boards):
         raise InputError(f"sample: give a number from 1 to {len(boards):,}, not {count:,}")
-    shuffled = sorted(boards, key=lambda b: hashlib.sha256(f"{seed} {b.name}".encode()).digest())
-    chosen = set(shuffled[:count])
+    chosen = set(shuffled(boards, seed)[:count])
     return [board for board in boards if board in chosen]
 
 

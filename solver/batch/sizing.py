@@ -57,13 +57,18 @@ def _bulk(task: Task) -> tuple[int, int, int]:
     return -len(cards), len(suits), int((task.spot.weights > 0).sum())
 
 
-def share_machine(tasks: Sequence[Task], wanted: int | None) -> tuple[int, int]:
-    """How many jobs to run, and the threads of each. Every job has room for the largest board."""
+def bytes_a_job(tasks: Sequence[Task]) -> int:
+    """What a worker needs for the largest of these boards."""
     largest = 0
     for task in sorted(tasks, key=_bulk)[-_ESTIMATED_BOARDS:]:
         with contextlib.suppress(InputError):  # that board will fail alone
             largest = max(largest, _needed_bytes(task))
-    each = largest + _INTERPRETER_BYTES + (_TORCH_BYTES if tasks[0].stepper else 0)
+    return largest + _INTERPRETER_BYTES + (_TORCH_BYTES if tasks[0].stepper else 0)
+
+
+def share_machine(tasks: Sequence[Task], wanted: int | None) -> tuple[int, int]:
+    """How many jobs to run, and the threads of each. Every job has room for the largest board."""
+    each = bytes_a_job(tasks)
     room = tasks[0].options.get("max_memory") or shared_memory()
     cores, threads = available_cores(), tasks[0].options.get("threads", 1)
     asked = min(wanted or max(1, cores // threads), len(tasks))

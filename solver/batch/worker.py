@@ -16,6 +16,8 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, cast
 
+import psutil
+
 # Ctrl-C is for the batch, which then ends its workers.
 _PROGRAM = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -23,12 +25,16 @@ _PROGRAM = (
 )
 
 
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 15)
+
+
 class WorkerDied(Exception):
     pass
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, background: bool = False) -> None:
+        """In the `background`, it gives way to other processes."""
         # Idle BLAS threads spin, on cores that the other workers need.
         quiet = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         self.process = subprocess.Popen(
@@ -39,6 +45,9 @@ class Worker:
             # Windows would otherwise send Ctrl-C to a worker that does not ignore it yet.
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        if background:
+            with contextlib.suppress(psutil.Error):
+                psutil.Process(self.process.pid).nice(_LOW_PRIORITY)
         self._calls = cast(IO[bytes], self.process.stdin)
         self._outcomes = cast(IO[bytes], self.process.stdout)
 

@@ -21,7 +21,7 @@ from solver.review.store import Store
 from solver.review.tasks import Work, grade_hands, solve_table
 from solver.solving.resources import available_cores, shared_memory
 
-_BYTES_A_JOB = 800_000_000  # a worker with its kernels, a table and a flop's search
+BYTES_A_JOB = 800_000_000  # a worker with its kernels, a table and a flop's search
 _PREFLOP_HANDS_A_TASK = 25
 _TASKS_AT_A_CLUSTER, _BYTES_AT_A_CLUSTER = 512, 500_000_000  # sent and not yet done
 
@@ -40,15 +40,18 @@ def workers(jobs: int | None, scheduler: str | None, hands: int) -> Iterator[Wor
             yield Workers(pool, _TASKS_AT_A_CLUSTER, 1, remote=True)
         return
     cores = available_cores()
-    jobs = max(1, min(jobs or cores, hands, shared_memory() // _BYTES_A_JOB))
+    jobs = max(1, min(jobs or cores, hands, shared_memory() // BYTES_A_JOB))
     with contextlib.closing(LocalPool(jobs)) as pool:
         yield Workers(pool, jobs, max(1, cores // jobs), remote=False)
 
 
 def _shares(hands: Sequence[History]) -> Iterator[Sequence[History]]:
-    """A hand that needs a search is a task of its own. The rest are quick, and go last, in lots."""
+    """A hand that needs a search is a task of its own. The rest are quick, and go last, in lots.
+
+    The largest pots go first, as the most can be lost in them.
+    """
     quick = []
-    for hand in hands:
+    for hand in sorted(hands, key=lambda hand: -hand.pot / hand.big_blind):
         if any(step.street and step.seat == hand.hero for step in hand.replayed.steps):
             yield [hand]
         else:
@@ -72,7 +75,8 @@ def grade_all(
     stop: threading.Event,
 ) -> Iterator[dict[str, Grading | str]]:
     """By key, the grades of some hands or why they failed, as they come. Each table is stored."""
-    tables, ready = collections.deque(groups), collections.deque[_Task]()
+    tables = collections.deque(sorted(groups, key=lambda table: -len(groups[table])))
+    ready = collections.deque[_Task]()
     sent: dict[Future[Any], _Task] = {}
     done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
 

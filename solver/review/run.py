@@ -10,7 +10,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solver.errors import InputError, quoted, suggest
 from solver.files import StrPath
@@ -18,12 +18,14 @@ from solver.formats.tournament import read_flags
 from solver.review.histories import History, Skipped, read_histories
 from solver.review.records import Grading
 from solver.review.reviewed import Record, Reviewed
+from solver.review.sessions import session_records
 from solver.review.totals import summary
 from solver.solving.options import check_count
 
 if TYPE_CHECKING:
     from solver.preflop.table import Table
     from solver.review.dispatch import Workers
+    from solver.review.store import Store
 
 JSON_VERSION = 1
 _NOT_YET = "the review stopped before this hand was graded"
@@ -78,15 +80,20 @@ def _guess_hero(hands: Sequence[Reviewed]) -> str | None:
     return name
 
 
-def _no_hero(hands: Sequence[History], hero: str | None) -> InputError:
-    names = collections.Counter(name for hand in hands for name in hand.players)
-    if hero is not None:
-        close = suggest(hero, [name for name, _ in names.most_common(10) if name.isprintable()])
-        return InputError(f"hero: {quoted(hero)} is in none of these hands; {close}")
-    commonest = ", ".join(quoted(name) for name, _ in names.most_common(6))
-    return InputError(
-        f"hero: these files mark no player as you; give --hero NAME, as in {commonest}"
-    )
+class NoHero(InputError):
+    """`players` are those who are in the most hands."""
+
+    def __init__(self, hands: Sequence[History], hero: str | None) -> None:
+        names = collections.Counter(name for hand in hands for name in hand.players)
+        self.players = [name for name, _ in names.most_common(10)]
+        if hero is not None:
+            close = suggest(hero, [name for name in self.players if name.isprintable()])
+            super().__init__(f"hero: {quoted(hero)} is in none of these hands; {close}")
+        else:
+            commonest = ", ".join(map(quoted, self.players[:6]))
+            super().__init__(
+                f"hero: these files mark no player as you; give --hero NAME, as in {commonest}"
+            )
 
 
 class Review:
@@ -100,11 +107,19 @@ class Review:
         paths: StrPath | Iterable[StrPath],
         hero: str | None = None,
         payouts: Sequence[float] | str | None = None,
+        on_read: Callable[[], object] = lambda: None,
     ) -> None:
+        """`on_read` is called after each hand that is read."""
         self.payouts = None if payouts is None else read_flags({"payouts": payouts})["payouts"]
         self.warnings: list[str] = []  # the files that were passed over, and why
         session = Session(paths, hero, self.warnings.append)
-        self.reviewed, self.duplicates = list(session), session.duplicates
+        self.reviewed: list[Reviewed] = []
+        for hand in session:
+            self.reviewed.append(hand)
+            on_read()
+        self.duplicates = session.duplicates
+        self.settled: list[Reviewed] = []  # those that wait for nothing, as they came to be so
+        self.waiting: dict[str, tuple[History, Reviewed]] = {}  # the others, by key
         self.reused = self.failed = 0  # hands that were graded before, and that could not be now
         self._hero, self._stop = hero, threading.Event()
         self.guessed_hero: str | None = None
@@ -132,42 +147,57 @@ class Review:
             "version": JSON_VERSION,
             "hands": hands,
             "summary": totals,
+            "sessions": session_records(hands),
             "warnings": self.warnings,
         }
 
-    def grade(
+    def recall(self, store: Store) -> None:
+        """Settle the hands that need no grading, and those whose grades `store` holds."""
+        self._find_gradable()
+        kept = store.graded(set(self.waiting))
+        self.reused, self.failed = len(kept), 0
+        self.settle(kept)
+
+    def grade(self, folder: StrPath, **how: Any) -> None:
+        """Grade the hands that `folder` does not hold yet. `how` is as for `grade_rest`."""
+        # Imported here, so that reading alone loads no Numba.
+        from solver.review import grading
+        from solver.review.reports import check_outputs
+        from solver.review.store import Store
+
+        if how.get("jobs") is not None:
+            check_count("jobs", how["jobs"], 1)
+        self._require_hero()
+        store = Store(folder, grading.VERSION, {"payouts": self.payouts})
+        check_outputs(store.folder)
+        self.recall(store)
+        self.grade_rest(store, **how)
+
+    def grade_rest(
         self,
-        folder: StrPath,
+        store: Store,
         *,
         jobs: int | None = None,
         scheduler: str | None = None,
         team: Workers | None = None,
+        stop: threading.Event | None = None,
         progress: Callable[[Progress], object] = lambda progress: None,
         on_compile: Callable[[], None] | None = None,
     ) -> None:
-        """Grade the hands that `folder` does not hold yet, and keep each there as it is done.
+        """Grade the hands that wait after `recall`, and keep each in `store` as it is done.
 
-        `team` is a pool of the caller's own. A worker calls `on_compile` before it compiles.
+        `team` and `stop` are the caller's own. A worker calls `on_compile` before it compiles.
         """
-        # Imported here, so that reading alone loads no Numba.
         from solver.review import dispatch, grading
-        from solver.review.reports import check_outputs
-        from solver.review.store import Store
         from solver.review.tasks import Work
 
-        jobs = None if jobs is None else check_count("jobs", jobs, 1)
-        waiting = self._gradable()
-        store = Store(folder, grading.VERSION, {"payouts": self.payouts})
-        check_outputs(store.folder)
-        kept = store.graded(set(waiting))
-        self.reused, self.failed = len(kept), 0
-        self._settle(waiting, kept)
+        waiting, stop = self.waiting, stop or self._stop
         groups: dict[Table | None, list[History]] = collections.defaultdict(list)
         for key, (history, _) in list(waiting.items()):
             try:
                 table = grading.table_for(history, self.payouts)
             except InputError as error:
-                self._settle(waiting, {key: str(error)})
+                self.settle({key: str(error)})
             else:
                 groups[table].append(history)
         if not (total := len(waiting)):
@@ -177,9 +207,9 @@ class Review:
             team = team or stack.enter_context(dispatch.workers(jobs, scheduler, total))
             work = Work(self.payouts, team.threads, on_compile)
             try:
-                for outcomes in dispatch.grade_all(groups, store, team, work, self._stop):
+                for outcomes in dispatch.grade_all(groups, store, team, work, stop):
                     store.put({k: g for k, g in outcomes.items() if isinstance(g, Grading)})
-                    self._settle(waiting, outcomes)
+                    self.settle(outcomes)
                     progress(Progress(total - len(waiting), total))
             except KeyboardInterrupt:
                 self.stop()
@@ -190,32 +220,39 @@ class Review:
 
         return write_reports(Path(folder), self.reviewed, self.to_dict())
 
-    def _gradable(self) -> dict[str, tuple[History, Reviewed]]:
-        """By key, the hands in which the hero had a decision. Each of the others is settled."""
+    def _require_hero(self) -> None:
         if self._hero is None and self.guessed_hero is None:
             self.guessed_hero = _guess_hero(self.reviewed)
-        read = [(h.source, h) for h in self.reviewed if not isinstance(h.source, Skipped)]
-        if read and all(history.hero is None for history, _ in read):
-            raise _no_hero([history for history, _ in read], self._hero)
-        waiting = {}
-        for history, hand in read:
-            if history.hero is None:
+        read = [hand.source for hand in self.reviewed if isinstance(hand.source, History)]
+        if read and all(history.hero is None for history in read):
+            raise NoHero(read, self._hero)
+
+    def _find_gradable(self) -> None:
+        """The hands in which the hero had a decision wait. Each of the others is settled."""
+        self._require_hero()
+        self.waiting, self.settled = {}, []
+        for hand in self.reviewed:
+            if isinstance(history := hand.source, Skipped):
+                pass
+            elif history.hero is None:
                 hand.problem = "the hero was not dealt in" if self._hero else "it marks no hero"
             elif any(step.seat == history.hero for step in history.replayed.steps):
-                hand.grading, hand.problem, waiting[history.key] = None, _NOT_YET, (history, hand)
+                hand.grading, hand.problem = None, _NOT_YET
+                self.waiting[history.key] = history, hand
+                continue
             else:
                 hand.grading = Grading()
-        return waiting
+            self.settled.append(hand)
 
-    def _settle(
-        self, waiting: dict[str, tuple[History, Reviewed]], outcomes: Mapping[str, Grading | str]
-    ) -> None:
+    def settle(self, outcomes: Mapping[str, Grading | str]) -> None:
+        """By key, the grades of hands that wait, or why their grading failed."""
         for key, outcome in outcomes.items():
-            hand = waiting.pop(key)[1]
+            hand = self.waiting.pop(key)[1]
             if isinstance(outcome, Grading):
                 hand.grading, hand.problem = outcome, None
             else:
                 hand.problem, self.failed = f"grading failed: {outcome}", self.failed + 1
+            self.settled.append(hand)
 
 
 def review_hands(

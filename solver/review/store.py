@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 import time
@@ -47,23 +48,45 @@ class Store:
             raise InputError(
                 f"out: cannot make {error.filename}: {error.strerror}; choose another folder"
             ) from None
-        name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.jsonl"
-        self._own = self.folder / "grades" / name
+        self._own = self._new_file()
         check_writable(self._own)
+        self._places: dict[str, tuple[Path, int]] = {}  # by key, the file and offset of its line
+        self._indexed: dict[Path, int] = {}  # how many bytes of each file those cover
+
+    def _new_file(self) -> Path:
+        name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.jsonl"
+        return self.folder / "grades" / name
+
+    def _index(self, path: Path) -> None:
+        """Read what was added to the file since the last time."""
+        with open(path, "rb") as file:
+            file.seek(self._indexed.get(path, 0))
+            for line in iter(file.readline, b""):
+                if not is_sealed(line):
+                    continue
+                if (record := json.loads(line))["version"] > VERSION:
+                    raise InputError(
+                        f"out: {path} is from a newer metacfr; upgrade, or choose another"
+                    )
+                if record["settings"] == self._settings:
+                    self._places[record["key"]] = path, file.tell() - len(line)
+                self._indexed[path] = file.tell()
 
     def graded(self, keys: set[str]) -> dict[str, Grading]:
         """The grades that it has of these hands, with these settings."""
-        found = {}
         for path in sorted((self.folder / "grades").glob("*.jsonl")):
+            with contextlib.suppress(OSError):
+                self._index(path)
+        found = {}
+        places = sorted(self._places[key] for key in keys if key in self._places)
+        for path, group in itertools.groupby(places, key=lambda place: place[0]):
             with contextlib.suppress(OSError), open(path, "rb") as file:
-                for record in map(json.loads, filter(is_sealed, file)):
-                    if record["version"] > VERSION:
-                        raise InputError(
-                            f"out: {path} is from a newer metacfr; upgrade, or choose another"
-                        )
-                    if record["key"] in keys and record["settings"] == self._settings:
+                for _, offset in group:
+                    file.seek(offset)
+                    if is_sealed(line := file.readline()):
+                        record = json.loads(line)
                         found[record["key"]] = Grading.from_plain(record["grading"])
-        return found
+        return {key: grading for key, grading in found.items() if key in keys}
 
     def put(self, gradings: Mapping[str, Grading]) -> None:
         head = {"format": FORMAT, "version": VERSION, "settings": self._settings}
@@ -71,8 +94,11 @@ class Store:
         try:
             with open(self._own, "ab") as file:
                 file.write(b"".join(lines))
+                file.flush()
+                os.fsync(file.fileno())
         except OSError as error:
-            raise InputError(f"out: cannot write {self._own}: {error.strerror}") from None
+            failed, self._own = self._own, self._new_file()  # half a line would spoil the next
+            raise InputError(f"out: cannot write {failed}: {error.strerror}") from None
 
     def table_path(self, table: Table) -> Path:
         return self.folder / "tables" / f"{_digest([self._grader, table.to_dict()])}.mcfr"

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from rich.console import Console
 from rich.table import Column, Table
 
+from solver.review.notes import assumptions
 from solver.review.records import GRADES, SKIPPED
 from solver.review.reviewed import Record
 from solver.review.totals import SPLITS, cost, money_text
@@ -110,7 +111,8 @@ def print_review(report: Record) -> None:
     if totals["rated_hands"]:
         _print_totals(totals)
         _print_costliest(hands)
-    _print_list("Assumed", _commonest((note for h in hands for note in h["notes"]), "hand"))
+    assumed = [f"{counted(count, 'hand')}: {printable(text)}" for text, count in assumptions(hands)]
+    _print_list("Assumed", assumed)
     reasons = (decision["reason"] for hand in hands for decision in hand["ungraded"])
     _print_list("Not graded", _commonest(reasons, "decision"))
     _print_list("Skipped", [skipped_line(hand) for hand in hands if hand["status"] == SKIPPED])

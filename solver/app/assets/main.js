@@ -10,6 +10,8 @@ import { drawHeader, nothingScreen } from "./header.js";
 import { listen, waitOutside } from "./news.js";
 import { flush } from "./outbox.js";
 import { practiceScreen } from "./practice.js";
+import { reportsScreen } from "./reports_screen.js";
+import { reviewScreen } from "./review_screen.js";
 import { app, followRoute, reopenSolve, solveById, visit } from "./session.js";
 import { setupScreen } from "./setup.js";
 import { startScreen } from "./start.js";
@@ -25,6 +27,7 @@ const MORE_KEYS = [
     [key("1"), " to ", key("9"), ", ", key("n")],
     "In Practise, take that action; deal the next hand",
   ],
+  [[key("↑"), key("↓"), ", ", key("←"), key("→"), ", ", key("e")], "In Review: hands, steps, explore"],
 ];
 
 app.screens = {
@@ -33,8 +36,8 @@ app.screens = {
   setup: setupScreen,
   explore: exploreScreen,
   practice: practiceScreen,
-  review: { enter: () => visit("start") },
-  reports: { enter: () => visit("start") },
+  review: reviewScreen,
+  reports: reportsScreen,
   nothing: nothingScreen,
 };
 app.onChange = drawHeader;

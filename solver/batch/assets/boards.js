@@ -1,5 +1,8 @@
 // Boards: their order, their textures, and several of them as one.
 
+import { DATA, RANKS, SUITS, splitCards, sum } from "../view/common.js";
+import { reachWarning } from "../view/glossary.js";
+
 const ranksOf = (cards) => cards.map((card) => RANKS.indexOf(card[0]));
 
 /** Rises with a board's highest rank, then its next and so on, and last with its suits. */
@@ -25,7 +28,7 @@ function mostInAStraight(cards) {
 }
 
 // `kindOf(cards)` is a place in `kinds`, counted from 1, as 0 stands for any.
-const TEXTURES = {
+export const TEXTURES = {
   Suits: {
     any: "Any suits",
     kinds: ["Rainbow", "Two of a suit", "Three or more"],
@@ -51,7 +54,7 @@ const TEXTURES = {
 };
 
 /** A board's row as it is stored, with what follows from it. */
-function boardRow(stored) {
+export function boardRow(stored) {
   const cards = splitCards(stored.board);
   const kinds = Object.entries(TEXTURES).map(([name, { kindOf }]) => [name, kindOf(cards)]);
   return {
@@ -65,7 +68,7 @@ function boardRow(stored) {
 }
 
 /** Each rank or card typed must be on the board, as often as it is typed. */
-function holds(cards, typed) {
+export function holds(cards, typed) {
   const wanted = typed.replaceAll("10", "T").match(/[2-9TJQKA][cdhs]?/gi) ?? [];
   const left = cards.map((card) => card.toLowerCase());
   return wanted
@@ -83,7 +86,7 @@ function meanVector(items, weight, vector) {
 }
 
 /** The average of some boards, by reach. */
-function meanBoard(rows) {
+export function meanBoard(rows) {
   const reachOf = (row) => row.reach;
   const mean = (key) => meanVector(rows, reachOf, (row) => row[key]);
   const reach = sum(rows.map(reachOf));
@@ -100,7 +103,7 @@ function meanBoard(rows) {
 }
 
 /** The average of each texture that some board has. */
-function textureRows(rows) {
+export function textureRows(rows) {
   return Object.entries(TEXTURES).flatMap(([group, { kinds, names = kinds }]) =>
     names.flatMap((name, i) => {
       const some = rows.filter((row) => row.texture[group] === i + 1);
@@ -110,7 +113,7 @@ function textureRows(rows) {
 }
 
 /** The acting player's hands on some boards, by made hand. */
-function madeHandRows(rows) {
+export function madeHandRows(rows) {
   const { reach, warning } = meanBoard(rows);
   const chanceOf = (row) => (reach ? row.reach : row.chance); // a range is as it last was
   const total = sum(rows.map(chanceOf));

@@ -1,4 +1,18 @@
-// The columns of the batch page's tables.
+// The columns of a batch's tables.
+
+import {
+  actionColours,
+  actionName,
+  chanceText,
+  el,
+  fixed,
+  handDecimals,
+  percent,
+  realisation,
+  stackedBar,
+} from "../view/common.js";
+import { classMeaning } from "../view/glossary.js";
+import { numberColumn } from "../view/table.js";
 
 function strategyColumn(node) {
   const colours = actionColours(node.actions);
@@ -6,10 +20,12 @@ function strategyColumn(node) {
 }
 
 /** Those of a board, or of an average of boards. */
-function figureColumns(node, rows) {
+export function figureColumns(node, rows) {
   const colours = actionColours(node.actions);
   const both = (name, value, format) =>
-    PLAYERS.map((player, i) => numberColumn(`${player} ${name}`, (row) => value(row, i), format));
+    node.seats.map((player, i) =>
+      numberColumn(`${player} ${name}`, (row) => value(row, i), format),
+    );
   const byAction = (action, i) =>
     numberColumn(actionName(action), (row) => row.strategy[i], percent, { colour: colours[i] });
   const eqr = (row, i) => realisation({ ev: row.ev[i], equity: row.equity[i] }, node, i);
@@ -17,7 +33,11 @@ function figureColumns(node, rows) {
     strategyColumn(node),
     ...node.actions.map(byAction).reverse(),
     ...both("equity", (row, i) => row.equity[i], percent),
-    ...both("EV", (row, i) => row.ev[i], rangeChips),
+    ...both(
+      "EV",
+      (row, i) => row.ev[i],
+      (ev) => fixed(ev, node.decimals),
+    ),
     ...both("EQR", eqr, percent),
     rows.some((row) => row.probability < 1) &&
       numberColumn("Line", (row) => row.probability, chanceText, {
@@ -29,13 +49,17 @@ function figureColumns(node, rows) {
   ].filter(Boolean);
 }
 
-function madeHandColumns(node) {
+export function madeHandColumns(node) {
   const name = (part) => el("span", { title: classMeaning(part.name) }, part.name);
   return [
     { name: "Made hand", class: "name", cell: name },
     numberColumn("Range", (part) => part.share, percent),
     numberColumn("Equity", (part) => part.equity, percent),
-    numberColumn("EV", (part) => part.ev, chips),
+    numberColumn(
+      "EV",
+      (part) => part.ev,
+      (ev) => fixed(ev, handDecimals(node)),
+    ),
     strategyColumn(node),
   ];
 }

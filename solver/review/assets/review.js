@@ -1,180 +1,191 @@
-// The page of a review: where the EV went, the hands from the costliest down, and one's replay.
+// A review, on its written page and in the app: the hands from the costliest down, and beside them
+// the totals or the replay of one.
 
-import {
-  DATA,
-  actionName,
-  byId,
-  choice,
-  el,
-  facts,
-  fixed,
-  show,
-  stackedBar,
-  unpack,
-  warningList,
-} from "./common.js";
-import { cardsText, costliestDecision, gradeMark, replayView } from "./replay.js";
-import { numberColumn, sortableTable } from "./table.js";
-
-const TOTALS = DATA.summary;
-// `filter` is a row of the totals, as in "street flop", and `open` a hand's place in the list.
-const view = { split: "street", filter: null, list: "all", search: "", open: 0 };
-const orders = { totals: { sign: -1 }, hands: { sign: -1 } };
-const lists = { hands: [], skipped: [] };
-const unpacked = new Map();
-
-const whole = (count) => count.toLocaleString("en");
-const figure = (digits) => (value) => fixed(value, digits);
-
-/** A table in which a click anywhere on a row presses that row's button. */
-function pressable(table) {
-  table.onclick = ({ target }) => {
-    if (!target.closest("button")) target.closest("tbody tr")?.querySelector("button")?.click();
-  };
-  return table;
-}
-
-function changeView(changes) {
-  Object.assign(view, changes);
-  drawTotals();
-  drawList();
-}
-
-function drawTotals() {
-  const rows = TOTALS[`by_${view.split}`];
-  const most = Math.max(...rows.map((row) => row.loss_bb));
-  const name = (row) => {
-    const filter = `${view.split} ${row.name}`;
-    const onclick = () => changeView({ filter: view.filter === filter ? null : filter, list: "all" });
-    const attributes = { "data-key": filter, "aria-pressed": view.filter === filter, onclick };
-    return el("button", attributes, actionName(row.name));
-  };
-  const bar = ({ loss_bb: loss }) => stackedBar([most - loss, loss], ["none", "rgb(224, 112, 48)"]);
-  const columns = [
-    { name: "", class: "name", cell: name },
-    numberColumn("Decisions", (row) => row.decisions, whole),
-    numberColumn("Errors", (row) => row.errors, whole),
-    numberColumn("bb/100", (row) => row.loss_bb_per_100, figure(1)),
-    { name: "Loss", class: "wide", cell: bar },
-  ];
-  const leftOut =
-    `Left out of the totals: ${whole(TOTALS.unsure)} unsure ` +
-    `(${fixed(TOTALS.unsure_loss_bb, 1)} bb), ${whole(TOTALS.ungraded)} not graded.`;
-  show(
-    byId("totals"),
-    choice("Split", DATA.splits, view.split, (split) => changeView({ split, filter: null })),
-    pressable(sortableTable({ columns, rows, order: orders.totals })),
-    el("p", {}, el("small", {}, leftOut)),
-  );
-}
+import { button, choice, el, show } from "../view/common.js";
+import { sortableTable } from "../view/table.js";
+import { handList, whole } from "./hand_list.js";
+import { focusName, handsText, overviewPanels, sessionName } from "./overview.js";
+import { costliestStep, replayView, stepsShown } from "./replay.js";
 
 const LISTS = {
-  all: (hand) => !view.filter || hand.in.includes(view.filter),
+  all: () => true,
   unsure: (hand) => hand.unsure > 0,
   partly: (hand) => hand.status === "partly",
 };
-const matches = (texts) => texts.join(" ").toLowerCase().includes(view.search.trim().toLowerCase());
 
-function handsTable() {
-  const rows = lists.hands.filter(
-    (hand) => LISTS[view.list](hand) && matches([hand.id, hand.cards, hand.board]),
-  );
-  const open = ({ place, id, cards }) => {
-    const attributes = { "data-key": `hand ${place}`, "aria-pressed": place === view.open };
-    const onclick = () => (location.hash = place + 1);
-    return el("button", { ...attributes, title: id, onclick }, cards ? cardsText(cards) : "Unseen");
-  };
-  const mark = ({ grade, status }) =>
-    status === "partly" && (grade ?? "good") === "good"
-      ? el("span", { class: "grade" }, "Partly")
-      : grade && gradeMark({ grade, sure: true });
-  const columns = [
-    { name: "Hand", class: "name", cell: open },
-    { name: "Seat", class: "left", cell: (hand) => hand.seat },
-    { name: "Board", class: "left", cell: (hand) => cardsText(hand.board) },
-    { name: "", cell: mark },
-    numberColumn("Loss", (hand) => hand.loss, figure(2), { hint: "In big blinds" }),
-    numberColumn("Unsure", (hand) => hand.unsure, (loss) => loss > 0 && fixed(loss, 2)),
-  ];
-  return rows.length > 0 && pressable(sortableTable({ columns, rows, order: orders.hands }));
+/** What a search looks through: a hand's number, seat, cards either way round, class and board. */
+function searchText({ id, seat, cards, board }) {
+  const [a, b] = cards?.match(/../g) ?? ["  ", "  "];
+  const suffix = a[0] === b[0] ? "" : a[1] === b[1] ? "s" : "o";
+  const classes = [a[0] + b[0] + suffix, b[0] + a[0] + suffix];
+  return [id, seat, a + b, b + a, ...classes, board].join(" ").toLowerCase();
 }
 
-function skippedTable() {
-  const rows = lists.skipped.filter(matches);
+function skippedTable(rows) {
   const where = ([id, file, line]) => [id, el("br"), el("small", {}, `${file}:${line}`)];
   const columns = [
     { name: "Hand", class: "wraps", cell: where },
     { name: "Reason", class: "wraps", cell: (row) => row[3] },
   ];
-  return rows.length > 0 && sortableTable({ columns, rows, order: {} });
+  return sortableTable({ columns, rows, order: {} });
 }
 
-const searchBox = el("input", {
-  type: "search",
-  placeholder: "A hand’s number, or cards such as AhKh",
-  "aria-label": "Search the hands",
-  oninput: () => {
-    view.search = searchBox.value;
-    byId("hands").lastChild.replaceWith(listTable());
-  },
-});
-
-function listTable() {
-  const table = view.list === "skipped" ? skippedTable() : handsTable();
-  return table || el("p", { class: "message" }, "There are no such hands.");
-}
-
-function drawList() {
-  const names = {
-    all: view.filter ? `Losses: ${view.filter.replace(/^\w+ /, "")}` : "All hands",
-    unsure: "Unsure",
-    partly: `Partly graded ${whole(TOTALS.partly)}`,
-    skipped: `Skipped ${whole(TOTALS.skipped)}`,
-  };
-  const tabs = choice("Hands", names, view.list, (list) => changeView({ list }));
-  show(byId("hands"), tabs, searchBox, listTable());
-}
-
-/** The address is a hand's place in the list and perhaps a decision's, as in #3/2. */
-async function followHash() {
-  const address = location.hash;
-  const [place, at] = address.slice(1).split("/").map((part) => parseInt(part) - 1);
-  const open = lists.hands[place] ? place : 0;
-  if (lists.hands.length) {
-    const block = Math.floor(open / DATA.handsABlock);
-    if (!unpacked.has(block)) unpacked.set(block, unpack(DATA.blocks[block]));
-    const hand = (await unpacked.get(block)).hands[open % DATA.handsABlock];
-    if (address !== location.hash) return;
-    const pick = (other) => (location.hash = `${open + 1}/${other + 1}`);
-    show(byId("replay"), replayView(hand, hand.decisions[at] ? at : costliestDecision(hand), pick));
-    for (const each of byId("hands").querySelectorAll("tbody button"))
-      each.setAttribute("aria-pressed", each.dataset.key === `hand ${open}`);
-    const street = byId("replay").querySelector('.step:has([aria-pressed="true"])');
-    if (street) street.parentNode.scrollLeft = street.offsetLeft - street.parentNode.offsetLeft;
-    if (open !== view.open) street?.scrollIntoView({ block: "nearest" });
-    view.open = open;
-  } else show(byId("replay"), el("p", { class: "message" }, "No hand was graded."));
-  document.body.dataset.line = address.slice(1);
-}
-
-async function startReview() {
-  const { hands, skipped } = await unpack(DATA.list);
-  Object.assign(lists, { hands: hands.map((hand, place) => ({ ...hand, place })), skipped });
-  const lost = [`${fixed(TOTALS.loss_bb, 1)} bb`, ...DATA.money].join(", ");
-  const headline = [
-    ["Estimated EV lost", `${fixed(TOTALS.loss_bb_per_100, 1)} bb/100`],
-    ["In all", lost],
-    ["Inaccuracies", whole(TOTALS.grades.inaccuracy)],
-    ["Mistakes", whole(TOTALS.grades.mistake)],
-    ["Blunders", whole(TOTALS.grades.blunder)],
+/**
+ * `host.load(key)` gives a hand's replay. `host.go(key, step)` puts them in the address, either of
+ * them perhaps null, and then calls `open`. `host.explore(key, step)` is optional.
+ */
+export function reviewView(host) {
+  // `focus` is a row of the totals, as in "street flop", and `session` is one's name.
+  const state = { list: "all", focus: null, session: null, assumed: false };
+  let [data, opened, asks] = [null, null, 0];
+  const hands = handList((key) => host.go(key, null));
+  const [tabs, narrowed, other] = ["tabs", "narrowed", "other-list"].map((name) =>
+    el("div", { class: name }),
+  );
+  const search = el("input", {
+    type: "search",
+    placeholder: "Search: AKs, AhKh, BTN or a hand’s number",
+    "aria-label": "Search the hands",
+    oninput: () => drawList(),
+  });
+  const [totals, replay] = [
+    el("div", { class: "overview" }),
+    el("div", { class: "replay", hidden: "" }),
   ];
-  const graded = whole(TOTALS.ok + TOTALS.partly);
-  show(byId("count"), `Review of ${graded} of ${whole(TOTALS.hands)} hands`);
-  show(byId("headline"), facts(headline));
-  show(byId("warnings"), warningList(DATA.warnings));
-  changeView({});
-  addEventListener("hashchange", followHash);
-  await followHash();
-}
+  const listPanel = el(
+    "section",
+    { class: "panel hands" },
+    tabs,
+    search,
+    narrowed,
+    hands.element,
+    other,
+  );
 
-startReview();
+  function change(changes) {
+    Object.assign(state, changes);
+    drawList();
+    drawTotals();
+  }
+
+  function drawNarrowing(count, session) {
+    const chip = (name, label) =>
+      button(`${label} ×`, () => change({ [name]: null }), { title: "Show all again" });
+    show(
+      narrowed,
+      el("small", { role: "status" }, handsText(count)),
+      session && chip("session", sessionName(session).join(" ").trim()),
+      state.focus && chip("focus", focusName(state.focus)),
+    );
+  }
+
+  function drawList(stay = false) {
+    const { summary, sessions } = data;
+    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const found = (text) => words.every((word) => text.includes(word));
+    const session = sessions.findIndex(({ name }) => name === state.session);
+    const [skipping, measure] = [
+      state.list === "skipped",
+      state.list === "unsure" ? "unsure" : "loss",
+    ];
+    const passes = (hand) =>
+      LISTS[state.list](hand) &&
+      (session < 0 || hand.session === session) &&
+      (!state.focus || hand.in.includes(state.focus)) &&
+      (!words.length || found((hand.text ??= searchText(hand))));
+    const rows = skipping
+      ? data.skipped.filter((row) => found(row.join(" ").toLowerCase()))
+      : data.hands.filter(passes).sort((a, b) => b[measure] - a[measure] || b.unsure - a.unsure);
+    const names = {
+      all: "All",
+      unsure: "Unsure",
+      partly: `Partly graded ${whole(summary.partly)}`,
+      skipped: `Skipped ${whole(summary.skipped)}`,
+    };
+    show(
+      tabs,
+      choice("Hands", names, state.list, (list) => change({ list })),
+    );
+    drawNarrowing(rows.length, !skipping && sessions[session]);
+    hands.element.hidden = skipping || !rows.length;
+    hands.list(skipping ? [] : rows, measure, stay);
+    const none =
+      data.partial && !data.hands.length
+        ? "Hands appear as they are graded."
+        : "There are no such hands.";
+    if (!rows.length) show(other, el("p", { class: "message" }, none));
+    else if (!(skipping && stay && other.querySelector(".scroll")?.scrollTop))
+      show(other, skipping && skippedTable(rows));
+  }
+
+  function drawTotals() {
+    if (totals.hidden) return;
+    const columns = () => totals.querySelector(".session-columns") ?? {};
+    const [left, top] = [columns().scrollLeft ?? 1e6, totals.scrollTop];
+    show(totals, overviewPanels(data, state, change));
+    [columns().scrollLeft, totals.scrollTop] = [left, top];
+  }
+
+  /** The totals if `key` is null, and the costliest decision if `step` is not one of the hand's. */
+  async function open(key, step) {
+    const thisAsk = ++asks;
+    const hand = key && (opened?.key === key ? opened.hand : await host.load(key));
+    if (thisAsk !== asks) return;
+    const [before, focused] = [opened?.key, replay.contains(document.activeElement)];
+    opened = hand && {
+      key,
+      hand,
+      at: stepsShown(hand).includes(step) ? step : costliestStep(hand),
+    };
+    [totals.hidden, replay.hidden] = [Boolean(hand), !hand];
+    hands.choose(key);
+    if (!hand) {
+      if (focused) hands.element.querySelector('[tabindex="0"]')?.focus();
+      return drawTotals();
+    }
+    const actions = {
+      pick: (at) => host.go(key, at),
+      close: () => host.go(null, null),
+      explore: host.explore && ((at) => host.explore(key, at)),
+    };
+    show(replay, replayView(hand, opened.at, actions));
+    const street = replay.querySelector('.step:has([aria-pressed="true"])');
+    if (street) street.parentNode.scrollLeft = street.offsetLeft - street.parentNode.offsetLeft;
+    if (before !== key) replay.firstChild.scrollIntoView({ block: "nearest" });
+  }
+
+  function onKey(event) {
+    const typing = event.target.matches("input, textarea, select");
+    if (event.ctrlKey || event.metaKey || event.altKey || !data) return;
+    if (typing && !(event.target === search && event.key === "ArrowDown")) return;
+    const press = (key) => replay.hidden || replay.querySelector(`[data-key="${key}"]`)?.click();
+    const move = (by) => hands.beside(by) && host.go(hands.beside(by), null);
+    const act = {
+      ArrowDown: () => {
+        if (typing) hands.element.focus();
+        move(1);
+      },
+      ArrowUp: () => move(-1),
+      ArrowLeft: () => press("←"),
+      ArrowRight: () => press("→"),
+      Escape: () => (opened ? host.go(null, null) : change({ focus: null, session: null })),
+      e: () => press("Open in the explorer"),
+      "/": () => search.focus(),
+    }[event.key];
+    if (!act) return;
+    event.preventDefault();
+    act();
+  }
+
+  return {
+    element: el("div", { class: "reviewing" }, listPanel, totals, replay),
+    open,
+    onKey,
+    /** Has `summary`, `sessions`, `assumed`, `hands` and `skipped`; and `partial` if more will come. */
+    update(latest) {
+      data = latest;
+      drawList(true);
+      drawTotals();
+    },
+  };
+}

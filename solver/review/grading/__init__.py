@@ -25,7 +25,7 @@ from solver.review.histories import History
 from solver.review.records import Decision, Grading
 from solver.spot.rake import Rake
 
-__all__ = ["VERSION", "grade", "solve_table", "table_for"]
+__all__ = ["VERSION", "grade", "solve_table", "table_for", "usual_rake"]
 
 VERSION = 4  # raise it whenever grades would change, so that stored ones are made again
 
@@ -36,7 +36,7 @@ _CAPS = (0.15, 0.6, 1.5, 4.0)  # in big blinds
 Turn = tuple[Hand, Step]
 
 
-def _usual_rake(history: History) -> Rake:
+def usual_rake(history: History) -> Rake:
     """A hand that ends before the flop shows no rake, so the table's is taken from the stakes."""
     if history.tournament or not history.currency or history.site == "PHH":
         return Rake()
@@ -45,7 +45,7 @@ def _usual_rake(history: History) -> Rake:
 
 def _own_rake(history: History) -> Rake:
     """One that takes from this pot what the site took: at its rate, or else at its cap."""
-    usual = _usual_rake(history)
+    usual = usual_rake(history)
     if history.rake is None:
         return usual
     taken, rate = history.rake / history.big_blind, history.rake / history.pot
@@ -67,7 +67,7 @@ def table_for(history: History, payouts: Sequence[float] | None = None) -> Table
             if step.seat == history.hero and not at.street:
                 with contextlib.suppress(Unlike):
                     prizes = payouts if history.tournament else None
-                    return like(at, step.seat, _usual_rake(history), prizes).table
+                    return like(at, step.seat, usual_rake(history), prizes).table
                 break
     return None
 
@@ -84,7 +84,7 @@ def grade(
         reason = "the file does not show the hero's cards"
         return Grading(decisions=tuple(ungraded(len(a.steps), step, reason) for a, step in turns))
     payouts = payouts if history.tournament else None
-    rake, combo = _usual_rake(history), parse_combo(cards)
+    rake, combo = usual_rake(history), parse_combo(cards)
     before = BeforeTheFlop(history.hero, combo, rake, payouts, preflop, threads)
     decisions, spot = [], None
     for at, step in turns:
@@ -114,7 +114,7 @@ def _notes(history: History, payouts: Sequence[float] | None, flop: bool) -> Ite
         )
     elif history.tournament:
         yield "It is a tournament hand, graded in chips. Give the payouts to grade for the prizes."
-    elif (rake := _usual_rake(history)).rate:
+    elif (rake := usual_rake(history)).rate:
         yield f"Before the flop the rake is set at {rake.rate:.0%}, up to {rake.cap:g} big blinds."
     if flop and history.rake:
         yield "After the flop the rake is at the rate or the cap that the file shows."

@@ -169,7 +169,7 @@ def test_a_bad_request_names_its_field_and_starts_nothing(app, body, words):
 
 
 def test_every_route_is_documented():
-    manual = (Path(__file__).parents[3] / "docs" / "app.md").read_text("utf-8")
+    manual = "".join(p.read_text("utf-8") for p in Path(__file__).parents[3].glob("docs/app*.md"))
     for method, path in ROUTES:
         if path.startswith("/api/") and method != "HEAD":
             assert re.search(rf"`{method} {path.format(id='ID', key='KEY')}[`?]", manual), (

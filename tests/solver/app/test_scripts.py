@@ -28,7 +28,7 @@ def order_of(scripts):
 def test_no_script_imports_itself_by_any_way_round():
     scripts = {
         f"{package}/{path.name}": path.read_text("utf-8")
-        for package in ("app", "view")
+        for package in ("app", "view", "review", "batch")
         for path in (PACKAGE / package / "assets").glob("*.js")
     }
     assert set(order_of(scripts)) == set(scripts)

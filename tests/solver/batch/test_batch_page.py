@@ -30,7 +30,7 @@ def test_the_page_sorts_filters_and_averages(browser, toy, tmp_path, scheduler):
         written = {row["board"]: row for row in csv.DictReader(file)}
 
     def listed():
-        headings, *rows = table(page, "#boards")
+        headings, *rows = table(page, ".boards")
         names = [heading.strip() for heading in headings]
         return {plain_cards(row[0]): dict(zip(names, row, strict=True)) for row in rows}
 
@@ -42,24 +42,24 @@ def test_the_page_sorts_filters_and_averages(browser, toy, tmp_path, scheduler):
                 assert number(listed()[board][heading]) == expected
         # EVs 75, 0 and 50 on boards that leave 72, 36 and 54 pairs of hands.
         assert number(listed()["Average"]["OOP EV"]) == pytest.approx(50, abs=0.05)
-        assert MARKUP in page.inner_text("#about")
+        assert MARKUP in page.inner_text(".about")
         assert page.locator("img").count() == 0
 
-        page.click('#boards [data-key="OOP EV"]')
+        page.click('.boards [data-key="OOP EV"]')
         assert list(listed())[1:] == [boards[0], boards[2], boards[1]]
-        page.click('#boards [data-key="OOP EV"]')
+        page.click('.boards [data-key="OOP EV"]')
         assert list(listed())[1:] == [boards[1], boards[2], boards[0]]
-        assert [row[:2] for row in table(page, "#split")[1:]] == [
+        assert [row[:2] for row in table(page, ".by-hand")[1:]] == [
             ["Full house", "66.7%"],
             ["Set", "11.1%"],
             ["Underpair", "22.2%"],
         ]
 
         page.click('[data-key="Pairs 3"]')
-        page.wait_for_selector("#count:text('2 of 3')")
-        page.fill("#search", "3 3")
-        page.wait_for_selector("#count:text('1 of 3')")
-        page.select_option("#line", "allin 100")
+        page.wait_for_selector("#count:has-text('2 of 3')")
+        page.fill(".batch input", "3 3")
+        page.wait_for_selector("#count:has-text('1 of 3')")
+        page.select_option(".batch select", "allin 100")
         arrive(page, "allin 100")
         assert number(listed()["Average"]["Call"]) == pytest.approx(0.5, abs=0.005)
 
@@ -87,12 +87,12 @@ def test_boards_sort_by_their_cards_and_are_averaged_by_texture(browser, toy, tm
     with visit(browser, tmp_path / "summary.html") as page:
         worst = max(float(row["exploitability_pct"]) for row in written)
         assert facts(page, "#headline")["Worst exploitability"] == pytest.approx(worst / 100, 0.005)
-        page.click('#boards [data-key="Board"]')
-        assert [plain_cards(row[0]) for row in table(page, "#boards")[2:]] == boards
+        page.click('.boards [data-key="Board"]')
+        assert [plain_cards(row[0]) for row in table(page, ".boards")[2:]] == boards
 
         page.click('[data-key="View textures"]')
         page.wait_for_selector(".texture")
-        headings, _, *averages = table(page, "#boards")
+        headings, _, *averages = table(page, ".boards")
         assert {row[0] for row in averages} == set().union(*TEXTURES.values())
         for row in averages:
             shown = dict(zip(map(str.strip, headings), row, strict=True))
@@ -101,12 +101,12 @@ def test_boards_sort_by_their_cards_and_are_averaged_by_texture(browser, toy, tm
             assert int(shown["Boards"]) == len(some)
             assert number(shown["OOP EV"]) == near(np.average(evs, weights=reaches), 0.011)
 
-        page.click('#boards [data-key="Boards"]')
-        assert table(page, "#boards")[2][:2] == ["Two of a suit", "4"], "a sort keeps each group"
-        assert {row[0] for row in table(page, "#boards")[3:5]} == {"Rainbow", "Three+ of a suit"}
+        page.click('.boards [data-key="Boards"]')
+        assert table(page, ".boards")[2][:2] == ["Two of a suit", "4"], "a sort keeps each group"
+        assert {row[0] for row in table(page, ".boards")[3:5]} == {"Rainbow", "Three+ of a suit"}
         page.click('[data-key="Paired"]')
-        page.wait_for_selector("#count:text('2 of 6')")
-        assert [plain_cards(row[0]) for row in table(page, "#boards")[2:]] == boards[::5]
+        page.wait_for_selector("#count:has-text('2 of 6')")
+        assert [plain_cards(row[0]) for row in table(page, ".boards")[2:]] == boards[::5]
 
 
 def test_a_stored_search_is_reused_and_is_not_called_exploitability(browser, tmp_path, capsys):

@@ -137,23 +137,23 @@ def browser():
 def test_the_page_dims_a_rare_line_and_lets_it_lead_no_sort(batch, browser):
     folder, _ = batch()
     with visit(browser, folder / "summary.html") as page:
-        assert page.input_value("#line") == "check"
-        assert page.locator(".faint, #rare:visible").count() == 0
-        page.select_option("#line", FACING)
+        assert page.input_value(".batch select") == "check"
+        assert page.locator(".faint, .rare:visible").count() == 0
+        page.select_option(".batch select", FACING)
         page.reload()
         arrive(page, FACING)
-        assert RARELY_REACHED in page.inner_text("#rare")
+        assert RARELY_REACHED in page.inner_text(".rare")
         for key in ("Call", "Call", "OOP EV", "Reach", "Reach"):
-            page.click(f'#boards [data-key="{key}"]')
-            assert plain_cards(table(page, "#boards")[-1][0]) == RARE
-        dimmed = page.locator("#boards .faint")
+            page.click(f'.boards [data-key="{key}"]')
+            assert plain_cards(table(page, ".boards")[-1][0]) == RARE
+        dimmed = page.locator(".boards .faint")
         assert dimmed.get_attribute("title") == RARELY_REACHED
         assert float(dimmed.evaluate("(row) => getComputedStyle(row).opacity")) < 0.6
         dimmed.locator("button").click()
-        page.wait_for_selector(f"#split .warning:text('{RARELY_REACHED}')")
+        page.wait_for_selector(f".by-hand .warning:text('{RARELY_REACHED}')")
         page.click('[data-key="View textures"]')
         page.wait_for_selector(".texture")
-        assert page.locator("#boards .faint .texture").all_inner_texts() == ["King high"]
+        assert page.locator(".boards .faint .texture").all_inner_texts() == ["King high"]
 
 
 def test_a_line_that_no_board_reaches_has_no_average(toy, tmp_path, scheduler, browser, capsys):
@@ -163,6 +163,6 @@ def test_a_line_that_no_board_reaches_has_no_average(toy, tmp_path, scheduler, b
     assert run_batch(spot, tmp_path / "boards.txt", tmp_path, **arguments) == 0
     assert f"** {NEVER_REACHED} (2 of 2 boards)." in capsys.readouterr().out
     with visit(browser, tmp_path / "summary.html") as page:
-        assert "(never reached)" in page.inner_text("#line option:checked")
-        assert page.locator("#boards tr.faint").count() == 3
+        assert "(never reached)" in page.inner_text(".batch select option:checked")
+        assert page.locator(".boards tr.faint").count() == 3
         assert "NaN" not in page.inner_text("main")

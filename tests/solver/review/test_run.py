@@ -197,7 +197,7 @@ def test_grades_of_version_1_are_read_and_newer_ones_refused(tmp_path):
     assert Store(tmp_path, 2, {"payouts": None}).graded({"key"}) == {}
     kept.write_bytes(seal({"version": 2}))
     with pytest.raises(InputError, match="newer metacfr"):
-        store.graded({"key"})
+        Store(tmp_path, 1, {"payouts": None}).graded({"key"})
 
 
 def test_a_dry_run_needs_no_hero_and_a_review_does(session, metacfr, monkeypatch):
@@ -228,22 +228,29 @@ def test_the_page_replays_each_hand(calls, session, tmp_path):
     review = Review(session, HERO)
     review.grade("out")
     with chromium() as browser, visit(browser, review.write(tmp_path / "out")) as page:
-        assert "106.3 bb/100" in page.inner_text("#headline")
-        assert [row[4] for row in table(page, "#hands")[1:]] == ["4.00", "0.25", "0.00", "0.00"]
+        assert "106.3 bb/100" in page.inner_text(".headline")
+        assert [row[4] for row in table(page, ".hands")[1:]] == ["4.00", "0.25", "0.00", "0.00"]
+        page.click('[data-key="street preflop"]')
+        assert [row[4] for row in table(page, ".hands")[1:]] == ["0.25"]
+        page.keyboard.press("Escape")
+        page.keyboard.press("ArrowDown")
+        arrive(page, "1")
         assert "3.00 bb" in page.inner_text(".verdict")
         assert page.locator(".player").all_inner_texts() == [HERO, VILLAIN]
         page.hover(".cell >> nth=168")
         assert "22: Call 100.0%" in page.inner_text(".verdict")
-        page.click('[data-key="decision 3"]')
-        arrive(page, "1/4")
+        page.click('[data-key="step 6"]')
+        arrive(page, "1/6")
         assert "against Bet 4" in page.inner_text(".verdict")
-        page.click('[data-key="street preflop"]')
-        assert [row[4] for row in table(page, "#hands")[1:]] == ["0.25"]
+        for step, stacks in (7, ["SB 80", "BB 89"]), (8, ["SB 89", "BB 89"]):
+            page.keyboard.press("ArrowRight")
+            arrive(page, f"1/{step}")
+            assert page.locator(".chair > span:not(.cards)").all_inner_texts() == stacks
         page.click('[data-key="Hands unsure"]')
-        page.click("#hands tbody td >> nth=2")
+        page.click(".hands tbody td >> nth=2")
         arrive(page, "3")
         assert "left out of the totals: two solutions differ" in page.inner_text(".verdict")
         page.click('[data-key="Hands skipped"]')
-        assert "session.phhs" in page.inner_text("#hands tbody")
+        assert "session.phhs" in page.inner_text(".other-list")
         page.set_viewport_size({"width": 390, "height": 844})
         assert page.evaluate("document.documentElement.scrollWidth") == 390
