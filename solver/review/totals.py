@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from solver.play.hand import STREETS
@@ -27,7 +28,7 @@ def groups_of(hand: Record, decision: Record) -> dict[str, str | None]:
 
 
 def _sums(decisions: Sequence[Record], hands: int) -> Record:
-    loss = sum((decision["loss_bb"] for decision in decisions), 0.0)
+    loss = math.fsum(decision["loss_bb"] for decision in decisions)  # the same in any order
     return {
         "decisions": len(decisions),
         "errors": sum(decision["grade"] != GRADES[0] for decision in decisions),
@@ -49,18 +50,18 @@ def summary(hands: Sequence[Record], duplicates: int) -> Record:
     graded = [(hand, decision) for hand in hands for decision in hand["decisions"]]
     sure = [(hand, decision) for hand, decision in graded if decision["sure"]]
     unsure = [decision["loss_bb"] for _, decision in graded if not decision["sure"]]
-    money = collections.defaultdict[str, float](float)
+    money = collections.defaultdict[str, list[float]](list)
     for hand, decision in sure:
         if not hand["tournament"]:  # chips of different levels do not add up to anything
-            money[hand["currency"]] += decision["loss"]
+            money[hand["currency"]].append(decision["loss"])
     return {
         **counts(collections.Counter(hand["status"] for hand in hands), duplicates),
         "rated_hands": rated,
         **_sums([decision for _, decision in sure], rated),
-        "loss": {currency: round(loss, 6) for currency, loss in money.items()},
+        "loss": {currency: round(math.fsum(losses), 6) for currency, losses in money.items()},
         "grades": {grade: sum(d["grade"] == grade for _, d in sure) for grade in GRADES},
         "unsure": len(unsure),
-        "unsure_loss_bb": sum(unsure, 0.0),
+        "unsure_loss_bb": math.fsum(unsure),
         "ungraded": sum(len(hand["ungraded"]) for hand in hands),
         **{f"by_{name}": list(_split(name, sure, rated)) for name in SPLITS},
     }

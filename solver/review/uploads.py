@@ -169,7 +169,7 @@ class Uploads:
             return any(read_histories([folder]))
         except InputError as error:
             if required:
-                raise InputError(self.plainly(str(error))) from None
+                raise InputError(f"nothing was added: {self.plainly(str(error))}") from None
             return False
 
     def remove(self, upload_id: str) -> None:

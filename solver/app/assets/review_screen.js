@@ -199,6 +199,11 @@ export const reviewScreen = {
   dropWords: "Drop hand histories, or a folder of them",
   onKey: (event) => view.element.hidden || view.onKey(event),
   onDrop: (transfer) => send(droppedFiles(transfer)),
+  /** For hand histories that were dropped on another screen. */
+  async take(files) {
+    await visitWith("review", {});
+    await send({ files, name: files[0].name });
+  },
   async enter() {
     if (document.body.dataset.screen !== "review") {
       await lookAgain();

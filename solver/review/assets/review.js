@@ -159,7 +159,12 @@ export function reviewView(host) {
     if (event.ctrlKey || event.metaKey || event.altKey || !data) return;
     if (typing && !(event.target === search && event.key === "ArrowDown")) return;
     const press = (key) => replay.hidden || replay.querySelector(`[data-key="${key}"]`)?.click();
-    const move = (by) => hands.beside(by) && host.go(hands.beside(by), null);
+    const move = (by) => {
+      const key = hands.beside(by);
+      if (!key) return;
+      hands.choose(key); // at once, as the next press may come before its replay
+      host.go(key, null);
+    };
     const act = {
       ArrowDown: () => {
         if (typing) hands.element.focus();

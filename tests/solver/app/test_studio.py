@@ -17,7 +17,7 @@ from solver.batch import running, sharing
 from solver.play.phh import Played, phh_text
 from solver.review import dispatch, uploads
 from tests.browser import near, number, plain_cards, table
-from tests.solver.app.pages import another_tab, downloaded, drop, opened, press, settled
+from tests.solver.app.pages import downloaded, opened, press, settled
 
 HERO, VILLAIN = "Ada", "<img src=x onerror=alert(1)>"
 SPOT = {"board": "Ks8d5d", "oop": "AA,76s", "ip": "KK", "pot": 10, "stack": 10}
@@ -27,10 +27,10 @@ REPORT = {"spot": SPOT, "method": "exact", "boards": "\n".join(FLOPS), "options"
 
 
 def session(day, *hands):
-    """Heads-up with 6 big blinds. The hero is the small blind."""
+    """Heads-up with 4 big blinds. The hero is the small blind."""
 
     def text(count, cards, line):
-        hand = Hand(Table(seats=2, stack=6), line)
+        hand = Hand(Table(seats=2, stack=4), line)
         played = Played(hand, (HERO, VILLAIN), (cards, "7c3d"), hand.result().net)
         return f"{phh_text(played, count).rstrip()}\nyear = 2024\nmonth = 3\nday = {day}\n\n"
 
@@ -105,9 +105,13 @@ def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_pa
     gate.close()
     with opened(browser, quick, "&screen=review", refusals=1) as page:
         assert "500 MB and 20,000 files" in page.inner_text(".dropping")
-        drop(page, "notes.txt", "no hands here")
+        notes = {"name": "notes.txt", "mimeType": "text/plain", "buffer": b"no hands here"}
+        page.set_input_files(".dropping input >> nth=0", notes)
         page.wait_for_selector("#alert:has-text('notes.txt has no hand history')")
-        page.set_input_files(".dropping [webkitdirectory]", files)
+        mouse = page.context.new_cdp_session(page)
+        dragged = {"items": [], "files": [str(files)], "dragOperationsMask": 1}
+        for kind in "dragEnter", *["dragOver"] * 3, "drop":
+            mouse.send("Input.dispatchDragEvent", {"type": kind, "x": 9, "y": 99, "data": dragged})
         press(page, "Choose the player")
         assert VILLAIN in page.inner_text("#question")
         press(page, HERO)
@@ -120,13 +124,14 @@ def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_pa
         page.dblclick('[data-key="review run"]')
         page.wait_for_selector('#review[data-state="paused"]')
         gate.open()
-        page.reload()
-        page.wait_for_selector(".going:has-text('1 of 4 hands')")
+        assert "1 of 4 hands" in page.inner_text(".going")
         press(page, "review run")
         page.wait_for_selector('#review[data-state="idle"]')
         assert gate.passed == 3, "nothing was done twice"
 
-        told = review_hands(files, hero=HERO, jobs=1).to_dict()
+        command = review_hands(files, hero=HERO, out=quick.folder / "metacfr-review")
+        told, afresh = command.to_dict(), review_hands(files / "first.phhs", hero=HERO).hands
+        assert command.reused == 4 and told["hands"][:2] == afresh
         costs = sorted((hand["sure_loss_bb"] for hand in told["hands"]), reverse=True)
         assert list(map(number, losses(page))) == near(costs, 0.01) and costs[1] > 0
         status = quick.get("review")
@@ -148,24 +153,22 @@ def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_pa
         page.keyboard.press("ArrowLeft")
         page.wait_for_selector(".chair.acting:has-text('Bet 1')")
         assert "Pot 5" in page.inner_text(".tabletop") and page.locator("img").count() == 0
-        other = another_tab(page)
-        other.wait_for_selector(".chair.acting:has-text('Bet 1')")
-        other.close()
+        page.reload()
+        page.wait_for_selector(".chair.acting:has-text('Bet 1')")
         page.keyboard.press("ArrowRight")
         page.wait_for_selector(".replay .grid")
         page.keyboard.press("e")
-        solve = settled(page, quick)
         page.wait_for_selector('body[data-line="bet 1"]')
-        node = quick.get(f"solves/{solve['id']}/node", line="bet 1")
-        assert (node["player"], node["pot"]) == ("ip", 5)
 
+    spot = quick.get(route := f"solves/{quick.get('solves')[0]['id']}")["spot"]
+    quick.call("DELETE", route)
+    assert (spot["board"], spot["pot"], spot["stack"]) == ("Ks9h5s", 4, 2)
     drills = json.loads((quick.folder / ".metacfr/costly-review.json").read_text())["spots"]
     assert (drills[0]["cards"], drills[0]["line"], drills[0]["action"]) == ("AhAd", "", "fold")
     assert all(Hand(Table.from_dict(each["table"]), each["line"]).seat == 0 for each in drills)
     passed = gate.passed
     assert quick.restart() and reached(quick, "review", "idle")["summary"] == told["summary"]
-    again = review_hands(files, hero=HERO, out=quick.folder / "metacfr-review")
-    assert (gate.passed, again.reused) == (passed, 4)
+    assert gate.passed == passed
 
 
 def test_a_long_list_draws_only_the_hands_in_sight(gate, quick, browser):
@@ -214,6 +217,9 @@ def test_an_upload_is_kept_whole_and_once_or_not_at_all(gate, quick, monkeypatch
         "payouts" in quick.call("POST", "review/uploads/a/settings", {"payouts": "x"}, 400)["error"]
     )
     quick.call("POST", "review/uploads/a/settings", {"hero": HERO})
+    quick.call("POST", "review/pause")
+    assert quick.restart() and reached(quick, "review", "paused")["total"] == 2
+    quick.call("POST", "review/run")
     quick.disk_is_full = True
     gate.open()
     assert "no space left" in reached(quick, "review", "failed")["error"].lower()
@@ -256,8 +262,7 @@ def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacf
         press(page, "report run")
         page.wait_for_selector('#reports[data-state="paused"]')
         gate.open()
-        page.reload()
-        page.wait_for_selector(".going:has-text('1 of 3 boards')")
+        assert "1 of 3 boards" in page.inner_text(".going")
         press(page, "report run")
         page.wait_for_selector('#reports[data-state="done"]')
         assert gate.passed == 3 and len(quick.get("reports")) == 1
@@ -295,6 +300,9 @@ def test_a_report_outlasts_a_restart_and_a_full_disk_and_grows(gate, quick):
     gate.close()
     route = f"reports/{quick.call('POST', 'reports', sample)['id']}"
     assert quick.restart() and quick.get(route)["state"] == "running"
+    quick.call("POST", f"{route}/pause")
+    assert quick.restart() and quick.get(route)["state"] == "paused"
+    quick.call("POST", f"{route}/run")
     quick.disk_is_full = True
     gate.open()
     assert "no space left" in reached(quick, route, "failed")["error"].lower()
