@@ -23,6 +23,16 @@ from solver.poker.cards import CARD_NAMES
 from solver.spot.sizes import STREETS
 from tests.browser import chromium
 
+# Times the click on one of the actions at a table's node, or goes back to its first decision.
+_CLICK = """async (chance) => {
+    const screen = document.getElementById("table");
+    const [line, tiles] = [screen.dataset.line, screen.querySelectorAll(".tile")];
+    const began = performance.now();
+    (tiles[Math.floor(chance * tiles.length)] ?? screen.querySelector(".head")).click();
+    while (screen.dataset.line === line) await new Promise((go) => setTimeout(go));
+    await new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
+    return [screen.dataset.line, performance.now() - began];
+}"""
 # Goes to the node before, and then times the last step until the browser has painted it.
 _OPEN = """async (lines) => {
     let began;
@@ -100,6 +110,23 @@ def _in_chromium(app: App, solve: str, lines: Lines, count: int) -> list[Row]:
         ]
 
 
+def _preflop(app: App, table: str, count: int) -> Row:
+    """Random walks. The page keeps what it has fetched, so only a node's first visit counts."""
+    app.get(f"tables/{table}/node")  # which waits for the solve
+    times, chances = dict[str, float](), random.Random(0)
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.goto(f"{app.address}&screen=table&table={table}")
+        page.wait_for_selector("#table[data-line]")
+        for _ in range(20 * count):  # as a small table may have fewer nodes
+            line, taken = page.evaluate(_CLICK, chances.random())
+            if line:
+                times.setdefault(line, taken)
+            if len(times) == count:
+                break
+    return timed("Chromium: open a preflop node", list(times.values()))
+
+
 def _requests(app: App, solve: str, lines: Lines, count: int) -> list[Row]:
     """The first third fills the solve's caches, which are bounded. Then memory is watched."""
     (worker,) = app.workers()
@@ -126,10 +153,11 @@ def _requests(app: App, solve: str, lines: Lines, count: int) -> list[Row]:
 
 @benchmark
 @click.argument("spot", default="btn-vs-co-3bet")
+@click.option("--table", default="6max-100bb", show_default=True, help="A ready table.")
 @target_option(0.5)
 @count_option("--nodes", 40, "Nodes to open in Chromium on each street.")
 @count_option("--requests", 1000, "Requests over which memory is watched.")
-def main(spot: str, target: float, nodes: int, requests: int) -> list[Row]:
+def main(spot: str, table: str, target: float, nodes: int, requests: int) -> list[Row]:
     """Solve SPOT, a file or a ready spot, exactly in the app, and then open random nodes."""
     loaded = Spot.load(spot)
     lines = Lines(loaded)
@@ -141,9 +169,8 @@ def main(spot: str, target: float, nodes: int, requests: int) -> list[Row]:
         rows = _while_solving(app, solve)
         first = milliseconds(partial(app.get, f"solves/{solve}/street"))
         rows.append(timed("Once solved: the first street, once", [first]))
-        return (
-            rows + _in_chromium(app, solve, lines, nodes) + _requests(app, solve, lines, requests)
-        )
+        rows += _in_chromium(app, solve, lines, nodes) + _requests(app, solve, lines, requests)
+        return [*rows, _preflop(app, table, nodes)]
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from solver.files import SIGNATURE, StrPath, check_writable, reading_within
 from solver.formats.draft import SpotFile
 from solver.formats.reading import read_spot_file
 from solver.report.plain import Record
+from solver.storage import container
 
 SAVE_SUFFIX = ".mcfr"
 
@@ -37,6 +38,18 @@ def stamp_of(path: StrPath) -> Stamp:
     except OSError:
         return []
     return [facts.st_ino, facts.st_size, facts.st_mtime_ns]
+
+
+def table_in(path: StrPath) -> Record | None:
+    """The keys of the table whose solve a file holds, if it holds one."""
+    return _table_in(str(path), tuple(stamp_of(path)))
+
+
+@lru_cache(2 * _MOST_LISTED)
+def _table_in(path: str, stamp: tuple[int, ...]) -> Record | None:
+    with contextlib.suppress(InputError), container.reading(path) as reader:
+        return reader.header.get("table")
+    return None
 
 
 def file_words(name: str) -> list[str]:
@@ -80,6 +93,7 @@ class Folder:
                 except (InputError, OSError):
                     continue
                 kind = "save" if name.lower().endswith(SAVE_SUFFIX) else "spot"
+                kind = "table" if kind == "save" and table_in(self.path / name) else kind
                 found.append(
                     {"name": name, "kind": kind, "bytes": facts.st_size, "time": facts.st_mtime}
                 )

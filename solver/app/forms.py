@@ -33,7 +33,7 @@ from solver.spot.values import is_blank
 from solver.view.streets import node_kind, pot_shares
 
 # Two cores solve this much exactly in about five seconds.
-_QUICK_TABLE_BYTES = 400e6
+QUICK_TABLE_BYTES = 400e6
 _FIELD = re.compile(r"([a-z0-9_]+): ")
 _UNNAMED = {"lock at": "locks", "oop and ip": "oop", "icm and rake": "rake"}  # by how they start
 _PRIZES_LISTED = 9
@@ -145,7 +145,7 @@ def _size_record(spot: Spot, tree: Tree, options: Mapping[str, Any]) -> Record:
     """A search is proposed for a slow flop, unless it is in doubt and the exact solve fits."""
     needed = estimate(spot, options.get("algorithm"), **opening(options, SolverOptions))
     free = available_memory()
-    fits, slow = needed.total_bytes <= free, needed.table_bytes > _QUICK_TABLE_BYTES
+    fits, slow = needed.total_bytes <= free, needed.table_bytes > QUICK_TABLE_BYTES
     search = _search_record(spot, tree, options) if searchable(spot) else None
     better = search and not search["refusal"] and (not fits or (slow and not search["warnings"]))
     facts = {"free_bytes": free, "fits": fits, "target": DEFAULT_TARGET, "search": search}

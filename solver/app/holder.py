@@ -9,30 +9,24 @@ from __future__ import annotations
 
 import contextlib
 import gc
-import json
-import os
 import queue
 import shutil
-import signal
-import sys
-import threading
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
 from solver.app import practice, questions
+from solver.app.desk import OUT_OF_MEMORY, BaseDesk, run_desk
 from solver.app.folder import Stamp, stamp_of
 from solver.app.settings import Settings
 from solver.app.status import quality_record
 from solver.console import say
-from solver.errors import InputError
+from solver.errors import WARNING, InputError
 from solver.files import atomic_write
-from solver.jit import on_compile
 from solver.methods import Running, start
-from solver.report.plain import Record, dumps
+from solver.report.plain import Record
 from solver.results.quality import EXACT, SEARCH
 from solver.results.solution import Solution
 from solver.search.search import Search
@@ -52,14 +46,13 @@ _CURVE_POINTS = 200
 _USUAL_TARGET = {EXACT: DEFAULT_TARGET, SEARCH: Search.default_target}
 _FURTHER_ITERATIONS = {EXACT: 100_000, SEARCH: 200}  # as a target may be out of reach
 _WORK_PER_MEASURE = 10  # the live curve takes at most a tenth of the time
-_OUT_OF_MEMORY = "The solve ran out of memory. Use fewer sizes, or close other solves."
 
 
-class Desk:
+class Desk(BaseDesk):
     """A solver, or a solution that was opened from a file, and what the page is told of it."""
 
     def __init__(self, calls: queue.SimpleQueue[Record | None], out: TextIO) -> None:
-        self._calls, self._out = calls, out
+        super().__init__(calls, out)
         self._solver: Running | None = None
         self._solution: Solution | None = None  # None during a run
         self._method = EXACT
@@ -74,13 +67,15 @@ class Desk:
         self._gaps: dict[int, float] = {}
         self._first_street: Record | None = None  # the dearest to work out, and the most asked for
         self._next_measure = 0.0
-        self._ending = False
+        self._verifying = False  # from the call until the end of that work
 
     def serve(self) -> None:
         while not self._ending:
             self._take(self._calls.get())
             if self._due and not self._ending:
                 self._run()
+            if self._verifying and not self._ending:
+                self._run_verification()
         try:
             if (self._solver or self._solution) and self._keep():
                 say(f"Saved {self._rescue}")
@@ -94,31 +89,18 @@ class Desk:
         stamps = {role: [str(path), self._stamps[path]] for role, path in files.items() if path}
         self._write({"status": self._status, "stamps": stamps})
 
-    def _write(self, message: Record) -> None:
-        with contextlib.suppress(OSError):  # the app is gone, but the solve is still to be saved
-            print(dumps(message), file=self._out, flush=True)
+    def on_compile(self) -> None:
+        self.tell(compiling=True)
 
-    def _take(self, call: Record | None) -> None:
-        if call is None:
-            self._ending = True
-            return
-        name, arguments, reply = call["name"], call["arguments"], {"id": call["id"]}
-        try:
-            handle = self._ask if name in _QUESTIONS else self._do
-            self._write(reply | {"result": handle(name, arguments)})
-        except InputError as error:
-            self._write(reply | {"error": str(error), "code": 400})
-        except MemoryError:
-            self._write(reply | {"error": _OUT_OF_MEMORY, "code": 507})
-        except Exception as error:  # a fault in one answer must not cost the solve
-            traceback.print_exc()
-            self._write(reply | {"error": f"a fault in metacfr: {error!r}", "code": 500})
+    def _answer(self, name: str, arguments: Record) -> Any:
+        return (self._ask if name in _QUESTIONS else self._do)(name, arguments)
 
     def _do(self, name: str, arguments: Record) -> object:
         actions: dict[str, Callable[..., object]] = {
             "start": self._start,
             "open": self._open,
             "go on": self._go_on,
+            "verify": self._verify,
             "stop": self._stop,
             "save": self._save,
             "keep": self._keep,
@@ -189,8 +171,9 @@ class Desk:
         assert self._solution is not None
         return self._solution.quality.stored_streets is None and len(self._solution.spot.cards) < 5
 
-    def _go_on(self, limits: Record) -> None:
-        if self._solution is None:
+    def _take_up(self) -> None:
+        """Have a solver that is at rest, from the save if need be."""
+        if self._solution is None or self._status.get("verifying") is not None:
             raise InputError("the solve is already running")
         if not self._has_regrets():
             raise InputError(
@@ -202,6 +185,9 @@ class Desk:
             threads = self._settings.options.get("threads")
             self._solver = resume(self._source, self._solution.spot, threads=threads)
             self._source = None
+
+    def _go_on(self, limits: Record) -> None:
+        self._take_up()
         self._solution = self._first_street = self._whole = None
         gc.collect()  # while a node of it is left, the solver would go on in a copy of its table
         limits = limits or self._further_limits()
@@ -218,7 +204,37 @@ class Desk:
         more = _FURTHER_ITERATIONS[self._method]
         return {"target": target, "iterations": self._status["iterations"] + more}
 
+    def _verify(self) -> None:
+        if self._method is not SEARCH:
+            raise InputError("only a search is verified; this solve's exploitability is exact")
+        if not self._verifying and self._status["exploitability_pct"] is None:
+            self._take_up()
+            self._verifying = True
+            self.tell(verifying=0.0)
+
+    def _run_verification(self) -> None:
+        """The strategy stays as it is, so the page can go on asking about it."""
+        assert isinstance(self._solver, Search) and self._solution is not None
+
+        def between(event: Event) -> None:
+            self.tell(verifying=event.done, compiling=False)
+            self._take_waiting()
+            if self._ending or not self._verifying:
+                raise KeyboardInterrupt
+
+        try:
+            verified = self._solver.verified(self._solution, between)
+            if verified.exploitability is not None:
+                self._whole = None
+                self._rest(verified, saved=False)
+        except (InputError, MemoryError) as error:
+            note = f"{WARNING}it could not be verified: {str(error) or OUT_OF_MEMORY}"
+            self.tell(notes=[*self._status["notes"], note])
+        self._verifying = False
+        self.tell(verifying=None)
+
     def _stop(self) -> None:
+        self._verifying = False
         if self._solver is not None and self._solution is None:
             self._solver.stop()
             self.tell(state="stopping")
@@ -259,7 +275,7 @@ class Desk:
             solution = self._solver.run(**self._settings.limits, events=self._between)
             self._rest(solution, saved=False, stopped=solution.stopped)
         except MemoryError:
-            self.tell(state="failed", error=_OUT_OF_MEMORY)
+            self.tell(state="failed", error=OUT_OF_MEMORY)
             self._solver, self._ending = None, True
 
     def _between(self, event: Event) -> None:
@@ -278,9 +294,7 @@ class Desk:
         facts |= self._quality(self._gaps[max(self._gaps)] if self._gaps else None)
         curve = thin_curve(self._gaps, _CURVE_POINTS)
         self.tell(**facts, curve=curve, done=event.done, compiling=False)
-        # Only the calls that wait now, or a stream of them would starve the solve.
-        for _ in range(self._calls.qsize()):
-            self._take(self._calls.get())
+        self._take_waiting()
         if self._ending:
             self._solver.stop()
 
@@ -309,28 +323,5 @@ class Desk:
         )
 
 
-def main() -> None:
-    with contextlib.suppress(OSError):  # if memory runs out, Linux should end this and not the app
-        Path("/proc/self/oom_score_adj").write_text("1000")
-    calls: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
-
-    def listen() -> None:
-        # Not sys.stdin, whose lock this thread would still hold when the process exits.
-        with open(os.dup(0), "rb") as lines:
-            for line in lines:
-                if line.endswith(b"\n"):
-                    calls.put(json.loads(line))
-        calls.put(None)
-
-    threading.Thread(target=listen, daemon=True).start()
-    for ending in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(ending, lambda *_: calls.put(None))
-    with open(os.dup(1), "w", encoding="ascii") as out, contextlib.redirect_stdout(sys.stderr):
-        desk = Desk(calls, out)
-        on_compile(lambda: desk.tell(compiling=True))
-        desk.serve()
-        os._exit(0)  # the system frees gigabytes faster than Python, and `out` may be broken
-
-
 if __name__ == "__main__":
-    main()
+    run_desk(Desk)

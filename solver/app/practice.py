@@ -28,7 +28,7 @@ _RARE = 0.002  # of the heaviest weight at the node, as for the hands that the e
 _GRADES = {"good": 0.005, "inaccuracy": 0.02, "mistake": 0.08, "blunder": np.inf}
 
 
-def _draw(weights: np.ndarray, random: np.random.Generator) -> int:
+def draw(weights: np.ndarray, random: np.random.Generator) -> int:
     return int(random.choice(len(weights), p=weights / weights.sum()))
 
 
@@ -37,9 +37,9 @@ def deal(start: Node, random: np.random.Generator) -> tuple[str, str]:
     if not start.probability:
         raise InputError(f"line {start.line!r}: play never gets there; start from another node")
     first, second = start.oop.share, start.ip.weight
-    oop = _draw(first.array, random)
+    oop = draw(first.array, random)
     clashes = np.isin(COMBOS[second.combos], COMBOS[first.combos[oop]]).any(axis=1)
-    return first.hands[oop], second.hands[_draw(second.array * ~clashes, random)]
+    return first.hands[oop], second.hands[draw(second.array * ~clashes, random)]
 
 
 def _review(node: Node, hand: str, chosen: int) -> Record:
@@ -121,7 +121,7 @@ def play(
                 chosen = find_action(tree, index, waiting.pop(0))
                 reviews.append(_review(node, hand, chosen))
             else:
-                chosen = _draw(node.strategy[hand], random)
+                chosen = draw(node.strategy[hand], random)
             step, following = node.actions[chosen], here.children[chosen]
         actor = PLAYER_NAMES[here.player] if here.kind == DECISION else None
         log.append({"player": actor, "step": step})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from solver.betting.lines import join
+from solver.betting.lines import join, walk_adding
 from solver.errors import InputError
 from solver.poker.cards import COMBOS, parse_card
 from solver.report.plain import Record, by_player, node_record
@@ -15,16 +15,22 @@ from solver.view.streets import node_kind, pack_street
 _DECIMALS = 7  # as in `metacfr show --json`
 
 
+def _at(solution: Solution, line: str) -> Node:
+    """A size that the tree lacks is added and answered."""
+    added = walk_adding(solution.tree, solution.spot.cards, line)[1:]
+    return solution.at(line, resolve=bool(added))
+
+
 def street(solution: Solution, line: str) -> Record:
-    """The betting round that starts at `line`, packed as in the page that `view` writes."""
+    """The betting round that starts at `line`, or after an added size, packed for the page."""
     boards: dict[str, str] = {}
-    block = pack_street(solution, line, boards).block
+    block = pack_street(solution, _at(solution, line), boards).block
     (board,) = boards.values()
     return {"street": block, "board": board}
 
 
 def node(solution: Solution, line: str) -> Record:
-    found = solution.at(line)
+    found = _at(solution, line)
     return node_record(found, _DECIMALS) | {"solved_again": found.solved_again}
 
 
@@ -39,13 +45,13 @@ def _chance_of(card: str, dealing: Node) -> float:
 
 def runouts(solution: Solution, line: str, after: str, cards: Sequence[str]) -> Record:
     """The decision that follows each of `cards`, or every card, and then the actions `after`."""
-    dealing = solution.at(line)
-    if node_kind(solution.tree, dealing.index) != "chance":
+    dealing = _at(solution, line)
+    if node_kind(dealing.position.tree, dealing.index) != "chance":
         raise InputError(f"line {line!r}: no card with more betting is due here; end it at a call")
     rows = {}
     for card in cards or dealing.cards:
-        first = solution.at(join(dealing.line, card))
-        there = solution.at(join(first.line, after))
+        first = _at(solution, join(dealing.line, card))
+        there = _at(solution, join(first.line, after))
         if there.player is None:
             raise InputError(f"after {after!r}: nobody acts there; name actions up to a decision")
         onward = there.probability / first.probability if first.probability else 0

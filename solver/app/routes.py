@@ -14,10 +14,12 @@ from starlette.routing import Route
 from solver.app import drafts, forms, origins, reports, scores, spot_files, web
 from solver.app.folder import SAVE_SUFFIX, Folder
 from solver.app.guard import MAX_REQUEST_BYTES
+from solver.app.hand_routes import Hands
 from solver.app.part import Part
-from solver.app.settings import Settings, read_options
+from solver.app.settings import Settings, read_options, read_seats
 from solver.app.solves import Solve, Solves
 from solver.app.studio import Studio
+from solver.app.table_routes import Tables
 from solver.app.web import Body, route
 from solver.errors import InputError, in_field
 from solver.files import reading_within
@@ -31,7 +33,7 @@ from solver.spot.locks import parse_locks
 from solver.spot.ready import CAVEAT, ready_spots
 from solver.view.description import describe_spot
 
-PARTS: list[type[Part]] = [Studio]
+PARTS: list[type[Part]] = [Tables, Hands, Studio]
 
 
 @cache
@@ -134,6 +136,7 @@ class Api:
             options=options,
             given_notes=[note[:2000] for note in body.get("notes", list, [])[:50]],
             origin=body.get("origin", dict, None),
+            seats=read_seats(body.get("seats", list, None)),
             limits=pick(Limits, options),
         )
         method = body.one_of("method", tuple(METHODS), EXACT.name)
@@ -164,6 +167,10 @@ class Api:
     async def go_on(self, request: Request, body: Body) -> Record:
         solve, options = self._solve(request), read_options(body.get("options", dict, None))
         await solve.call("go on", limits=pick(Limits, options))
+        return solve.record()
+
+    async def verify(self, request: Request, body: Body) -> Record:
+        await (solve := self._solve(request)).call("verify")
         return solve.record()
 
     async def save(self, request: Request, body: Body) -> Record:
@@ -238,9 +245,7 @@ class Api:
 
     async def draft(self, request: Request, body: Body) -> Record:
         name = request.path_params["id"]
-        if not (kept := await run_in_threadpool(self._folder.store.read, "draft", name)):
-            raise HTTPException(404, "that draft is not in this folder")
-        return {"id": name, "revision": kept["revision"], "form": kept["form"]}
+        return await run_in_threadpool(drafts.read_form, self._folder.store, name)
 
     async def keep_draft(self, request: Request, body: Body) -> Record:
         if not isinstance((form := body.get("form", dict)).get("spot"), dict):
@@ -271,6 +276,7 @@ def application(api: Api) -> Starlette:
         route("DELETE", "solves/{id}", api.close),
         route("POST", "solves/{id}/stop", api.stop),
         route("POST", "solves/{id}/run", api.go_on),
+        route("POST", "solves/{id}/verify", api.verify),
         route("POST", "solves/{id}/save", api.save),
         route("GET", "solves/{id}/street", api.street),
         route("GET", "solves/{id}/node", api.node),

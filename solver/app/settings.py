@@ -46,6 +46,21 @@ def read_options(given: object) -> dict[str, Any]:
     return options
 
 
+def read_seats(given: list[str] | None) -> list[str] | None:
+    if given is None:
+        return None
+    if len(names := [str(name).strip()[:12] for name in given]) != 2 or len({*names} - {""}) != 2:
+        raise InputError("seats: give the names of OOP and IP, as in ['BB', 'BTN']")
+    return names
+
+
+def _read_hand(given: Record | None) -> Record | None:
+    if given is None:
+        return None
+    steps = [[str(seat), str(action), str(line)] for seat, action, line in given["steps"]]
+    return {"table": str(given["table"]), "line": str(given["line"]), "steps": steps}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     name: str
@@ -56,6 +71,8 @@ class Settings:
     options: Record = field(default_factory=dict)
     given_notes: list[str] = field(default_factory=list)
     origin: Record | None = None  # the other tool's file that its tree follows
+    seats: list[str] | None = None  # OOP's and IP's, if its amounts are in big blinds
+    hand: Record | None = None  # the `table` that it was dealt at, and the `line` and `steps` there
     limits: Record = field(default_factory=dict)  # of its last run
     unfinished: bool = False  # whether it was saved during that run
 
@@ -81,6 +98,8 @@ class Settings:
                     options=read_options(kept["options"]),
                     given_notes=list(map(str, kept["given_notes"])),
                     origin=kept["origin"] and dict(kept["origin"]),
+                    seats=read_seats(kept.get("seats")),
+                    hand=_read_hand(kept.get("hand")),
                     limits=pick(Limits, read_options(kept["limits"])),
                     unfinished=bool(kept["unfinished"]),
                 )

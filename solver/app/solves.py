@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import itertools
-import json
-import os
 import secrets
-import subprocess
-import sys
 import time
-from collections.abc import AsyncIterator, Callable
-from dataclasses import asdict
+from collections.abc import AsyncIterator, Callable, Iterator
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
+from solver.app import processes
 from solver.app.folder import SAVE_SUFFIX, Folder, file_words, stamp_of
 from solver.app.settings import KEY_DIGITS, Settings, best_save
 from solver.app.status import FIRST_STATUS
@@ -30,31 +26,8 @@ from solver.storage.saves import read_header
 
 MOST_OPEN = 8
 
-_MAX_LINE_BYTES = 1 << 28
 _SECONDS_BETWEEN_EVENTS = 0.1
 _SECONDS_BETWEEN_LOOKS = 1  # at the files, of whose going nothing tells
-
-
-async def _spawn() -> asyncio.subprocess.Process:
-    """The process imports from where this one does, and the terminal's Ctrl-C passes it by."""
-    return await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "solver.app.holder"),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        limit=_MAX_LINE_BYTES,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
-
-
-def _cause(code: int) -> str:
-    if code == -9:  # SIGKILL, which is how the system takes memory back
-        return (
-            "The system ended this solve, most likely because memory ran out. "
-            "Use fewer sizes, or close other solves."
-        )
-    return f"The solve's process ended with code {code}. The app's terminal may say why."
 
 
 def _without_advice(error: HTTPException) -> str:
@@ -77,17 +50,15 @@ class Solve:
         self.request: object = None  # what it was started from
         self.used = time.monotonic()
         self.writing = asyncio.Lock()  # held during a save, which ending the process would spoil
-        self._process, self._changed = process, changed
-        self._numbers = itertools.count()
-        self._replies: dict[int, asyncio.Future[Record]] = {}
-        self._listening = asyncio.create_task(self._listen())
+        self._changed = changed
+        self._channel = processes.Channel(process, self._hear, self._ended)
 
     def _is_gone(self, role: str) -> bool:
         return role in self.stamps and stamp_of(self.stamps[role][0]) != self.stamps[role][1]
 
     def record(self) -> Record:
         notes = list(dict.fromkeys([*self.settings.given_notes, *self.status["notes"]]))
-        shown = ("key", "name", "made", "parent", "options", "given_notes")
+        shown = ("key", "name", "made", "parent", "options", "given_notes", "seats", "hand")
         record = {"id": self.id, "board": self.spot.board, "pot": self.spot.pot}
         record |= {name: getattr(self.settings, name) for name in shown} | self.status
         if self._is_gone("file"):
@@ -103,17 +74,10 @@ class Solve:
         return self.status["state"] in ("idle", "failed")
 
     async def call(self, name: str, /, **arguments: Any) -> Any:
-        if self._listening.done() or self.status["state"] == "failed":
+        if self._channel.over or self.status["state"] == "failed":
             raise HTTPException(409, self.status["error"])
-        number, self.used = next(self._numbers), time.monotonic()
-        waiting = self._replies[number] = asyncio.get_running_loop().create_future()
-        assert self._process.stdin is not None
-        call = {"id": number, "name": name, "arguments": arguments}
-        self._process.stdin.write(dumps(call).encode() + b"\n")
-        reply = await waiting
-        if "error" in reply:
-            raise HTTPException(reply["code"], reply["error"])
-        return reply["result"]
+        self.used = time.monotonic()
+        return await self._channel.call(name, arguments)
 
     async def write(self, name: str, /, **arguments: Any) -> Any:
         """A call that writes a file."""
@@ -131,29 +95,17 @@ class Solve:
     async def end(self, *, keep: bool) -> None:
         """With `keep`, the process first saves whatever is not saved."""
         async with self.writing:
-            assert self._process.stdin is not None
-            self._process.stdin.close()
-            if not keep:
-                with contextlib.suppress(ProcessLookupError):
-                    self._process.kill()
-            await self._listening
+            await self._channel.end(keep=keep)
 
-    async def _listen(self) -> None:
-        assert self._process.stdout is not None
-        while (line := await self._process.stdout.readline()).endswith(b"\n"):
-            message = json.loads(line)
-            if "status" in message:
-                self.status |= message["status"]
-                self.stamps = message["stamps"]
-                self._changed()
-            elif not (waiting := self._replies.pop(message["id"])).cancelled():
-                waiting.set_result(message)
-        code = await self._process.wait()
-        self.status |= {"state": "failed", "error": self.status["error"] or _cause(code)}
-        for waiting in self._replies.values():
-            if not waiting.cancelled():
-                waiting.set_result({"error": self.status["error"], "code": 409})
+    def _hear(self, message: Record) -> None:
+        self.status |= message["status"]
+        self.stamps = message["stamps"]
         self._changed()
+
+    def _ended(self, cause: str) -> str:
+        self.status |= {"state": "failed", "error": self.status["error"] or cause}
+        self._changed()
+        return self.status["error"]
 
 
 class Solves:
@@ -164,6 +116,7 @@ class Solves:
         self._ending: set[asyncio.Task[None]] = set()
         self._news = asyncio.Event()
         self._admitting = asyncio.Lock()  # so that two requests cannot both take the last place
+        self._awaited = 0
         self._closing = False
 
     def __getitem__(self, key: str) -> Solve:
@@ -175,7 +128,17 @@ class Solves:
         return [self._record(solve) for solve in reversed(self._open.values())]
 
     def any_running(self) -> bool:
-        return not all(solve.resting for solve in list(self._open.values()))  # from any thread
+        """Or whatever else the user is waiting for. It may be called from any thread."""
+        return self._awaited > 0 or not all(solve.resting for solve in list(self._open.values()))
+
+    @contextlib.contextmanager
+    def awaited(self) -> Iterator[None]:
+        """Around other work that the user is waiting for."""
+        self._awaited += 1
+        try:
+            yield
+        finally:
+            self._awaited -= 1
 
     def _with_key_of(self, earlier_id: str) -> Solve | None:
         same = (s for s in self._open.values() if s.settings.key == earlier_id[:KEY_DIGITS])
@@ -204,7 +167,7 @@ class Solves:
     def warm_up(self) -> None:
         """Have a process load the engine now, so that the next solve starts at once."""
         if self._spare is None and not self._closing:
-            self._spare = asyncio.create_task(_spawn())
+            self._spare = asyncio.create_task(processes.spawn("holder"))
 
     async def start(
         self, spot: Spot, method: str, settings: Settings, *, reuse: bool = False
@@ -213,6 +176,8 @@ class Solves:
         # The name of a locked solve counts those before it, and so differs the second time.
         source = settings.parent[:KEY_DIGITS] if settings.parent else settings.name
         request = spot, method, settings.options, source
+        if parent := self._with_key_of(settings.parent or ""):
+            settings = replace(settings, seats=parent.settings.seats, hand=parent.settings.hand)
         arguments = {"spot": spot.to_dict(), "method": method}
         return await self._add(spot, settings, request, reuse, "start", arguments)
 
@@ -259,9 +224,9 @@ class Solves:
                 return self._record(solve) | {"reused": True}
             put_away = await self._make_room()
             spare, self._spare = self._spare, None
-            process = await (spare or _spawn())
+            process = await (spare or processes.spawn("holder"))
             if process.returncode is not None:
-                process = await _spawn()
+                process = await processes.spawn("holder")
             solve = Solve(process, spot, settings, self._changed)
             self._open[solve.id], solve.request = solve, request
         try:

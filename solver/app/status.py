@@ -28,6 +28,7 @@ FIRST_STATUS: Record = {
     "curve": [],
     "notes": [],
     "compiling": False,
+    "verifying": None,
     "resumable": False,
     "saved": False,
     "file": None,

@@ -19,6 +19,7 @@ from solver.poker.cards import COMBOS, parse_board
 from solver.poker.evaluator import strengths
 
 if TYPE_CHECKING:
+    from solver.results.node import Node
     from solver.results.solution import Solution
 
 Floats = NDArray[np.float64]
@@ -36,14 +37,17 @@ class Ranges(NamedTuple):
 
 
 class Round:
-    """The nodes from `line` up to the next card or the end of the hand, parents first."""
+    """The nodes from `first`, or its line, up to the next card or the end of the hand.
 
-    def __init__(self, solution: Solution, line: str) -> None:
-        self._analysis, self.tree = solution.analysis, solution.tree
-        self.first = solution.at(line)
+    Parents come first. After an added size they are those of its own branch.
+    """
+
+    def __init__(self, solution: Solution, first: Node | str) -> None:
+        self.first = solution.at(first) if isinstance(first, str) else first
+        at = self.first.position
+        self._analysis, self.tree, self._whole = at.analysis, at.tree, at.game
+        self._dealt, self._board, self._suits = at.dealt, at.board, at.suits
         self.cards = parse_board("".join(self.first.board))
-        self._dealt = self.cards[len(solution.spot.cards) :]
-        self._board, self._suits = self._analysis.layout.boards.locate(self._dealt)
         self.lines = {self.first.index: self.first.line}  # by index in the tree
         self.indices = [self.first.index]
         for index in self.indices:
@@ -62,7 +66,8 @@ class Round:
         analysis, board, tree, game = self._analysis, self._board, self.tree, self._analysis.game
         start = (self.first.oop, self.first.ip)[player].weight
         order = np.argsort(strengths(self.cards, COMBOS[start.combos]), kind="stable")
-        stored = game.images(player, self._suits)[game.live(player, self._dealt)][order]
+        stored = self._whole.images(player, self._suits)[self._whole.live(player, self._dealt)]
+        stored = stored[order]
 
         weight = np.tile(start.array[order], (len(self.indices), 1))
         for place, index in enumerate(self.indices):

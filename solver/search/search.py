@@ -80,9 +80,10 @@ class Search(Loop[Solution]):
         solution = super().run(**options)
         if not self._verifying or solution.stopped == "interrupt":
             return solution
-        return self._verified(solution, options.get("events"))
+        return self.verified(solution, options.get("events"))
 
-    def _verified(self, solution: Solution, events: Callable[[Event], None] | None) -> Solution:
+    def verified(self, solution: Solution, events: Callable[[Event], None] | None) -> Solution:
+        """Its latest solution, with the exploitability. It is not part of the API."""
         analysis, gap = solution.analysis, solution.search_gap_pct
         assert isinstance(analysis, SearchAnalysis)
 

@@ -22,6 +22,7 @@ from solver.results.rounds import Ranges, Round
 from solver.view.document import pack
 
 if TYPE_CHECKING:
+    from solver.results.node import Node
     from solver.results.solution import Solution
     from solver.spot import Spot
 
@@ -113,6 +114,9 @@ def _side_records(side: Ranges, decimals: int, rows: _Rows) -> list[Record]:
 
 def _node_records(spot: Spot, betting: Round, decimals: int, rows: _Rows) -> list[Record]:
     tree, probabilities, records = betting.tree, betting.probabilities(), []
+    added = bool(betting.first.position.entry.line)
+    # After an added size the chances say nothing by themselves, as it is taken for granted.
+    least = LOW_REACH * (betting.first.probability if added else 1)
     sides = [_side_records(side, decimals, rows) for side in betting.sides]
     for index, *both in zip(betting.indices, *sides, strict=True):
         node = tree.nodes[index]
@@ -124,9 +128,11 @@ def _node_records(spot: Spot, betting: Round, decimals: int, rows: _Rows) -> lis
             "pot": tree.pot + sum(node.spent),
             "stacks": stacks_after(spot, node.spent),
             "probability": float(f"{probabilities[index]:.3g}"),
-            "lowReach": probabilities[index] < LOW_REACH,
+            "lowReach": probabilities[index] < least or (added and bool(betting.first.low_reach)),
             "sides": both,
         }
+        if added:
+            record["added"] = True
         if betting.first.unit != "chips":
             record["potWorth"] = [float(f"{worth:.7g}") for worth in betting.pot_worth(index)]
         if node.kind == FOLD:
@@ -154,7 +160,7 @@ def _first_choice(nodes: list[Record]) -> Record:
     return after if len(after["actions"]) > 1 else nodes[0]
 
 
-def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street:
+def pack_street(solution: Solution, line: Node | str, boards: dict[str, str]) -> Street:
     """The betting round that starts at `line`. Its board's block goes into `boards`, under the
     cards dealt since the root."""
     betting, rows = Round(solution, line), _Rows()
@@ -163,7 +169,7 @@ def pack_street(solution: Solution, line: str, boards: dict[str, str]) -> Street
         boards[dealt] = _board_block(betting)
     decimals = ev_decimals(solution.spot.pot_worth)
     nodes = _node_records(solution.spot, betting, decimals, rows)
-    locked = _locked_lines(solution.spot, betting.tree)
+    locked = _locked_lines(solution.spot, solution.tree)
     nodes = [node | {"locked": True} if node["line"] in locked else node for node in nodes]
     chances = [node["line"] for node in nodes if node["kind"] == "chance"]
     header = {"board": board, "unit": solution.unit, "decimals": decimals, "nodes": nodes}

@@ -8,7 +8,6 @@ import numpy as np
 
 from solver.errors import InputError, warnings_in
 from solver.files import StrPath, atomic_write, check_writable
-from solver.preflop.classes import CLASS_NAMES
 from solver.preflop.solution import RARE, TableNode
 from solver.report.table_plain import (
     ENDING_NAMES,
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from solver.preflop.solution import TableSolution
 
 _ASSETS = [ASSETS / name for name in ("preflop.html", "page.css", "phone.css", "preflop.css")]
-_ASSETS += [ASSETS / name for name in ("grid.js", "preflop.js")]
+_ASSETS += [ASSETS / name for name in ("model.js", "grid.js", "classes.js", "preflop.js")]
 _STEPS = 10_000  # of a probability
 _LEAST_PROBABILITY = 1e-8
 _ROOM_FOR_NOTE = 300
@@ -64,7 +63,6 @@ def write_table_page(
         "decimals": decimals,
         "steps": _STEPS,
         "rare": RARE,
-        "classes": CLASS_NAMES,
         "exact": solution.exact,
         "notes": [*estimates(solution), *(note for note in solution.notes if note not in warnings)],
         "warnings": warnings,

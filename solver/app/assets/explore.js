@@ -1,18 +1,30 @@
 // The explorer of `view`, fed by the server, and kept up with a solve that is still running.
 
 import { convergenceChart } from "../view/charts.js";
-import { DATA, byId, el, facts, show } from "../view/common.js";
-import { startExplorer } from "../view/explorer.js";
+import { DATA, actionName, byId, el, facts, show } from "../view/common.js";
+import { isShortcut, startExplorer } from "../view/explorer.js";
+import { stepBox } from "../view/line.js";
 import { findPath, isCard } from "../view/model.js";
-import { enqueue, followAddress, host, state, update } from "../view/state.js";
+import { enqueue, followAddress, host, play, state, update } from "../view/state.js";
 import { tabMemory } from "./api.js";
 import { compareTab } from "./compare.js";
 import { lockTab } from "./locks.js";
 import { dealTab } from "./report.js";
-import { app, currentSolve, lastLines, playableLines, solveById } from "./session.js";
+import { app, currentSolve, lastLines, openHand, playableLines, solveById } from "./session.js";
+import { focusSizeBox, sizeBox } from "./size_box.js";
 import { gapName, headline, isRunning } from "./status.js";
 import { revisionOf, sourceOf } from "./streets.js";
-import { banner, cardRow, complain, count, handsOff, pause, showIfChanged } from "./widgets.js";
+import { canVerify, verifyOffer } from "./verify.js";
+import {
+  banner,
+  cardRow,
+  complain,
+  count,
+  handsOff,
+  pause,
+  showIfChanged,
+  trying,
+} from "./widgets.js";
 import { sentence } from "./wording.js";
 
 const APP_TABS = {
@@ -59,16 +71,17 @@ function describeSolve(solve) {
   ]);
   const onSearch = solve.notes.filter((note) => estimated && /\b(search|adapt)\b/.test(note));
   const said = new Set([...onSearch, ...solve.warnings]);
-  const loud = dismissed.has(solve.id) ? [] : [...said];
-  const dismiss = () => dismissed.add(solve.id) && describeSolve(currentSolve());
+  const matter = solve.warnings.length ? solve.id : onSearch.join(); // as flop follows flop
+  const loud = dismissed.has(matter) ? [] : [...said];
+  const dismiss = () => dismissed.add(matter) && describeSolve(currentSolve());
   showIfChanged(
     byId("caveats"),
-    [solve.id, loud],
+    [solve.id, loud, canVerify(solve)],
     () =>
       loud.length > 0 &&
       banner(
         solve.warnings.length ? "warn" : "note",
-        loud.map((note) => el("p", {}, sentence(note))),
+        [loud.map((note) => el("p", {}, sentence(note))), verifyOffer(solve)],
         dismiss,
       ),
   );
@@ -77,8 +90,9 @@ function describeSolve(solve) {
 /** Whether a new look would cost a solve of a turn, or undo what the user is in the middle of. */
 function mustWait(solve) {
   const scrolled = byId("content").querySelector(".combos .scroll")?.scrollTop > 0;
-  const dear = solve.quality.estimated && state.steps.some(isCard);
-  return isRunning(solve) && (scrolled || dear || state.tab === "lock");
+  const dear = (solve.quality.estimated && state.steps.some(isCard)) || state.path.at(-1)?.added;
+  const typing = document.activeElement.closest(".any-size");
+  return isRunning(solve) && (scrolled || dear || typing || state.tab === "lock");
 }
 
 /** Gives the seconds that it cost the solve. */
@@ -86,13 +100,13 @@ async function lookAgain(solve) {
   const source = sourceOf(solve);
   const { streets } = source;
   source.quiet = isRunning(solve);
-  await findPath(streets, state.steps); // ahead of the queue, so that clicks do not wait for it
+  await findPath(streets, state.steps, true); // ahead of the queue, so that clicks do not wait for it
   source.quiet = false;
   await handsOff();
   await enqueue(async () => {
     if (shownId !== solve.id) return;
     [host.streets, shownRevision] = [streets, revisionOf(solve)];
-    await host.draw({ path: await findPath(streets, state.steps) });
+    await host.draw({ path: await findPath(streets, state.steps, true) });
   });
   return source.seconds;
 }
@@ -135,6 +149,42 @@ function keepScrolling(view) {
   }
 }
 
+/** The betting before a flop that was dealt at a table. Each step leads back there. */
+function preflopBox() {
+  const { hand } = app.details;
+  if (!hand) return null;
+  const back = (line) => trying(() => openHand({ table: hand.table, line }));
+  const step = ([seat, action, line]) =>
+    el(
+      "button",
+      { class: "option", "data-key": `preflop ${line}`, onclick: back(line) },
+      el("b", {}, seat),
+      actionName(action),
+    );
+  return stepBox({
+    title: "Preflop",
+    aside: el("span", { class: "link" }, "Another flop"),
+    onclick: back(hand.line),
+    key: "another flop",
+    content: el("div", { class: "options" }, hand.steps.map(step)),
+    kind: "before",
+  });
+}
+
+function otherSize(node, depth) {
+  const facing = node.actions.includes("call");
+  const onSize = trying((step) => play(depth, step));
+  const [verb, example] = facing ? ["raise", "3x or 60%"] : ["bet", "as in 60%"];
+  return node.stacks.every((stack) => stack > 0) && sizeBox(verb, example, onSize);
+}
+
+function otherTab(node, ranges) {
+  if (state.tab === "compare") return compareTab(node, ranges);
+  const added =
+    "A size that was added has no locks. To lock it, put it in the tree with Edit spot.";
+  return node.added ? el("p", { class: "message" }, added) : lockTab(node, ranges);
+}
+
 export function beginExploring() {
   startExplorer({
     tabs: APP_TABS,
@@ -142,12 +192,17 @@ export function beginExploring() {
     isActive: () => app.screen === "explore" && app.id === shownId,
     onError: (error) => (error.status === 404 || error.status === 409 ? null : complain(error)), // the screen says so
     deal: dealTab,
-    otherTab: (node, ranges) => (state.tab === "lock" ? lockTab : compareTab)(node, ranges),
+    otherTab,
+    addsSizes: true,
+    sizeBox: otherSize,
+    leadIn: preflopBox,
     onDraw(node) {
+      const solve = state.tab === "solve" && solveById(shownId);
+      byId("toolbar").append((solve && verifyOffer(solve, { explained: true })) || "");
       byId("toolbar").append(cardRow(node.board)); // a long line scrolls its start away
       lastLines.set(shownId, node.line);
       const playable = ["decision", "chance"].includes(node.kind) && node.probability > 0;
-      playableLines.set(shownId, playable ? node.line : "");
+      playableLines.set(shownId, playable && !node.added ? node.line : "");
       keepScrolling(`${shownId} ${node.line} ${state.tab}`);
       tabMemory.set("tab", [solveById(shownId)?.key, state.tab]);
       document.body.dataset.shown = shownRevision;
@@ -181,8 +236,12 @@ export const exploreScreen = {
     });
     followSolve().catch(host.onError);
   },
+  onKey(event) {
+    if (event.key === "s" && isShortcut(event)) focusSizeBox(byId("content"), event);
+  },
   onNews() {
     describeSolve(currentSolve());
+    if (state.tab === "solve" && !isRunning(currentSolve())) update({}); // it may be verified by now
     return followSolve().catch(host.onError);
   },
 };

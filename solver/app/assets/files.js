@@ -1,9 +1,9 @@
 // Opening files: from the folder, from the chooser, or dropped on the window.
 
-import { PLAYERS, byId, el, noteList } from "../view/common.js";
+import { SIDES, byId, el, noteList } from "../view/common.js";
 import { Refusal, get, request } from "./api.js";
 import { draft, editFile, resumeDraft, undoable } from "./draft.js";
-import { app, startSolve, visit } from "./session.js";
+import { app, openHand, startSolve, visit } from "./session.js";
 import { ask, primary, trying } from "./widgets.js";
 import { sentence } from "./wording.js";
 
@@ -26,7 +26,7 @@ function askWhoseRange({ name, range, notes }) {
     el("p", {}, `${name} holds a range. It goes into the spot that you are setting up.`),
     el("p", { class: "hint excerpt" }, range),
     notes.length > 0 && noteList(notes.map(sentence)),
-    el("div", { class: "buttons either" }, PLAYERS.map(option)),
+    el("div", { class: "buttons either" }, SIDES.map(option)),
   ]);
 }
 
@@ -34,6 +34,7 @@ const takeRead = (read) => (read.range === undefined ? editFile(read) : askWhose
 
 export async function openFile({ name, kind }) {
   if (kind === "save") await startSolve({ file: name }, `Opening ${name}…`);
+  else if (kind === "table") await openHand({ file: name, line: "" });
   else await takeRead(await get("read", { name, ranges: 1 }));
 }
 

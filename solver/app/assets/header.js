@@ -15,7 +15,7 @@ import {
   solveById,
   visit,
 } from "./session.js";
-import { headline, isRunning, savedText, solveLabel, stateBadge } from "./status.js";
+import { headline, isRunning, isVerifying, savedText, solveLabel, stateBadge } from "./status.js";
 import {
   ask,
   checkbox,
@@ -66,7 +66,7 @@ function controls(solve) {
     disabled: solve.resumable ? null : "",
   };
   return [
-    isRunning(solve)
+    isRunning(solve) || isVerifying(solve)
       ? button("Stop", send("stop"), { "data-key": "run" })
       : button("Go on", send("run"), { "data-key": "run", ...goOn }),
     button(solve.saved ? capital(savedText(solve)) : "Save", () => askToSave(currentSolve()), {
@@ -97,7 +97,7 @@ function screenLink([name, { title }], index) {
 }
 
 export function drawHeader() {
-  const { ownHeader } = app.screens[app.asked];
+  const { ownHeader } = app.screens[app.screen];
   const solve = ownHeader ? null : currentSolve();
   const options = ownHeader ? [] : app.solves.map((each) => [each.id, solveLabel(each)]);
   const switchTo = trying((id) => {
@@ -108,7 +108,7 @@ export function drawHeader() {
       related ? lastLines.get(app.id) : undefined,
     );
   });
-  showIfChanged(byId("screens"), [app.asked, app.id], () =>
+  showIfChanged(byId("screens"), [app.asked, app.screen, app.id], () =>
     Object.entries(app.screens).map(screenLink),
   );
   showIfChanged(
@@ -118,11 +118,19 @@ export function drawHeader() {
   );
   showIfChanged(
     byId("controls"),
-    [solve?.id, solve?.state, solve?.saved, solve?.saved_whole, solve?.resumable],
+    [
+      solve?.id,
+      solve?.state,
+      solve?.saved,
+      solve?.saved_whole,
+      solve?.resumable,
+      solve && isVerifying(solve),
+    ],
     () => solve && controls(solve),
   );
-  show(byId("status"), solve && [stateBadge(solve), facts(headline(solve).slice(2, 4))]);
-  byId("progress").style.width = solve && isRunning(solve) ? `${2 + 98 * solve.done}%` : 0;
+  show(byId("status"), solve && [stateBadge(solve), facts(headline(solve).slice(2, -1).slice(-2))]);
+  const done = solve && isRunning(solve) ? solve.done : (solve?.verifying ?? null);
+  byId("progress").style.width = done === null ? 0 : `${2 + 98 * done}%`;
   document.title =
     solve && app.screens[app.asked].needsSolve ? `${solveLabel(solve)} · metacfr` : "metacfr";
 }

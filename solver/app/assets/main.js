@@ -6,6 +6,7 @@ import { get } from "./api.js";
 import { editFile } from "./draft.js";
 import { beginExploring, exploreScreen } from "./explore.js";
 import { acceptFiles } from "./files.js";
+import { handsScreen } from "./hands.js";
 import { drawHeader, nothingScreen } from "./header.js";
 import { listen, waitOutside } from "./news.js";
 import { flush } from "./outbox.js";
@@ -15,12 +16,15 @@ import { reviewScreen } from "./review_screen.js";
 import { app, followRoute, reopenSolve, solveById, visit } from "./session.js";
 import { setupScreen } from "./setup.js";
 import { startScreen } from "./start.js";
+import { tableScreen } from "./table_screen.js";
 import { complain, trying } from "./widgets.js";
 
 const key = (name) => el("kbd", {}, name);
 const MORE_KEYS = [
   [[key("Alt"), " ", key("0"), " to ", key("6")], "The screens, from Table to Reports"],
-  [[key("Ctrl"), " ", key("Enter")], "In Set up, solve"],
+  [[key("s")], "Type another size"],
+  [[key("l"), ", ", key("r")], "At a table, lock the seat to act; deal a random flop"],
+  [[key("Ctrl"), " ", key("Enter")], "In Set up, or a table’s form, solve"],
   [[key("Ctrl"), " ", key("z")], "In Set up, undo a Clear or the like"],
   [[key("Space")], "In Set up, paint a cell; with Shift, the better hands too"],
   [
@@ -31,13 +35,14 @@ const MORE_KEYS = [
 ];
 
 app.screens = {
-  table: { enter: () => visit("start") },
+  table: tableScreen,
   start: startScreen,
   setup: setupScreen,
   explore: exploreScreen,
   practice: practiceScreen,
   review: reviewScreen,
   reports: reportsScreen,
+  hands: handsScreen,
   nothing: nothingScreen,
 };
 app.onChange = drawHeader;

@@ -5,7 +5,7 @@ import { byId, show } from "../view/common.js";
 import { hasNewerToken } from "./api.js";
 import { flush } from "./outbox.js";
 import { app, refresh } from "./session.js";
-import { isRunning } from "./status.js";
+import { isRunning, isVerifying } from "./status.js";
 import { complain, pause } from "./widgets.js";
 
 const [BUSY_MILLISECONDS, IDLE_MILLISECONDS] = [150, 1000];
@@ -24,7 +24,9 @@ export async function listen() {
   let [asked, unreachable] = [performance.now(), false];
   for (;;) {
     await pause(BUSY_MILLISECONDS);
-    const due = app.solves.some(isRunning) || performance.now() > asked + IDLE_MILLISECONDS;
+    const due =
+      app.solves.some((solve) => isRunning(solve) || isVerifying(solve)) ||
+      performance.now() > asked + IDLE_MILLISECONDS;
     if (document.hidden || !due) continue;
     try {
       await refresh();

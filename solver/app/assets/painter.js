@@ -48,7 +48,7 @@ export function brushControl() {
 }
 
 /** The cell and the better ones of its kind, as in TT+ or A9s+. */
-function andBetter(cell) {
+export function andBetter(cell) {
   const [row, column] = [Math.floor(cell / 13), cell % 13];
   const step = row === column ? 14 : row < column ? 1 : 13;
   const length = row === column ? row + 1 : Math.abs(row - column);

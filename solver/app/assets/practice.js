@@ -1,24 +1,22 @@
 // The practice screen: a table at which the user plays hands against the solution.
 
 import {
+  DATA,
   PLAYERS,
-  actionColours,
   actionName,
   button,
   byId,
-  cardFace,
   choice,
   chips,
   el,
   facts,
-  fixed,
   short,
   show,
-  splitCards,
 } from "../view/common.js";
 import { isShortcut } from "../view/explorer.js";
 import { Refusal, get, newId, post, request, tabMemory } from "./api.js";
-import { reviewCard, scoreSummary } from "./scores.js";
+import { handLog, holeCards, middle, modeChoice, moveButtons, reviewPanel } from "./felt.js";
+import { reviewCard, scoreSummary, studyInSolve } from "./scores.js";
 import { app, currentSolve, playableLines } from "./session.js";
 import { isRunning } from "./status.js";
 import {
@@ -102,14 +100,11 @@ function seatPlate(player, mine) {
   const cards = mine ? hand.hand : ending?.hands[player];
   const street = log.slice(log.findLastIndex((entry) => !entry.player) + 1);
   const last = street.findLast((entry) => seatIndex(entry.player) === player);
-  const faces = cards
-    ? splitCards(cards).map(cardFace)
-    : [0, 1].map(() => el("span", { class: "card back" }));
   const words = last ? actionName(last.step) : bets[player] > 0 && `Bet ${short(bets[player])}`;
   return el(
     "div",
     { class: `seat ${mine ? "mine" : "theirs"}` },
-    el("span", { class: "cards" }, faces),
+    holeCards(cards),
     el(
       "div",
       { class: "plate" },
@@ -162,20 +157,7 @@ function actionButtons() {
       winnings(hand),
       primary(["Next hand ", el("kbd", {}, "N")], nextHand, { "data-key": "move" }),
     ];
-  const colours = actionColours(hand.actions);
-  const toCall = Math.abs(hand.bets[0] - hand.bets[1]);
-  return hand.actions.map((action, i) => {
-    const share = hand.pot_shares[i];
-    const aside = action === "call" ? short(toCall) : share > 0 && `${fixed(100 * share, 0)}% pot`;
-    const onclick = () => act(action);
-    return el(
-      "button",
-      { class: "move", style: { borderColor: colours[i] }, "data-key": `move ${action}`, onclick },
-      el("kbd", {}, i + 1),
-      el("b", {}, actionName(action)),
-      el("small", {}, aside),
-    );
-  });
+  return moveButtons(hand, Math.abs(hand.bets[0] - hand.bets[1]), act);
 }
 
 function practiceTools() {
@@ -187,8 +169,9 @@ function practiceTools() {
   return el(
     "div",
     { class: "tools" },
+    modeChoice("solve"),
     el("span", { class: "heading" }, "Play as"),
-    choice("Seat", { "": "Either", oop: "OOP", ip: "IP" }, practice.seat, (seat) =>
+    choice("Seat", { "": "Either", oop: PLAYERS[0], ip: PLAYERS[1] }, practice.seat, (seat) =>
       inTurn(() => dealHand({ seat })),
     ),
     dropdown("Start", starts, practice.line, (line) => inTurn(() => dealHand({ line }))),
@@ -199,68 +182,32 @@ function practiceTools() {
 
 function drawPractice() {
   const user = seatIndex(hand.seat);
-  const blanks = Array.from({ length: 5 - hand.board.length }, () =>
-    el("span", { class: "card blank" }),
-  );
-  const entry = ({ player, step }) =>
-    el(
-      "li",
-      { class: player === hand.seat ? "mine" : null },
-      player
-        ? [
-            el("small", {}, `${player === hand.seat ? "You" : player.toUpperCase()} `),
-            actionName(step),
-          ]
-        : cardFace(step),
-    );
   const felt = el(
     "div",
     { class: "felt" },
     seatPlate(1 - user, false),
-    el(
-      "div",
-      { class: "centre" },
-      el("span", { class: "pot" }, `Pot ${short(hand.pot)}`),
-      el("span", { class: "cards" }, hand.board.map(cardFace), blanks),
-    ),
+    middle(hand.board, short(hand.pot)),
     seatPlate(user, true),
   );
-  const reviews = hand.reviews.map((review, i) => reviewCard(review, hand.hand, i)).reverse();
+  const study = ({ line }) => studyInSolve(line, hand.hand);
+  const context = { figure: chips, potName: DATA.potName, study };
+  const reviews = hand.reviews.map((review, i) => reviewCard(review, i, context)).reverse();
+  const nameOf = (player) => (player === hand.seat ? "You" : PLAYERS[seatIndex(player)]);
   const hadFocus = byId("practice").querySelector(".moves")?.contains(document.activeElement);
   show(
     byId("practice"),
+    practiceTools(),
     el(
       "section",
       { class: "panel room" },
-      practiceTools(),
       app.details.tournament.length > 0 && facts(app.details.tournament, "facts tournament-facts"),
       felt,
-      el(
-        "ol",
-        { class: "log", "aria-label": "The hand so far" },
-        practice.line && el("li", {}, lineText(practice.line)),
-        hand.log.map(entry),
-      ),
+      handLog(hand.log, nameOf, practice.line && lineText(practice.line)),
       el("div", { class: "moves" }, actionButtons()),
       currentSolve().quality.estimated &&
         el("small", {}, "This is a fast search, so EVs and scores on the flop are estimates."),
     ),
-    el(
-      "aside",
-      {},
-      el(
-        "section",
-        { class: "panel reviews", "aria-live": "polite" },
-        reviews.length
-          ? reviews
-          : el(
-              "p",
-              { class: "message" },
-              "Choose an action. It is scored by the EV that it loses against the best one, whoever wins the hand.",
-            ),
-      ),
-      scoreSummary(scores, trying(askToStartOver)),
-    ),
+    el("aside", {}, reviewPanel(reviews), scoreSummary(scores, trying(askToStartOver))),
   );
   if (hadFocus) byId("practice").querySelector(".moves button").focus();
   byId("practice").dataset.line = hand.line;
@@ -276,6 +223,7 @@ async function resumePractice() {
       "A hand is played against one fixed strategy, so practice begins when the solve stops.";
     return show(
       byId("practice"),
+      el("div", { class: "tools" }, modeChoice("solve")),
       el("section", { class: "panel empty-note" }, heading("Still solving"), el("p", {}, words)),
     );
   }

@@ -4,6 +4,7 @@ import {
   DATA,
   PLAYERS,
   RANKS,
+  SIDES,
   SUITS,
   SUIT_SYMBOLS,
   actionColours,
@@ -163,8 +164,8 @@ function reportTables(node, depth, report, rows) {
       ? [numberColumn("All bets", (row) => allBets(report.actions, row), percent)]
       : [];
   const values = [
-    numberColumn("OOP equity", (row) => row.equity.oop, percent),
-    numberColumn("OOP EV", (row) => row.ev.oop, rangeChips),
+    numberColumn(`${PLAYERS[0]} equity`, (row) => row.equity.oop, percent),
+    numberColumn(`${PLAYERS[0]} EV`, (row) => row.ev.oop, rangeChips),
   ];
   const columns = [
     {
@@ -236,7 +237,7 @@ function downloadCsv(node, report, rows) {
     ip_ev: (row) => figure(row.ev.ip),
     ...(DATA.unit === "chips" ? {} : { unit: () => DATA.unit }),
     all_bets: (row) => figure(allBets(report.actions, row)),
-    player: () => PLAYERS[report.player].toLowerCase(),
+    player: () => SIDES[report.player].toLowerCase(),
     board: () => node.board.join(""),
     line: (row) => [node.line, row.card, report.after].filter(Boolean).join("/"),
     low_reach: (row) => row.low_reach,
@@ -244,7 +245,7 @@ function downloadCsv(node, report, rows) {
   const cells = (row) => Object.values(columns).map((cell) => cell(row));
   const text = [Object.keys(columns), ...rows.map(cells)].map((row) => `${row.join()}\n`).join("");
   const name = [node.board.join(""), node.line, `${nextStreet(node)}s`, report.after];
-  download(`${name.filter(Boolean).map(fileName).join("-")}-${PLAYERS[report.player]}.csv`, text);
+  download(`${name.filter(Boolean).map(fileName).join("-")}-${SIDES[report.player]}.csv`, text);
 }
 
 export async function dealTab(node, depth, taken) {
@@ -272,9 +273,9 @@ export async function dealTab(node, depth, taken) {
     update({});
   };
   const decisions = {
-    "": "OOP first",
+    "": `${PLAYERS[0]} first`,
     ...Object.fromEntries(
-      openings.map((action) => [action, `IP after ${actionName(action).toLowerCase()}`]),
+      openings.map((action) => [action, `${PLAYERS[1]} after ${actionName(action).toLowerCase()}`]),
     ),
   };
   const sofar = `${rows.length} of ${cards.length}`;

@@ -2,8 +2,6 @@
 
 import {
   DATA,
-  RANKS,
-  SUITS,
   actionColours,
   actionName,
   button,
@@ -15,26 +13,22 @@ import {
   stackedBar,
 } from "../view/common.js";
 import { STREETS } from "../view/line.js";
-import { gridCell } from "../view/model.js";
-import { update } from "../view/state.js";
-import { app, visit } from "./session.js";
+import { app, pickCards, visit } from "./session.js";
 import { cardRow, heading, lineText, trying } from "./widgets.js";
 import { capital } from "./wording.js";
 
-const lostShare = ({ loss, pot_worth: worth }) => (worth > 0 ? loss / worth : 0);
+const lostShare = ({ loss, pot, pot_worth: worth = pot }) => (worth > 0 ? loss / worth : 0);
 const gradeBadge = ({ grade }) => el("span", { class: `grade ${grade}` }, capital(grade));
 const bestAction = ({ actions, action_ev: values }) => actions[values.indexOf(Math.max(...values))];
 
 /** Open the decision in the explorer, with the hand picked in the grid. */
-async function study(line, hand) {
+export async function studyInSolve(line, hand) {
   await visit("explore", app.id, line);
-  const [high, low] = splitCards(hand).map(
-    (card) => 4 * RANKS.indexOf(card[0]) + SUITS.indexOf(card[1]),
-  );
-  update({ tab: "strategy", filter: { cell: gridCell(high, low) } });
+  pickCards(hand);
 }
 
-export function reviewCard(review, hand, index) {
+/** `figure` writes an EV, `unit` follows a loss, and `study(review)` opens the decision. */
+export function reviewCard(review, index, { figure, unit = "", potName, study }) {
   const colours = actionColours(review.actions);
   const row = (action, i) =>
     el(
@@ -55,22 +49,22 @@ export function reviewCard(review, hand, index) {
         ]),
       ),
       el("td", {}, percent(review.strategy[i])),
-      el("td", {}, el("small", {}, "EV "), chips(review.action_ev[i])),
+      el("td", {}, el("small", {}, "EV "), figure(review.action_ev[i])),
     );
   return el(
     "article",
     { class: "review" },
     heading(
-      STREETS[review.board.length],
+      review.street ? capital(review.street) : STREETS[review.board.length],
       gradeBadge(review),
       el(
         "small",
         { class: "loss" },
-        `loses ${chips(review.loss)}, or ${percent(lostShare(review))} of ${DATA.potName}`,
+        `loses ${figure(review.loss)}${unit}, or ${percent(lostShare(review))} of ${potName}`,
       ),
       button(
         "Study",
-        trying(() => study(review.line, hand)),
+        trying(() => study(review)),
         { class: "link", "data-key": `study ${index}` },
       ),
     ),
@@ -96,7 +90,7 @@ export function scoreSummary(scores, onReset) {
         {
           class: "entry",
           "data-key": `mistake ${i}`,
-          onclick: trying(() => study(review.line, review.hand)),
+          onclick: trying(() => studyInSolve(review.line, review.hand)),
         },
         el(
           "span",

@@ -1,11 +1,13 @@
 // Which screen and which solve are shown. Both are in the address, so a reload or a new tab keeps them.
 
-import { DATA, byId, show } from "../view/common.js";
-import { get, post } from "./api.js";
-import { complain, handsOff, offer, working } from "./widgets.js";
+import { DATA, PLAYERS, SIDES, byId, show } from "../view/common.js";
+import { update } from "../view/state.js";
+import { get, post, tabMemory } from "./api.js";
+import { cellOf, complain, handsOff, offer, working } from "./widgets.js";
 
 export const app = {
-  screen: "start",
+  screen: "table",
+  mode: null, // of whole hands of practice
   id: null, // of the chosen solve
   details: null, // its spot and locks
   solves: [], // every open solve, newest first, as the server last told of them
@@ -21,7 +23,13 @@ export const currentSolve = () => solveById(app.id);
 export const lastLines = new Map(); // where each solve was left
 export const playableLines = new Map(); // that line, if a hand can be dealt there
 
+const HAND_MODES = ["seat", "agent", "drill", "progress"];
+const lastMode = () => tabMemory.get("mode") ?? HAND_MODES[0];
+
+/** Practise means whole hands, except from a screen that shows a solve. */
 export function addressOf(screen, id = app.id, line = lastLines.get(id) ?? "") {
+  if (screen === "practice" && app.screens[app.screen]?.ownHeader)
+    return `/?screen=practice&mode=${lastMode()}`;
   const query = new URLSearchParams(id ? { screen, solve: id } : { screen });
   return `/?${query}${screen === "explore" && line ? `#${encodeURI(line)}` : ""}`;
 }
@@ -31,9 +39,10 @@ export function visit(screen, id, line) {
   return followRoute();
 }
 
-/** Shows the end of a line of any sizes, at a table that is given by its keys or its ready name. */
-export async function openHand({ table, line, name, cards }) {
-  const { id } = await post("tables", typeof table === "string" ? { ready: table } : { table, name });
+/** Shows the end of a line of any sizes. The `table` is its keys, its id or a ready name. */
+export async function openHand({ table, file, line, name, cards }) {
+  const asked = typeof table === "string" ? { ready: table } : { table, name, file };
+  const { id } = await post("tables", asked);
   const query = new URLSearchParams({ screen: "table", table: id, ...(cards && { cards }) });
   history.pushState(null, "", `/?${query}#${encodeURI(line)}`);
   return followRoute();
@@ -41,15 +50,23 @@ export async function openHand({ table, line, name, cards }) {
 
 let starts = 0; // news that was asked for before a solve started knows nothing of it
 
-/** Starts or opens a solve. The same request twice, from any tab, gives the same solve. */
-export async function openSolve(asked, words) {
-  const solve = await working(words, post("solves", { ...asked, reuse: true }));
+/** Picks a hand in the explorer's grid. */
+export const pickCards = (cards) => update({ tab: "strategy", filter: { cell: cellOf(cards) } });
+
+/** Of a solve that the server has just started or opened. */
+export function takeSolve(solve) {
   starts++;
   if (!solveById(solve.id)) app.solves.unshift(solve);
   const moved = ({ name, file }) =>
     `To make room, ${name} was closed${file ? `. It is in the folder as ${file}` : ""}.`;
   if (solve.put_away?.length) offer(solve.put_away.map(moved).join(" "));
-  else if (solve.reused && asked.spot) offer("This very solve was open already.");
+  return solve;
+}
+
+/** Starts or opens a solve. The same request twice, from any tab, gives the same solve. */
+export async function openSolve(asked, words) {
+  const solve = takeSolve(await working(words, post("solves", { ...asked, reuse: true })));
+  if (solve.reused && asked.spot) offer("This very solve was open already.");
   return solve;
 }
 
@@ -71,7 +88,7 @@ let visits = 0;
 
 export async function followRoute() {
   const [query, thisVisit] = [new URLSearchParams(location.search), ++visits];
-  const name = Object.hasOwn(app.screens, query.get("screen")) ? query.get("screen") : "start";
+  const name = app.screens[query.get("screen")]?.title ? query.get("screen") : "table";
   const solve = solveById(query.get("solve")) ?? (query.has("solve") ? null : app.solves[0]);
   if (solve && solve.id !== app.details?.id) {
     const details = await get(`solves/${solve.id}`);
@@ -79,8 +96,14 @@ export async function followRoute() {
     app.details = details;
     Object.assign(DATA, details.view);
   }
+  const mode = query.get("mode") ?? (solve || query.has("solve") ? null : lastMode());
+  const whole = name === "practice" && HAND_MODES.includes(mode);
   const lost = app.screens[name].needsSolve && (!solve || solve.state === "failed");
-  Object.assign(app, { screen: lost ? "nothing" : name, asked: name, id: solve?.id ?? null });
+  const screen = whole ? "hands" : lost ? "nothing" : name;
+  Object.assign(app, { screen, mode, asked: name, id: solve?.id ?? null });
+  const seats = app.screens[screen].needsSolve && app.details.seats;
+  PLAYERS.splice(0, 2, ...(seats || SIDES));
+  DATA.inBlinds = Boolean(seats);
   if (app.screen !== document.body.dataset.screen && app.screen !== "explore") show(byId("offer"));
   for (const main of document.querySelectorAll(".screen")) main.hidden = main.id !== app.screen;
   app.onChange();

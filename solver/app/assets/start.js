@@ -1,4 +1,4 @@
-// The first screen: ready spots, the solves that are open, and the files of the app's folder.
+// The Spots screen: ready spots, the solves that are open, and the files of the app's folder.
 
 import { button, byId, el, show, splitCards, sum, svg } from "../view/common.js";
 import { RANGE_COLOURS } from "../view/grid.js";
@@ -115,7 +115,8 @@ function fileRow({ name, kind, bytes, time }) {
       el(
         "small",
         {},
-        kind === "save" ? "Solve" : /\.ya?ml$/i.test(name) ? "Spot" : "Spot or range",
+        { save: "Solve", table: "Table" }[kind] ??
+          (/\.ya?ml$/i.test(name) ? "Spot" : "Spot or range"),
       ),
       el("small", {}, whenText(time)),
       el("small", {}, bytesText(bytes)),

@@ -14,6 +14,7 @@ const BUSY = { starting: "Starting", running: "Solving", stopping: "Stopping" };
 const SMALL_SEARCH_GAP = 1; // percent of the pot
 
 export const isRunning = (solve) => solve.state in BUSY;
+export const isVerifying = (solve) => solve.verifying !== null;
 export const gapName = ({ quality }) => capital(quality.measure);
 export const gapText = ({ quality }) =>
   quality.gap_pct === null ? "–" : `${short(quality.gap_pct, 3)}%`;
@@ -29,12 +30,14 @@ const searched = ({ state, stopped, quality }) =>
 
 function stateText(solve) {
   if (solve.compiling) return "Compiling";
+  if (isVerifying(solve)) return `Verifying, ${fixed(100 * solve.verifying, 0)}%`;
+  if (solve.quality.estimated && solve.exploitability_pct !== null) return "Verified";
   if (searched(solve)) return "Searched";
   return solve.state === "idle" ? WHY_STOPPED[solve.stopped] : (BUSY[solve.state] ?? "Failed");
 }
 
 function stateKind(solve) {
-  if (isRunning(solve)) return "busy";
+  if (isRunning(solve) || isVerifying(solve)) return "busy";
   if (searched(solve)) return "searched";
   return solve.stopped === "target" && !solve.error ? "done" : solve.state;
 }

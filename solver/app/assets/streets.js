@@ -21,6 +21,8 @@ export function sourceOf(solve) {
       });
       const solving = solve.quality.estimated && line.split("/").filter(isCard).length === 1;
       if (source.quiet) return asked;
+      const last = line.split("/").at(-1);
+      if (last && !isCard(last)) return working(`Solving the answer to ${last}…`, asked);
       return working(
         solving ? `Solving the turn ${line.slice(-2)}…` : "Working out this street…",
         asked,

@@ -1,7 +1,19 @@
 // Small pieces that several screens use.
 
-import { actionName, button, byId, cardFace, cardText, el, short, show } from "../view/common.js";
-import { isCard } from "../view/model.js";
+import {
+  RANKS,
+  SUITS,
+  actionName,
+  button,
+  byId,
+  cardFace,
+  cardText,
+  el,
+  short,
+  show,
+  splitCards,
+} from "../view/common.js";
+import { gridCell, isCard } from "../view/model.js";
 import { Refusal } from "./api.js";
 import { sentence } from "./wording.js";
 
@@ -17,6 +29,16 @@ export const cardRow = (cards) => el("span", { class: "cards" }, cards.map(cardF
 export const primary = (label, onclick, more) =>
   button(label, onclick, { class: "button primary", ...more });
 export const heading = (title, ...more) => el("h2", {}, title, more);
+
+/** The place of two cards in the grid. */
+export function cellOf(cards) {
+  const number = (card) => 4 * RANKS.indexOf(card[0]) + SUITS.indexOf(card[1]);
+  return gridCell(
+    ...splitCards(cards)
+      .map(number)
+      .sort((one, other) => other - one),
+  );
+}
 
 export const whenText = (seconds) =>
   new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -3,7 +3,8 @@
 export const RANKS = "23456789TJQKA";
 export const SUITS = "cdhs";
 export const SUIT_SYMBOLS = { c: "♣", d: "♦", h: "♥", s: "♠" };
-export const PLAYERS = ["OOP", "IP"];
+export const SIDES = ["OOP", "IP"];
+export const PLAYERS = [...SIDES]; // the app puts in the seats' own names, where a solve has them
 
 export const byId = (id) => document.getElementById(id);
 export const sum = (values) => values.reduce((total, value) => total + value, 0);

@@ -1,6 +1,7 @@
 // The explorer: its toolbar, the view of the current node, and the keyboard.
 
 import {
+  DATA,
   PLAYERS,
   RANKS,
   button,
@@ -48,8 +49,8 @@ function toolbar(node, ranges) {
 function figures(node) {
   return facts([
     ...node.sides.map((side, i) => [`${PLAYERS[i]} EV`, rangeChips(side.meanEv)]),
-    ["Pot", short(node.pot)],
-    ["Reach", chanceText(node.probability)],
+    ["Pot", short(node.pot) + (DATA.inBlinds ? " bb" : "")],
+    ["Reach", node.added ? "added size" : chanceText(node.probability)],
   ]);
 }
 
@@ -68,7 +69,7 @@ async function draw(changes) {
   if (!node) return;
   const ranges = rangesAt(path.slice(0, depth + 1));
   const drawn = await content(node, ranges);
-  show(byId("line"), lineStrip(path, steps, depth));
+  show(byId("line"), host.leadIn?.(), lineStrip(path, steps, depth));
   show(byId("toolbar"), toolbar(node, ranges));
   show(byId("figures"), figures(node));
   show(byId("content"), drawn);
@@ -120,7 +121,8 @@ export function isShortcut(event) {
 /**
  * `streets` comes from `streetsFrom`, and `deal(node, depth, taken)` draws the choice of a card.
  * A host that adds to `tabs` draws those with `otherTab(node, ranges)`, and lists in `unfiltered`
- * the tabs to which the filter does not apply.
+ * the tabs to which the filter does not apply. One that `addsSizes` answers any size in `streets`,
+ * and draws `sizeBox(node, depth)`. `leadIn()` draws what came before the first street.
  */
 export function startExplorer(options) {
   const tabs = { strategy: "Strategy", ranges: "Ranges", solve: "Solve" };

@@ -26,7 +26,7 @@ export const STREETS = { 3: "Flop", 4: "Turn", 5: "River" };
 export const DECK = [..."shdc"].flatMap((suit) => [...RANKS].reverse().map((rank) => rank + suit));
 export const nextStreet = (node) => STREETS[node.board.length + 1].toLowerCase();
 
-function stepBox({ title, aside, current, onclick, key, content, kind = "" }) {
+export function stepBox({ title, aside, current, onclick, key, content, kind = "" }) {
   const head = el("button", { class: "head", "data-key": key, onclick }, el("b", {}, title), aside);
   return el(
     "li",
@@ -62,17 +62,22 @@ function decisionBox(node, depth, taken, current, { goTo, play }) {
         "aria-pressed": action === taken,
         onclick: () => play(depth, action),
       },
-      swatch(colours[i]),
+      swatch(colours[i] ?? "var(--muted)"),
       actionName(action),
-      el("small", {}, node.remarks?.[i] ?? percent(node.frequencies[i])),
+      el(
+        "small",
+        {},
+        i < colours.length ? (node.remarks?.[i] ?? percent(node.frequencies[i])) : "added",
+      ),
     );
+  const actions = [...new Set([...node.actions, taken].filter(Boolean))];
   return stepBox({
     title: [PLAYERS[node.player], node.locked && el("span", { class: "tag" }, "Locked")],
     aside: `Stack ${short(node.stacks[node.player])}`,
     current,
     onclick: () => goTo(depth),
     key: `node ${depth}`,
-    content: el("div", { class: "options" }, node.actions.map(option)),
+    content: el("div", { class: "options" }, actions.map(option)),
   });
 }
 
@@ -138,7 +143,7 @@ export function cardPicker(node, depth, taken, runouts, tools) {
       ],
     );
   };
-  const shown = `${PLAYERS[runouts.player ?? 0]}’s play, and OOP’s equity and EV`;
+  const shown = `${PLAYERS[runouts.player ?? 0]}’s play, and ${PLAYERS[0]}’s equity and EV`;
   const scope = filterText(node) && ", with whole ranges";
   return el(
     "section",
@@ -150,7 +155,7 @@ export function cardPicker(node, depth, taken, runouts, tools) {
       el(
         "small",
         {},
-        `Click a card or type it. Each shows ${shown}${scope}; blue favours OOP and orange IP.`,
+        `Click a card or type it. Each shows ${shown}${scope}; blue favours ${PLAYERS[0]} and orange ${PLAYERS[1]}.`,
       ),
       actionLegend(runouts.actions),
     ),

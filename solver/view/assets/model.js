@@ -31,17 +31,31 @@ export function streetsFrom(read) {
   };
 }
 
-/** The nodes from the root along `steps`, as far as they exist. */
-export async function findPath(streets, steps) {
+/**
+ * The nodes from the root along `steps`, as far as they exist. With `adding`, a size that the tree
+ * lacks is asked of `streets` too, and if that is refused the path has the cause as `refusal`.
+ */
+export async function findPath(streets, steps, adding = false) {
   const path = [];
-  let street = await streets("");
-  for (let length = 0; length <= steps.length; length++) {
-    const [line, last, before] = [steps.slice(0, length).join("/"), steps[length - 1], path.at(-1)];
-    if (before?.kind === "chance" && isCard(last) && !before.board.includes(last))
-      street = await streets(line);
-    const node = street?.nodes.find((candidate) => candidate.line === line);
-    if (!node) break;
-    path.push({ ...node, street, board: splitCards(street.board) });
+  const enter = (street, node) =>
+    node && path.push({ ...node, street, board: splitCards(street.board) });
+  const root = await streets("");
+  enter(root, root.nodes[0]);
+  for (const step of steps) {
+    const before = path.at(-1);
+    const line = before.line ? `${before.line}/${step}` : step;
+    const dealt = before.kind === "chance" && isCard(step) && !before.board.includes(step);
+    const street = dealt ? await streets(line) : before.street;
+    if (
+      enter(
+        street,
+        street?.nodes.find((node) => node.line === line),
+      )
+    )
+      continue;
+    if (!(adding && before.kind === "decision" && /^(bet|raise|allin)/.test(step))) break;
+    const branch = await streets(line).catch((error) => void (path.refusal = error));
+    if (!enter(branch, branch?.nodes[0])) break; // whose line has the size in chips
   }
   return path;
 }

@@ -114,7 +114,7 @@ function comparison(title, key, names, ranges) {
     return el("span", { class: "meter" }, el("i", { style }), percent(shares[player][i]));
   };
   const isHeld = (i) => shares[0][i] + shares[1][i] > 0;
-  return versusRows(["OOP", title, "IP"], key, names, isHeld, half);
+  return versusRows([PLAYERS[0], title, PLAYERS[1]], key, names, isHeld, half);
 }
 
 export function rangesTab(node, ranges) {

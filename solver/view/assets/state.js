@@ -40,9 +40,11 @@ export function take(depth, step) {
 }
 
 export async function moveTo(wanted, wantedDepth, remember = true) {
-  const path = await findPath(host.streets, wanted);
+  const path = await findPath(host.streets, wanted, host.addsSizes);
   if (!host.isActive()) return; // the app has moved on meanwhile
-  const steps = wanted.slice(0, path.length - 1);
+  if (path.refusal) host.onError(path.refusal);
+  if (path.refusal && remember) return;
+  const steps = path.at(-1).line.split("/").filter(Boolean);
   const depth = Math.min(Math.max(wantedDepth, 0), steps.length);
   const address = `#${encodeURI(path[depth].line)}`;
   if (remember && address !== (location.hash || "#")) history.pushState(null, "", address);

@@ -22,7 +22,7 @@ import { filterText, filtered, isPicked, toggleCell } from "./filter.js";
 import { classHelp, classMeaning } from "./glossary.js";
 import { handGrid } from "./grid.js";
 import { average, cellName, groupBy, inClasses, wholeRange } from "./model.js";
-import { play, state, toggleClass } from "./state.js";
+import { host, play, state, toggleClass } from "./state.js";
 import { numberColumn, sortableTable } from "./table.js";
 
 const comboOrder = { name: "Hand", sign: -1 };
@@ -32,30 +32,37 @@ function weightText(weight) {
   return weight && weight < 1e-4 ? weight.toExponential(0) : short(weight, 3);
 }
 
+export function actionTile(action, place, colour, { share, combos, size = "", onclick }) {
+  return el(
+    "button",
+    {
+      class: "tile",
+      style: { borderColor: colour },
+      title: `Key ${place + 1}`,
+      "data-key": `tile ${action}`,
+      onclick,
+    },
+    el("b", {}, actionName(action)),
+    el("small", {}, size),
+    el("strong", {}, percent(share)),
+    el("small", {}, `${fixed(combos, 1)} combos`),
+  );
+}
+
 /** How the player to act plays the hands that pass the filter. */
 function actionTiles(node, depth, range) {
   const [hands, only] = [filtered(range), filterText(node)];
   const mean = hands.length < range.length ? average(hands) : wholeRange(node, node.player, range);
   const colours = actionColours(node.actions);
-  const tile = (action, i) => {
-    const combos = sum(hands.map((hand) => hand.weight * hand.strategy[i]));
-    const size = node.potShares[i] ? `${fixed(100 * node.potShares[i], 0)}% pot` : "";
-    return el(
-      "button",
-      {
-        class: "tile",
-        style: { borderColor: colours[i] },
-        title: `Key ${i + 1}`,
-        "data-key": `tile ${action}`,
-        onclick: () => play(depth, action),
-      },
-      el("b", {}, actionName(action)),
-      el("small", {}, size),
-      el("strong", {}, percent(mean.strategy[i])),
-      el("small", {}, `${fixed(combos, 1)} combos`),
-    );
-  };
-  const tiles = el("div", { class: "tiles" }, node.actions.map(tile).reverse());
+  const tile = (action, i) =>
+    actionTile(action, i, colours[i], {
+      share: mean.strategy[i],
+      combos: sum(hands.map((hand) => hand.weight * hand.strategy[i])),
+      size: node.potShares[i] ? `${fixed(100 * node.potShares[i], 0)}% pot` : "",
+      onclick: () => play(depth, action),
+    });
+  const other = host.sizeBox?.(node, depth);
+  const tiles = el("div", { class: "tiles" }, node.actions.map(tile).reverse(), other);
   const part = hands.length ? `${percent(mean.share)} of the range` : "not in the range here";
   const scope =
     only && el("p", { class: "scope" }, el("b", {}, `${PLAYERS[node.player]} with ${only}`), part);

@@ -17,7 +17,7 @@ FLOP = TURN | {"board": "Ks8d5d", "sizes": {"bet": "50%"}}
 
 
 @contextlib.contextmanager
-def opened(browser, app, query="", refusals=0):
+def opened(browser, app, query="&screen=start", refusals=0):
     """On leaving, check that the page logged nothing but the expected refusals, and stayed home.
 
     With `refusals` of None, any request may fail.

@@ -300,7 +300,7 @@ def test_another_port_is_sent_nothing_that_lets_it_in(browser, quick):
         threading.Thread(target=neighbour.serve_forever, args=[0.01], daemon=True).start()
         with browser.new_context() as context:
             page = context.new_page()
-            page.goto(quick.address)
+            page.goto(f"{quick.address}&screen=start")
             page.wait_for_selector(".ready")
             page.goto(f"http://127.0.0.1:{neighbour.server_port}/")
             assert page.evaluate("localStorage.length + sessionStorage.length") == 0

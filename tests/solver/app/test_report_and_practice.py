@@ -76,7 +76,7 @@ def test_practice_shows_real_stacks_and_winnings_and_takes_one_choice_a_click(br
         arrive(page, "bet 50/fold")
         press(page, "practice", "Seat oop")
         page.wait_for_selector(".seat.mine :text('OOP')")
-        assert page.locator(".room option").all_inner_texts() == ["From the start"]
+        assert page.locator("#practice option").all_inner_texts() == ["From the start"]
         assert stacks() == ["Stack 900", "Stack 300"]
         said = page.inner_text(".tournament-facts")
         assert "500, 300, 200" in said and f"OOP {spot.risk_premium[0]:+.1%}" in said
@@ -92,7 +92,7 @@ def test_practice_shows_real_stacks_and_winnings_and_takes_one_choice_a_click(br
         assert quick.get(f"scores/{solve['key']}")["decisions"] == 1
 
         press(page, "explore", "node 1", "practice")
-        page.select_option(".room select", "bet 50")
+        page.select_option("#practice select", "bet 50")
         page.wait_for_selector('#practice[data-line^="bet 50"]')
         press(page, "Seat ip")
         page.wait_for_selector(".seat.mine :text('IP'):not(:text('OOP'))")

@@ -15,10 +15,14 @@ import time
 from types import SimpleNamespace
 
 from benchmarks.app_client import Client
-from solver.app import serving, solves
+from solver.app import processes, serving, solves
+from solver.app.dealer import Dealer
 from solver.app.folder import Folder
 from solver.app.holder import Desk
 from solver.app.routes import Api
+from solver.app.table_desk import TableDesk
+
+DESKS = {"holder": Desk, "table_desk": TableDesk, "dealer": Dealer}
 
 
 class DeskThread:
@@ -26,7 +30,7 @@ class DeskThread:
 
     returncode = None
 
-    def __init__(self):
+    def __init__(self, module):
         loop, calls = asyncio.get_running_loop(), queue.SimpleQueue()
         self.stdout = asyncio.StreamReader(limit=1 << 28)
         self.stdin = SimpleNamespace(
@@ -37,7 +41,7 @@ class DeskThread:
             write=lambda text: loop.call_soon_threadsafe(self.stdout.feed_data, text.encode()),
             flush=lambda: None,
         )
-        self._desk = Desk(calls, out)
+        self._desk = DESKS[module](calls, out)
 
         def serve():
             try:
@@ -62,15 +66,15 @@ class ThreadedApp(Client):
     def __init__(self, folder, monkeypatch):
         self.disk_is_full, sync = False, os.fsync
 
-        async def spawn():
-            return DeskThread()
+        async def spawn(module):
+            return DeskThread(module)
 
         def fsync(descriptor):
             if self.disk_is_full:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             sync(descriptor)
 
-        monkeypatch.setattr(solves, "_spawn", spawn)
+        monkeypatch.setattr(processes, "spawn", spawn)
         monkeypatch.setattr(os, "fsync", fsync)
         self._start(folder, 0)
 
