@@ -17,7 +17,7 @@ from starlette.requests import Request
 from starlette.routing import Route
 
 from solver.app.folder import Folder
-from solver.app.settings import read_options
+from solver.app.settings import read_options, read_seats
 from solver.app.store import digest
 from solver.app.threads import on_a_thread
 from solver.app.web import Body
@@ -96,8 +96,7 @@ class ReportRoutes:
             raise InputError("give either flops, a number to draw, or boards, a list of your own")
         if flops is not None and not 1 <= flops <= len(distinct_flops()):
             raise InputError(f"flops: give a number from 1 to {len(distinct_flops()):,}")
-        if len(seats := body.get("seats", list, ["OOP", "IP"])) != 2:
-            raise InputError("seats: give the names of OOP and IP")
+        seats = read_seats(body.get("seats", list, None))
         asked = {
             "spot": Spot.from_dict(body.get("spot", dict)).to_dict(),
             "options": read_options(body.get("options", dict, None)),
@@ -106,7 +105,7 @@ class ReportRoutes:
         }
         name = digest(asked | {"spot": asked["spot"] | {"board": None}})
         asked |= {"name": body.get("name", str, "").strip()[:120] or "Report", "flops": flops}
-        asked |= {"seats": [seat[:12] for seat in seats], "time": time.time(), "paused": False}
+        asked |= {"seats": seats, "time": time.time(), "paused": False}
         with self._lock:
             earlier = self._all().get(name)
             if earlier and (earlier.asked["flops"] or 0) >= (flops or 0):

@@ -4,7 +4,7 @@ import { SIDES, byId, el, noteList } from "../view/common.js";
 import { Refusal, get, request } from "./api.js";
 import { draft, editFile, resumeDraft, undoable } from "./draft.js";
 import { app, openHand, startSolve, visit } from "./session.js";
-import { ask, primary, trying } from "./widgets.js";
+import { ask, complain, primary, trying } from "./widgets.js";
 import { sentence } from "./wording.js";
 
 function askWhoseRange({ name, range, notes }) {
@@ -42,7 +42,9 @@ export async function openFile({ name, kind }) {
 async function takeFile(file) {
   const { files, path, upload_limit: limit } = await get("folder");
   if (!file.name.endsWith(".mcfr") && file.size <= limit)
-    return takeRead(await request("POST", "read", { name: file.name, ranges: 1 }, file));
+    return request("POST", "read", { name: file.name, ranges: 1 }, file).then(takeRead, (error) =>
+      error.message.includes("`metacfr review`") ? app.screens.review.take([file]) : complain(error),
+    );
   const found = files.find(({ name, bytes }) => name === file.name && bytes === file.size);
   if (found) return openFile(found);
   throw new Refusal(

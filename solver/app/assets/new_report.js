@@ -18,10 +18,13 @@ const METHOD_HINTS = {
 /** By group, each spot's label and a function that gives its {spot, name, seats}. */
 async function spotsOnOffer() {
   const [ready, drafts] = await Promise.all([readySpots(), get("drafts")]);
-  const ofDraft = (id) => async () => (await get(`drafts/${id}`)).form;
+  const ofDraft = (draft) => async () => {
+    const { form } = await get(`drafts/${draft.id}`);
+    return { spot: form.spot, name: draftName(draft) };
+  };
   return {
     "Open solves": app.solves.map((solve) => [solveLabel(solve), () => get(`solves/${solve.id}`)]),
-    Drafts: drafts.map((draft) => [draftName(draft), ofDraft(draft.id)]),
+    Drafts: drafts.map((draft) => [draftName(draft), ofDraft(draft)]),
     "Ready spots": ready.map(readyForm).map((form) => [form.name, () => form]),
   };
 }
@@ -39,9 +42,8 @@ function spotField(groups) {
   ];
 }
 
-/** `given` is {spot, name, seats}. Without it the dialog offers the spots that the app knows. */
-export async function askForReport(given) {
-  const [spots, readSpot] = given ? [null, () => given] : spotField(await spotsOnOffer());
+export async function askForReport() {
+  const [spots, readSpot] = spotField(await spotsOnOffer());
   const wishes = { flops: "100", method: "search" };
   const own = el("textarea", { rows: 4, "aria-label": "Boards", placeholder: "Ks9h5s\nAd7c2h:2" });
   const target = el("input", { placeholder: "As usual", inputmode: "decimal" });
@@ -80,7 +82,7 @@ export async function askForReport(given) {
     choices,
     el("label", { class: "field" }, "Stop at, % of the pot", target),
   ];
-  ask(given ? `Report on ${given.name}` : "New report", content, "Run", async () => {
+  ask("New report", content, "Run", async () => {
     const { spot, name, seats } = await readSpot();
     const boards = wishes.flops === "own" ? { boards: own.value } : { flops: Number(wishes.flops) };
     if (boards.boards?.trim() === "") throw new Error("list at least one board");

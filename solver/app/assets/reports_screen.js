@@ -26,7 +26,7 @@ const [controls, progress, onward, notices] = ["buttons", "going", "end", "notic
   el("div", { class: name }),
 );
 const bar = el("div", { class: "tools" }, controls, progress, onward);
-const begin = trying(() => askForReport());
+const begin = trying(askForReport);
 
 const welcome = () =>
   el(
@@ -43,8 +43,7 @@ const welcome = () =>
 
 const explore = singly((board, line) => {
   const { spot, name, seats, method, options } = report;
-  const named = seats[0] === "OOP" ? {} : { seats };
-  const solve = { spot: { ...spot, board }, name, method, options, ...named };
+  const solve = { spot: { ...spot, board }, name, method, options, seats };
   return startSolve(solve, `Solving ${board}…`, { line });
 });
 

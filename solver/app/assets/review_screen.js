@@ -46,7 +46,7 @@ const explore = singly(async (key, step) => {
   });
   if (spot)
     await startSolve({ spot, seats, name, method: "search" }, "Solving the flop…", { line });
-  else await openHand({ table, line, name: "A table like that of your hand", cards });
+  else await openHand({ table, line, cards });
 });
 
 const view = reviewView({

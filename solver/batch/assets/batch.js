@@ -1,7 +1,7 @@
 // A batch, on its written page and in the app: one line on each board or texture, with the average.
 
 import {
-  PLAYERS,
+  SIDES,
   actionName,
   button,
   cardFace,
@@ -205,13 +205,14 @@ export function batchView(host, firstView = "boards") {
       el("aside", {}, split, about),
     ),
     /** `data` is from `page_data` in reports.py. False if a later call has taken its place. */
-    async update(data, shown, seats = PLAYERS) {
+    async update(data, shown, named) {
+      const seats = named ?? SIDES;
       const [thisUpdate, stored] = [++updates, data.lines[shown]];
       const read = async () => (await unpack(stored.block)).boards.map(boardRow);
       if (stored && !unpacked.has(stored)) unpacked.set(stored, read());
       const rows = stored ? await unpacked.get(stored) : [];
       if (thisUpdate !== updates) return false;
-      const [nameOf, same] = [(player) => seats[PLAYERS.indexOf(player)], shown === line];
+      const [nameOf, same] = [(player) => seats[SIDES.indexOf(player)], shown === line];
       node = stored && { ...stored, seats, actor: nameOf(stored.player), decimals: data.decimals };
       [boards, line] = [rows, shown];
       drawAround(data, nameOf);

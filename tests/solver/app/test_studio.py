@@ -249,7 +249,7 @@ def test_no_link_leads_a_job_out_of_the_folder(gate, quick, tmp_path_factory):
 
 
 def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacfr):
-    quick.solve(SPOT, name="Mine")
+    quick.solve(SPOT, name="Mine", seats=["BB", "BTN"])
     gate.close()
     with opened(browser, quick, "&screen=reports") as page:
         press(page, "New report…", "Flops own", "Method exact")
@@ -275,6 +275,7 @@ def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacf
         assert Path(downloaded(page, "Download CSV")).read_text() == written
         page.select_option(".batch select", "allin 10")
         page.wait_for_selector('#reports[data-line="allin 10"]')
+        assert "BTN to act" in page.inner_text(".batch option:checked")
         press(page, "Paired")
         headings, _, row = table(page, ".boards")
         shown = dict(zip(map(str.strip, headings), row, strict=True))
@@ -282,7 +283,7 @@ def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacf
         rows = csv.DictReader(io.StringIO(written))
         (told,) = (row for row in rows if (row["board"], row["line"]) == (FLOPS[2], "allin 10"))
         assert number(shown["Call"]) == near(float(told["call"]), 0.001)
-        assert number(shown["IP EV"]) == near(float(told["ip_ev"]), 0.01)
+        assert number(shown["BTN EV"]) == near(float(told["ip_ev"]), 0.01)
         press(page, f"open {FLOPS[2]}")
         settled(page, quick)
         page.wait_for_selector('body[data-line="allin 10"]')
