@@ -158,7 +158,7 @@ function splitTable(split, totals, sessions, state, change) {
     el("thead", {}, el("tr", {}, head)),
     el("tbody", {}, rows.map(line)),
   );
-  return el("section", { class: `panel losses by-${split}` }, table);
+  return el("section", { class: "panel losses" }, table);
 }
 
 /** Of the session that `state` names, or of all. `change` is given changes to `state`. */
