@@ -19,7 +19,7 @@ from solver.view.document import ASSETS, document, pack
 _OWN = Path(__file__).parent / "assets"
 _FILES = "review.html", "review.css", "felt.js", "replay.js", "hand_list.js", "overview.js"
 _ASSETS = [ASSETS / "page.css", ASSETS / "grid.js"]
-_ASSETS += [_OWN / name for name in (*_FILES, "review.js", "page.js")]
+_ASSETS += [_OWN / name for name in (*_FILES, "replay.css", "review.js", "page.js")]
 _HANDS_A_BLOCK = 50
 
 

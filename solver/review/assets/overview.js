@@ -100,7 +100,7 @@ function sessionChart(sessions, { focus, session: chosen }, change) {
       el("small", { class: "unit" }, "in bb/100; click one to see it alone"),
       !focus && Object.entries(STREET_COLOURS).map(key),
     ),
-    el("div", { class: "session-columns" }, sessions.map(column)),
+    el("div", { class: "session-columns" }, el("div", {}, sessions.map(column))),
   );
 }
 

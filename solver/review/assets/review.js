@@ -121,10 +121,9 @@ export function reviewView(host) {
   function drawTotals() {
     if (totals.hidden) return;
     const columns = () => totals.querySelector(".session-columns") ?? {};
-    const end = () => columns().scrollWidth - columns().clientWidth || 0; // the newest session
-    const [back, top] = [end() - (columns().scrollLeft ?? 0), totals.scrollTop];
+    const [left, top] = [columns().scrollLeft ?? 0, totals.scrollTop];
     show(totals, overviewPanels(data, state, change));
-    [columns().scrollLeft, totals.scrollTop] = [end() - back, top];
+    [columns().scrollLeft, totals.scrollTop] = [left, top];
   }
 
   /** The totals if `key` is null, and the costliest decision if `step` is not one of the hand's. */
