@@ -55,7 +55,7 @@ class Api:
 
     def __init__(self, folder: Folder, solves: Solves) -> None:
         self._folder, self._solves = folder, solves
-        self.first: Record = {}  # the `solve` or the `form` that the command line named
+        self.first: Record = {}  # the `solve`, `table` or `form` that the command line named
         self.parts = [part(folder, solves) for part in PARTS]
 
     def _solve(self, request: Request) -> Solve:

@@ -16,7 +16,7 @@ from types import FrameType
 import uvicorn
 from starlette.exceptions import HTTPException
 
-from solver.app.folder import Folder
+from solver.app.folder import Folder, table_in
 from solver.app.guard import Guard
 from solver.app.routes import Api, application
 from solver.app.solves import Solves
@@ -89,7 +89,13 @@ class Server(uvicorn.Server):
 async def _serve(file: str | None, folder: Folder, listener: socket.socket, browser: bool) -> None:
     solves = Solves(folder)
     api = Api(folder, solves)
-    if file is not None and has_signature(file):
+    if file is not None and has_signature(file) and table_in(file):
+        if Path(file).resolve().parent != folder.path:
+            raise InputError(
+                f"{file}: a table opens from the app's folder; name its own with --dir"
+            )
+        api.first = {"table": Path(file).resolve().name}
+    elif file is not None and has_signature(file):
         try:
             solve = await solves.open(Path(file).absolute())
         except HTTPException as error:

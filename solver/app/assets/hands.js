@@ -136,6 +136,12 @@ function moves() {
   return [moveButtons(hand, hand.to_call, act), other];
 }
 
+function caveat() {
+  if (!hand.board) return "EVs are those of the table’s solve, in big blinds.";
+  const chips = hand.table.icm ? ", and are in chips, not prizes" : "";
+  return `EVs rest on a network’s estimates of later streets${chips}.`;
+}
+
 function draw() {
   const { name, cards } = hand.seats[hand.hero];
   const { table } = hand;
@@ -165,11 +171,7 @@ function draw() {
       ),
       handLog(log, (player) => (player === name ? "You" : player)),
       el("div", { class: "moves" }, moves()),
-      el(
-        "small",
-        {},
-        `EVs rest on a network’s estimates of later streets${table.icm ? ", and after the flop are in chips" : ""}.`,
-      ),
+      el("small", {}, caveat()),
     ),
     el("aside", {}, reviewPanel(reviews), todayPanel(progress)),
   );

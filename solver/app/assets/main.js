@@ -13,7 +13,7 @@ import { flush } from "./outbox.js";
 import { practiceScreen } from "./practice.js";
 import { reportsScreen } from "./reports_screen.js";
 import { reviewScreen } from "./review_screen.js";
-import { app, followRoute, reopenSolve, solveById, visit } from "./session.js";
+import { app, followRoute, openHand, reopenSolve, solveById, visit } from "./session.js";
 import { setupScreen } from "./setup.js";
 import { startScreen } from "./start.js";
 import { tableScreen } from "./table_screen.js";
@@ -31,7 +31,10 @@ const MORE_KEYS = [
     [key("1"), " to ", key("9"), ", ", key("n")],
     "In Practise, take that action; deal the next hand",
   ],
-  [[key("↑"), key("↓"), ", ", key("←"), key("→"), ", ", key("e")], "In Review: hands, steps, explore"],
+  [
+    [key("↑"), key("↓"), ", ", key("←"), key("→"), ", ", key("e")],
+    "In Review: hands, steps, explore",
+  ],
 ];
 
 app.screens = {
@@ -69,6 +72,7 @@ beginExploring();
 async function showFirst(arriving, query) {
   const { first } = arriving ? await get("folder") : { first: {} };
   if (first.form) return editFile(first.form);
+  if (first.table) return openHand({ file: first.table, line: "" });
   if (solveById(first.solve)) return visit("explore", first.solve);
   const [needed, id] = [app.screens[query.get("screen")]?.needsSolve, query.get("solve")];
   if (needed && id && !solveById(id))

@@ -3,7 +3,7 @@
 import { DATA, PLAYERS, SIDES, byId, show } from "../view/common.js";
 import { update } from "../view/state.js";
 import { get, post, tabMemory } from "./api.js";
-import { cellOf, complain, handsOff, offer, working } from "./widgets.js";
+import { cellOf, complain, handsOff, offer, pause, working } from "./widgets.js";
 
 export const app = {
   screen: "table",
@@ -23,6 +23,7 @@ export const currentSolve = () => solveById(app.id);
 export const lastLines = new Map(); // where each solve was left
 export const playableLines = new Map(); // that line, if a hand can be dealt there
 
+const MILLISECONDS_BETWEEN_LOOKS = 150;
 const HAND_MODES = ["seat", "agent", "drill", "progress"];
 const lastMode = () => tabMemory.get("mode") ?? HAND_MODES[0];
 
@@ -70,8 +71,21 @@ export async function openSolve(asked, words) {
   return solve;
 }
 
+/** A real hand's line has turns and added sizes, each of which is solved from the flop's answer. */
+export async function whenSearched({ id, state, quality }) {
+  const asked = async () => {
+    while (state === "running") {
+      await pause(MILLISECONDS_BETWEEN_LOOKS);
+      state = (await get("solves")).find((solve) => solve.id === id)?.state;
+    }
+    await refresh();
+  };
+  if (quality.estimated) await working("Solving the flop…", asked());
+}
+
 export async function startSolve(asked, words, { line = "", tab = null } = {}) {
   const solve = await openSolve(asked, words);
+  if (asked.seats && line) await whenSearched(solve);
   app.tab = tab;
   await visit("explore", solve.id, line);
 }

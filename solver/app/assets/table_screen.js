@@ -5,7 +5,7 @@ import { button, byId, el, facts, short, show } from "../view/common.js";
 import { isShortcut } from "../view/explorer.js";
 import { browserMemory, get, post, request } from "./api.js";
 import { flopPicker } from "./flop_picker.js";
-import { app, followRoute, pickCards, takeSolve, visit } from "./session.js";
+import { app, followRoute, pickCards, takeSolve, visit, whenSearched } from "./session.js";
 import { focusSizeBox } from "./size_box.js";
 import { editTable, showTableForm, solveTableForm } from "./table_form.js";
 import { decisionView, endingView, joined, looking, shownSeat, tableStrip } from "./table_node.js";
@@ -32,19 +32,21 @@ const screen = () => byId("table");
 const addressAt = (id, line) => `/?screen=table&table=${id}#${encodeURI(line)}`;
 const leadsTo = (line, end) => !line || `${end}/`.startsWith(`${line}/`);
 
-function nodeAt(line) {
+function fetchNode(line) {
   if (!nodes.has(line)) {
     if (nodes.size >= NODES_KEPT) nodes.delete(nodes.keys().next().value);
     nodes.set(line, get(`tables/${table.id}/node`, { line }));
     nodes.get(line).catch(() => nodes.delete(line));
   }
-  return working("Solving the table with this action…", nodes.get(line));
+  return nodes.get(line);
 }
 
 async function dealFlop(board, { after = "", cards = null } = {}) {
+  const move = moves;
   const asked = post(`tables/${table.id}/flop`, { line: node.line, board });
   const solve = takeSolve(await working("Dealing the flop…", asked));
-  if (app.screen !== "table") return;
+  if (after) await whenSearched(solve);
+  if (app.screen !== "table" || move !== moves) return;
   await visit("explore", solve.id, after);
   if (cards) pickCards(cards);
 }
@@ -73,7 +75,7 @@ function draw() {
 /** Gives false if a later move has overtaken this one. */
 async function moveTo(line, remember) {
   const move = ++moves;
-  const found = await nodeAt(line);
+  const found = await working("Solving the table with this action…", fetchNode(line));
   if (move !== moves || app.screen !== "table") return false;
   [node, looking.seat] = [found, null];
   if (!last || !leadsTo(node.line, last.line)) last = node;
@@ -81,6 +83,9 @@ async function moveTo(line, remember) {
   const same = new URL(address, location).hash === location.hash;
   history[remember && !same ? "pushState" : "replaceState"](null, "", address);
   draw();
+  // The table's own solve has these, so they cost next to nothing. They wait for the paint.
+  const next = node.solved_again ? [] : node.actions.map((action) => joined(node.line, action));
+  requestAnimationFrame(() => setTimeout(() => move === moves && next.forEach(fetchNode)));
   return true;
 }
 

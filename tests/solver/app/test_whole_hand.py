@@ -190,6 +190,10 @@ def test_a_flop_of_a_table_is_that_of_the_command_line_and_is_solved_once(page, 
     again = shared.call("POST", route, same)
     assert (again["file"], again["seats"]) == ("flop.mcfr", ["BB", "SB"])
     assert (again["hand"], shared.call("POST", route, same)["id"]) == (flop["hand"], again["id"])
+    go(page, f"screen=table&table={table['id']}&cards=2dAd#raise%202/call/Qc7c2c/check/bet%201.5")
+    arrive(page, "check/bet 1.5")
+    page.wait_for_selector('#content [data-key="BB A2s"][aria-pressed="true"]')
+    assert shared.get("solves")[0]["state"] == "idle"
 
 
 def test_another_size_after_the_flop_is_answered_as_by_show(page, shared, asked):
