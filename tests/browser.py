@@ -91,7 +91,7 @@ def near(value, step):
 
 def check_decision(page, node):
     page.mouse.move(0, 0)  # over the grid, it would list one cell's combos
-    frequencies = page.locator(".tile strong").all_inner_texts()[::-1]
+    frequencies = page.locator(".tile:visible strong").all_inner_texts()[::-1]
     assert list(map(number, frequencies)) == near(node["frequencies"], 0.001)
     side = node[node["player"]]
     _, whole, *hands = table(page, ".combos")

@@ -18,8 +18,8 @@ _MOST_RIGHT = 3  # times in a row, after which a spot is learned
 
 def _rows(sheet: Record) -> list[Record]:
     """Those that are whole, as the file may have been edited."""
-    kinds = dict.fromkeys(_KIND, str) | {"hands": int, "decisions": int, "good": int}
-    return _whole(sheet.get("rows"), kinds | {"loss": int | float})
+    figures = dict.fromkeys(("hands", "decisions", "good", "loss"), int | float)
+    return _whole(sheet.get("rows"), dict.fromkeys(_KIND, str) | figures)
 
 
 def _whole(records: object, kinds: Record) -> list[Record]:
@@ -37,13 +37,14 @@ def count_decision(store: Store, name: str, played: Record) -> None:
     kind, good = {key: review[key] for key in _KIND}, review["grade"] == "good"
     with store.changing():
         sheet = store.read("progress", day)
-        rows, counted = _rows(sheet), sheet.get("counted")
+        counted = sheet.get("counted")
         counted = counted if isinstance(counted, list) else []
         if name in counted:
             return
         if played["spot"]:
             _note_drill(store, played["spot"]["id"], name, good)
-        if not (same := [row for row in rows if kind.items() <= row.items()]):
+        rows = _whole(sheet.get("rows"), {})  # one that cannot be read is left as it is
+        if not (same := [row for row in _rows(sheet) if kind.items() <= row.items()]):
             rows += (same := [kind | {"hands": 0, "decisions": 0, "good": 0, "loss": 0.0}])
         added = {"hands": len(played["reviews"]) == 1, "decisions": 1, "good": good}
         for key, amount in (added | {"loss": review["loss"]}).items():

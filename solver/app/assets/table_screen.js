@@ -32,6 +32,12 @@ const screen = () => byId("table");
 const addressAt = (id, line) => `/?screen=table&table=${id}#${encodeURI(line)}`;
 const leadsTo = (line, end) => !line || `${end}/`.startsWith(`${line}/`);
 
+/** By a later move, or by a link to another screen, which changes the address first. */
+function isOvertaken(move) {
+  const named = app.screens[new URLSearchParams(location.search).get("screen")];
+  return move !== moves || app.screen !== "table" || Boolean(named?.title && named !== tableScreen);
+}
+
 function fetchNode(line) {
   if (!nodes.has(line)) {
     if (nodes.size >= NODES_KEPT) nodes.delete(nodes.keys().next().value);
@@ -46,7 +52,7 @@ async function dealFlop(board, { after = "", cards = null } = {}) {
   const asked = post(`tables/${table.id}/flop`, { line: node.line, board });
   const solve = takeSolve(await working("Dealing the flop…", asked));
   if (after) await whenSearched(solve);
-  if (app.screen !== "table" || move !== moves) return;
+  if (isOvertaken(move)) return;
   await visit("explore", solve.id, after);
   if (cards) pickCards(cards);
 }
@@ -76,7 +82,7 @@ function draw() {
 async function moveTo(line, remember) {
   const move = ++moves;
   const found = await working("Solving the table with this action…", fetchNode(line));
-  if (move !== moves || app.screen !== "table") return false;
+  if (isOvertaken(move)) return false;
   [node, looking.seat] = [found, null];
   if (!last || !leadsTo(node.line, last.line)) last = node;
   const address = addressAt(table.id, node.line);
@@ -179,7 +185,7 @@ function drawFailure(failed) {
 /** Gives false unless the table is there to be shown. */
 async function takeTable(id) {
   const move = ++moves;
-  const wanted = () => move === moves && app.screen === "table";
+  const wanted = () => !isOvertaken(move);
   const status = await whenSolved(id, wanted, (note) => {
     [table, node] = [null, null];
     drawTools(tableById(id));
@@ -198,6 +204,7 @@ async function takeTable(id) {
 }
 
 async function enter() {
+  const move = ++moves;
   const query = new URLSearchParams(location.search);
   const asked = new URLSearchParams(`line=${location.hash.slice(1)}`).get("line");
   const staying = document.body.dataset.screen === "table" && node && !query.has("draft");
@@ -206,9 +213,9 @@ async function enter() {
     delete screen().dataset.line;
     if (query.get("table") !== table?.id) show(screen());
     await loadShelf();
+    if (isOvertaken(move)) return;
     if (query.has("draft")) {
       [node, picker] = [null, null];
-      moves++;
       drawTools(null, `draft ${query.get("draft")}`);
       return showTableForm(query.get("draft"));
     }

@@ -176,10 +176,15 @@ def test_another_size_before_the_flop_is_answered_as_by_advise(page, shared, ask
 
 def test_a_flop_of_a_table_is_that_of_the_command_line_and_is_solved_once(page, shared, asked):
     table, save = added(shared, SHORT)
-    go(page, f"screen=table&table={table['id']}#raise%202/call")
+    go(page, f"screen=table&table={table['id']}&cards=2dAd#raise%202/call/Jc7c2c/check/allin")
+    page.wait_for_selector('#content [data-key="BB A2s"][aria-pressed="true"]')
+    arrive(page, "check/allin 4")
+    page.keyboard.press("Escape")
+    press(page, "another flop")
     at(page, "raise 2/call")
     page.keyboard.type("2c7cjc")
-    flop = settled(page, shared)
+    arrive(page, "")
+    (flop,) = shared.get("solves")
     wanted = asked("solve", save, "--preflop", "raise/call", "--board", "Jc7c2c", "--fast")
     evs = page.locator("#figures dd").all_inner_texts()[:2]
     assert list(map(number, evs)) == near([wanted["ev"]["oop"], wanted["ev"]["ip"]], 1e-4)
@@ -190,10 +195,6 @@ def test_a_flop_of_a_table_is_that_of_the_command_line_and_is_solved_once(page, 
     again = shared.call("POST", route, same)
     assert (again["file"], again["seats"]) == ("flop.mcfr", ["BB", "SB"])
     assert (again["hand"], shared.call("POST", route, same)["id"]) == (flop["hand"], again["id"])
-    go(page, f"screen=table&table={table['id']}&cards=2dAd#raise%202/call/Qc7c2c/check/bet%201.5")
-    arrive(page, "check/bet 1.5")
-    page.wait_for_selector('#content [data-key="BB A2s"][aria-pressed="true"]')
-    assert shared.get("solves")[0]["state"] == "idle"
 
 
 def test_another_size_after_the_flop_is_answered_as_by_show(page, shared, asked):
