@@ -13,6 +13,7 @@ from solver.preflop.network import contexts, densities
 
 # The chance that a flop leaves an opposing hand, and that a random hand leaves it too.
 UNBLOCKED = math.comb(48, 3) / math.comb(50, 3) * 1225 / 1326
+_IN_RANGE = 0.05  # the density from which a class counts as wholly in its range
 
 Inputs = dict[str, np.ndarray]
 
@@ -33,14 +34,19 @@ def described(labels: np.ndarray) -> Inputs:
     """Arrays `[label, ...]`. Those by hand are divided by `UNBLOCKED`, and are in net pots."""
     depth, rate, cap = (labels[name].astype(float) for name in ("depth", "rate", "cap"))
     codes = [flop_codes(label["flop"], label["combo"].ravel()) for label in labels]
-    facing, lead, value = (
-        labels[n].astype(np.float32) / UNBLOCKED for n in ("facing", "lead", "value")
+    facing, lead, value, best = (
+        labels[n].astype(np.float32) / UNBLOCKED for n in ("facing", "lead", "value", "best")
     )
+    ranges, classes = densities(labels["ranges"].astype(np.float32)), CLASS_OF[labels["combo"]]
+    # A short search hardly trains a hand that is outside the range, and leaves it about 0.3% of the
+    # pot short of a long one. Its best response on the flop gains as much.
+    outside = np.maximum(1 - np.take_along_axis(ranges, classes, 2) / _IN_RANGE, 0)
+    value += outside * labels["best"].any(axis=2, keepdims=True) * (best - value)
     net = 1 - np.minimum(rate, cap)[:, None, None]
     return {
-        "ranges": densities(labels["ranges"].astype(np.float32)),
+        "ranges": ranges,
         "context": contexts(depth, rate, cap),
-        "classes": CLASS_OF[labels["combo"]].astype(np.uint8),
+        "classes": classes.astype(np.uint8),
         "codes": np.array(codes).reshape(*facing.shape, -1),
         "weight": np.array([_weights(label) for label in labels], np.float32),
         "range_weight": _range_weights(labels),

@@ -12,7 +12,7 @@ from metalearn.preflop.invented import band, between
 from solver.jit import kernel
 from solver.poker.cards import CARDS, COMBOS
 from solver.poker.evaluator import strengths
-from solver.preflop.classes import CLASS_OF, CLASSES, COMBO_COUNTS, dealt_beside
+from solver.preflop.classes import CLASS_OF, CLASSES, COMBO_COUNTS, RANK_COUNTS, dealt_beside
 from solver.preflop.showdowns import FORMAT, SHIPPED, Showdowns, dealt_together
 
 _BOARDS_AT_ONCE = 2000
@@ -121,8 +121,29 @@ def fit_overlap(exact: Showdowns, pots: int = 300, deals: int = 6000) -> np.ndar
     return overlap
 
 
+def equity_by_rank(ranges: int = 200, deals: int = 400) -> np.ndarray:
+    """`[class, rank]`: how fast its equity grows with the relative chance of that rank's cards.
+
+    That is the covariance of its share of the pot with how many of them come, given both hands.
+    """
+    rng, sums, counts = np.random.default_rng(1), np.zeros((len(COMBOS), 13)), np.zeros(len(COMBOS))
+    for _ in range(ranges):
+        shares = draw_ranges(rng, 1)[0]
+        held = rng.choice(len(COMBOS), deals, p=shares[CLASS_OF] / (shares @ COMBO_COUNTS))
+        taken = _MASKS[held, None]
+        boards = (rng.random((deals, CARDS)) + (taken >> np.arange(CARDS) & 1)).argsort()[:, :5]
+        ranked = strengths(boards, COMBOS)
+        live = (ranked >= 0) & (taken & _MASKS == 0)
+        leads = live * np.sign(ranked - np.take_along_axis(ranked, held[:, None], axis=1)) / 2
+        beyond = np.eye(13)[boards >> 2].sum(axis=1) - 5 / 48 * (4 - RANK_COUNTS[CLASS_OF[held]])
+        sums += leads.T @ beyond + 5 / 48 * leads.sum(axis=0)[:, None] * RANK_COUNTS[CLASS_OF]
+        counts += live.sum(axis=0)
+    by_class = np.eye(CLASSES)[CLASS_OF].T
+    return by_class @ sums / (by_class @ counts)[:, None]
+
+
 def main() -> None:
-    exact = Showdowns(*heads_up(), np.zeros((2, CLASSES)))
+    exact = Showdowns(*heads_up(), np.zeros((2, CLASSES)), equity_by_rank())
     tables = exact._replace(overlap=fit_overlap(exact))._asdict()
     FORMAT.write(SHIPPED, {name: table.astype(np.float32) for name, table in tables.items()})
 

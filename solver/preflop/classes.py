@@ -13,6 +13,7 @@ CLASSES = 169
 _ROW, _COLUMN = np.divmod(np.arange(CLASSES), 13)
 HIGH, LOW = 12 - np.minimum(_ROW, _COLUMN), 12 - np.maximum(_ROW, _COLUMN)  # ranks; 0 is a deuce
 SUITED, PAIRED = _ROW < _COLUMN, _ROW == _COLUMN
+RANK_COUNTS = np.eye(13)[HIGH] + np.eye(13)[LOW]  # [class, rank]
 CLASS_NAMES = tuple(
     RANKS[high] + RANKS[low] + ("" if high == low else "s" if suited else "o")
     for high, low, suited in zip(HIGH, LOW, SUITED, strict=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.preflop import bunching
 from solver.preflop.classes import CLASSES, PRIOR
 from solver.preflop.kernels.records import GRID
 from solver.preflop.layout import Layout, from_grids
@@ -25,6 +26,7 @@ class _Group(NamedTuple):
     flops: slice  # its place among all flops
     grids: np.ndarray  # [flop, bettor] in `factors` and `ranges`
     moves: np.ndarray  # [flop, bettor]: the node that its last action led to
+    folds: np.ndarray  # [flop, seat]: the node that its fold led to, or -1
     pairs: np.ndarray  # [pair, 2] of bettors
     contexts: np.ndarray  # [flop, pair, CONTEXT]
 
@@ -71,7 +73,17 @@ class Flops:
         context = contexts(
             behind[:, pairs].min(axis=2) / pots, table.rake.rate, table.rake.cap / pots
         )
-        return _Group(flops, shares["flop"], tree.last_move[nodes, shares["seat"]], pairs, context)
+        moves, live = tree.last_move[nodes, shares["seat"]], tree.live[nodes]
+        folds = np.where(live >> np.arange(table.seats) & 1, -1, tree.last_move[nodes[:, 0]])
+        return _Group(flops, shares["flop"], moves, folds, pairs, context)
+
+    def _tilts(self, average: np.ndarray, folds: np.ndarray) -> np.ndarray:
+        """Of the deck at some flops, by the average strategy's folding ranges."""
+        folded, summed = folds >= 0, np.zeros((*folds.shape, GRID), np.float32)
+        nodes, places = np.unique(folds[folded], return_inverse=True)
+        ranges = from_grids(average[self._layout.rows_of_moves(nodes)]) + _TRACE
+        summed[folded] = bunching.surplus(ranges)[places]
+        return bunching.tilts(summed.sum(axis=1), folded.sum(axis=1))
 
     def revalue(
         self,
@@ -101,17 +113,20 @@ class Flops:
             if len(rows := among - group.flops.start):
                 usual = average[self._layout.rows_of_moves(group.moves[rows])]
                 grids = ranges[group.grids[rows]] + usual
-                held = densities(from_grids(grids) + _TRACE)
-                asked.append((group.grids[rows], held, len(group.pairs)))
-                sides.append(held[:, group.pairs].reshape(-1, 2, CLASSES))
+                tilt = self._tilts(average, group.folds[rows])
+                held = densities(bunching.tilted(from_grids(grids) + _TRACE, tilt))
+                paired = held[:, group.pairs]
+                added = bunching.board_gains(paired, tilt, group.contexts[rows, :, 0])
+                asked.append((group.grids[rows], held, len(group.pairs), added))
+                sides.append(paired.reshape(-1, 2, CLASSES))
                 context.append(group.contexts[rows].reshape(len(sides[-1]), -1))
         estimates = self._model.estimate(
             np.concatenate(sides), np.concatenate(context), self._threads
         )
         first = 0
-        for grids, held, pairs in asked:
+        for grids, held, pairs, added in asked:
             part = (each[first : first + len(held) * pairs] for each in estimates)
             found = Estimates(*(each.reshape(len(held), pairs, *each.shape[1:]) for each in part))
-            first += len(held) * pairs
+            first, found = first + len(held) * pairs, found._replace(gains=found.gains + added)
             new = _multiway(held, found) if pairs > 1 else (found.gains / found.equities)[:, 0]
             factors[grids, :, :GRID] = new.reshape(*grids.shape, GRID, GRID)

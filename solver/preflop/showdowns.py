@@ -24,6 +24,7 @@ class Showdowns(NamedTuple):
     equity: np.ndarray  # [class, opposing class], with a tie as half
     ties: np.ndarray  # the same shape: the chance of one
     overlap: np.ndarray  # [2, class]: see `beats_all`
+    by_rank: np.ndarray  # [class, rank]: see `solver.preflop.bunching`
 
     @property
     def strength(self) -> np.ndarray:

@@ -39,6 +39,16 @@ def test_a_label_is_what_a_search_of_its_flop_gives():
             assert np.abs(off).mean() <= tolerance, name
 
 
+def test_a_hand_outside_the_range_is_labelled_with_its_best_response():
+    texts, rng = ("JJ-77,AQs", "TT+,AK"), np.random.default_rng(0)
+    leaf = Leaf(np.array([by_class(parse_range(text)) for text in texts]), 3)
+    label = draw_label(rng, leaf, Effort(48, 12, 4))[None]
+    (plain := label.copy())["best"] = label["value"]
+    raised = (described(label)["gain"] - described(plain)["gain"])[0, 0]
+    held = leaf.ranges[0, CLASS_OF[label["combo"][0, 0]]] > 0
+    assert not raised[held].any() and raised[~held].mean() > 0.005
+
+
 def test_the_means_of_the_control_variates_are_exact():
     own, others = variate_means()
     aces, flops = CLASS_NAMES.index("AA"), math.comb(50, 3)
