@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.preflop.kernels.network import STRIP
 from solver.spot.values import mapping
 
-LABEL_VERSION = 1  # of what a label means: its fields, its postflop sizes and how it is searched
+LABEL_VERSION = 2  # of what a label means: its fields, its postflop sizes and how it is searched
 _LIMITS = {
     "seed": (0, 2**32 - 1),
     "width": (STRIP, 256),
@@ -45,8 +45,10 @@ class PreflopConfig:
     seed: int = 0
     epochs: int = 3
     hands: int = 144  # that a range is thinned to
-    turn_step: int = 5  # every so many turn cards stand for all of them
-    iterations: int = 40  # of the search, for a label
+    # Every so many turn cards stand for all. The players then know which can come, which costs
+    # an overpair 4% of a 3-bet pot at a step of 5.
+    turn_step: int = 1
+    iterations: int = 56  # of the search, for a label
     shard: int = 50  # labels in one job and one file
     invented_shards: int = 120  # of the first epoch, whose ranges come from no solver
     shards: int = 72  # added in each later epoch

@@ -33,7 +33,7 @@ from solver.spot import Spot
 
 _TRACE = 1e-5  # of a range, for a hand outside it: the solver asks what entering would be worth
 _STRAYS = 0.35  # of the hands that are kept, the share that is spread evenly over the classes
-_TURN_GROUPS = 4
+_TURN_GROUPS = 8
 LIVE_HANDS = 1176  # that a flop leaves
 
 
@@ -120,7 +120,7 @@ def draw_label(
     label, spot = _dealt(rng, leaf, effort.hands, flop)
     game = _thinned(rng, spot, label, effort.hands)
 
-    cut = Flop(game, slice(rng.integers(effort.turn_step), None, effort.turn_step), bundled=False)
+    cut = Flop(game, slice(rng.integers(effort.turn_step), None, effort.turn_step))
     valuer = NetworkValuer(cut, shipped_model(), threads=1)
     limited = DepthLimitedGame(EstimatedLeaves(cut, valuer, _TURN_GROUPS))
     learner = shipped_rule(SHIPPED_RULE).start(limited.traverser, True, np.float32)

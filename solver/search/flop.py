@@ -29,14 +29,11 @@ _FEWEST_BUNDLED = 240
 class Flop:
     """`full_game` is the game to the river, and `first_street` is its flop, with nodes of its own.
 
-    With `sampled_turns`, those of the turn cards stand for all, which is enough for training data.
-    `solver.search.runouts` says how hands are `bundled`.
+    With `sampled_turns`, those of the turn cards stand for all. That is cheap, but the players
+    know which they are.
     """
 
-    def __init__(
-        self, full_game: Game, sampled_turns: slice = slice(None), bundled: bool = True
-    ) -> None:
-        self._bundled = bundled and sum(map(len, full_game.hands)) >= _FEWEST_BUNDLED
+    def __init__(self, full_game: Game, sampled_turns: slice = slice(None)) -> None:
         self.full_game, self.first_street, tree = (
             full_game,
             subgame(full_game, streets=1),
@@ -77,7 +74,8 @@ class Flop:
 
     @cached_property
     def runouts(self) -> Runouts:
-        return Runouts(self.full_game.board, self.turn_cards, self.full_game.hands, self._bundled)
+        board, hands = self.full_game.board, self.full_game.hands
+        return Runouts(board, self.turn_cards, hands, sum(map(len, hands)) >= _FEWEST_BUNDLED)
 
     def lone_anchors(self) -> np.ndarray:
         """`Valuer.anchors` where every hand is its own."""
