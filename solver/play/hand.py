@@ -278,7 +278,8 @@ class Hand:
         """The hand after the next street's cards, or those of several if nobody can bet."""
         dealt = _cards_in(cards) if isinstance(cards, str) else tuple(cards)
         due, street = self.cards_due, self._street
-        if not due or len(dealt) < due or (len(dealt) > due and not self.betting_over):
+        most = BOARD_SIZES[-1] - len(street.board) if self.betting_over else due
+        if not 0 < due <= len(dealt) <= most:
             if due and isinstance(cards, str) and parse_action(cards) is None:
                 parse_cards(cards)  # it names a card that is misspelt or repeated
             raise self._refusal(cards)

@@ -50,6 +50,7 @@ def test_lines_as_people_type_them(table, typed, line):
         ("call/check/check", "deal the flop"),
         ("call/check/Ks9h", "deal the flop"),
         ("call/check/Ks9h5s2c", "deal the flop"),
+        ("allin/call/Ks9h5s2c2d3d", "'Ks9h5s2c2d3d' is not legal .* deal the flop"),
         ("call/check/KsKs5s", "duplicate card Ks"),
         (f"{FLOP}/x/x/Ks", "Ks is dealt twice; deal the turn, which is any card but Ks 9h 5s"),
         (f"{FLOP}/bet 2x", "check, bet 1 to 97.5"),
