@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from benchmarks.local_best_response import (
     caller,
     choice,
     shares,
+    winnings,
 )
 from solver import Hand, Spot, solve
 from solver.poker.cards import blocked_by, parse_board, parse_cards, parse_combo
@@ -45,6 +48,30 @@ def test_the_luck_of_a_card_has_a_mean_of_zero(line):
     values = [called_down(hand.deal([card]), 0, own, each) for card, each in left.items()]
     mean = np.average(values, weights=[each.sum() for each in left.values()])
     assert mean == pytest.approx(called_down(hand, 0, own, opposing))
+
+
+def test_the_luck_of_a_draw_has_a_mean_of_zero_and_takes_out_its_noise():
+    deck, shoving = parse_cards("Ks9h5s2d3cAhKh7c4d"), np.random.default_rng(0).random(1326)
+
+    def shover(hand):
+        if hand.street < 3 or hand.to_call:
+            return caller(hand)
+        return Mix(("check", "allin"), np.column_stack([1 - shoving, shoving]))
+
+    def played(subject, draw):
+        """The winnings and the luck of the big blind, who holds 7c4d."""
+
+        def drawn(count, p):
+            assert count == 1 or p[1] == pytest.approx(shoving[parse_combo("AhKh")])
+            return min(draw, count - 1)
+
+        return np.array(winnings(subject, deck, 1, SimpleNamespace(choice=drawn)))
+
+    checked, shoved = played(shover, 0), played(shover, 1)
+    chance = shoving[~blocked_by(deck[:5] + deck[7:])].mean()
+    assert (1 - chance) * checked[1] + chance * shoved[1] == pytest.approx(played(caller, 0)[1])
+    assert checked[0] != shoved[0]
+    assert checked[0] - checked[1] == pytest.approx(shoved[0] - shoved[1])
 
 
 def test_a_stopped_run_goes_on_from_its_file(tmp_path, monkeypatch):
