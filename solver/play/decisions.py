@@ -105,6 +105,11 @@ def _notes(point: Point) -> Iterator[str]:
     )
     street = ("flop", "turn", "river")[cards - 3]
     yield f"The {street} was {how}{grouped}, for {lookahead.iterations} iterations."
+    if not lookahead.every_turn:
+        yield (
+            "To save time, a third of the turn cards stood for all, so an EV may be off by a tenth "
+            "of the pot or more. From a time of one second, all are used."
+        )
     if len(point.chances) > len(point.street.totals):
         yield "The ranges are those that a solve of each earlier street brings here."
     for action in point.odd:

@@ -41,17 +41,22 @@ from solver.spot.sizes import Menu, Sizes
 
 # Iterations that are run even if the time is up. With no betting to come they cost next to nothing.
 _FEWEST, _FEWEST_ALL_IN = 8, 32
-_EVERY_TURN = 128  # buckets: a search that can afford fewer takes only every third turn card
+# Buckets. A lean search that can afford fewer values only every third turn card. The players then
+# know which can come, so no other search does.
+_EVERY_TURN = 128
+_ALL_IN = 0.25  # what a flop that needs no network costs, beside one with a vector of leaves
 _SORTING = 20  # what a river costs beside its nodes, in nodes
 _READING = 3  # iterations' time, to read the values of a solve
 
 
 class Lookahead:
-    """`analysis` is over buckets. A subclass says what a card is worth to each hand."""
+    """`analysis` is over buckets. Without `every_turn`, a search valued only some turn cards."""
 
-    def __init__(self, analysis: TableAnalysis, buckets: list[Buckets], iterations: int) -> None:
+    def __init__(
+        self, analysis: TableAnalysis, buckets: list[Buckets], iterations: int, every_turn: bool
+    ) -> None:
         self.analysis, self.buckets, self.iterations = analysis, buckets, iterations
-        self.game, self.tree = analysis.game, analysis.game.tree
+        self.game, self.tree, self.every_turn = analysis.game, analysis.game.tree, every_turn
 
     def strategy(self, node: int) -> np.ndarray:
         """`[action, combo]`"""
@@ -182,7 +187,7 @@ class Planner:
             analysis = TableAnalysis(reader, table)
         if cards < 5 and budget.time is not None and turn_leaves(tree):
             self._pace.learn(cards, size * sum(map(len, summed)) / 2, done, clock() - began)
-        return Lookahead(analysis, buckets, done)
+        return Lookahead(analysis, buckets, done, every_turn=turns == slice(None))
 
     def _sized(self, cards: int, tree: Tree, budget: Budget) -> tuple[float, int, slice]:
         """What a bucket costs, how many there may be, and the turn cards that a search values."""
@@ -191,8 +196,10 @@ class Planner:
         if cards == 4:
             size = _SORTING + sum(node.street for node in tree.nodes)
             return size, self._pace.buckets(cards, size, budget), slice(None)
-        size = (CARDS - cards) * max(-(-len(turn_leaves(tree)) // LANES), 1)
-        if (most := self._pace.buckets(cards, size, budget)) >= _EVERY_TURN:
+        leaves = len(turn_leaves(tree))
+        size = (CARDS - cards) * (-(-leaves // LANES) or _ALL_IN)
+        most = self._pace.buckets(cards, size, budget)
+        if most >= _EVERY_TURN or not (leaves and budget.lean):
             return size, most, slice(None)
         most = min(self._pace.buckets(cards, size / 3, budget), _EVERY_TURN)
         return size / 3, most, slice(1, None, 3)

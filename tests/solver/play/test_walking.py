@@ -3,10 +3,12 @@ import pytest
 
 from solver import Hand, Spot, Table
 from solver.betting.builder import shared_tree
+from solver.play import effort, lookahead
 from solver.play.buckets import bucketed
-from solver.play.effort import Budget
+from solver.play.decisions import at_point
+from solver.play.effort import Budget, Pace
 from solver.play.lookahead import Planner, estimated_turn
-from solver.play.streets import Rules, Street, duel, streets_after
+from solver.play.streets import Rules, Street, duel, streets_after, tree_after
 from solver.play.walking import Walker
 from solver.poker.cards import COMBOS, blocked_by, parse_board
 from solver.poker.evaluator import strengths
@@ -54,11 +56,36 @@ def test_the_promises_for_a_card_are_near_what_a_solve_of_that_street_finds():
     deal = next(n for n, node in enumerate(played.tree.nodes) if node.player < 0)
     coarse = walked("", iterations=16)[0].lookahead
     assert not coarse.buckets[1].exact
-    for lookahead, tolerance in (played, 0.02), (coarse, 0.08):
-        missed = lookahead.river_value(deal, river.street.board[-1], 1) - river.lookahead.value(
-            0, 1
-        )
+    for solved, tolerance in (played, 0.02), (coarse, 0.08):
+        missed = solved.river_value(deal, river.street.board[-1], 1) - river.lookahead.value(0, 1)
         assert np.average(abs(missed), weights=river.ranges[1]) < tolerance * TURN.pot
+
+
+@pytest.mark.parametrize(("time", "turns"), [(None, 49), (2, 49), (1, 49), (0.5, 16)])
+def test_only_a_search_of_under_a_second_leaves_out_turn_cards_and_says_so(
+    time, turns, monkeypatch
+):
+    flops, making = [], lookahead.Flop
+    monkeypatch.setattr(lookahead, "Flop", lambda *a: flops.append(making(*a)) or flops[-1])
+    monkeypatch.setattr(Pace, "buckets", lambda *_: 48)  # as on a very slow machine
+    walker = Walker(Planner(table_rule(None), 1), Rules(Rake()))
+    budget = Budget.starting(time, time and 2)
+    (point,) = walker.walk([Street(parse_board("Ks9h5s"), 6, 3)], np.ones((2, 1326)), budget)
+    assert [len(flop.turn_cards) for flop in flops] == [turns]
+    assert ("third of the turn cards" in at_point(point).notes[-1]) == (turns < 49)
+
+
+def test_an_all_in_on_the_flop_gets_every_turn_card_and_in_a_second_every_hand(monkeypatch):
+    for module in effort, lookahead:
+        monkeypatch.setattr(module, "clock", lambda: 0)
+    board, rules = parse_board("Ks9h5s"), Rules(Rake())
+    facing = tree_after(Street(board, 6, 3).spot(rules), [3])
+    weights = np.ones((2, 1)) * ~blocked_by(board)
+    hasty, calm = (
+        Planner(table_rule(None), 1).solve(board, facing, rules, weights, Budget.starting(time))
+        for time in (0.01, 1)
+    )
+    assert hasty.every_turn and not hasty.buckets[1].exact and calm.buckets[1].exact
 
 
 def test_an_agent_holds_the_opposing_hands_nearer_to_their_promises(monkeypatch):
