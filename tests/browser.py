@@ -12,13 +12,14 @@ _UNSEEN = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialW
 # Chromium reads only the last such list, so this one repeats what matters in Playwright's.
 _UNWANTED = "HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding,PreconnectToSearch"
 _UNWANTED += ",NetworkTimeServiceQuerying,AimEnabled,DestroyProfileOnBrowserClose"
+_NAMES = "chromium-headless-shell", "chromium", "chromium-browser", "chrome"  # the lightest first
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 FLAGS.append(f"--disable-features={_UNSEEN},{_UNWANTED}")
 
 
 @contextlib.contextmanager
 def chromium():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+    path = next(filter(None, map(shutil.which, _NAMES)), None)
     if not path and not os.environ.get("CI"):
         pytest.skip("needs chromium on PATH")
     assert path, "the page tests need chromium on PATH"

@@ -49,7 +49,7 @@ class ExactValuer:
             for player in range(2):
                 traverser.start_with(player, reach[player])
             learner = shipped_rule().start(traverser, True, np.float32)
-            learner.advance(0, 24)
+            learner.advance(0, 32)
             traverser.value_hands(learner.tables.average, BEST)
             evs[row, :, column] = np.concatenate(
                 [ratio(traverser.root_values(p), game.facing(p, reach[1 - p])) for p in (0, 1)]
@@ -62,7 +62,7 @@ def test_with_exact_turns_it_reaches_the_exact_games_value():
     flop = Flop(holdem(spot))
     limited = DepthLimitedGame(EstimatedLeaves(flop, ExactValuer(flop)))
     learner = shipped_rule(SHIPPED_RULE).start(limited.traverser, True, np.float32)
-    learner.advance(0, 56)
+    learner.advance(0, 48)
     found = limited.values(learner.tables.average, EXPECTED)
     assert found == approx(tuple(solve(spot, target=0.02).ev), abs=0.15)
 
