@@ -7,7 +7,7 @@ import pytest
 from pokerkit import HandHistory
 from scipy import stats
 
-from solver import InputError, Table, play_acpc, play_match
+from solver import Agent, InputError, Table, play_acpc, play_match
 from solver.play.match import MatchResult
 from tests.solver.play.players import Says, Wild, dealer, openspiel_match
 
@@ -76,6 +76,15 @@ def test_a_match_at_a_dealer(stack, small, big, tmp_path):
     assert (result.problem, result.faults) == (None, ())
     assert list(replayed(game["log"], "metacfr")) == theirs.result()
     assert result.mean == pytest.approx(1000 * sum(theirs.result()) / 40 / big)
+
+
+def test_the_real_agent_completes_a_match_at_a_dealer():
+    agent = Agent(1, iterations=2, threads=1)
+    with dealer(lambda stream: openspiel_match(stream, 6, 100, 1, 3)) as (port, theirs):
+        result = play_acpc(agent, "127.0.0.1", port, stack=100, blinds="1/3")
+    assert (result.problem, result.faults) == (None, ())
+    assert result.mean == pytest.approx(1000 * sum(theirs.result()) / 6 / 3)
+    assert any(step.street for played in result.hands for step in played.hand.steps)
 
 
 def test_an_agent_that_fails_checks_or_folds():
