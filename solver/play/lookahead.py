@@ -194,7 +194,7 @@ class Planner:
         if cards == 5:
             return 0, COMBO_COUNT, slice(None)
         if cards == 4:
-            size = _SORTING + sum(node.street for node in tree.nodes)
+            size: float = _SORTING + sum(node.street for node in tree.nodes)
             return size, self._pace.buckets(cards, size, budget), slice(None)
         leaves = len(turn_leaves(tree))
         size = (CARDS - cards) * (-(-leaves // LANES) or _ALL_IN)
