@@ -148,8 +148,9 @@ class Library:
         def progress(_: object) -> None:
             nonlocal due
             if time.monotonic() > due:
-                self._on_costly(self.costly())
-                due = time.monotonic() + _SECONDS_BETWEEN_LISTS
+                self._on_costly(spots := self.costly())
+                if spots:  # the first mistake can be drilled as soon as it is shown
+                    due = time.monotonic() + _SECONDS_BETWEEN_LISTS
 
         for review in reversed(self._good_reviews()):  # the newest is what the player came for
             if review.waiting and not (self.paused or stop.is_set()):

@@ -47,12 +47,15 @@ def at_a_table(history: History, step: int, payouts: Sequence[float] | None) -> 
         before = Hand(real.seating)
         for each in (each for each in real.steps if not each.street):
             before = before.play(each.verb, each.total)
-    with contextlib.suppress(Unlike, InputError):
-        likeness = like(before, hero, usual_rake(history), payouts if history.tournament else None)
-        hand = likeness.up_to(likeness.follow(before, True), before, None if real.street else hero)
-        hand = _after_the_flop(hand, real) if real.street else hand
-        if (hand.seat, hand.street) == (likeness.seats.index(hero), real.street):
-            return {"table": likeness.table.to_dict(), "line": hand.line}
+    prizes = payouts if history.tournament else None
+    for rounded in True, False:  # a raise that is rounded to all-in leaves no later decision
+        with contextlib.suppress(Unlike, InputError):
+            likeness = like(before, hero, usual_rake(history), prizes)
+            hand = likeness.follow(before, rounded)
+            hand = likeness.up_to(hand, before, None if real.street else hero)
+            hand = _after_the_flop(hand, real) if real.street else hand
+            if (hand.seat, hand.street) == (likeness.seats.index(hero), real.street):
+                return {"table": likeness.table.to_dict(), "line": hand.line}
     return None
 
 
