@@ -111,6 +111,8 @@ def shown(played: Record, hand: Hand, actions: Sequence[str]) -> Record:
     """Without `actions` the hand has ended, and the cards of those who are left are shown."""
     hero, bets = played["hero"], hand.bets
     last = {step.seat: step.label for step in hand.steps if step.street == hand.street}
+    if played["spot"] and played["reviews"]:  # a drill's hand stays at its decision
+        last[hero] = (review := played["reviews"][0])["actions"][review["chosen"]]
     seats = [
         {
             "name": name,

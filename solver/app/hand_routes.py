@@ -74,8 +74,18 @@ class Hands(Part):
         if order:
             return [order]
         spots = await run_in_threadpool(progress.drill_order, self.folder.store)
-        last = (played.get("spot") or {}).get("id")
-        return [{"spot": spot} for spot in sorted(spots, key=lambda spot: spot["id"] == last)]
+        ids = [spot["id"] for spot in spots]
+        if (last := (played.get("spot") or {}).get("id")) in ids:
+            place = ids.index(last)
+            before, after = spots[:place], spots[place + 1 :]
+            # One that is passed over keeps its place, so the drill goes on from there.
+            spots = [*(before + after if played["reviews"] else after + before), spots[place]]
+        return [{"spot": spot} for spot in spots]
+
+    async def _has_left_the_drill(self, played: Record) -> bool:
+        """As when its hands were removed from the review."""
+        spots = await run_in_threadpool(progress.drill_order, self.folder.store)
+        return all(spot["id"] != played["spot"].get("id") for spot in spots)
 
     async def _deal(self, order: Record | None, before: Record) -> Record:
         seed, refusal = before.get("next") or new_seed(), None
@@ -101,7 +111,8 @@ class Hands(Part):
             kept = await run_in_threadpool(store.read, "hand", name)
             whole = all(isinstance(kept.get(key), kind) for key, kind in _KEPT.items())
             played = kept = kept if whole else {}
-            if not kept or (at == _place(kept) and action is None):
+            gone = at is None and kept.get("spot") and await self._has_left_the_drill(kept)
+            if not kept or gone or (at == _place(kept) and action is None):
                 played = await self._deal(order, kept)
             elif at == _place(kept):
                 moved = kept | {"path": order and order["path"]}  # the folder may have been moved
@@ -112,4 +123,5 @@ class Hands(Part):
         upcoming = next(iter(await self._orders(order, played)), None)
         with contextlib.suppress(HTTPException):
             await self._dealer.call("ahead", played=played, order=upcoming, seed=played["next"])
-        return played["shown"] | {"at": _place(played)}
+        overtaken = at is not None and played is kept
+        return played["shown"] | {"at": _place(played), "overtaken": overtaken}

@@ -26,7 +26,7 @@ from solver.batch.sharing import Job, SharedPool
 from solver.batch.sweep import Sweep
 from solver.batch.tables import LINES
 from solver.console import say
-from solver.errors import InputError
+from solver.errors import InputError, warnings_in
 from solver.report.plain import Record
 from solver.results.quality import METHODS, SEARCH
 from solver.spot import Spot
@@ -106,6 +106,7 @@ class ReportRoutes:
         name = digest(asked | {"spot": asked["spot"] | {"board": None}})
         asked |= {"name": body.get("name", str, "").strip()[:120] or "Report", "flops": flops}
         asked |= {"seats": seats, "time": time.time(), "paused": False}
+        asked["warnings"] = [note[:2000] for note in warnings_in(body.get("notes", list, [])[:50])]
         with self._lock:
             earlier = self._all().get(name)
             if earlier and (earlier.asked["flops"] or 0) >= (flops or 0):
@@ -159,7 +160,9 @@ class ReportRoutes:
         record["cursor"] = f"{record['done']}-{record['failed']}-{record['total']}"
         if query.get("cursor") != record["cursor"]:
             record |= {key: report.asked[key] for key in ("spot", "options")}
-            record["view"] = report.sweep.view(query.get("line"))
+            record["given_notes"] = given = report.asked.get("warnings", [])
+            record["view"] = view = report.sweep.view(query.get("line"))
+            view["warnings"] = list(dict.fromkeys([*given, *view["warnings"]]))
         return record
 
     def csv(self, request: Request, body: Body) -> Record:

@@ -24,6 +24,7 @@ from solver.app.spot_files import read_form
 from solver.console import say
 from solver.errors import InputError
 from solver.files import has_signature
+from solver.report.plain import Record
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8326
@@ -86,23 +87,27 @@ class Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-async def _serve(file: str | None, folder: Folder, listener: socket.socket, browser: bool) -> None:
-    solves = Solves(folder)
-    api = Api(folder, solves)
-    if file is not None and has_signature(file) and table_in(file):
+async def first_shown(file: str, folder: Folder, solves: Solves) -> Record:
+    """What the page opens with, for the file that the command line names."""
+    if not has_signature(file):
+        return {"form": read_form(folder, Path(file).name, file)}
+    if table_in(file):
         if Path(file).resolve().parent != folder.path:
             raise InputError(
                 f"{file}: a table opens from the app's folder; name its own with --dir"
             )
-        api.first = {"table": Path(file).resolve().name}
-    elif file is not None and has_signature(file):
-        try:
-            solve = await solves.open(Path(file).absolute())
-        except HTTPException as error:
-            raise InputError(error.detail) from None
-        api.first = {"solve": solve["id"]}
-    elif file is not None:
-        api.first = {"form": read_form(folder, Path(file).name, file)}
+        return {"table": Path(file).resolve().name}
+    try:
+        return {"solve": (await solves.open(Path(file).absolute()))["id"]}
+    except HTTPException as error:
+        raise InputError(error.detail) from None
+
+
+async def _serve(file: str | None, folder: Folder, listener: socket.socket, browser: bool) -> None:
+    solves = Solves(folder)
+    api = Api(folder, solves)
+    if file is not None:
+        api.first = await first_shown(file, folder, solves)
     server = Server(api, solves, listener.getsockname()[1])
     serving = asyncio.create_task(server.serve([listener]))
     while not (server.started or serving.done()):

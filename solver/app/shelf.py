@@ -22,18 +22,25 @@ def _short_name(table: Table) -> str:
     return f"{'hu' if table.seats == 2 else f'{table.seats}max'}-{min(table.stacks):.0f}bb"
 
 
+def _own_name(table: Table, facts: dict[str, str]) -> str:
+    """With its stakes, as the tables of a review may differ in nothing else."""
+    stakes = facts["Blinds"].removeprefix("0.5/1").removeprefix(", ")
+    prizes = "for prizes" if table.icm else ""
+    return ", ".join(filter(None, [_short_name(table), stakes, prizes]))
+
+
 def _entry(table: Table, name: str, file: str | None = None) -> Record:
     """Equal tables have one id and one save. `file` is a save that the user has brought."""
-    keys = table.to_dict()
+    keys, facts = table.to_dict(), dict(table_facts(table))
     name_of_keys = digest([keys, file] if file else keys)
     return {
         "id": name_of_keys,
-        "name": name or _short_name(table),
+        "name": name or _own_name(table, facts),
         "table": keys,
         "file": file or f"{_short_name(table)}-{name_of_keys}{SAVE_SUFFIX}",
         "brought": file is not None,
         "seats": table.names,
-        "facts": list(table_facts(table)),
+        "facts": list(facts.items()),
     }
 
 

@@ -4,8 +4,11 @@ import { SIDES, byId, el, noteList } from "../view/common.js";
 import { Refusal, get, request } from "./api.js";
 import { draft, editFile, resumeDraft, undoable } from "./draft.js";
 import { app, openHand, startSolve, visit } from "./session.js";
+import { chosenFiles, droppedFiles } from "./uploads.js";
 import { ask, complain, primary, trying } from "./widgets.js";
 import { sentence } from "./wording.js";
+
+const [FILES_LOOKED_AT, BYTES_LOOKED_AT] = [5, 8192]; // to tell hand histories from other files
 
 function askWhoseRange({ name, range, notes }) {
   const give = async (player) => {
@@ -30,7 +33,7 @@ function askWhoseRange({ name, range, notes }) {
   ]);
 }
 
-const takeRead = (read) => (read.range === undefined ? editFile(read) : askWhoseRange(read));
+const takeRead = (file) => (file.range === undefined ? editFile(file) : askWhoseRange(file));
 
 export async function openFile({ name, kind }) {
   if (kind === "save") await startSolve({ file: name }, `Opening ${name}…`);
@@ -38,12 +41,32 @@ export async function openFile({ name, kind }) {
   else await takeRead(await get("read", { name, ranges: 1 }));
 }
 
-/** A file from the user's own disk. A save is too large to send, so it must be in the folder. */
-async function takeFile(file) {
+const read = ({ name }, content) => request("POST", "read", { name, ranges: 1 }, content);
+const isForReview = (error) => error.message.includes("`metacfr review`");
+
+async function hasHands(files) {
+  for (const file of files.slice(0, FILES_LOOKED_AT)) {
+    const start = () => read(file, file.slice(0, BYTES_LOOKED_AT)).then(() => false, isForReview);
+    if (/\.zip$/i.test(file.name) || (await start())) return true;
+  }
+  return false;
+}
+
+/**
+ * Files from the user's own disk. Hand histories all go to Review, and of others the first is
+ * opened. A save is too large to send, so it must be in the folder.
+ */
+async function takeFiles(picked) {
   const { files, path, upload_limit: limit } = await get("folder");
-  if (!file.name.endsWith(".mcfr") && file.size <= limit)
-    return request("POST", "read", { name: file.name, ranges: 1 }, file).then(takeRead, (error) =>
-      error.message.includes("`metacfr review`") ? app.screens.review.take([file]) : complain(error),
+  const [file, ...others] = picked.files;
+  const review = () => app.screens.review.take(picked);
+  if (!file || picked.hasFolder) return review();
+  const [isSave, small] = [file.name.endsWith(".mcfr"), file.size <= limit];
+  const plain = small && !others.length && !/\.zip$/i.test(file.name);
+  if (!isSave && !plain && (await hasHands(picked.files))) return review();
+  if (!isSave && small)
+    return read(file, file).then(takeRead, (error) =>
+      isForReview(error) ? review() : complain(error),
     );
   const found = files.find(({ name, bytes }) => name === file.name && bytes === file.size);
   if (found) return openFile(found);
@@ -56,13 +79,14 @@ export function acceptFiles() {
   const [chooser, veil] = [byId("chooser"), byId("drop")];
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
   chooser.addEventListener("change", async () => {
-    if (chooser.files.length) await trying(takeFile)(chooser.files[0]);
+    if (chooser.files.length) await trying(takeFiles)(chosenFiles(chooser));
     chooser.value = "";
   });
   addEventListener("dragover", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
-    veil.textContent = app.screens[app.screen].dropWords ?? "Drop a spot or a range to set it up";
+    veil.textContent =
+      app.screens[app.screen].dropWords ?? "Drop a spot, a range or hand histories";
     veil.hidden = false;
   });
   veil.addEventListener("dragleave", () => (veil.hidden = true));
@@ -70,8 +94,7 @@ export function acceptFiles() {
     if (!hasFiles(event)) return;
     event.preventDefault();
     veil.hidden = true;
-    const { onDrop } = app.screens[app.screen];
-    if (onDrop) trying(onDrop)(event.dataTransfer);
-    else trying(takeFile)(event.dataTransfer.files[0]);
+    const { onDrop = takeFiles } = app.screens[app.screen];
+    trying(async () => onDrop(await droppedFiles(event.dataTransfer)))();
   });
 }

@@ -9,7 +9,7 @@ import { reviewCard } from "./scores.js";
 import { app, openHand, visit } from "./session.js";
 import { focusSizeBox, sizeBox } from "./size_box.js";
 import { lastTable, loadShelf, shelf, tableById, tableChoice, whenSolved } from "./tables.js";
-import { dropdown, heading, primary, signed, trying, working } from "./widgets.js";
+import { complain, dropdown, heading, offer, primary, signed, trying, working } from "./widgets.js";
 import { capital, sentence } from "./wording.js";
 
 const POTS = ["Limped", "Single-raised", "3-bet", "4-bet or more"];
@@ -191,6 +191,8 @@ async function send(move, words) {
     if (asked !== setup) return;
     [hand, progress] = [played, totals];
     draw();
+    if (hand.overtaken)
+      offer("Another tab had moved on, so that was not played. This is the hand now.");
   } finally {
     if (moving === asked) moving = null;
     screen().setAttribute("aria-busy", moving !== null);
@@ -199,6 +201,11 @@ async function send(move, words) {
 
 const act = trying((action) => action && send({ at: hand.at, action }, "Solving…"));
 const nextHand = trying(() => send({ at: hand.at }, "Dealing…"));
+
+// Another tab may have played on meanwhile.
+document.addEventListener("visibilitychange", () => {
+  if (!document.hidden && app.screen === "hands" && hand) send({}, "Dealing…").catch(complain);
+});
 
 const note = (title, words, ...more) =>
   el("section", { class: "panel empty-note" }, heading(title), el("p", {}, words), more);

@@ -15,7 +15,7 @@ const METHOD_HINTS = {
   exact: "Every turn and river. With wide ranges it takes far more time and memory.",
 };
 
-/** By group, each spot's label and a function that gives its {spot, name, seats}. */
+/** By group, each spot's label and a function that gives its {spot, name, seats, given_notes}. */
 async function spotsOnOffer() {
   const [ready, drafts] = await Promise.all([readySpots(), get("drafts")]);
   const ofDraft = (draft) => async () => {
@@ -83,7 +83,7 @@ export async function askForReport() {
     el("label", { class: "field" }, "Stop at, % of the pot", target),
   ];
   ask("New report", content, "Run", async () => {
-    const { spot, name, seats } = await readSpot();
+    const { spot, name, seats, given_notes: notes } = await readSpot();
     const boards = wishes.flops === "own" ? { boards: own.value } : { flops: Number(wishes.flops) };
     if (boards.boards?.trim() === "") throw new Error("list at least one board");
     const options = { target: target.value };
@@ -91,6 +91,7 @@ export async function askForReport() {
       spot,
       name,
       seats,
+      notes,
       options,
       method: wishes.method,
       ...boards,

@@ -25,6 +25,7 @@ let [report, view, remaining, shownFor] = [null, null, null, null];
 const [controls, progress, onward, notices] = ["buttons", "going", "end", "notices"].map((name) =>
   el("div", { class: name }),
 );
+const meter = el("div", { class: "meter" }); // apart, so that Pause stays under the pointer
 const bar = el("div", { class: "tools" }, controls, progress, onward);
 const begin = trying(askForReport);
 
@@ -42,8 +43,8 @@ const welcome = () =>
   );
 
 const explore = singly((board, line) => {
-  const { spot, name, seats, method, options } = report;
-  const solve = { spot: { ...spot, board }, name, method, options, seats };
+  const { spot, name, seats, method, options, given_notes: notes } = report;
+  const solve = { spot: { ...spot, board }, name, method, options, seats, notes };
   return startSolve(solve, `Solving ${board}…`, { line });
 });
 
@@ -86,12 +87,9 @@ const order = (act) =>
     await lookAgain();
   });
 
-function progressParts() {
-  const { id, state, done, total, failed, flops } = report;
-  const [left, run] = [
-    remaining(state === "running", done, total),
-    order(() => post(`reports/${id}/run`)),
-  ];
+function runButtons() {
+  const { id, state, total, failed, flops } = report;
+  const run = order(() => post(`reports/${id}/run`));
   const key = { "data-key": "report run", class: "button once" };
   if (state === "done") {
     const more = flops && SAMPLES.find((size) => size > flops);
@@ -104,8 +102,14 @@ function progressParts() {
     ];
   }
   const pause = order(() => post(`reports/${id}/pause`));
+  return state === "running" ? button("Pause", pause, key) : button("Go on", run, key);
+}
+
+function meterParts() {
+  const { state, done, total } = report;
+  const left = remaining(state === "running", done, total);
+  if (state === "done") return null;
   return [
-    state === "running" ? button("Pause", pause, key) : button("Go on", run, key),
     progressBar(done, total),
     `${done.toLocaleString("en")} of ${count(total, "board")}`,
     el("small", {}, state === "running" ? left : "paused"),
@@ -131,7 +135,9 @@ function drawAround(reports) {
   showIfChanged(controls, [options, report.id], () =>
     dropdown("Report", options, report.id, switchTo),
   );
-  show(progress, progressParts());
+  const { id, state, total, failed } = report;
+  showIfChanged(progress, [id, state, total, failed], () => [runButtons(), meter]);
+  show(meter, meterParts());
   const save = async () =>
     download(`${fileName(report.name)}.csv`, (await get(`reports/${report.id}/csv`)).text);
   showIfChanged(onward, 0, () => [

@@ -3,11 +3,10 @@
 import { reviewView } from "../review/review.js";
 import { button, byId, el, show } from "../view/common.js";
 import { get, post } from "./api.js";
-import { app, openHand, startSolve } from "./session.js";
+import { app, openHand, pickCards, startSolve } from "./session.js";
 import {
   askAboutUpload,
   chosenFiles,
-  droppedFiles,
   limitText,
   listUploads,
   sendFiles,
@@ -36,6 +35,7 @@ const dismissed = new Set();
 const [controls, progress, onward, notices] = ["buttons", "going", "end", "notices"].map((name) =>
   el("div", { class: name }),
 );
+const meter = el("div", { class: "meter" }); // apart, so that Pause stays under the pointer
 const bar = el("div", { class: "tools" }, controls, progress, onward);
 const welcome = el("section", { class: "panel empty-note dropping" });
 const remaining = timeLeft();
@@ -44,9 +44,9 @@ const explore = singly(async (key, step) => {
   const { spot, seats, line, name, table, cards } = await get(`review/hands/${key}/place`, {
     step,
   });
-  if (spot)
-    await startSolve({ spot, seats, name, method: "search" }, "Solving the flop…", { line });
-  else await openHand({ table, line, cards });
+  if (!spot) return openHand({ table, line, cards });
+  await startSolve({ spot, seats, name, method: "search" }, "Solving the flop…", { line });
+  if (cards) pickCards(cards);
 });
 
 const view = reviewView({
@@ -91,9 +91,8 @@ const lookAgain = watching("review", async () => {
 let queue = Promise.resolve();
 
 /** One upload after another, so that a second drop is not lost. */
-function send(picked) {
+function send({ files, name }) {
   const next = async () => {
-    const { files, name } = await picked;
     const onSent = (sent, total) => drawAround((sending = { sent, total }));
     const added = await sendFiles({ files, name }, status.limits, onSent).finally(() =>
       drawAround((sending = null)),
@@ -126,22 +125,28 @@ const order = (verb) =>
     await lookAgain();
   });
 
-function progressParts() {
-  const { state, done, total, read, failed } = status;
+function meterParts() {
+  const { state, done, total, read } = status;
   const left = remaining(state === "grading", done, total);
   if (sending)
     return [progressBar(sending.sent, sending.total), `Sending ${bytesText(sending.total)}…`];
   if (state === "reading")
     return [el("i", { class: "spinner" }), `Reading: ${count(read, "hand")}`];
-  if (state === "idle")
-    return failed > 0 && button(`Try ${count(failed, "failed hand")} again`, order("run"));
-  const [word, act] = state === "grading" ? ["Pause", "pause"] : ["Go on", "run"];
+  if (state === "idle") return null;
   return [
-    button(word, order(act), { "data-key": "review run", class: "button once" }),
     progressBar(done, total),
     `${done.toLocaleString("en")} of ${count(total, "hand")}`,
     el("small", {}, state === "grading" ? left : "paused"),
   ];
+}
+
+function runButton() {
+  const { state, failed } = status;
+  if (sending || state === "reading") return null;
+  if (state === "idle")
+    return failed > 0 && button(`Try ${count(failed, "failed hand")} again`, order("run"));
+  const [word, act] = state === "grading" ? ["Pause", "pause"] : ["Go on", "run"];
+  return button(word, order(act), { "data-key": "review run", class: "button once" });
 }
 
 function uploadNotice(upload) {
@@ -177,7 +182,8 @@ function drawAround() {
       "data-key": "uploads",
     }),
   ]);
-  show(progress, progressParts());
+  showIfChanged(progress, [status.state, status.failed, !sending], () => [runButton(), meter]);
+  show(meter, meterParts());
   const errors = summary.grades.mistake + summary.grades.blunder;
   const drill = trying(() => visitWith("practice", { mode: "drill" }));
   showIfChanged(onward, errors > 0, () => errors > 0 && primary("Drill the mistakes", drill));
@@ -198,11 +204,11 @@ export const reviewScreen = {
   ownHeader: true,
   dropWords: "Drop hand histories, or a folder of them",
   onKey: (event) => view.element.hidden || view.onKey(event),
-  onDrop: (transfer) => send(droppedFiles(transfer)),
+  onDrop: send,
   /** For hand histories that were dropped on another screen. */
-  async take(files) {
+  async take(picked) {
     await visitWith("review", {});
-    await send({ files, name: files[0].name });
+    await send(picked);
   },
   async enter() {
     if (document.body.dataset.screen !== "review") {

@@ -28,10 +28,9 @@ export async function droppedFiles(transfer) {
     [...transfer.items].filter(({ kind }) => kind === "file"),
   ];
   const entries = items.map((item) => item.webkitGetAsEntry());
-  const files = entries.every(Boolean)
-    ? (await Promise.all(entries.map(filesUnder))).flat()
-    : loose;
-  return { files, name: nameOf(loose.map((file) => file.name)) };
+  const hasFolder = entries.some((entry) => entry?.isDirectory);
+  const files = hasFolder ? (await Promise.all(entries.map(filesUnder))).flat() : loose;
+  return { files, name: nameOf(loose.map((file) => file.name)), hasFolder };
 }
 
 export function chosenFiles({ files: chosen }) {

@@ -169,9 +169,10 @@ export function overviewPanels({ summary, sessions: all, assumed, partial }, sta
     const words = partial ? "The totals come with the first grades." : "No hand was graded.";
     return el("p", { class: "panel message" }, words);
   }
+  const decisions = totals.unsure === 1 ? "decision" : "decisions";
   const leftOut =
-    `Left out of the totals: ${whole(totals.unsure)} unsure decisions ` +
-    `(${fixed(totals.unsure_loss_bb, 1)} bb) and ${whole(totals.ungraded)} that are not graded.`;
+    `Left out of the totals: ${whole(totals.unsure)} unsure ${decisions} ` +
+    `(${fixed(totals.unsure_loss_bb, 1)} bb) and ${whole(totals.ungraded)} not graded.`;
   const point = ([text, count]) => el("li", {}, el("b", {}, handsText(count)), text);
   const ontoggle = ({ target }) => (state.assumed = target.open);
   return [

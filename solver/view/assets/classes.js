@@ -74,23 +74,26 @@ export function seatBox(node, { key, aside, taken, current, onOpen, onTake }) {
  */
 export function classGrid(label, weights, paint, { picked = 0, onPoint = () => {} } = {}) {
   const heaviest = Math.max(...weights) || 1;
+  let pointed = null;
   const cell = (name, at) => {
     const there = weights[at] >= FAINT_CLASS * heaviest;
     const [bar, figure] = there ? paint(at) : [];
     if (bar) bar.style.height = `${(100 * weights[at]) / heaviest}%`;
-    const point = () => onPoint(at);
+    const point = () => onPoint((pointed = at));
     const attributes = {
       class: there ? "cell" : "cell empty",
       tabindex: at === picked ? 0 : -1,
       "data-key": `${label} ${name}`,
-      onmouseenter: point,
+      // Not on entering, as a pointer at rest enters whatever cell is drawn under it.
+      onmousemove: () => at === pointed || point(),
       onfocus: point,
       onclick: point,
       onkeydown: (event) => moveInGrid(event, at),
     };
     return el("button", attributes, bar, el("b", {}, name), there && figureOf(figure));
   };
-  return el("div", { class: "grid", role: "group", "aria-label": label }, CLASSES.map(cell));
+  const about = { role: "group", "aria-label": label, onmouseleave: () => (pointed = null) };
+  return el("div", { class: "grid", ...about }, CLASSES.map(cell));
 }
 
 /** Each cell has the EV of the action that is `shown`, or else of the strategy. */

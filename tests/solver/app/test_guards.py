@@ -1,5 +1,6 @@
 """Every request here goes to the server that the fixture started. Other sites are only headers."""
 
+import itertools
 import json
 import os
 import re
@@ -19,6 +20,7 @@ ROUTES = [
     for route in application(Api(None, None)).routes
     for method in route.methods
 ]
+API = [(method, path) for method, path in ROUTES if path.startswith("/api/") and method != "HEAD"]
 SPOT = {"board": "2c2d2h3c3d", "oop": "AA,QQ", "ip": "KK"}
 
 
@@ -92,9 +94,29 @@ def test_another_site_is_refused_even_with_the_token(app, header, value):
     assert app.get("solves") == []
 
 
-def test_an_oversized_request_is_refused_before_its_body_is_sent(app):
-    headers = app.credentials | {"Content-Length": str(10**10)}
-    assert app.send("POST", "/api/read", headers=headers).status == 413
+def test_every_route_refuses_another_site_and_an_oversized_request_before_its_body(app):
+    refusals = [
+        ({"Host": "example.org"}, 403),
+        ({"Origin": "http://example.org"}, 403),
+        ({"Content-Length": str(MAX_REQUEST_BYTES + 1)}, 413),
+    ]
+    for method, path in ROUTES:
+        path = path.format(id="0", key="0", package="app", name="main.js")
+        for headers, status in refusals:
+            reply = app.send(method, path, headers=app.credentials | headers)
+            assert reply.status == status, (method, path)
+    assert list(app.folder.iterdir()) == []
+
+
+def test_every_route_answers_a_bad_id_or_body_in_json_and_without_a_fault(quick):
+    for method, path in API:
+        names = ("0", "A.b", "%00", "x" * 300) if "{" in path else ("",)
+        for name, body in itertools.product(names, ("{}", "[")):
+            if path != "/api/events":  # which never ends
+                reply = quick.send(method, path.format(id=name, key=name), body)
+                answer = json.loads(reply.body)
+                refused = 400 <= reply.status < 500 and answer["error"]
+                assert refused or (reply.status, body) == (200, "{}"), (method, path, name, body)
 
 
 def test_an_oversized_request_of_unknown_length_is_refused_before_it_ends(app):
@@ -168,11 +190,7 @@ def test_a_bad_request_names_its_field_and_starts_nothing(app, body, words):
     assert app.get("solves") == []
 
 
-def test_every_route_is_documented():
+def test_the_routes_are_those_that_are_documented():
     manual = "".join(p.read_text("utf-8") for p in Path(__file__).parents[3].glob("docs/app*.md"))
-    for method, path in ROUTES:
-        if path.startswith("/api/") and method != "HEAD":
-            assert re.search(rf"`{method} {path.format(id='ID', key='KEY')}[`?]", manual), (
-                method,
-                path,
-            )
+    documented = set(re.findall(r"`(GET|POST|DELETE) (/api/[^`?]*)", manual))
+    assert documented == {(method, path.format(id="ID", key="KEY")) for method, path in API}

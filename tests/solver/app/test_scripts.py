@@ -2,6 +2,7 @@
 
 import graphlib
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,13 @@ def order_of(scripts):
         for importer, text in scripts.items()
     }
     return list(graphlib.TopologicalSorter(graph).static_order())
+
+
+def test_a_wheel_takes_every_file_of_the_pages():
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8"))
+    patterns = project["tool"]["setuptools"]["package-data"]["*"]
+    files = list(PACKAGE.glob("*/assets/*"))
+    assert files and [path for path in files if not any(map(path.match, patterns))] == []
 
 
 def test_no_script_imports_itself_by_any_way_round():

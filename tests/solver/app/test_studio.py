@@ -6,6 +6,7 @@ import json
 import shutil
 import threading
 import time
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,7 +14,10 @@ import pytest
 
 from benchmarks.app_review import keep_made_up_grades, random_hands, upload
 from solver import Hand, Table, review_hands
+from solver.app import routes
 from solver.batch import running, sharing
+from solver.errors import WARNING
+from solver.play import effort
 from solver.play.phh import Played, phh_text
 from solver.review import dispatch, uploads
 from tests.browser import near, number, plain_cards, table
@@ -97,7 +101,19 @@ def losses(page):
     return page.locator(".hand-list tbody td:last-child").all_inner_texts()
 
 
-def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_path_factory):
+def drag_onto_reports(page, *paths):
+    """Which is any screen but Review."""
+    press(page, "reports")
+    page.wait_for_selector('body[data-screen="reports"]')
+    mouse = page.context.new_cdp_session(page)
+    dragged = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    for kind in "dragEnter", *["dragOver"] * 3, "drop":
+        mouse.send("Input.dispatchDragEvent", {"type": kind, "x": 9, "y": 99, "data": dragged})
+
+
+def test_a_review_fills_in_and_equals_the_command_s(
+    gate, quick, browser, tmp_path_factory, monkeypatch
+):
     files = tmp_path_factory.mktemp("histories")
     (files / "inner").mkdir()
     (files / "first.phhs").write_text(FIRST)
@@ -108,20 +124,21 @@ def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_pa
         notes = {"name": "notes.txt", "mimeType": "text/plain", "buffer": b"no hands here"}
         page.set_input_files(".dropping input >> nth=0", notes)
         page.wait_for_selector("#alert:has-text('notes.txt has no hand history')")
-        mouse = page.context.new_cdp_session(page)
-        dragged = {"items": [], "files": [str(files)], "dragOperationsMask": 1}
-        for kind in "dragEnter", *["dragOver"] * 3, "drop":
-            mouse.send("Input.dispatchDragEvent", {"type": kind, "x": 9, "y": 99, "data": dragged})
+        drag_onto_reports(page, files)
         press(page, "Choose the player")
         assert VILLAIN in page.inner_text("#question")
         press(page, HERO)
         page.focus("#question input")
         page.keyboard.press("Enter")
         page.wait_for_selector(".going:has-text('0 of 4 hands')")
+        pause = page.query_selector('[data-key="review run"]')
         gate.release(2)  # the table, and the one hand with a flop
         page.wait_for_selector(".hand-list tbody tr")
         assert len(losses(page)) == 1 and "so far" in page.inner_text(".overview")
-        page.dblclick('[data-key="review run"]')
+        deadline = time.monotonic() + 5
+        while not quick.get("progress")["drill"]["spots"]:
+            assert time.monotonic() < deadline, "its mistake can be drilled at once"
+        pause.dblclick()  # the very button, as it is not drawn again under the pointer
         page.wait_for_selector('#review[data-state="paused"]')
         gate.open()
         assert "1 of 4 hands" in page.inner_text(".going")
@@ -159,31 +176,51 @@ def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_pa
         page.wait_for_selector(".replay .grid")
         page.keyboard.press("e")
         page.wait_for_selector('body[data-line="bet 1"]')
+        page.wait_for_selector('#content [data-key="SB AKo"][aria-pressed="true"]')
+        monkeypatch.setattr(effort, "ITERATIONS", 8)
+        press(page, "review", "Drill the mistakes", "move fold")
+        assert f"fold, which lost {costs[0]:.2f} bb" in page.inner_text("#hands .settled")
+        assert page.inner_text("#hands .seat.mine .said") == "Fold"
+        assert page.inner_text("#hands .grade") == "Blunder"
 
     spot = quick.get(route := f"solves/{quick.get('solves')[0]['id']}")["spot"]
     quick.call("DELETE", route)
     assert (spot["board"], spot["pot"], spot["stack"]) == ("Ks9h5s", 4, 2)
     drills = json.loads((quick.folder / ".metacfr/costly-review.json").read_text())["spots"]
-    assert (drills[0]["cards"], drills[0]["line"], drills[0]["action"]) == ("AhAd", "", "fold")
+    places = {each["cards"]: (each["line"], each["action"]) for each in drills}
+    assert (places["AhAd"], places["AsKd"]) == (("", "fold"), ("raise 2/call/Ks9h5s/bet 1", "fold"))
     assert all(Hand(Table.from_dict(each["table"]), each["line"]).seat == 0 for each in drills)
     passed = gate.passed
     assert quick.restart() and reached(quick, "review", "idle")["summary"] == told["summary"]
     assert gate.passed == passed
 
 
-def test_a_long_list_draws_only_the_hands_in_sight(gate, quick, browser):
+def test_a_long_list_draws_only_the_hands_in_sight_and_takes_drops_from_any_screen(
+    gate, quick, browser, monkeypatch
+):
     (path := quick.folder / "long.txt").write_text(random_hands(range(100)), "utf-8")
     keep_made_up_grades(quick.folder, path)
     upload(quick, "long", path.read_text("utf-8"))
     hands = sorted(reached(quick, "review", "idle")["hands"], key=lambda hand: -hand["loss"])
     costs = [hand["loss"] for hand in hands]
-    with opened(browser, quick, "&screen=review") as page:
+    texts = {"notes.txt": "no hands here", "one.phhs": session(3, ("AhAd", "fold"))}
+    for name, text in (texts | {"large.phhs": FIRST * 4}).items():
+        (quick.folder / name).write_text(text)
+    with zipfile.ZipFile(quick.folder / "packed.zip", "w") as archive:
+        archive.writestr("second.phhs", SECOND)
+    monkeypatch.setattr(routes, "MAX_REQUEST_BYTES", len(FIRST))  # the limit that the page is told
+    with opened(browser, quick, "&screen=review", refusals=3) as page:
         shown = list(map(number, losses(page)))
         assert len(shown) < 50 and shown == near(costs[: len(shown)], 0.01)
         page.eval_on_selector(".hand-list", "list => (list.scrollTop = 27 * 70, list.onscroll())")
         top = page.locator(".hand-list").bounding_box()
         page.mouse.click(top["x"] + 200, top["y"] + 40)
         page.wait_for_selector(f".replay h2:has-text('{hands[70]['id']}')")
+        gate.close()
+        for count, names in enumerate((texts, ["large.phhs"], ["packed.zip"]), 2):
+            drag_onto_reports(page, *(quick.folder / name for name in names))
+            page.wait_for_selector(f'[data-key="uploads"]:visible:text("({count})")')
+    assert [upload["files"] for upload in quick.get("review")["uploads"]] == [1, 1, 2, 1]
 
 
 def test_an_upload_is_kept_whole_and_once_or_not_at_all(gate, quick, monkeypatch):
@@ -249,7 +286,7 @@ def test_no_link_leads_a_job_out_of_the_folder(gate, quick, tmp_path_factory):
 
 
 def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacfr):
-    quick.solve(SPOT, name="Mine", seats=["BB", "BTN"])
+    quick.solve(SPOT, name="Mine", seats=["BB", "BTN"], notes=[f"{WARNING}it is in chips"])
     gate.close()
     with opened(browser, quick, "&screen=reports") as page:
         press(page, "New report…", "Flops own", "Method exact")
@@ -257,15 +294,18 @@ def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacf
         page.fill("#question input", "1")
         page.dblclick("#question .primary")
         page.wait_for_selector(".going:has-text('0 of 3 boards')")
+        pause = page.query_selector('[data-key="report run"]')
         gate.release()
+        page.wait_for_selector(".going:has-text('1 of 3 boards')")
         page.wait_for_selector(".texture")
-        press(page, "report run")
+        pause.click()  # the very button, as it is not drawn again under the pointer
         page.wait_for_selector('#reports[data-state="paused"]')
         gate.open()
         assert "1 of 3 boards" in page.inner_text(".going")
         press(page, "report run")
         page.wait_for_selector('#reports[data-state="done"]')
         assert gate.passed == 3 and len(quick.get("reports")) == 1
+        assert "in chips" in page.inner_text("#reports .banner")
 
         spot, boards, out = (quick.folder / name for name in ("spot.yaml", "boards.txt", "out"))
         spot.write_text(json.dumps(SPOT))
@@ -285,7 +325,7 @@ def test_a_report_pauses_goes_on_and_equals_a_batch(gate, quick, browser, metacf
         assert number(shown["Call"]) == near(float(told["call"]), 0.001)
         assert number(shown["BTN EV"]) == near(float(told["ip_ev"]), 0.01)
         press(page, f"open {FLOPS[2]}")
-        settled(page, quick)
+        assert "in chips" in settled(page, quick)["warnings"][0]
         page.wait_for_selector('body[data-line="allin 10"]')
         assert shown["Call"] in page.locator(".tile strong").all_inner_texts()
 

@@ -1,15 +1,17 @@
 """The table, other sizes, whole hands of practice and verifying. They share one app and window."""
 
+import asyncio
 import itertools
 import json
 import shutil
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from solver import Hand, Spot, Table, load, solve
-from solver.app import dealer, hand_routes, progress
+from solver.app import dealer, hand_routes, progress, serving, table_lines
 from solver.app.folder import Folder
 from solver.app.shelf import Shelf
 from solver.app.store import STORE_NAME, Store
@@ -197,6 +199,42 @@ def test_a_flop_of_a_table_is_that_of_the_command_line_and_is_solved_once(page, 
     assert (again["hand"], shared.call("POST", route, same)["id"]) == (flop["hand"], again["id"])
 
 
+def test_a_tournaments_flop_is_solved_for_the_prizes_or_says_that_it_is_not(shared, monkeypatch):
+    table, save = added(shared, SHORT | {"icm": {"payouts": [50, 30], "others": [5]}})
+    assert table["name"] == "hu-6bb, for prizes"
+    line, board = "raise 2/call", "Jc7c2c"
+    small = table_lines.flop(load(save), None, line, board)
+    assert (small["method"], small["spot"]["icm"]["payouts"]) == ("exact", [50, 30])
+    monkeypatch.setattr(table_lines, "QUICK_TABLE_BYTES", 0)
+    large = shared.call("POST", f"tables/{table['id']}/flop", {"line": line, "board": board})
+    spot = Spot.from_dict(shared.get(f"solves/{large['id']}")["spot"])
+    shared.call("DELETE", f"solves/{large['id']}")
+    assert spot.to_dict() == load(save).spot(line, board, icm=None).to_dict()
+    assert large["method"] == "search" and "searched in chips" in " ".join(large["warnings"])
+
+
+def test_the_command_line_opens_a_preflop_save_and_the_header_holds_it(
+    page, shared, metacfr, monkeypatch
+):
+    name = "A table of mine whose name is far too long for the header"
+    mine = shutil.copy(added(shared, SHOVES)[1], shared.folder / f"{name}.mcfr")
+    elsewhere = "--dir", mine.parents[1], "--port", 0, "--no-browser"
+    with ThreadPoolExecutor() as thread:  # as this one has the browser's loop
+        refusal = thread.submit(metacfr, "app", mine, *elsewhere, code=2).result()
+        assert "name its own with --dir" in refusal.stderr
+        opening = serving.first_shown(str(mine), Folder(shared.folder), None)
+        monkeypatch.setattr(shared.api, "first", thread.submit(asyncio.run, opening).result())
+    page.goto(shared.address)
+    at(page, "")
+    assert page.inner_text('[data-key="table"] option:checked') == name
+    parts = page.locator("#screens, #table-tools > *:visible, #help")
+    for width in 1200, 1366:
+        page.set_viewport_size({"width": width, "height": 768})
+        boxes = parts.evaluate_all("all => all.map((part) => part.getBoundingClientRect())")
+        edges = [box[side] for box in boxes for side in ("left", "right")]
+        assert len(boxes) > 5 and edges == sorted(edges) and edges[-1] < width
+
+
 def test_another_size_after_the_flop_is_answered_as_by_show(page, shared, asked):
     solved = shared.solve(TURN, seats=["BB", "CO"])
     save = shared.call("POST", f"solves/{solved['id']}/save", {"file": "turn"})["file"]
@@ -268,8 +306,10 @@ def test_a_hand_in_a_chosen_pot_is_graded_as_by_advise_and_opens_in_the_explorer
     kinds = page.locator(".by-spot td.name").all_inner_texts()
     assert set(kinds) == {f"BB · Single-raised · {street}" for street in ("Preflop", "Flop")}
     moved(page, lambda: press(page, "Practise seat"))
-    press(page, "study 0")
+    page.mouse.move(600, 700)  # where the grid will be
+    page.locator('[data-key="study 0"]').press("Enter")
     at(page, "raise 2")
+    page.wait_for_selector("#table .cell:hover")
     assert page.inner_text("#class-figures h2").startswith(cards[0] + cards[2])
 
 
@@ -300,6 +340,16 @@ def test_the_agent_plays_and_a_move_is_made_once_or_not_at_all(page, shared, mon
     moved(page, lambda: page.keyboard.press("n"))
     assert page.locator("#hands .review").count() == 0
 
+    def in_another_tab():
+        return shared.call("POST", "hands", setup | {"at": page.get_attribute("#hands", "data-at")})
+
+    ahead = in_another_tab()
+    moved(page, lambda: page.keyboard.press("1"))
+    assert "Another tab had moved on" in page.inner_text("#offer")
+    assert shared.call("POST", "hands", setup) == ahead
+    in_another_tab()
+    moved(page, lambda: page.evaluate("document.dispatchEvent(new Event('visibilitychange'))"))
+
 
 def test_a_drill_repeats_what_is_still_played_badly(page, shared):
     go(page, "screen=practice&mode=drill")
@@ -319,6 +369,14 @@ def test_a_drill_repeats_what_is_still_played_badly(page, shared):
     assert seen == ["A", "Good", "K", "Blunder", "A", "Good", "K", "Good"]
     order = [(each["id"], each["right"]) for each in progress.drill_order(Store(shared.folder))]
     assert order == [("illegal", 0), ("kings", 1), ("aces", 2)]
+
+    others = [spot | {"id": c, "cards": f"{c}h{c}d", "loss_bb": int(c)} for c in "789"]
+    Store(shared.folder).write("costly", "review", {"spots": others})
+    hand, passed_over = {}, ""
+    for _ in range(4):
+        hand = shared.call("POST", "hands", {"mode": "drill", "at": hand.get("at")})
+        passed_over += hand["drilled"]["id"]
+    assert passed_over == "9879"
 
 
 def test_the_next_hands_flop_is_solved_ahead_and_is_a_new_one(quick, monkeypatch):

@@ -82,7 +82,8 @@ class ThreadedApp(Client):
         listener, folder = socket.create_server((serving.HOST, port)), Folder(path)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         held = solves.Solves(folder)
-        self._server = serving.Server(Api(folder, held), held, listener.getsockname()[1])
+        self.api = Api(folder, held)
+        self._server = serving.Server(self.api, held, listener.getsockname()[1])
         self._thread = threading.Thread(target=asyncio.run, args=[self._server.serve([listener])])
         self._thread.start()
         while not self._server.started:
