@@ -14,10 +14,9 @@ import pytest
 
 from benchmarks.app_review import keep_made_up_grades, random_hands, upload
 from solver import Hand, Table, review_hands
-from solver.app import routes
+from solver.app import deals, routes
 from solver.batch import running, sharing
 from solver.errors import WARNING
-from solver.play import effort
 from solver.play.phh import Played, phh_text
 from solver.review import dispatch, uploads
 from tests.browser import near, number, plain_cards, table
@@ -111,9 +110,7 @@ def drag_onto_reports(page, *paths):
         mouse.send("Input.dispatchDragEvent", {"type": kind, "x": 9, "y": 99, "data": dragged})
 
 
-def test_a_review_fills_in_and_equals_the_command_s(
-    gate, quick, browser, tmp_path_factory, monkeypatch
-):
+def test_a_review_fills_in_and_equals_the_command_s(gate, quick, browser, tmp_path_factory):
     files = tmp_path_factory.mktemp("histories")
     (files / "inner").mkdir()
     (files / "first.phhs").write_text(FIRST)
@@ -177,11 +174,6 @@ def test_a_review_fills_in_and_equals_the_command_s(
         page.keyboard.press("e")
         page.wait_for_selector('body[data-line="bet 1"]')
         page.wait_for_selector('#content [data-key="SB AKo"][aria-pressed="true"]')
-        monkeypatch.setattr(effort, "ITERATIONS", 8)
-        press(page, "review", "Drill the mistakes", "move fold")
-        assert f"fold, which lost {costs[0]:.2f} bb" in page.inner_text("#hands .settled")
-        assert page.inner_text("#hands .seat.mine .said") == "Fold"
-        assert page.inner_text("#hands .grade") == "Blunder"
 
     spot = quick.get(route := f"solves/{quick.get('solves')[0]['id']}")["spot"]
     quick.call("DELETE", route)
@@ -189,7 +181,7 @@ def test_a_review_fills_in_and_equals_the_command_s(
     drills = json.loads((quick.folder / ".metacfr/costly-review.json").read_text())["spots"]
     places = {each["cards"]: (each["line"], each["action"]) for each in drills}
     assert (places["AhAd"], places["AsKd"]) == (("", "fold"), ("raise 2/call/Ks9h5s/bet 1", "fold"))
-    assert all(Hand(Table.from_dict(each["table"]), each["line"]).seat == 0 for each in drills)
+    assert all(deals.drilled(each)["hero"] == 0 for each in drills)
     passed = gate.passed
     assert quick.restart() and reached(quick, "review", "idle")["summary"] == told["summary"]
     assert gate.passed == passed

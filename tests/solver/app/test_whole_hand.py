@@ -365,6 +365,7 @@ def test_a_drill_repeats_what_is_still_played_badly(page, shared):
         seen.append(page.inner_text("#hands .mine .card")[0])
         moved(page, lambda key=key: page.keyboard.press(key))
         seen.append(page.inner_text("#hands .grade"))
+        assert page.inner_text("#hands .seat.mine .said") == {"1": "Fold", "2": "Call"}[key]
         moved(page, lambda: page.keyboard.press("n"))
     assert seen == ["A", "Good", "K", "Blunder", "A", "Good", "K", "Good"]
     order = [(each["id"], each["right"]) for each in progress.drill_order(Store(shared.folder))]
