@@ -30,7 +30,9 @@ def speed(baseline: Path, rounds: int) -> list[harness.Row]:
     """Whole commands. An uncounted round fills the caches."""
     search = "solve", str(harness.SPOTS / "flop-single-raised.yaml"), "--fast"
     commands = {"search": (baseline, search)}
-    commands |= {name: (harness.ROOT, ("preflop", name)) for name in (SIX, NINE)}
+    for name in (SIX, NINE):  # with a limit, a ready table is solved like any other
+        commands[name] = harness.ROOT, ("preflop", name, "--target", "0.1")
+        commands[f"{name}, ready"] = harness.ROOT, ("preflop", name)
     calls = {
         name: partial(run_command, checkout, "-m", "cli", *words, "--json")
         for name, (checkout, words) in commands.items()
@@ -47,7 +49,7 @@ def speed(baseline: Path, rounds: int) -> list[harness.Row]:
 def growth(most_seats: int, rounds: int) -> list[harness.Row]:
     """The same sizes at each number of seats."""
     tables = {seats: Table.load(SIX, seats=seats) for seats in range(2, most_seats + 1)}
-    calls = {seats: partial(solve, table) for seats, table in tables.items()}
+    calls = {seats: partial(solve, table, target=0.1) for seats, table in tables.items()}
     runs = harness.interleave(calls, rounds, lambda run: run.seconds.solve)
     return [
         {"seats": seats, "nodes": len(run.layout.tree), "iterations": run.iterations}

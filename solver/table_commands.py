@@ -63,6 +63,12 @@ def _start(tree: Tree, flags: Flags) -> TableSolver:
     return TableSolver(tree, flags.get("algorithm"), **pick(TableOptions, flags))
 
 
+def _presolved(tree: Tree, threads: int | None) -> TableSolution | None:
+    from solver.preflop.presolved import presolved
+
+    return presolved(tree, threads)
+
+
 def solved(
     path: str, check: Callable[[Tree], object] = bool, threads: int | None = None
 ) -> TableSolution:
@@ -71,7 +77,9 @@ def solved(
     announce_compiling()
     if has_signature(path):
         return cast("TableSolution", load(path))
-    solution = run(_start(tree, {"threads": threads}), {}, status=_status)
+    solution = _presolved(tree, threads) or run(
+        _start(tree, {"threads": threads}), {}, status=_status
+    )
     if solution.stopped == "interrupt":
         raise KeyboardInterrupt
     return solution
@@ -188,11 +196,15 @@ def preflop(path: str | None, flags: Flags) -> str | None:
     check_output(
         "save", flags["save"], *[source] * (source != saved), flags["model"], flags["value_model"]
     )
-    if saved and not (flags["resume"] or limits or flags["save"] or given(flags, *_SETTINGS)):
+    usual = not (flags["resume"] or limits or flags["save"] or given(flags, *_SETTINGS))
+    if saved and usual:
         show(saved, flags)
         return None
     _check_report(tree := Tree(table, flags["max_memory"]), flags)
     announce_compiling()
+    if usual and (ready := _presolved(tree, flags.get("threads"))):
+        _report(ready, flags)
+        return None
     solver = _going_on(saved, table, flags) if saved else _start(tree, flags)
     say_notes(solver.notes)
     keeper = flags["save"] and Keeper(solver, flags["save"], flags["save_every"], say)

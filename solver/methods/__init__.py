@@ -195,9 +195,13 @@ def solve(spot: Any, algorithm: str | Algorithm | None = None, **options: Any) -
 
         return solve_game(spot, algorithm, **options)
     if isinstance(spot, Table):
+        from solver.preflop.presolved import presolved
         from solver.preflop.solver import solve_table
 
-        return solve_table(spot, algorithm, **options)
+        asked = {name for name, value in options.items() if value is not None}
+        usual = algorithm is None and asked <= {"threads", "progress", "events"}
+        ready = presolved(spot, options.get("threads")) if usual else None
+        return ready or solve_table(spot, algorithm, **options)
     check_names(SolveOptions, options)
     solver, run = start(spot, algorithm, **opening(options)), pick(RunOptions, options)
     if "time" in run:
