@@ -238,8 +238,7 @@ def test_the_command_line_opens_a_preflop_save_and_the_header_holds_it(
 def test_another_size_after_the_flop_is_answered_as_by_show(page, shared, asked):
     solved = shared.solve(TURN, seats=["BB", "CO"])
     save = shared.call("POST", f"solves/{solved['id']}/save", {"file": "turn"})["file"]
-    page.wait_for_selector(f'option[value="{solved["id"]}"]', state="attached")
-    go(page, f"screen=explore&solve={solved['id']}#check")
+    page.goto(f"{shared.address}&screen=explore&solve={solved['id']}#check")
     arrive(page, "check")
     page.keyboard.type("s900\n")
     refused(page, "200")
@@ -260,8 +259,7 @@ def test_a_search_is_verified_and_its_save_says_so(page, shared):
     spot = {"board": "Kc8c5c", "oop": "AA,QJs", "ip": "88,T9s", "pot": 100, "stack": 100}
     spot["sizes"] = {"bet": "a"}
     search = shared.solve(spot, method="search", options={"iterations": 8})
-    page.wait_for_selector(f'option[value="{search["id"]}"]', state="attached")
-    go(page, f"screen=explore&solve={search['id']}")
+    page.goto(f"{shared.address}&screen=explore&solve={search['id']}")
     settled(page, shared)
     page.dblclick('[data-key="Verify"]')
     page.wait_for_selector("#status :text('Verified')")

@@ -177,7 +177,7 @@ def test_a_fault_in_a_function_is_named_with_its_history(node, message):
         ("kuhn_poker(players=3)", "3 players"),
         ("matrix_pd", "after 'Defect/Defect': .* not constant-sum"),
         ("liars_dice_ir(dice_sides=4)", "imperfect recall"),
-        ("goofspiel(num_cards=-1)", "OpenSpiel says"),
+        ("goofspiel(points_order=sideways)", "OpenSpiel says"),
         ("chess", "over 1e.30 histories"),
         ("negotiation", "samples its chance"),
     ],
