@@ -5,25 +5,38 @@ from __future__ import annotations
 import errno
 import functools
 import io
-import math
-import os
-import re
 import sys
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from solver.efg.plugins import is_reference
-from solver.engine.algorithms.catalog import ALGORITHMS, NETWORKS, TABLE_RULES, UPDATES
+from solver.command_flags import (
+    COUNT,
+    PATH,
+    POSITIVE,
+    SEED,
+    decimals_option,
+    game_option,
+    jobs_option,
+    json_option,
+    max_memory_option,
+    option,
+    preflop_option,
+    report_options,
+    save_options,
+    solver_options,
+    spot_options,
+    stack_option,
+    texassolver_option,
+    threads_option,
+)
+from solver.engine.algorithms.catalog import NETWORKS, TABLE_RULES
 from solver.errors import InputError
 
 __version__ = "0.1.0"
 
-GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
 INTERRUPTED = 130
-
-Callback = Callable[..., Any]
 
 
 class Commands(click.Group):
@@ -48,174 +61,6 @@ class Commands(click.Group):
             ctx.exit(INTERRUPTED)
         click.echo(f"Error: {problem}", err=True)
         ctx.exit(2)
-
-
-class Finite(click.FloatRange):
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = super().convert(value, param, ctx)
-        if not math.isfinite(number):
-            self.fail(f"{value} is not a finite number.", param, ctx)
-        return number
-
-
-class Percent(Finite):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if ctx is not None:
-            ctx.meta["percent_sign"] = str(value).endswith("%")
-        return super().convert(str(value).removesuffix("%"), param, ctx)
-
-
-class ChoiceOrOwn(click.Choice):
-    """One of the choices, or something of the user's own, written as `module:name`."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value if is_reference(str(value)) else super().convert(value, param, ctx)
-
-
-class GameChoice(ChoiceOrOwn):
-    """A user's own games may also be a folder."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value if os.path.isdir(value) else super().convert(value, param, ctx)
-
-
-def memory_size(text: str) -> int:
-    """Bytes, from 500MB, 8G or 1.5GiB. A bare number is in gigabytes."""
-    match = re.fullmatch(r"(\d{1,15}\.?\d*|\.\d+) *(?:([kmgt])(i?)b?)?", str(text).strip().lower())
-    if not match or float(match[1]) == 0:
-        raise ValueError(f"{text!r} is not a size; write it like 500MB or 8GB.")
-    return int(
-        float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2] or "g") + 1)
-    )
-
-
-def options(*decorators: Callable[[Callback], Callback]) -> Callable[[Callback], Callback]:
-    return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
-
-
-option = click.option
-PATH = click.Path(readable=False)
-COUNT = click.IntRange(min=1)
-SEED = click.IntRange(min=0, max=2**32 - 1)
-POSITIVE = Finite(min=0, min_open=True)
-
-texassolver_option = option(
-    "--texassolver",
-    metavar="VERSION",
-    help="The TexasSolver to follow in its files and dumps: console, v0.2.0 or master.",
-)
-decimals_option = option(
-    "--decimals",
-    type=click.IntRange(0, 15),
-    default=7,
-    metavar="N",
-    help="Round the per-hand numbers of JSON and CSV. Default: 7.",
-)
-max_memory_option = option(
-    "--max-memory",
-    type=memory_size,
-    metavar="SIZE",
-    help="Refuse a solve that needs more, as in 8GB. Default: what is free.",
-)
-spot_options = options(
-    option("--oop", metavar="RANGE", help="First player's range, or its file. Default: all hands."),
-    option("--ip", metavar="RANGE", help="Second player's range, likewise."),
-    option("--pot", metavar="CHIPS", help="Chips in the middle. Default: 2."),
-    option("--stack", metavar="CHIPS", help="Effective chips behind. Default: 4 pots."),
-    option("--bet", metavar="SIZES", help="Bets on every street, as in 33%,e. Default: 100%,a."),
-    option("--raise", "raises", metavar="SIZES", help="Raises likewise, as in 2.5x,a."),
-    option("--chip", metavar="CHIPS", help="Round sizes to this unit. Default: no rounding."),
-    option("--rake", metavar="RATE", help="The house's share of each pot, as in 5%. 0 is none."),
-    option("--rake-cap", metavar="CHIPS", help="The most that it takes. Default: no cap."),
-    option("--payouts", metavar="PRIZES", help="Play for prizes (ICM), as in 50,30,20, or a file."),
-    option("--stacks", metavar="CHIPS", help="With ICM: OOP's, IP's, then the others', or a file."),
-    option("--bounties", metavar="OOP,IP", help="With ICM: the prize for knocking each one out."),
-    option("--no-icm", is_flag=True, help="Play a file's tournament spot for chips."),
-    texassolver_option,
-)
-solver_options = options(
-    option("--fast", is_flag=True, help="Search a flop in seconds, with a network for the turns."),
-    option("--value-model", type=PATH, metavar="FILE", help="With --fast: use this network."),
-    option("--verify", is_flag=True, help="With --fast: then measure the exact exploitability."),
-    option(
-        "--algorithm",
-        type=ChoiceOrOwn(ALGORITHMS, case_sensitive=False),
-        metavar="NAME",
-        help=f"One of {', '.join(ALGORITHMS)}, or MODULE:NAME for a rule of your own. "
-        "Default: meta, or pdcfr+ for a game.",
-    ),
-    option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
-    option(
-        "--updates",
-        type=click.Choice(UPDATES),
-        metavar="HOW",
-        help="alternating or simultaneous. Default: the algorithm's usual way.",
-    ),
-    option(
-        "--iterations",
-        type=click.IntRange(min=0),
-        metavar="N",
-        help="Run N iterations; with --target or --time, or at the floor of 16 bits, at most N.",
-    ),
-    option(
-        "--target",
-        type=Percent(min=0, min_open=True),
-        metavar="PCT",
-        help="Stop at this exploitability, in percent of the pot. Default: 0.1, or a search gap "
-        "of 0.05 with --fast.",
-    ),
-    option("--time", type=POSITIVE, metavar="SECONDS", help="Stop after this long."),
-    option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result."),
-    option(
-        "--bits",
-        type=click.Choice((16, 32, 64)),
-        help="Width of the tables. Default: 16 for a large solve to 0.03% or more, otherwise 32.",
-    ),
-    option("--no-isomorphism", is_flag=True, help="Do not merge interchangeable suits."),
-    max_memory_option,
-)
-report_options = options(
-    option("--line", metavar="LINE", help='Look at this node, as in "check/bet 94/call/7s".'),
-    option(
-        "--resolve", is_flag=True, help="Let the line hold any legal size, and --hands any hand."
-    ),
-    option("--hands", metavar="RANGE", help="List these combos with their strategy and EVs."),
-    option("--json", "as_json", is_flag=True, help="Print one JSON object."),
-    option("--export", type=PATH, metavar="FILE", help="Write the strategy as .json or .csv."),
-    option(
-        "--export-format",
-        type=click.Choice(("json", "csv", "texassolver")),
-        metavar="NAME",
-        help="json, csv or texassolver. Default: by the file's name.",
-    ),
-    option(
-        "--export-streets",
-        type=click.IntRange(1, 3),
-        metavar="N",
-        help="How many streets to export. Default: 1.",
-    ),
-    decimals_option,
-)
-preflop_option = option(
-    "--preflop", metavar="LINE", help='Take the spot from a table, after "BTN raise/BB call".'
-)
-save_options = options(
-    option("--save", type=PATH, metavar="FILE", help="Keep the solve, also on Ctrl-C."),
-    option("--small", is_flag=True, help="Leave the rivers and regrets out of the finished save."),
-    option(
-        "--save-every", type=POSITIVE, metavar="SECONDS", help="Time between saves. Default: 300."
-    ),
-    option("--resume", type=PATH, metavar="FILE", help="Go on with a saved solve."),
-)
-game_option = option(
-    "--game",
-    type=GameChoice(GAMES),
-    metavar="GAME",
-    help=f"One of {', '.join(GAMES)}; or your own, as MODULE:FUNCTION or a folder of Gambit files. "
-    "Default: river_poker.",
-)
 
 
 def stepper_for(flags: dict[str, Any]) -> Callable[..., Any] | None:
@@ -266,10 +111,10 @@ def solve(spot: str | None, **flags: Any) -> None:
 
 @main.command()
 @click.argument("table", type=PATH, required=False)
-@option("--stack", metavar="BB", help="Give every seat this stack, in big blinds.")
+@stack_option
 @option("--line", metavar="LINE", help='Look at this node, as in "BTN raise/BB".')
 @option("--hands", metavar="RANGE", help="List these classes with their strategy and EVs.")
-@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 @option("--export", type=PATH, metavar="DIR", help="Write every range as PioSOLVER's range text.")
 @decimals_option
 @option(
@@ -280,7 +125,7 @@ def solve(spot: str | None, **flags: Any) -> None:
 )
 @option("--iterations", type=click.IntRange(min=0), metavar="N", help="Run at most N iterations.")
 @option("--time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
-@option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")
+@threads_option
 @option(
     "--algorithm",
     type=click.Choice(("meta", *TABLE_RULES), case_sensitive=False),
@@ -307,10 +152,10 @@ def preflop(table: str | None, **flags: Any) -> None:
 @click.argument("table", type=PATH)
 @option("--line", metavar="LINE", help='The hand so far, as in "raise 2.3/call/Ks9h5s/check".')
 @option("--cards", required=True, metavar="CARDS", help="Of the player to act, as in AhQh.")
-@option("--stack", metavar="BB", help="Give every seat this stack, in big blinds.")
+@stack_option
 @option("--time", type=POSITIVE, metavar="SECONDS", help="Solve for about this long at most.")
 @option("--threads", type=COUNT, metavar="N", help="Default: all cores.")
-@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 @decimals_option
 def advise(table: str, **flags: Any) -> None:
     """Say what to do with any cards, at any point of a hand.
@@ -332,7 +177,7 @@ def advise(table: str, **flags: Any) -> None:
 @option("--log", type=PATH, metavar="FILE.phhs", help="Write each hand as PHH when it ends.")
 @option("--seed", type=SEED, metavar="N", help="Seed of the agent's choices. Default: a new one.")
 @option("--threads", type=COUNT, metavar="N", help="Default: all cores.")
-@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 def acpc(host: str, port: int, **flags: Any) -> None:
     """Play a heads-up no-limit match at an ACPC dealer.
 
@@ -347,7 +192,7 @@ def acpc(host: str, port: int, **flags: Any) -> None:
 @main.command()
 @click.argument("file", type=PATH)
 @report_options
-@option("--threads", type=COUNT, metavar="N", help="Default: all cores. Changes no result.")
+@threads_option
 @texassolver_option
 def show(file: str, **flags: Any) -> None:
     """Look at any node of a saved solve."""
@@ -415,7 +260,7 @@ def convert(file: str, **flags: Any) -> None:
 @option("--out", type=PATH, required=True, metavar="DIR", help="Folder for the results.")
 @option("--sample", type=COUNT, metavar="N", help="Solve only N of the boards, drawn at random.")
 @option("--seed", type=SEED, metavar="N", help="Seed of the sample. Default: 0.")
-@option("--jobs", type=COUNT, metavar="N", help="Processes. Default: what cores and memory allow.")
+@jobs_option
 @option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
 @option("--save", is_flag=True, help="Keep a small save of each board.")
 @option("--line", metavar="LINE", help='Summarise this decision, as in "check/bet 94".')
@@ -444,12 +289,12 @@ def batch(spot: str, **flags: Any) -> None:
     metavar="FOLDER",
     help="Folder for the report and the grades. Default: metacfr-review.",
 )
-@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 @option("--dry-run", is_flag=True, help="Only read and replay the hands. It needs no hero.")
 @option(
     "--payouts", metavar="PRIZES", help="Grade tournaments by prizes, as in 50,30,20, or a file."
 )
-@option("--jobs", type=COUNT, metavar="N", help="Processes. Default: what cores and memory allow.")
+@jobs_option
 @option("--scheduler", metavar="ADDRESS", help="Grade on this Dask cluster.")
 def review(paths: tuple[str, ...], **flags: Any) -> None:
     """Grade your decisions in hand histories, and show the costly ones.
@@ -503,7 +348,7 @@ def train(**flags: Any) -> None:
 @option("--iterations", type=COUNT, metavar="N", help="How long to run each algorithm.")
 @option("--seed", type=SEED, metavar="N", help="Seed of the games.")
 @option("--model", "models", type=PATH, multiple=True, metavar="FILE", help="Use these weights.")
-@option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 @option("--out", type=PATH, metavar="DIR", help="Write the paper's figures and their data here.")
 def evaluate(**flags: Any) -> None:
     """Compare algorithms on unseen games, as the paper does."""

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import cli
 from solver import Spot, command_steps
+from solver.command_flags import memory_size
 
 BOARD = ("--board", "AsKd7c2h9s")
 TURN = Path(__file__).parents[1] / "examples" / "turn.yaml"
@@ -114,7 +115,7 @@ def test_a_solve_that_does_not_fit_is_refused_with_advice(metacfr):
     ("text", "size"), [("500MB", 5e8), ("8g", 8e9), ("1.5 GiB", 1.5 * 2**30), ("2", 2e9)]
 )
 def test_memory_sizes(text, size):
-    assert cli.memory_size(text) == size
+    assert memory_size(text) == size
 
 
 def test_another_tools_file_brings_its_limits_but_writes_nothing(solved, metacfr):
