@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from solver.spot import Spot
 
 _SETTINGS = ("algorithm", "model", "value_model")  # that a save has settled
+_SOLVING = (*_SETTINGS, "target", "iterations", "time", "save", "resume")
 _EXAMPLE_BOARD = "Ks9h5s"
 
 
@@ -63,10 +64,10 @@ def _start(tree: Tree, flags: Flags) -> TableSolver:
     return TableSolver(tree, flags.get("algorithm"), **pick(TableOptions, flags))
 
 
-def _presolved(tree: Tree, threads: int | None) -> TableSolution | None:
+def _presolved(tree: Tree, flags: Flags) -> TableSolution | None:
     from solver.preflop.presolved import presolved
 
-    return presolved(tree, threads)
+    return presolved(tree, **given(flags, *_SOLVING, "threads"))
 
 
 def solved(
@@ -77,9 +78,8 @@ def solved(
     announce_compiling()
     if has_signature(path):
         return cast("TableSolution", load(path))
-    solution = _presolved(tree, threads) or run(
-        _start(tree, {"threads": threads}), {}, status=_status
-    )
+    flags = {"threads": threads}
+    solution = _presolved(tree, flags) or run(_start(tree, flags), {}, status=_status)
     if solution.stopped == "interrupt":
         raise KeyboardInterrupt
     return solution
@@ -196,13 +196,12 @@ def preflop(path: str | None, flags: Flags) -> str | None:
     check_output(
         "save", flags["save"], *[source] * (source != saved), flags["model"], flags["value_model"]
     )
-    usual = not (flags["resume"] or limits or flags["save"] or given(flags, *_SETTINGS))
-    if saved and usual:
+    if saved and not given(flags, *_SOLVING):
         show(saved, flags)
         return None
     _check_report(tree := Tree(table, flags["max_memory"]), flags)
     announce_compiling()
-    if usual and (ready := _presolved(tree, flags.get("threads"))):
+    if ready := _presolved(tree, flags):
         _report(ready, flags)
         return None
     solver = _going_on(saved, table, flags) if saved else _start(tree, flags)

@@ -18,9 +18,8 @@ from solver.app.desk import BaseDesk, run_desk
 from solver.app.folder import table_in
 from solver.console import say
 from solver.errors import InputError, warnings_in
-from solver.methods import solve
 from solver.play.preflop import Preflops
-from solver.preflop.ready import ready_tables
+from solver.preflop.presolved import presolved
 from solver.preflop.solution import TableSolution
 from solver.preflop.solver import TableSolver, table_rule
 from solver.preflop.table import Table
@@ -41,23 +40,6 @@ def saved_solution(table: Table, path: str) -> TableSolution | None:
     if not (isinstance(solution, TableSolution) and solution.table == table):
         raise InputError(f"{path} is not a solve of this table; move it away, or remove it")
     return solution
-
-
-class _Iterating(Exception):
-    pass
-
-
-def _without_iterating(table: Table) -> TableSolution | None:
-    """What `solve` has for a ready table at once. Any other is left to a solver that can stop."""
-
-    def refuse(event: Event) -> None:
-        if event.kind == "iterate":
-            raise _Iterating
-
-    if table in map(Table.from_dict, ready_tables().values()):
-        with contextlib.suppress(_Iterating):
-            return solve(table, events=refuse)
-    return None
 
 
 @dataclass
@@ -106,7 +88,7 @@ class TableDesk(BaseDesk):
             table = Table.from_dict(keys)
             if solution := saved_solution(table, path):
                 held = _Held(solution)
-            elif solution := _without_iterating(table):
+            elif solution := presolved(table):
                 self._keep(path, held := _Held(solution, written=False))
             else:
                 held = self._run(TableSolver(table), path)

@@ -198,9 +198,7 @@ def solve(spot: Any, algorithm: str | Algorithm | None = None, **options: Any) -
         from solver.preflop.presolved import presolved
         from solver.preflop.solver import solve_table
 
-        asked = {name for name, value in options.items() if value is not None}
-        usual = algorithm is None and asked <= {"threads", "progress", "events"}
-        ready = presolved(spot, options.get("threads")) if usual else None
+        ready = presolved(spot, algorithm=algorithm, **options)
         return ready or solve_table(spot, algorithm, **options)
     check_names(SolveOptions, options)
     solver, run = start(spot, algorithm, **opening(options)), pick(RunOptions, options)

@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from solver.preflop.classes import CLASSES
 from solver.preflop.kernels.records import GRID
 from solver.preflop.layout import Layout, from_grids
-from solver.preflop.ready import ready_tables
 from solver.preflop.solution import TableSolution
 from solver.preflop.solver import TableSolver
 from solver.preflop.table import Table
@@ -24,6 +24,7 @@ FILE = Path(__file__).with_suffix(".npz")
 _LEVELS, _POWER = 255, 4
 # Of the likeliest class at a decision. A rarer one keeps only an action that it mostly takes.
 _SELDOM = 1e-3
+_NEED_NO_SOLVE = {"threads", "max_memory", "progress", "events"}
 
 
 def _shares(tree: Tree, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -66,12 +67,17 @@ def unpacked(
     return solver.solution()
 
 
-def presolved(table: Table | Tree, threads: int | None = None) -> TableSolution | None:
-    """The solution of a table that equals one of those, to the default target or better."""
-    own = table.table if isinstance(table, Tree) else table
+def presolved(table: Table | Tree, **asked: Any) -> TableSolution | None:
+    """The shipped solution of a ready table, which meets the default target.
+
+    It is None for any other table, and if anything is `asked` that needs a solve, such as a limit.
+    """
+    name = (table.table if isinstance(table, Tree) else table).ready_name
+    if name is None or any(asked[key] is not None for key in asked.keys() - _NEED_NO_SOLVE):
+        return None
     with np.load(FILE) as stored:
-        for name in ready_tables():
-            if name in stored and Table.load(name) == own:
-                layout = Layout(table if isinstance(table, Tree) else Tree(table))
-                return unpacked(layout, stored[name], int(stored[f"{name} iterations"]), threads)
-    return None
+        if name not in stored:
+            return None
+        levels, iterations = stored[name], int(stored[f"{name} iterations"])
+    tree = table if isinstance(table, Tree) else Tree(table, asked.get("max_memory"))
+    return unpacked(Layout(tree), levels, iterations, asked.get("threads"))

@@ -98,9 +98,9 @@ class Table:
     def load(cls, path: StrPath, **changes: Any) -> Table:
         """Read a table file, or take a ready table by its name. `changes` override its keys."""
         ready = ready_tables()
+        if str(path) in ready and not Path(path).is_file():
+            return cls.from_dict(ready[str(path)] | changes)
         if not Path(path).exists():
-            if str(path) in ready:
-                return cls.from_dict(ready[str(path)] | changes)
             raise InputError(
                 f"{quoted(str(path), 200)} is neither a file nor a ready table; "
                 f"those are {', '.join(ready)}"
@@ -158,6 +158,15 @@ class Table:
     @property
     def seats(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def ready_name(self) -> str | None:
+        """That of the ready table which this one equals."""
+        for name, keys in ready_tables().items():
+            alike = (float(keys["seats"]), float(keys["stack"])) == (self.seats, self.stacks[0])
+            if alike and self.from_dict(keys) == self:
+                return name
+        return None
 
     @cached_property
     def antes(self) -> tuple[float, ...]:

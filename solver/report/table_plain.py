@@ -121,8 +121,9 @@ def table_facts(table: Table) -> Iterator[tuple[str, str]]:
 
 def flop_command(node: TableNode) -> str:
     """For a line that two players follow to the flop. A search knows only chips."""
-    fast = "" if node.solution.table.icm else " --fast"
-    return f'metacfr solve TABLE --preflop "{node.named_line}" --board Ks9h5s{fast}'
+    table = node.solution.table
+    name, fast = table.ready_name or "TABLE", "" if table.icm else " --fast"
+    return f'metacfr solve {name} --preflop "{node.named_line}" --board Ks9h5s{fast}'
 
 
 def check_export(folder: StrPath) -> None:

@@ -43,7 +43,9 @@ def print_summary(solution: TableSolution) -> None:
     for fact in table_facts(table):
         facts.add_row(*fact)
     solved = f"{solution.algorithm}, {solution.iterations:,} iterations"
-    solved += f" of {len(solution.layout.tree):,} nodes in {solution.seconds.solve:.3g} s"
+    solved += f" of {len(solution.layout.tree):,} nodes"
+    shipped = solution.iterations and not solution.seconds.iterate
+    solved += ", solved in advance" if shipped else f" in {solution.seconds.solve:.3g} s"
     stop = STOPS.get(solution.stopped)
     facts.add_row("Solved by", solved + (f" ({stop})" if stop else ""))
     facts.add_row("Estimates", "\n".join(estimates(solution)) or "None: every value is exact")

@@ -39,3 +39,15 @@ def test_the_command_opens_the_same_and_a_limit_or_a_change_solves_afresh(metacf
     assert iterations() == solve(table).iterations > iterations("--iterations", 2) == 2
     assert solve(table, iterations=3).iterations == 3
     assert presolved.presolved(table.replace(stack=41)) is None
+    assert solve(table, max_memory=1e9).seconds.iterate == 0
+
+
+def test_a_file_or_a_folder_with_a_ready_name_is_not_taken_for_it(metacfr, tmp_path, monkeypatch):
+    ready = Table.load(name := "6max-40bb-ante")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).mkdir()
+    text = metacfr("preflop", name, "--line", "BTN raise/BB call").stdout
+    assert "solved in advance" in text and f"metacfr solve {name} --preflop" in text
+    (tmp_path / name).rmdir()
+    (tmp_path / name).write_text("seats: 6\nstack: 40")
+    assert Table.load(name) != ready and presolved.presolved(Table.load(name)) is None
