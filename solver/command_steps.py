@@ -16,6 +16,7 @@ from solver.errors import InputError
 from solver.files import check_writable, has_signature, read_text, same_file
 from solver.preflop.ready import ready_tables
 from solver.solving.options import Limits, pick
+from solver.spot.yaml_text import parse_yaml
 from solver.storage import container
 
 if TYPE_CHECKING:
@@ -26,12 +27,21 @@ if TYPE_CHECKING:
 Flags = Mapping[str, Any]
 T = TypeVar("T")
 
-# As YAML has it, or as JSON does. With a list of stacks, a table need not say how many seats.
-_SEATS_KEY = re.compile(r'^(\{.*\b)?(seats|stacks) *:|^[^#\n]*"seats" *:', re.MULTILINE)
+_TABLE_KEYS = {"seats", "stacks"}  # with a list of stacks, a table need not say how many seats
 
 
 def given(flags: Flags, *names: str) -> dict[str, Any]:
     return {name: flags[name] for name in names if flags.get(name) is not None}
+
+
+def _has_table_keys(text: str) -> bool:
+    if not re.search(rf"\b({'|'.join(_TABLE_KEYS)})[\"']? *:", text):  # spare other formats a parse
+        return False
+    try:
+        keys = parse_yaml(text)
+    except InputError:
+        return bool(re.search(r"(?m)^seats *:", text))
+    return isinstance(keys, Mapping) and "board" not in keys and bool(_TABLE_KEYS & keys.keys())
 
 
 def is_table(path: str) -> bool:
@@ -40,7 +50,7 @@ def is_table(path: str) -> bool:
         return path in ready_tables()
     with contextlib.suppress(InputError):  # whoever reads it next says why
         if not has_signature(path):
-            return bool(_SEATS_KEY.search(read_text(path)))
+            return _has_table_keys(read_text(path))
         with container.reading(path) as reader:
             return "table" in reader.header
     return False

@@ -180,22 +180,25 @@ def _going_on(path: str, table: Table, flags: Flags) -> TableSolver:
         if flags[name] != _header(path)["solve"].get(name):
             flag = name.replace("_", "-")
             raise InputError(f"{name}: {path} keeps the settings that it began with; drop --{flag}")
+    solver = cast("TableSolver", resume(path, table, **given(flags, "threads", "max_memory")))
     if flags["save"] is None:
         say_notes([f"further iterations are not kept unless you add --save {path}"])
-    return cast("TableSolver", resume(path, table, **given(flags, "threads", "max_memory")))
+    return solver
 
 
 def preflop(path: str | None, flags: Flags) -> str | None:
     """Solve, save, export and show. Returns why the solve stopped, if there was one."""
     if (source := path or flags["resume"]) is None:
         raise InputError(f"give a table file, a save, or one of {', '.join(ready_tables())}")
+    resumed = flags["resume"]
+    if resumed and not (has_signature(resumed) and "table" in _header(resumed)):
+        raise InputError(f"resume: {resumed} is not the save of a table; make one with --save")
     table, limits = _read_table(source, flags["stack"]), pick(Limits, flags)
-    saved = flags["resume"] or (source if has_signature(source) else None)
+    saved = resumed or (source if has_signature(source) else None)
     if flags["save"] is None and (flags["small"] or flags["save_every"]):
         raise InputError("save: --small and --save-every need --save FILE")
-    check_output(
-        "save", flags["save"], *[source] * (source != saved), flags["model"], flags["value_model"]
-    )
+    others = flags["model"], flags["value_model"], flags["export"]
+    check_output("save", flags["save"], *[source] * (source != saved), *others)
     if saved and not given(flags, *_SOLVING):
         show(saved, flags)
         return None

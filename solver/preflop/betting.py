@@ -14,6 +14,7 @@ from solver.preflop.table import Table
 
 OVER = -1
 _OTHER_WORDS = {"limp": "call", "complete": "call", "push": "allin"}
+_THIRD_PERSON = re.compile(r"(?<=[a-z]{3})s\b")  # as in `raises`
 _RAISE_WORD = re.compile(r"open|squeeze|[3-9]-?bet")
 
 
@@ -50,7 +51,7 @@ class Move(NamedTuple):
 
 def usual_words(text: str) -> str:
     """An action in lower case, with `call` for `limp`, `raise` for `3bet`, and so on."""
-    word = _RAISE_WORD.sub("raise", text.strip().lower())
+    word = _RAISE_WORD.sub("raise", _THIRD_PERSON.sub("", text.strip().lower()))
     return _OTHER_WORDS.get(word, word)
 
 

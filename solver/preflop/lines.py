@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from solver.betting.lines import match_action
 from solver.errors import InputError, in_field, quoted
 from solver.preflop.betting import OVER, usual_words
 from solver.preflop.seats import find_seat, is_seat_name
+from solver.preflop.table import without_unit
 from solver.preflop.tree import Tree
 
 
@@ -41,14 +44,16 @@ def _place(tree: Tree, node: int) -> str:
 
 def find_action(tree: Tree, node: int, text: str) -> int:
     """The position of a typed action. `raise` is also an all-in, where that is the only raise."""
-    labels, word = tree.labels(node), usual_words(text)
+    labels, word = tree.labels(node), usual_words(without_unit(str(text)))
     position = match_action(labels, word)
     if position is None and word == "raise" and not any(word in label for label in labels):
         position = match_action(labels, "allin")
     if position is None:
         table, seat = tree.table, tree.seat[node]
         mend = f"choose from {', '.join(labels)}"
-        if word == "call" and "check" not in labels:
+        if any(map(is_seat_name, re.findall(r"\w+", word))):
+            mend = "put a / between actions, as in 'BTN raise/BB call'"
+        elif word == "call" and "check" not in labels:
             key = "limps" if tree.bets[node].max() == max(table.blinds) else "cold_calls"
             allowed = seat in getattr(table, key)
             mend += ", or raise `max_players`" if allowed else f", or add it to `{key}`"
@@ -66,9 +71,9 @@ def _folded_to(tree: Tree, node: int, seat: int) -> int:
             break
         node = tree.first[node]
     if seat not in (OVER, tree.seat[node]):
-        cause = (
-            "it is all-in, or the betting is over" if tree.live[node] >> seat & 1 else "it folded"
-        )
+        live = tree.live_seats(node)
+        cause = "it is all-in, or the betting is over" if seat in live else "it folded"
+        cause = "all the others have folded" if live == [seat] else cause
         raise InputError(f"{names[seat]} has no turn there, as {cause}; name seats as they act")
     return int(node)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath
+from solver.poker.names import parse_action
 from solver.preflop.classes import CLASS_NAMES, CLASS_OF, CLASSES, by_class
 from solver.ranges import format_range, load_range
 from solver.spot.locks import MAX_LOCKS, parse_locks
@@ -22,6 +23,11 @@ class ClassLock(NamedTuple):
     hands: np.ndarray  # [class]: whether it is locked
     shares: dict[str, np.ndarray]  # [class] by action as written. What is left folds, or checks
     plain: dict[str, Any]
+
+
+def _is_passive(text: str) -> bool:
+    action = parse_action(text)
+    return action is not None and action.verb in ("fold", "check")
 
 
 def _chart(line: str, ranges: object, folder: StrPath | None) -> ClassLock:
@@ -40,7 +46,13 @@ def _chart(line: str, ranges: object, folder: StrPath | None) -> ClassLock:
             f"the shares of {CLASS_NAMES[totals.argmax()]} add up to {totals.max():g}; "
             "take it out of one range, or weight it as in 'AQs:0.5'"
         )
-    shares = {action: share / np.maximum(totals, 1) for action, share in shares.items()}
+    # Ranges that a solver exports are weighted by how often each hand comes there. With the range
+    # that folds among them, they say what part of that takes each action.
+    passive = [action for action in shares if _is_passive(action)]
+    if len(passive) == len(shares) and totals.min() == 0:
+        raise InputError(f"with no other action, every hand would {passive[0]}; add one")
+    wholes = np.where(totals > 0, totals, 1) if passive else np.maximum(totals, 1)
+    shares = {action: share / wholes for action, share in shares.items()}
     return ClassLock(line, np.ones(CLASSES, bool), shares, {"line": line, "ranges": texts})
 
 

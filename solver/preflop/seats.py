@@ -10,17 +10,19 @@ from solver.errors import InputError, in_field, quoted
 from solver.spot.values import is_blank
 
 SEAT_NAMES = ("UTG", "UTG1", "UTG2", "LJ", "HJ", "CO", "BTN", "SB", "BB")
-_OTHER_NAMES = {2: {"BTN": "SB"}, 6: {"UTG": "LJ"}}  # by the number of seats
+_OTHER_NAMES = {2: {"BTN": "SB"}, 6: {"UTG": "LJ", "MP": "HJ"}}  # by the number of seats
 
 T = TypeVar("T")
 
 
 def _spelled(name: object) -> str:
-    return str(name).strip().upper().replace("+", "")
+    word = str(name).strip().upper().replace("+", "")
+    return "BTN" if word == "BU" else word
 
 
 def is_seat_name(name: object) -> bool:
-    return _spelled(name) in SEAT_NAMES
+    """At some table. Players also say EP and MP, which few tables have a single seat for."""
+    return _spelled(name) in (*SEAT_NAMES, "EP", "MP")
 
 
 def find_seat(names: tuple[str, ...], name: object) -> int:
@@ -36,10 +38,10 @@ def find_seat(names: tuple[str, ...], name: object) -> int:
 
 def parse_seats(names: tuple[str, ...], value: object) -> frozenset[int]:
     """A list of seats, or `all`."""
-    if isinstance(value, str):
-        if value.strip().lower() == "all":
+    if isinstance(value, str | bool):
+        if (word := str(value).strip().lower()) in ("all", "true", "yes"):
             return frozenset(range(len(names)))
-        value = [word for word in re.findall(r"[^\s,;]+", value) if word.lower() != "none"]
+        value = [] if word in ("none", "false", "no") else re.findall(r"[^\s,;]+", str(value))
     if not isinstance(value, list | tuple | set | frozenset):
         raise InputError(f"{quoted(value)} is not a list of seats; write [BTN, BB], [] or all")
     return frozenset(find_seat(names, name) for name in value)

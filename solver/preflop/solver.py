@@ -84,7 +84,9 @@ class TableSolver(Loop[TableSolution]):
         super().__init__(GAIN, 1.0, MOST_ITERATIONS)
         self.first_check = 128 if len(tree) < _SMALL_TREE else 64
 
-        self.model = chosen_model(options.get("value_model")) if layout.payoffs.flop_count else None
+        network = options.get("value_model")  # one that is given is read, to report a wrong name
+        network = network and chosen_model(network)
+        self.model = chosen_model(network) if layout.payoffs.flop_count else None
         self._flops = None if self.model is None else Flops(layout, self.model, threads)
         self._traverser = Traverser(layout, threads)
         self._values = self._traverser.new_values(learning=True)
@@ -161,12 +163,15 @@ class TableSolver(Loop[TableSolution]):
         t, _, gap = readings[-1]
         return max(math.ceil(t * min((gap / goal) ** 0.5, 3)), t + max(16, t // 8))
 
+    def _missed(self, target: float) -> str:
+        return (
+            f"The target of {target:g} big blinds per 100 hands was not reached in "
+            f"{self.iteration:,} iterations."
+        )
+
     def _result(self, notes: tuple[str, ...]) -> TableSolution:
         self.gap()
-        course, notes = (
-            self.course,
-            tuple(n.replace("%", " big blinds per 100 hands") for n in notes),
-        )
+        course = self.course
         return TableSolution(
             self.layout,
             self._tables.average.copy(),

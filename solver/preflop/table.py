@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import itertools
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from solver.errors import InputError, in_field, quoted
 from solver.files import StrPath, read_text
@@ -19,8 +22,10 @@ from solver.preflop.raises import Raises, parse_raises, plain_raises
 from solver.preflop.ready import ready_tables
 from solver.preflop.seats import SEAT_NAMES, by_seat, parse_seats
 from solver.preflop.tournament import Tournament, parse_tournament
+from solver.spot.amounts import listed
+from solver.spot.doubts import refusing_doubts
 from solver.spot.rake import Rake, parse_rake
-from solver.spot.values import chips, is_blank, mapping, plain_number, share, whole_number
+from solver.spot.values import chips, is_blank, mapping, number, plain_number, share, whole_number
 from solver.spot.yaml_text import parse_yaml
 
 VERSION = 1
@@ -149,10 +154,20 @@ class Table:
         }
 
     def replace(self, **changes: Any) -> Table:
-        """A table with some keys changed. A new `stack` is every seat's."""
+        """A table with some keys changed.
+
+        A new `stack` is every seat's, and `stacks` by seat leaves the other seats theirs.
+        """
         current = self.to_dict()
+        if self.cold_calls == parse_seats(self.names, self._usual_cold_calls):
+            del current["cold_calls"]  # they follow new seats and straddles
         if "stack" in changes:
             current.pop("stacks", None)
+        elif "stacks" in current and isinstance(changes.get("stacks"), Mapping):
+            with in_field("stacks"):
+                new = by_seat(self.names, changes["stacks"], _amount, None)
+            both = zip(self.stacks, new, strict=True)
+            changes["stacks"] = [old if stack is None else stack for old, stack in both]
         return self.from_dict(current | changes, ".")
 
     @property
@@ -196,16 +211,25 @@ class Table:
         """What EVs are counted in."""
         return "prizes" if self.icm else "big blinds"
 
+    @property
+    def _usual_cold_calls(self) -> list[str]:
+        return ["BTN", "BB", *self.names[: len(self.straddles)]]
+
+    @refusing_doubts()
     def _fill(self, given: Mapping[str, Any], folder: StrPath | None) -> None:
         given = {key: value for key, value in given.items() if not is_blank(value)}
         fields = vars(self)
+        if isinstance(given.get("stack"), list | tuple | Mapping):
+            raise InputError("stack: it is one amount for all seats; give several under `stacks`")
+        with in_field("stacks"):
+            if isinstance(stacks := given.get("stacks"), str | np.ndarray):
+                given["stacks"] = items if len(items := listed(stacks)) > 1 else stacks
         with in_field("seats"):
             fields["names"] = names = _names(given)
         with in_field("stack"):
             stack = _amount(given.get("stack", 100))
         with in_field("straddle"):
             fields["straddles"] = _straddles(given.get("straddle", ()), len(names))
-        closers = ["BTN", "BB", *names[: len(self.straddles)]]
         parsers: dict[str, tuple[Any, Any]] = {
             "stacks": (None, lambda value: by_seat(names, value, _amount, stack)),
             "ante": (0, _amount),
@@ -213,7 +237,7 @@ class Table:
             "rake": (None, parse_rake),
             "sizes": (None, lambda value: parse_raises(names, value)),
             "limps": ((), lambda value: parse_seats(names, value)),
-            "cold_calls": (closers, lambda value: parse_seats(names, value)),
+            "cold_calls": (self._usual_cold_calls, lambda value: parse_seats(names, value)),
             "max_players": (len(names), lambda value: min(whole_number(value, 2), len(names))),
             "allin_threshold": (1, lambda value: share(value, most=1) or 1.0),
             "postflop": (None, parse_postflop),
@@ -257,7 +281,13 @@ class Table:
         return f"Table({', '.join(values)})"
 
 
+def without_unit(text: str) -> str:
+    """`2.5` for `2.5bb`."""
+    return re.sub(r"(?i)(?<=\d) *bb *$", "", text)
+
+
 def _amount(value: object) -> float:
+    value = without_unit(value) if isinstance(value, str) else value
     if (amount := round(chips(value, zero=True), 6)) > MAX_STACK:
         raise InputError(
             f"{amount:g} is over the limit of {MAX_STACK:,}; amounts are in big blinds, "
@@ -270,10 +300,10 @@ def _names(given: Mapping[str, Any]) -> tuple[str, ...]:
     stacks = given.get("stacks")
     if "seats" not in given and not isinstance(stacks, list | tuple):
         raise InputError("it is missing; give the number of players, from 2 to 9")
-    count = whole_number(given["seats"], least=0) if "seats" in given else len(stacks or ())
-    if not 2 <= count <= len(SEAT_NAMES):
-        raise InputError(f"{count} is out of range; give a number from 2 to {len(SEAT_NAMES)}")
-    return SEAT_NAMES[-count:]
+    count = number(given["seats"]) if "seats" in given else len(stacks or ())
+    if count not in range(2, len(SEAT_NAMES) + 1):
+        raise InputError(f"{count:g} is out of range; give a whole number from 2 to 9")
+    return SEAT_NAMES[-int(count) :]
 
 
 def _small_blind(value: object) -> float:
@@ -292,13 +322,17 @@ def _small_blind(value: object) -> float:
 
 
 def _straddles(value: object, seats: int) -> tuple[float, ...]:
+    if isinstance(value, Mapping):
+        raise InputError("it is always the first seat's; give only the amount, as in 2")
     if str(value).lower() in ("true", "false"):
         value = 2 * (str(value).lower() == "true")
     amounts = tuple(
         filter(None, map(_amount, value if isinstance(value, list | tuple) else [value]))
     )
     if len(amounts) > seats - 2:
-        raise InputError(f"only the {seats - 2} seats before the blinds can straddle; drop one")
+        raise InputError(
+            f"only seats before the blinds can straddle, and this table has {seats - 2}; drop one"
+        )
     for before, amount in itertools.pairwise((1.0, *amounts)):
         if amount < 2 * before:
             raise InputError(f"{amount:g} is under twice the blind before it; give {2 * before:g}")

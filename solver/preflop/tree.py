@@ -91,6 +91,16 @@ def _rough_size(table: Table) -> float:
     return total / _PROBES
 
 
+def _longest_war(table: Table, menu: Menu) -> int:
+    """The actions in the line of the smallest raises, counted to just past the limit."""
+    state, actions = opening(table), 0
+    while state.seat != OVER and actions <= _MAX_ACTIONS_IN_A_HAND:
+        moves = menu(table, state)
+        raising = next((move for move in moves if move.verb == "raise"), moves[-1])
+        state, actions = after(table, state, raising), actions + 1
+    return actions
+
+
 def _first_sizes(table: Table, levels: tuple[str, ...]) -> dict[str, Any]:
     """The key `sizes`, with only the first size of these levels, and all-in after them."""
     menus = [menu.to_plain() | {"5bet": "a"} for menu in table.sizes]
@@ -128,7 +138,10 @@ class Tree:
         cause = "which is the limit" if limit == MAX_NODES else f"which fill {format_bytes(memory)}"
         if (rounds := _rounds_within(table, limit, menu)) is None:
             mend = _remedy(table, limit)
-            raise InputError(f"the tree has more than {limit:,} nodes, {cause}; {mend}")
+            problem = f"more than {limit:,} nodes, {cause}"
+            if _longest_war(table, menu) > _MAX_ACTIONS_IN_A_HAND:
+                problem = f"a line of more than {_MAX_ACTIONS_IN_A_HAND} actions"
+            raise InputError(f"the tree has {problem}; {mend}")
         if all(len(moves) < 2 for moves in rounds.moves):
             raise InputError(
                 "sizes: no seat ever has a choice; give an `open` size, or some `limps`"

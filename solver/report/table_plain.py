@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,9 +13,10 @@ from solver.betting.lines import format_chips
 from solver.errors import InputError, warnings_in
 from solver.files import StrPath, atomic_write
 from solver.preflop.classes import CLASS_NAMES
-from solver.preflop.lines import named_steps
+from solver.preflop.lines import named_line, named_steps
 
 if TYPE_CHECKING:
+    from solver.preflop.layout import Layout
     from solver.preflop.solution import TableNode, TableSolution
     from solver.preflop.table import Table
 
@@ -93,8 +95,8 @@ def estimates(solution: TableSolution) -> Iterator[str]:
         yield "Card removal is counted between every two seats, and not among three at once"
 
 
-def table_facts(table: Table) -> Iterator[tuple[str, str]]:
-    """The stakes in words, each under a heading."""
+def table_facts(table: Table, layout: Layout | None = None) -> Iterator[tuple[str, str]]:
+    """The stakes in words, each under a heading. With `layout`, a lock's line ends in its seat."""
     stacks = ", ".join(
         f"{n} {format_chips(s)}" for n, s in zip(table.names, table.stacks, strict=True)
     )
@@ -116,6 +118,8 @@ def table_facts(table: Table) -> Iterator[tuple[str, str]]:
         yield "Prizes", f"{prizes} among {players} players" + ", and bounties" * any(icm.bounties)
     if table.locks:
         lines = list(dict.fromkeys(lock.line or "the root" for lock in table.locks))
+        if layout is not None:
+            lines = [named_line(layout.tree, node) for node in layout.locked]
         yield "Locked", ", ".join(lines[:8]) + f" and {len(lines) - 8:,} more" * (len(lines) > 8)
 
 
@@ -131,6 +135,9 @@ def check_export(folder: StrPath) -> None:
     path = Path(folder)
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"export: {folder} is there already; name a new or an empty folder")
+    above = next((each for each in (path, *path.parents) if each.exists()), path)
+    if not (above.is_dir() and os.access(above, os.W_OK)):
+        raise InputError(f"export: cannot make files in {above}; name another folder")
 
 
 def export_ranges(solution: TableSolution, folder: StrPath) -> int:

@@ -40,7 +40,7 @@ def _first_in(solution: TableSolution, seat: int) -> str:
 def print_summary(solution: TableSolution) -> None:
     table, facts, console = solution.table, new_table("", "", left=2), new_console()
     facts.columns[0].style = "bold"
-    for fact in table_facts(table):
+    for fact in table_facts(table, solution.layout):
         facts.add_row(*fact)
     solved = f"{solution.algorithm}, {solution.iterations:,} iterations"
     solved += f" of {len(solution.layout.tree):,} nodes"

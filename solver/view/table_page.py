@@ -47,7 +47,7 @@ def write_table_page(
 ) -> list[str]:
     """Write the page, of at most `max_bytes`, and return a note if it left out any likely line."""
     check_writable(out)
-    table, facts = solution.table, list(table_facts(solution.table))
+    table, facts = solution.table, list(table_facts(solution.table, solution.layout))
     title, decimals = f"{facts[0][1]} · metacfr", ev_decimals(solution)
     warnings = warnings_in(solution.notes)
     data: dict[str, Any] = {

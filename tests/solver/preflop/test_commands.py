@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from solver import InputError, Spot, Table, load, resume, save, solve, start
+from solver.command_steps import is_table
 from solver.preflop.solver import TableSolver
 from solver.ranges import parse_range
 from solver.storage.saves import read_header
@@ -76,6 +77,43 @@ def test_exported_ranges(metacfr, saved, tmp_path):
     opening = sum(parse_range(files[f"BTN_{a}.txt"].read_text()) for a in ("fold", "raise_2.2"))
     assert opening == pytest.approx(np.ones(1326), abs=0.003)
     assert "is there already" in metacfr("show", saved, "--export", tmp_path, code=2).stderr
+
+
+def test_exported_ranges_lock_a_later_decision_as_it_was(metacfr, file, saved, tmp_path):
+    metacfr("preflop", saved, "--export", tmp_path)
+    node = load(saved).at(line := "SB call/BB raise 2.2/SB")
+    folder = tmp_path / "SB_call" / "BB_raise_2.2"
+    ranges = {path.stem[3:].replace("_", " "): str(path) for path in folder.glob("*.txt")}
+    table = Table.load(file, locks=[{"line": line, "ranges": ranges}])
+    mixed = (node.weight > 0.2) & (node.weight < 0.8) & (node.strategy[0] < 0.5)
+    locked = solve(table, iterations=0).at(line).strategy
+    assert mixed.any() and locked[:, mixed] == pytest.approx(node.strategy[:, mixed], abs=0.02)
+
+
+def test_the_seat_that_a_lock_holds_is_named(metacfr, tmp_path):
+    (path := tmp_path / "t.yaml").write_text("seats: 3\nlocks: {line: BTN raise, strategy: fold}")
+    assert "BTN raise 2.5/SB" in metacfr("preflop", path, "--iterations", 0).stdout
+
+
+def test_lines_as_players_write_them(saved):
+    solution = load(saved)
+    assert solution.at("BU raises to 2.2bb/BB calls").index == solution.at(LINE).index
+    assert solution.at("SB completes/BB checks").line == "fold/call/check"
+
+
+@pytest.mark.parametrize(
+    ("text", "table"),
+    [
+        ("  seats: 2", True),
+        ("seats: 2\nsizes: {open", True),
+        ('{"stacks": [5, 5]}', True),
+        ("{board: Ks9h5s, icm: {payouts: [2, 1], stacks: [9, 9, 5]}}", False),
+        ("board: Ks9h5s  # seats: BB and BTN", False),
+    ],
+)
+def test_a_table_file_is_told_from_a_spot_by_its_keys(tmp_path, text, table):
+    (path := tmp_path / "file.yaml").write_text(text)
+    assert is_table(str(path)) == table
 
 
 def test_a_line_goes_to_solve_convert_and_batch(metacfr, file, saved, tmp_path):
@@ -149,6 +187,9 @@ def test_a_save_of_version_5_opens_and_resumes(tmp_path):
         (["preflop", "TOY"], "this is a spot"),
         (["preflop", "SAVE", "--algorithm", "cfr"], "keeps the settings that it began with"),
         (["preflop", "FILE", "--save", "FILE"], "already uses"),
+        (["preflop", "hu-100bb", "--save", "unused", "--export", "unused"], "already uses"),
+        (["preflop", "hu-10bb-ante", "--value-model", "missing"], "no such file"),
+        (["preflop", "--resume", "FILE"], "is not the save of a table"),
         (["solve", "FILE", "--board", "Ks9h5s"], "is a table; choose one of its lines"),
         (["solve", "SAVE", "--preflop", LINE], "board: --preflop needs one"),
         (["solve", "FILE", "--preflop", "BTN raise", "--board", "Ks9h5s"], "BTN takes the pot"),
@@ -161,3 +202,8 @@ def test_a_save_of_version_5_opens_and_resumes(tmp_path):
 def test_bad_input_exits_with_2(metacfr, file, saved, toy, arguments, words):
     named = {"FILE": file, "SAVE": saved, "TOY": toy}
     assert words in metacfr(*(named.get(word, word) for word in arguments), code=2).stderr
+
+
+def test_an_export_that_cannot_be_made_is_refused_before_the_solve(metacfr, file, monkeypatch):
+    monkeypatch.delattr(TableSolver, "_run")
+    assert "cannot make" in metacfr("preflop", file, "--export", file / "ranges", code=2).stderr

@@ -23,6 +23,19 @@ def test_a_file_of_version_1_keeps_its_meaning():
     assert Table.from_dict(table.to_dict()) == table != table.replace(stack=30)
 
 
+def test_stacks_and_seats_as_players_write_them():
+    table = Table(stacks=[20, 10, 30], limps="all", cold_calls=["BTN"])
+    for stacks in "20, 10, 30", np.array([20, 10, 30]), ["20bb", "10 BB", 30]:
+        assert Table(stacks=stacks, limps=True, cold_calls="BU") == table
+    assert Table(6, stacks={"MP": 40}, limps="no") == Table(6, stacks={"HJ": 40})
+
+
+def test_replace_keeps_the_other_stacks_and_lets_the_usual_cold_calls_follow():
+    assert Table(stacks=[10, 20, 30]).replace(stacks={"bb": 5}).stacks == (10, 20, 5)
+    assert Table(2).replace(seats=4, straddle=2) == Table(4, straddle=2)
+    assert Table(4, cold_calls=["BB"]).replace(straddle=2).cold_calls == {3}
+
+
 def test_ready_tables():
     assert not ready_tables().keys() & ready_spots().keys()
     for name in ready_tables():
@@ -44,7 +57,17 @@ def test_ready_tables():
         ({"stack": 20000}, "stack: .* divide chips by the big blind"),
         ({"blinds": [50, 100]}, r"blinds: .* write \[0.5, 1\]"),
         ({"straddle": 1.5}, "straddle: 1.5 is under twice"),
-        ({"straddle": [2, 4]}, "straddle: only the 1 seat"),
+        ({"straddle": [2, 4]}, "straddle: .* this table has 1"),
+        ({"straddle": {"BTN": 2}}, "straddle: it is always the first seat's"),
+        ({"seats": 2.5}, "seats: 2.5 is out of range"),
+        ({"stack": [10, 20, 30]}, "stack: .* under `stacks`"),
+        ({"stacks": "22,5"}, "stacks: '22,5' can be read in two ways"),
+        ({"icm": {"payouts": [5], "others": "1,500"}}, "others: '1,500' can be read in two ways"),
+        ({"locks": [{"ranges": {"fold": "72o"}}]}, "lock 1: .* every hand would fold"),
+        ({"locks": [{"line": "BTN raise, BB", "strategy": "fold"}]}, "put a / between actions"),
+        ({"locks": [{"line": "EP raise/BB", "strategy": "fold"}]}, "has no seat 'EP'"),
+        ({"locks": [{"line": "BB", "strategy": "fold"}]}, "as all the others have folded"),
+        ({"stack": 5000, "seats": 2, "sizes": {"5bet": "1.01x"}}, "more than 200 actions; set"),
         ({"sizes": {"open": []}}, "sizes: open: the menu is empty"),
         ({"sizes": {"BB": {"3bet": ""}}}, "sizes: BB: 3bet: the menu is empty"),
         ({"sizes": {"open": "none"}}, "sizes: no seat ever has a choice"),
