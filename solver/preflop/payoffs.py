@@ -6,6 +6,8 @@ is worth, so that one target suits both.
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,6 +22,7 @@ from solver.preflop.table import Table
 from solver.preflop.tree import Tree
 
 _LEAST_WORTH = 1e-8  # of the first prize: below it, a big blind's worth is mostly rounding
+_MOST_PERMUTED = 4  # seats in a pot: more have too many finishing orders to price each
 
 
 class Endings(NamedTuple):
@@ -64,15 +67,28 @@ def _endings(tree: Tree) -> Iterator[Endings]:
         )
 
 
-def _orders(count: int) -> list[list[int]]:
-    """For each place, the finishing orders in which the first opponent beats it, the second, ...,
-    or none. Given the deepest opponent that beats it, no other detail changes its own chips."""
-    orders = []
-    for place in range(count):
-        opponents = [other for other in range(count) if other != place]
-        for ahead in [*([other] for other in opponents), []]:
-            orders.append([*ahead, place, *(other for other in opponents if other not in ahead)])
-    return orders
+@functools.cache
+def _orders(count: int, every: bool) -> tuple[list[list[int]], np.ndarray]:
+    """Finishing orders of so many places, and their weights `[place, case, order]`.
+
+    A place's *cases* are that its first opponent beats it, that the second is the first to, ...,
+    and that none does. The case settles its own chips, so one order for each is enough for those.
+    Its prizes also depend on how the others finish, so there `every` order of a case counts alike.
+    """
+    opponents = [[other for other in range(count) if other != place] for place in range(count)]
+    if not every:
+        orders = [
+            [*ahead, place, *(other for other in others if other not in ahead)]
+            for place, others in enumerate(opponents)
+            for ahead in [*([other] for other in others), []]
+        ]
+        return orders, np.eye(count * count).reshape(count, count, -1)
+    orders = list(map(list, itertools.permutations(range(count))))
+    weights = np.zeros((count, count, len(orders)))
+    for (number, order), place in itertools.product(enumerate(orders), range(count)):
+        cases = [opponents[place].index(other) for other in order[: order.index(place)]]
+        weights[place, min(cases, default=count - 1), number] = 1
+    return orders, weights / weights.sum(axis=2, keepdims=True)
 
 
 def _settled(table: Table, endings: Endings, order: list[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -125,21 +141,23 @@ class Payoffs:
 
     def _shares(self, table: Table, endings: Endings) -> np.ndarray:
         nodes, seats, count = endings.nodes, endings.seats, endings.seats.shape[1]
-        outcomes = [_settled(table, endings, order) for order in _orders(count)]
+        orders, weights = _orders(count, every=bool(table.icm) and count <= _MOST_PERMUTED)
+        outcomes = [_settled(table, endings, order) for order in orders]
         outcomes += [_split(table, endings)] if count == 2 else []
         stacks, bounties = map(np.array, zip(*outcomes, strict=True))
         worth = _worth(table, stacks, bounties, self.blind_worth)
-        by_place = worth[: count * count].reshape(count, count, len(nodes), -1)
+        by_order = worth[: len(orders)]
         shares, rows = np.zeros(seats.shape, SHARE), np.arange(len(nodes))
         shares["seat"], shares["played"], shares["flop"] = seats, NONE, NONE
         for place in range(count):
-            own = by_place[place][:, rows, seats[:, place]]
+            own = np.einsum("co,oe->ce", weights[place], by_order[:, rows, seats[:, place]])
             shares["lose"][:, place] = own[0]
             shares["steps"][:, place, : count - 1] = np.diff(own, axis=0).T
             if count == 2:
                 shares["tie"][:, place] = worth[-1, rows, seats[:, place]] - own.mean(axis=0)
         if table.icm:
-            by_winner, folded = by_place[:, -1], self.folded[:, :, : table.seats]
+            by_winner = np.einsum("po,oes->pes", weights[:, -1], by_order)
+            folded = self.folded[:, :, : table.seats]
             if count == 2:
                 folded[nodes, 0], folded[nodes, 1] = by_winner[1], by_winner[0] - by_winner[1]
             else:  # to those who folded, each of three or more is as likely to win

@@ -88,6 +88,17 @@ def test_heads_up_prizes_are_exact_with_ties_and_bounties():
     assert solution.exact and (abs(list(solution.ev.values()) - dealt) < 3 * errors).all()
 
 
+def test_prizes_in_a_pot_of_three_count_how_the_others_finish():
+    """If the deepest of them always won, these seats would be up to 1.5 big blinds off."""
+    steps = {"CO": "allin", "BTN": "call", "SB": "call", "BB": "fold"}
+    line = [f"{seat} {action}" for seat, action in steps.items()]
+    locks = [{"line": "/".join(line[:n]), "strategy": a} for n, a in enumerate(steps.values())]
+    table = Table(stacks=[12, 8, 4, 6], icm={"payouts": [50, 30, 20]}, locks=locks, **PUSH_OR_FOLD)
+    solution = solve(table, iterations=1)
+    errors = list(solution.ev.values()) - dealt_evs(solution, 40_000)[0]
+    assert abs(errors).max() < 0.2 * solution.blind_worth
+
+
 def test_prizes_tighten_a_call_and_a_bounty_loosens_it():
     def calls(**icm):
         table = Table(stacks=[2, 15, 15], icm=icm or None, **PUSH_OR_FOLD)
