@@ -134,7 +134,9 @@ class TableSolver(Loop[TableSolution]):
         passes["iteration"] = np.arange(done + 1, done + count + 1)[:, None]
         blends = self._tasks["blend"][done : done + count, 0, 0]
         for weights, blend in zip(passes["weight"], blends, strict=True):
-            self._weight[0] = weights[:] = self._weight[0] / (1 - blend) if blend < 1 else 1.0
+            # The first blend is 1 only to within rounding.
+            before = self._weight[0]
+            self._weight[0] = weights[:] = before / (1 - blend) if before and blend < 1 else 1.0
         if self._flops is None:
             self._run(passes.ravel())
             return

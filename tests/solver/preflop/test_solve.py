@@ -4,6 +4,9 @@ import pytest
 from benchmarks.preflop_dealer import dealt_evs
 from solver import InputError, Table, solve, start
 from solver.engine.algorithms.catalog import TABLE_RULES
+from solver.engine.algorithms.classic import write_tasks
+from solver.engine.algorithms.meta import COLUMNS, ROWS, LearnedRule
+from solver.engine.algorithms.meta_file import shipped_rule
 from solver.errors import warnings_in
 from solver.preflop import solver as table_solver
 from solver.preflop.classes import CLASS_NAMES, PRIOR
@@ -142,6 +145,17 @@ def test_every_rule_converges(algorithm):
     table = Table(seats=3, stack=8, limps=["SB"], **PUSH_OR_FOLD)
     early, late = (solve(table, algorithm, iterations=n) for n in (4, 300))
     assert max(late.gain.values()) < min(max(early.gain.values()) / 10, 1.5)
+
+
+def test_weights_whose_first_blend_rounds_below_one_solve_a_table():
+    def rule(shift):
+        weights = shipped_rule().weights.copy()
+        weights[list(ROWS).index("averaging"), COLUMNS.index("one")] -= shift
+        return LearnedRule(weights=weights)
+
+    rules = map(rule, np.linspace(0, 3, 200))
+    own = next(each for each in rules if write_tasks(each, True, 0, 2)["blend"][0, 0, 0] < 1)
+    assert max(solve(Table(2, 10, **PUSH_OR_FOLD), own, iterations=50).gain.values()) < 0.1
 
 
 def test_threads_bursts_and_looks_change_no_bit():
