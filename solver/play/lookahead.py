@@ -36,7 +36,7 @@ from solver.search.flop import Flop
 from solver.search.model import shipped_model
 from solver.search.setup import SHIPPED_RULE
 from solver.search.valuer import NetworkValuer
-from solver.solving.resolving import Gadget, safe_iterations, traverser_for
+from solver.solving.resolving import Gadget, iterate_with_gadgets, traverser_for
 from solver.spot.sizes import Menu, Sizes
 
 # Iterations that are run even if the time is up. With no betting to come they cost next to nothing.
@@ -210,13 +210,15 @@ class Planner:
         """The average strategy and its iterations, with time left for reading it."""
         rule = self._searching if cards == 3 else self.rule
         learner = rule.start(traverser, True, traverser.layout.real)
-        steps = entrant and safe_iterations(learner, 1 - entrant.player, entrant.gadget)
         # A search ends by valuing every turn, where an iteration values one group of them.
         reserved = 1 + _READING + TURN_GROUPS * (cards == 3)
         fewest = _FEWEST if len(traverser.layout.program.decisions) > 1 else _FEWEST_ALL_IN
         ends = list[float]()  # the first iteration is slow, and so is left out of the pace
         for done in range(1, budget.iterations + 1):
-            next(steps) if steps else learner.advance(done - 1, 1)
+            if entrant:
+                iterate_with_gadgets(learner, done - 1, {entrant.player: entrant.gadget})
+            else:
+                learner.advance(done - 1, 1)
             ends.append(clock())
             needed = reserved * (ends[-1] - ends[0]) / max(done - 1, 1)
             if done >= fewest and ends[-1] + needed > budget.deadline:

@@ -8,8 +8,6 @@ answers it.
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
@@ -66,26 +64,33 @@ def solve_from_ranges(traverser: Traverser) -> np.ndarray:
     return learner.tables.average
 
 
-def safe_iterations(learner: Minimizer, player: int, gadget: Gadget) -> Iterator[None]:
-    """One at each step, in which `player` keeps its range and the other enters by the gadget."""
-    traverser, opponent = learner.traverser, 1 - player
-    game = traverser.layout.game
-    facing = game.facing(opponent, game.reach[player])
-    for done in itertools.count():
-        traverser.start_with(opponent, gadget.entering())
-        tasks = learner.rule.schedule(True, done, 1)
-        tasks["kept"] = 1  # the values at the root
-        traverser.run(learner.tables, tasks)
-        gadget.update(ratio(traverser.root_values(opponent) - gadget.promised * facing, facing))
-        yield
+def iterate_with_gadgets(
+    learner: Minimizer, done: int, gadgets: dict[int, Gadget], averaging: int | None = None
+) -> None:
+    """The iteration after `done`, in which these players enter by their gadgets.
+
+    If a player is given as `averaging`, the other's average stays as it is.
+    """
+    traverser, game = learner.traverser, learner.traverser.layout.game
+    ranges = [gadgets[p].entering() if p in gadgets else game.reach[p] for p in range(2)]
+    for player, reach in enumerate(ranges):
+        traverser.start_with(player, reach)
+    tasks = learner.rule.schedule(True, done, 1)
+    tasks["kept"] = 1  # the values at the root
+    if averaging is not None:
+        tasks["blend"][:, 1 - averaging] = 0
+    traverser.run(learner.tables, tasks)
+    for player, gadget in gadgets.items():
+        facing = game.facing(player, ranges[1 - player])
+        gadget.update(ratio(traverser.root_values(player) - gadget.promised * facing, facing))
 
 
 def solve_safely(
     traverser: Traverser, rule: Rule, player: int, gadget: Gadget, iterations: int
 ) -> np.ndarray:
-    """The table of strategies after so many `safe_iterations`."""
+    """The table of strategies after so many iterations, in which `player` keeps its range."""
     learner = rule.start(traverser, True, traverser.layout.real)
-    for _ in itertools.islice(safe_iterations(learner, player, gadget), iterations):
-        pass
+    for done in range(iterations):
+        iterate_with_gadgets(learner, done, {1 - player: gadget})
     traverser.start_with(1 - player, traverser.layout.game.reach[1 - player])
     return learner.tables.average

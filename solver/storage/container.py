@@ -33,7 +33,8 @@ SEARCH_VERSION = 3
 HALVES_VERSION = 4  # which adds tables of IEEE halves
 TABLE_VERSION = 5  # which adds the solve of a preflop table
 GAME_VERSION = 6  # which adds the solve of any game in sequence form
-VERSION = 6  # the newest
+FORKED_TURNS_VERSION = 7  # which adds a search whose two solves of a turn begin as one
+VERSION = 7  # the newest
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")

@@ -39,7 +39,10 @@ _UNSTATED_TURN_SETTINGS = 18_000_000, 32, 64, 1.0, 0.05, 0.5
 
 
 def version(solution: Solution) -> int:
-    return container.SEARCH_VERSION
+    analysis = solution.analysis
+    assert isinstance(analysis, SearchAnalysis)
+    forked = analysis.settings.turns.shared
+    return container.FORKED_TURNS_VERSION if forked else container.SEARCH_VERSION
 
 
 def _strategy_arrays(analysis: SearchAnalysis) -> Arrays:
@@ -54,14 +57,17 @@ def snapshot(solution: Solution, search: Search | None, small: bool) -> tuple[Fa
     (rule, *settings), model = analysis.settings.turns, analysis.settings.model
     assert isinstance(rule, LearnedRule)
     arrays = _strategy_arrays(analysis)
-    facts = facts_of(solution, search.setup.algorithm if search else None) | {
-        "method": solution.method,
-        "isomorphism": len(analysis.flop.full_game.symmetries) > 1,
-        "search_gap_pct": solution.search_gap_pct,
-        "turn_weights": rule.weights.tolist(),  # so that its turns outlive a new rule
-        "turn_settings": settings,
-        "resumable": search is not None and not small,
-    }
+    facts = (
+        facts_of(solution, search.setup.algorithm if search else None)
+        | {
+            "method": solution.method,
+            "isomorphism": len(analysis.flop.full_game.symmetries) > 1,
+            "search_gap_pct": solution.search_gap_pct,
+            "turn_weights": rule.weights.tolist(),  # so that its turns outlive a new rule
+            "turn_settings": settings if settings[-1] else settings[:-1],  # as version 3 has them
+            "resumable": search is not None and not small,
+        }
+    )
     if not small:
         arrays |= {_WEIGHTS + name: matrix for name, matrix in model.matrices.items()}
         facts["value_model"] = model.training
@@ -91,7 +97,10 @@ def blank_solution(
     setup = set_up_search(spot, "dcfr+", {"isomorphism": facts["isomorphism"], "threads": threads})
     layout, flop = setup.flop_setup.layout, setup.flop
     rule = LearnedRule(weights=np.array(facts["turn_weights"]))
-    turns = TurnSettings(rule, *facts.get("turn_settings", _UNSTATED_TURN_SETTINGS))
+    settings = facts.get("turn_settings", _UNSTATED_TURN_SETTINGS)
+    turns = TurnSettings(rule, *settings)
+    if len(settings) == len(_UNSTATED_TURN_SETTINGS):
+        turns = turns._replace(shared=0)
     analysis = SearchAnalysis(
         setup.game,
         layout,

@@ -5,13 +5,12 @@ import contextlib
 import numpy as np
 from pytest import approx
 
-from solver import solve, start
+from solver import solve
 from solver.engine.analysis import History
 from solver.engine.kernels.records import EXPECTED, LANES
 from solver.engine.lanes import from_lanes
 from solver.engine.subgames import Promise, Subgame
 from solver.games.holdem import holdem
-from solver.search import turns
 from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
 from solver.search.turns import SoftGadget, TurnSettings
@@ -172,11 +171,3 @@ def test_a_hand_that_never_comes_to_a_turn_is_still_played_well_there():
     sets = solve(SMALL.replace(locks=locks), fast=True).at("bet 40/call/2s/check/allin")
     assert sets.oop.weight["7d7c"] == 0
     assert sets.strategy["7d7c"] == approx([0, 1], abs=0.01)
-
-
-def test_reading_one_players_turn_strategy_does_not_solve_the_others(monkeypatch):
-    solved, solve_safely = [], turns.solve_safely
-    monkeypatch.setattr(turns, "solve_safely", lambda *a: solved.append(a[2]) or solve_safely(*a))
-    found = start(SMALL, fast=True).run(iterations=5)
-    assert found.at("check/check/As/bet 30", resolve=True).strategy.array.any() and solved == [1]
-    assert found.at("check/check/As").strategy.array.any() and solved == [1, 0]
