@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -29,6 +30,12 @@ KEYS = ("board", "pot", "stack", "chip", "oop", "ip", "sizes", "rake", "icm", "l
 # Past these, single precision cannot tell the pot, or the possible deals, from rounding error.
 MAX_STACK_IN_POTS = 100_000
 MIN_COMPATIBLE_SHARE = 1e-6
+
+
+@functools.lru_cache(maxsize=8)
+def _range_text(weights: bytes) -> str:
+    """Each board of a batch writes the same two ranges into its result."""
+    return format_range(np.frombuffer(weights))
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -168,12 +175,12 @@ class Spot:
     @property
     def oop(self) -> str:
         """OOP's range as text, before the board removes anything."""
-        return format_range(self._ranges[0].weights)
+        return _range_text(self._ranges[0].weights.tobytes())
 
     @property
     def ip(self) -> str:
         """IP's range as text, before the board removes anything."""
-        return format_range(self._ranges[1].weights)
+        return _range_text(self._ranges[1].weights.tobytes())
 
     @property
     def unit(self) -> str:
