@@ -258,6 +258,8 @@ def convert(file: str, **flags: Any) -> None:
     help="One board a line, or `flops`. Default: those that SPOT solves, if it is a script.",
 )
 @option("--out", type=PATH, required=True, metavar="DIR", help="Folder for the results.")
+@option("--texture", metavar="NAMES", help='Only boards like these, as in "paired,ace-high".')
+@option("--subset", type=COUNT, metavar="N", help="Solve N weighted flops that stand for them all.")
 @option("--sample", type=COUNT, metavar="N", help="Solve only N of the boards, drawn at random.")
 @option("--seed", type=SEED, metavar="N", help="Seed of the sample. Default: 0.")
 @jobs_option

@@ -309,11 +309,14 @@ def convert(
 def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
     """Returns how many boards failed."""
     from solver.batch import on_any_board, run_batch
-    from solver.batch.selection import boards_of_script, read_boards
+    from solver.batch.selection import ALL_FLOPS, boards_of_script, read_boards
 
     if is_reference(flags["algorithm"] or ""):
         raise InputError("algorithm: a batch runs only built-in algorithms; name one of those")
-    if flags["boards"] is None:
+    narrowing = given(flags, "texture", "subset")
+    if flags["boards"] is None and narrowing:
+        boards = read_boards(ALL_FLOPS)
+    elif flags["boards"] is None:
         if flags["preflop"] is not None:
             raise InputError("boards: --preflop needs them; give a file of boards, or `flops`")
         boards = boards_of_script(path, **_spot_changes(flags))
@@ -328,5 +331,6 @@ def batch(path: str, flags: Flags, stepper: MakeStepper | None) -> int:
         flags["out"],
         options=_options(file, flags),
         stepper=stepper,
+        **narrowing,
         **given(flags, "sample", "seed", "jobs", "scheduler", "save", "line"),
     )

@@ -21,6 +21,7 @@ from solver.app.settings import read_options, read_seats
 from solver.app.store import digest
 from solver.app.threads import on_a_thread
 from solver.app.web import Body
+from solver.batch.choice import Choice
 from solver.batch.selection import ALL_FLOPS, boards_in, distinct_flops
 from solver.batch.sharing import Job, SharedPool
 from solver.batch.sweep import Sweep
@@ -40,15 +41,19 @@ class Report:
         self.id, self.asked = name, asked
         boards = boards_in(asked["boards"], "boards") if asked["boards"] else ALL_FLOPS
         options = asked["options"] | ({"fast": True} if asked["method"] == SEARCH.name else {})
-        self.sweep = Sweep(folder, Spot.from_dict(asked["spot"]), boards, asked["flops"], options)
+        spot, count = Spot.from_dict(asked["spot"]), asked["flops"]
+        sample, subset = (None, count) if asked.get("subset") else (count, None)
+        choice = Choice(spot, boards, texture=asked.get("texture"), sample=sample, subset=subset)
+        self.sweep = Sweep(folder, spot, choice, options)
         self.job = Job(pool, self.sweep.run)
 
     def record(self) -> Record:
         running = self.job.running  # first, so that `done` misses no board
-        (done, failed), total = self.sweep.progress(), len(self.sweep.boards)
+        (done, failed), total = self.sweep.progress(), self.sweep.choice.count
         state = "done" if done == total else "paused"
         state = "running" if running else "failed" if self.job.error else state
         shown = {key: self.asked[key] for key in ("name", "time", "seats", "method", "flops")}
+        shown |= {"subset": self.asked.get("subset", False), "texture": self.asked.get("texture")}
         counts = {"done": done, "failed": failed, "total": total}
         return {"id": self.id, "state": state, "error": self.job.error, **shown, **counts}
 
@@ -94,6 +99,8 @@ class ReportRoutes:
         boards, flops = body.get("boards", str, "").strip(), body.get("flops", int, None)
         if (not boards) == (flops is None):
             raise InputError("give either flops, a number to draw, or boards, a list of your own")
+        if boards and body.get("subset", bool, False):
+            raise InputError("subset: it is chosen from all flops; give flops in place of boards")
         if flops is not None and not 1 <= flops <= len(distinct_flops()):
             raise InputError(f"flops: give a number from 1 to {len(distinct_flops()):,}")
         seats = read_seats(body.get("seats", list, None))
@@ -103,6 +110,12 @@ class ReportRoutes:
             "method": body.one_of("method", tuple(METHODS), SEARCH.name),
             "boards": boards,
         }
+        # Only if they are given, so that a report from before there were such keys keeps its name.
+        narrowing = {
+            "subset": body.get("subset", bool, False),
+            "texture": body.get("texture", str, ""),
+        }
+        asked |= {key: value for key, value in narrowing.items() if value}
         name = digest(asked | {"spot": asked["spot"] | {"board": None}})
         asked |= {"name": body.get("name", str, "").strip()[:120] or "Report", "flops": flops}
         asked |= {"seats": seats, "time": time.time(), "paused": False}

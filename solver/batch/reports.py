@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Column, Table
 
-from solver.batch.tables import actions_of, mean_row, solved_at
+from solver.batch.tables import Accuracy, actions_of, by_line, mean_row, solved_at
 from solver.betting.lines import ev_decimals
 from solver.errors import warnings_in
 from solver.files import atomic_write
@@ -64,16 +65,38 @@ def _worst_gaps(rows: Sequence[Record]) -> list[tuple[str, str]]:
     return [(f"Worst {measure}", f"{max(found):.3g}%") for measure, found in gaps.items()]
 
 
+def _accuracy_notes(rows: Sequence[Record], accuracy: Accuracy) -> list[str]:
+    if not accuracy.whole or not (count := len(solved_at(rows, ""))):
+        return []
+    notes = [f"The average stands for {accuracy.whole:,} flops, and is made from {count:,}."]
+    if accuracy.margins:
+        notes.append("± is an estimate: about 19 in 20 averages are that near to the whole's.")
+    else:
+        notes.append("That is too few to estimate how far it is from the whole's.")
+    if accuracy.equity is not None:
+        notes.append(f"OOP's exact equity at the root, over the whole, is {accuracy.equity:.2%}.")
+    return notes
+
+
+def _page_margins(margins: Record, actions: Sequence[str]) -> Record:
+    found = {
+        name: [margins.get(f"{player}_{name}") for player in PLAYER_NAMES]
+        for name in ("equity", "ev", "eqr")
+    }
+    return found | {"strategy": [margins[action] for action in actions]}
+
+
 def page_data(
-    spot: Spot, rows: Sequence[Record], notes: list[str], first_line: str, only: str | None = None
+    spot: Spot,
+    rows: Sequence[Record],
+    accuracy: Accuracy,
+    notes: list[str],
+    first_line: str,
+    only: str | None = None,
 ) -> Record:
     """What `batchView`, in batch.js, shows. The boards are given for `only` one line, or all."""
-    by_line = defaultdict(list)
-    for row in rows:
-        if "error" not in row:
-            by_line[row["line"]].append(row)
     lines = {}
-    for line, group in by_line.items():
+    for line, group in by_line(rows).items():
         actions = actions_of(group)
         lines[line] = {
             "player": group[0]["player"].upper(),
@@ -82,13 +105,16 @@ def page_data(
             "actions": actions,
             "warning": mean_row(group)["warning"],
         }
+        if line in accuracy.margins:
+            lines[line]["margins"] = _page_margins(accuracy.margins[line], actions)
         if only in (None, line):
             lines[line]["block"] = pack({"boards": [_page_row(row, actions) for row in group]})
     warnings = warnings_in(notes)
     return {
         "lines": lines,
         "firstLine": first_line,
-        "quality": _worst_gaps(by_line.get("", [])),
+        "quality": _worst_gaps(solved_at(rows, "")),
+        "subset": " ".join(_accuracy_notes(rows, accuracy)),
         "failed": [[row["board"], row["error"]] for row in rows if "error" in row],
         "about": [fact for fact in spot_facts(spot) if fact[0] != "Board"],
         "notes": [note for note in notes if note not in warnings],
@@ -103,7 +129,7 @@ def write_batch_page(folder: Path, data: Record) -> None:
         file.write(document("Batch · metacfr", _ASSETS, data))
 
 
-def print_summary(spot: Spot, rows: Sequence[Record], line: str) -> None:
+def print_summary(spot: Spot, rows: Sequence[Record], accuracy: Accuracy, line: str) -> None:
     """Each board at the line, if they are few, and their average."""
     if not (solved := solved_at(rows, line)):
         return
@@ -126,6 +152,17 @@ def print_summary(spot: Spot, rows: Sequence[Record], line: str) -> None:
     for row in sorted(listed, key=lambda row: bool(row["warning"])):
         add(row["board"], row)
     add("Average", mean := mean_row(solved), "bold")
+    if margins := accuracy.margins.get(line):
+
+        def margin(key: str, unit: str = "%", places: int = 1) -> str:
+            """Rounded up, so that none reads as exact."""
+            if key not in margins:
+                return "-"
+            steps = math.ceil(round(margins[key] * (100 if unit else 1) * 10**places, 6))
+            return f"±{max(steps, 1) / 10**places:.{places}f}{unit}"
+
+        evs = [margin(f"{player}_ev", "", decimals) for player in PLAYER_NAMES]
+        table.add_row("Margin", "", margin("oop_equity"), *evs, *map(margin, ("oop_eqr", *actions)))
     if line:
         print(f"After {line}, with {solved[0]['player'].upper()} to act:\n")
     Console(highlight=False, markup=False).print(table)
@@ -134,5 +171,7 @@ def print_summary(spot: Spot, rows: Sequence[Record], line: str) -> None:
             print(f"{mark} {warning} ({count:,} of {len(solved):,} boards).")
         elif mean["warning"] == warning:
             print(f"{mark} {warning}.")
+    if notes := _accuracy_notes(rows, accuracy):
+        print("", *notes, sep="\n")
     if facts := stake_facts(spot):
         print("\nEVs are in prizes.", *(f"{name}: {text}." for name, text in facts))

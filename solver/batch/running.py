@@ -8,20 +8,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
+from solver.batch.choice import Choice
 from solver.batch.focus import find_line, first_choice
 from solver.batch.pools import LocalPool, cluster_pool
 from solver.batch.reports import PAGE, page_data, print_summary, write_batch_page
-from solver.batch.selection import (
-    Board,
-    BoardList,
-    distinct_flops,
-    read_boards,
-    sample_boards,
-    tells_suits_apart,
-)
+from solver.batch.selection import Board, BoardList
 from solver.batch.sizing import rehearse, require_one_playable, share_machine
 from solver.batch.store import Store
-from solver.batch.tables import FILES, SUMMARY, node_rows, write_tables
+from solver.batch.tables import FILES, SUMMARY, write_tables
 from solver.batch.task import Task, solve_board
 from solver.batch.worker import WorkerDied
 from solver.console import ProgressBar, say, say_notes
@@ -30,19 +24,6 @@ from solver.files import StrPath, check_writable, file_hash
 from solver.report.plain import Record
 from solver.solving.options import check_count
 from solver.spot import Spot
-
-
-def choose_boards(
-    spot: Spot, source: StrPath | BoardList, sample: int | None, seed: int
-) -> tuple[list[Board], list[str]]:
-    boards, notes = read_boards(source)
-    notes = list(notes)
-    if len(boards) == 1755 and tuple(boards) == distinct_flops() and tells_suits_apart(spot):
-        notes.append(
-            "The spot treats suits unequally, so a flop does not stand for those that differ "
-            "from it only by suits, and the average is approximate."
-        )
-    return (boards if sample is None else sample_boards(boards, sample, seed)), notes
 
 
 @contextlib.contextmanager
@@ -106,6 +87,8 @@ def run_batch(
     boards: StrPath | BoardList,
     out: StrPath,
     *,
+    texture: str | None = None,
+    subset: int | None = None,
     sample: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -117,15 +100,16 @@ def run_batch(
 ) -> int:
     """Solve `spot` on each board, into the folder `out`, and return how many boards failed.
 
-    `boards` is a file or "flops", and `options` are those of `solve`. Boards that `out` already
-    holds for this spot and these options are skipped. `stepper(spot)` makes the algorithm, for one
-    from outside `solver`. The summary is of the decision at `line`, which changes no result.
+    `boards` is a file or "flops". `texture` narrows them, and `subset` is a number of weighted
+    flops to stand for them. `options` are those of `solve`. Boards that `out` already holds for
+    this spot and these options are skipped. `stepper(spot)` makes the algorithm, for one from
+    outside `solver`. The summary is of the decision at `line`, which changes no result.
     """
     options = {key: value for key, value in (options or {}).items() if value is not None}
-    chosen, notes = choose_boards(spot, boards, sample, seed or 0)
-    notes += spot.notes
+    choice = Choice(spot, boards, texture=texture, sample=sample, seed=seed, subset=subset)
+    notes = [*choice.notes, *spot.notes]
     jobs = None if jobs is None else check_count("jobs", jobs, 1)
-    line = None if line is None else find_line(spot, chosen, line)
+    line = None if line is None else find_line(spot, choice.listed, line)
     rehearse(Task(spot, options, stepper, save))
     store = Store(out, spot, options, save)
     model_hash = file_hash(options["model"]) if "model" in options else None
@@ -136,10 +120,12 @@ def run_batch(
     for name in (*FILES, PAGE):
         check_writable(store.folder / name)
 
-    results = {name: result for name, _ in chosen if (result := store.finished(name))}
     say_notes(notes)
+    if choice.is_subset:
+        say(f"Choosing {choice.count:,} of the flops for these ranges.")
+    results = {name: result for name in choice.names if (result := store.finished(name))}
     if results:
-        say(f"{len(results):,} of {len(chosen):,} boards are already solved.")
+        say(f"{len(results):,} of {choice.count:,} boards are already solved.")
     if store.outdated:
         say(f"The spot or the options changed: solving {store.outdated:,} of the boards again.")
 
@@ -150,7 +136,7 @@ def run_batch(
 
     try:
         tasks = []
-        for name in [board.name for board in chosen if board.name not in results]:
+        for name in [name for name in choice.names if name not in results]:
             try:
                 tasks.append(Task(spot.replace(board=name), options, stepper, save, model_hash))
             except InputError as error:
@@ -160,9 +146,9 @@ def run_batch(
         if tasks:
             _solve_all(tasks, jobs, scheduler, keep)
     except KeyboardInterrupt:
-        _report(store, spot, chosen, results, notes, line)
+        _report(store, spot, choice, results, notes, line)
         raise
-    return _report(store, spot, chosen, results, notes, line)
+    return _report(store, spot, choice, results, notes, line)
 
 
 def notes_of_solves(
@@ -175,21 +161,21 @@ def notes_of_solves(
 def _report(
     store: Store,
     spot: Spot,
-    boards: list[Board],
+    choice: Choice,
     results: dict[str, Record],
     said: list[str],
     line: str | None,
 ) -> int:
     """Write the tables and the page, print the summary, and count the boards not solved."""
-    notes = notes_of_solves(boards, results, said)
-    rows = node_rows(boards, results)
+    notes = notes_of_solves(choice.listed, results, said)
+    rows, accuracy = choice.rows(results)
     shown = first_choice(spot, rows) if line is None else line
-    write_tables(store.folder, rows, line, shown)
-    write_batch_page(store.folder, page_data(spot, rows, said + notes, shown))
+    write_tables(store.folder, rows, accuracy, line, shown)
+    write_batch_page(store.folder, page_data(spot, rows, accuracy, said + notes, shown))
     say_notes(notes)
-    print_summary(spot, rows, shown)
+    print_summary(spot, rows, accuracy, shown)
     missing = sum("error" in row for row in rows)
-    print(f"\nSolved {len(boards) - missing:,} of {len(boards):,} boards.", end=" ")
+    print(f"\nSolved {choice.count - missing:,} of {choice.count:,} boards.", end=" ")
     print(f"See {store.folder / PAGE} or {store.folder / SUMMARY}.")
     if missing:
         say("The same command tries the other boards again.")

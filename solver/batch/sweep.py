@@ -11,14 +11,14 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
+from solver.batch.choice import Choice
 from solver.batch.focus import first_choice
 from solver.batch.reports import page_data, write_batch_page
-from solver.batch.running import choose_boards, failure_reason, notes_of_solves
-from solver.batch.selection import Board, BoardList, shuffled
+from solver.batch.running import failure_reason, notes_of_solves
 from solver.batch.sharing import Lane
 from solver.batch.sizing import bytes_a_job, require_one_playable
 from solver.batch.store import Store
-from solver.batch.tables import node_rows, write_tables
+from solver.batch.tables import UNSOLVED, Accuracy, write_tables
 from solver.batch.task import Task, solve_board
 from solver.errors import InputError
 from solver.report.plain import Record
@@ -32,27 +32,21 @@ class Sweep:
     """Its folder is that of `metacfr batch`, which can take it over, and the reverse."""
 
     def __init__(
-        self,
-        folder: Path,
-        spot: Spot,
-        boards: str | BoardList,
-        sample: int | None,
-        options: Mapping[str, Any],
+        self, folder: Path, spot: Spot, choice: Choice, options: Mapping[str, Any]
     ) -> None:
-        self.folder, self.spot, self._options = folder, spot, dict(options)
-        self.boards, notes = choose_boards(spot, boards, sample, 0)
-        self._notes = [*notes, *spot.notes]
+        self.folder, self.spot, self.choice, self._options = folder, spot, choice, dict(options)
+        self._notes = [*choice.notes, *spot.notes]
         self._results: dict[str, Record] = {}
         self._recalled, self._lock = False, threading.Lock()
 
-    def _task(self, board: Board, threads: int = 1) -> Task:
+    def _task(self, board: str, threads: int = 1) -> Task:
         options = {"threads": threads} | self._options
-        return Task(self.spot.replace(board=board.name), options, None, False)
+        return Task(self.spot.replace(board=board), options, None, False)
 
     def check(self) -> int:
         """How many boards fit in memory at once. Raises if none does, or none can be played."""
         tasks, errors = [], []
-        for board in shuffled(self.boards, 0)[:_BOARDS_TO_SIZE]:
+        for board in self.choice.most_telling_first[:_BOARDS_TO_SIZE]:
             try:
                 tasks.append(self._task(board))
             except InputError as error:
@@ -72,7 +66,7 @@ class Sweep:
         with self._lock:
             if not self._recalled and self.folder.is_dir():
                 store = Store(self.folder, self.spot, self._options, False)
-                found = ((name, store.finished(name)) for name, _ in self.boards)
+                found = ((name, store.finished(name)) for name in self.choice.names)
                 self._results = {name: result for name, result in found if result}
             self._recalled = True
             return dict(self._results)
@@ -81,16 +75,16 @@ class Sweep:
         """How many boards are done, and how many of those failed. It opens no file."""
         if not self._recalled:
             kept = {path.stem for path in self.folder.glob("boards/*.json")}
-            return sum(name in kept for name, _ in self.boards), 0
+            return min(sum(name in kept for name, _ in self.choice.listed), self.choice.count), 0
         results = list(self._results.values())
         return len(results), sum("error" in result for result in results)
 
     def run(self, lane: Lane, stop: threading.Event) -> None:
-        """Solve the boards that have no result, in a random order: those done are a sample."""
+        """Solve the boards that have no result, in an order such that those done stand for all."""
         solved = {name for name, result in self.results().items() if "error" not in result}
         self._results = {name: self._results[name] for name in solved}
         store = Store(self.folder, self.spot, self._options, False)
-        if left := [board for board in shuffled(self.boards, 0) if board.name not in solved]:
+        if left := [name for name in self.choice.most_telling_first if name not in solved]:
             lane.most = min(lane.most, self.check(), len(left))
             for name, result in self._solved(iter(left), lane, stop):
                 self._results[name] = store.put(name, result)
@@ -98,7 +92,7 @@ class Sweep:
             self.write()
 
     def _solved(
-        self, boards: Iterator[Board], lane: Lane, stop: threading.Event
+        self, boards: Iterator[str], lane: Lane, stop: threading.Event
     ) -> Iterator[tuple[str, Record]]:
         sent: dict[Future[Any], str] = {}
         done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
@@ -109,7 +103,7 @@ class Sweep:
                     future = lane.submit(solve_board, task)
                 except InputError as error:
                     (future := Future()).set_exception(error)
-                sent[future] = board.name
+                sent[future] = board
                 future.add_done_callback(done.put)
             if not sent:
                 return
@@ -118,22 +112,22 @@ class Sweep:
                 failure = future.exception()
                 yield name, {"error": failure_reason(failure)} if failure else future.result()[0]
 
-    def _gathered(self, boards: list[Board]) -> tuple[list[Record], list[str], str]:
-        """The rows, the notes and the line to show first."""
+    def _gathered(self) -> tuple[list[Record], Accuracy, list[str], str]:
+        """The rows, their accuracy, the notes and the line to show first."""
         results = self.results()
-        rows = node_rows(boards, results)
-        notes = self._notes + notes_of_solves(boards, results, self._notes)
-        return rows, notes, first_choice(self.spot, rows)
+        rows, accuracy = self.choice.rows(results)
+        notes = self._notes + notes_of_solves(self.choice.listed, results, self._notes)
+        return rows, accuracy, notes, first_choice(self.spot, rows)
 
     def view(self, line: str | None) -> Record:
         """What its page shows so far, with the boards of this `line`, or else of the first."""
-        results = self.results()
-        rows, notes, first = self._gathered([each for each in self.boards if each.name in results])
+        rows, accuracy, notes, first = self._gathered()
+        rows = [row for row in rows if row.get("error") != UNSOLVED]
         line = line if line is not None and any(row["line"] == line for row in rows) else first
-        return page_data(self.spot, rows, notes, first, line) | {"line": line}
+        return page_data(self.spot, rows, accuracy, notes, first, line) | {"line": line}
 
     def write(self) -> None:
         """The tables and the page, as `metacfr batch` leaves them."""
-        rows, notes, first = self._gathered(self.boards)
-        write_tables(self.folder, rows, None, first)
-        write_batch_page(self.folder, page_data(self.spot, rows, notes, first))
+        rows, accuracy, notes, first = self._gathered()
+        write_tables(self.folder, rows, accuracy, None, first)
+        write_batch_page(self.folder, page_data(self.spot, rows, accuracy, notes, first))

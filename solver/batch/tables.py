@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.batch.selection import Board
@@ -15,9 +17,20 @@ from solver.report.plain import Record
 from solver.results.quality import EXACT, method_in
 from solver.view.glossary import reach_warning
 
-FILES = SUMMARY, LINES, MADE_HANDS = "summary.csv", "lines.csv", "made-hands.csv"
+FILES = "summary.csv", "lines.csv", "made-hands.csv", "averages.csv"
+SUMMARY, LINES, MADE_HANDS, AVERAGES = FILES
+UNSOLVED = "not solved yet"
 
 _VALUES = [f"{player}_{name}" for name in ("equity", "ev", "eqr") for player in PLAYER_NAMES]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """What is known of how well a subset stands for its whole. Any other batch leaves it empty."""
+
+    whole: int = 0  # flops
+    equity: float | None = None  # OOP's at the root over all of them, exactly
+    margins: dict[str, Record] = field(default_factory=dict)  # by line and key; estimates
 
 
 def _realisation(ev: float, equity: float, pot: float) -> float | None:
@@ -35,7 +48,7 @@ def node_rows(boards: Sequence[Board], results: Mapping[str, Record]) -> list[Re
     total = sum(chances.values())
     rows: list[Record] = []
     for name, weight in boards:
-        result = results.get(name, {"error": "not solved yet"})
+        result = results.get(name, {"error": UNSOLVED})
         if "error" in result:
             rows.append({"board": name, "weight": weight, "line": "", "error": result["error"]})
             continue
@@ -65,6 +78,15 @@ def solved_at(rows: Iterable[Record], line: str) -> list[Record]:
     return [row for row in rows if row["line"] == line and "error" not in row]
 
 
+def by_line(rows: Iterable[Record]) -> dict[str, list[Record]]:
+    """The solved rows."""
+    lines = defaultdict(list)
+    for row in rows:
+        if "error" not in row:
+            lines[row["line"]].append(row)
+    return dict(lines)
+
+
 def mean_row(rows: Sequence[Record]) -> Record:
     """The average of solved rows of one line, by reach."""
     reach = sum(row["reach"] for row in rows)
@@ -89,6 +111,18 @@ def _made_hand_rows(rows: Iterable[Record]) -> Iterator[Record]:
                 | part
                 | dict(zip(row["actions"], part["frequencies"], strict=True))
             )
+
+
+def _average_rows(rows: Iterable[Record], accuracy: Accuracy) -> Iterator[Record]:
+    exact = {}
+    if accuracy.equity is not None:
+        exact = {("", "oop_equity"): accuracy.equity, ("", "ip_equity"): 1 - accuracy.equity}
+    for line, group in by_line(rows).items():
+        mean, margins = mean_row(group), accuracy.margins.get(line, {})
+        place = {"line": line, "player": group[0]["player"], "warning": mean["warning"]}
+        for key in (*_VALUES, *actions_of(group)):
+            known = {"estimated_margin": margins.get(key), "exact": exact.get((line, key))}
+            yield place | {"figure": key, "average": mean.get(key)} | known
 
 
 def _cell(value: object) -> str:
@@ -117,7 +151,9 @@ def _with_next_decision(summary: Sequence[Record], after: Sequence[Record]) -> l
     return [row | added.get(row["board"], {}) for row in summary]
 
 
-def write_tables(folder: Path, rows: Sequence[Record], asked: str | None, shown: str) -> None:
+def write_tables(
+    folder: Path, rows: Sequence[Record], accuracy: Accuracy, asked: str | None, shown: str
+) -> None:
     """The summary is at the line `asked` for. Without one it is at the root, where scripts expect
     it, and also has the frequencies at the line `shown` in the terminal.
 
@@ -141,3 +177,5 @@ def write_tables(folder: Path, rows: Sequence[Record], asked: str | None, shown:
     columns = ["board", "line", "player", "made_hand", "share", "equity", "ev", *unit]
     columns += [*actions_of(solved), "warning"]
     write_csv(folder / MADE_HANDS, columns, _made_hand_rows(solved))
+    columns = ["line", "player", "figure", "average", "estimated_margin", "exact", "warning"]
+    write_csv(folder / AVERAGES, columns, _average_rows(solved, accuracy))

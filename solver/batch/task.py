@@ -47,9 +47,9 @@ class Task(NamedTuple):
         return solver, solution
 
 
-def _deals(spot: Spot) -> float:
-    """The total weight of the pairs of hands that can be dealt on the board."""
-    oop, ip = spot.weights
+def deals(weights: np.ndarray) -> float:
+    """The total weight of the pairs of hands that can be dealt from `[player, combo]`."""
+    oop, ip = weights
     oop_cards, ip_cards = (np.bincount(COMBOS.ravel(), np.repeat(w, 2), 52) for w in (oop, ip))
     return float(oop.sum() * ip.sum() - oop_cards @ ip_cards + oop @ ip)
 
@@ -98,7 +98,7 @@ def _first_street(solution: Solution, line: str = "") -> dict[str, Record]:
 def solve_board(task: Task) -> tuple[Record, bytes | None]:
     """The board's result, and its small save if the task asks for one."""
     solver, solution = task.solve()
-    result = summary_record(solution) | {"deals": _deals(task.spot)}
+    result = summary_record(solution) | {"deals": deals(task.spot.weights)}
     result["nodes"] = _first_street(solution)
     if not task.save:
         return result, None

@@ -1,14 +1,21 @@
 // The dialog that starts a report: a spot, the flops and the method.
 
+import { TEXTURES } from "../batch/boards.js";
 import { choice, el, show } from "../view/common.js";
 import { get, post } from "./api.js";
 import { draftName, readyForm, readySpots } from "./draft.js";
 import { app } from "./session.js";
 import { solveLabel } from "./status.js";
 import { visitWith } from "./watching.js";
-import { ask, offer } from "./widgets.js";
+import { ask, dropdown, offer } from "./widgets.js";
 
-const FLOP_COUNTS = { 25: "25", 100: "100", 400: "400", 1755: "All 1,755", own: "My own list" };
+const FLOP_COUNTS = { 25: "25", 100: "100", 400: "400", 1755: "All", own: "My own list" };
+const TEXTURE_OPTIONS = [
+  ["", "Any"],
+  ...Object.values(TEXTURES).flatMap(({ words, kinds, names = kinds }) =>
+    words.map((word, i) => [word, names[i]]),
+  ),
+];
 const METHODS = { search: "Fast", exact: "Exact" };
 const METHOD_HINTS = {
   search: "Approximate: a network stands in for the turn.",
@@ -44,16 +51,18 @@ function spotField(groups) {
 
 export async function askForReport() {
   const [spots, readSpot] = spotField(await spotsOnOffer());
-  const wishes = { flops: "100", method: "search" };
+  const wishes = { flops: "100", method: "search", texture: "" };
   const own = el("textarea", { rows: 4, "aria-label": "Boards", placeholder: "Ks9h5s\nAd7c2h:2" });
   const target = el("input", { placeholder: "As usual", inputmode: "decimal" });
   const choices = el("div", { class: "wishes" });
+  const textures = dropdown("Texture", TEXTURE_OPTIONS, "", (texture) => (wishes.texture = texture));
   function draw(changes) {
     Object.assign(wishes, changes);
-    const sample = "A random sample, so the averages are estimates. It can be made larger later.";
+    const subset =
+      "Chosen and weighted for these ranges, to stand for all. The report estimates how far off its averages are, and can be made larger later.";
     const flopHints = {
       own: "One board a line, perhaps with a weight.",
-      1755: "All that differ by more than suits.",
+      1755: "All that differ by more than suits: 1,755 of any texture.",
     };
     const field = (name, options, key, ...more) =>
       el(
@@ -70,8 +79,9 @@ export async function askForReport() {
         FLOP_COUNTS,
         "flops",
         wishes.flops === "own" && own,
-        el("small", {}, flopHints[wishes.flops] ?? sample),
+        el("small", {}, flopHints[wishes.flops] ?? subset),
       ),
+      wishes.flops !== "own" && el("label", { class: "field" }, "Texture", textures),
       field("Method", METHODS, "method", el("small", {}, METHOD_HINTS[wishes.method])),
     );
     for (const each of choices.querySelectorAll("button")) each.type = "button";
@@ -84,7 +94,8 @@ export async function askForReport() {
   ];
   ask("New report", content, "Run", async () => {
     const { spot, name, seats, given_notes: notes } = await readSpot();
-    const boards = wishes.flops === "own" ? { boards: own.value } : { flops: Number(wishes.flops) };
+    const chosen = { flops: Number(wishes.flops), subset: true, texture: wishes.texture };
+    const boards = wishes.flops === "own" ? { boards: own.value } : chosen;
     if (boards.boards?.trim() === "") throw new Error("list at least one board");
     const options = { target: target.value };
     const report = await post("reports", {

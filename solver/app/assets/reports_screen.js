@@ -92,11 +92,13 @@ function runButtons() {
   const run = order(() => post(`reports/${id}/run`));
   const key = { "data-key": "report run", class: "button once" };
   if (state === "done") {
-    const more = flops && SAMPLES.find((size) => size > flops);
-    const { spot, options, method } = report;
-    const grow = order(() => post("reports", { spot, options, method, flops: more }));
+    const more = flops === total && SAMPLES.find((size) => size > flops);
+    const { spot, options, method, subset, texture } = report;
+    const larger = { spot, options, method, subset, texture, flops: more };
+    const grow = order(() => post("reports", larger));
+    const part = `A ${subset ? "weighted subset" : "sample"} of ${count(total, "flop")}`;
     return [
-      el("span", { class: "state done" }, more ? `A sample of ${count(total, "flop")}` : "Done"),
+      el("span", { class: "state done" }, more ? part : "Done"),
       more && button(`Go on to ${more.toLocaleString("en")}`, grow, key),
       failed > 0 && button(`Try ${count(failed, "failed board")} again`, run),
     ];
@@ -126,8 +128,14 @@ function askToDelete() {
 }
 
 function drawAround(reports) {
-  const label = ({ name, method, total, state }) =>
-    [name, method === "exact" ? "exact" : "fast", count(total, "board"), state !== "done" && state]
+  const label = ({ name, texture, method, total, state }) =>
+    [
+      name,
+      texture,
+      method === "exact" ? "exact" : "fast",
+      count(total, "board"),
+      state !== "done" && state,
+    ]
       .filter(Boolean)
       .join(" · ");
   const options = reports.map((each) => [each.id, label(each)]);

@@ -121,7 +121,7 @@ export function batchView(host, firstView = "boards") {
     return sortableTable({
       columns: [...first, ...figureColumns(node, rows)],
       rows: byBoard ? rows : textureRows(rows),
-      total: meanBoard(rows),
+      total: { ...meanBoard(rows), margins: rows.length === boards.length && node.margins },
       order: orders[state.view],
       groupOf: byBoard ? undefined : (row) => row.group,
     });
@@ -183,6 +183,10 @@ export function batchView(host, firstView = "boards") {
     const offset = about.scrollTop;
     show(
       about,
+      data.subset && [
+        el("h2", {}, "A weighted subset"),
+        el("p", {}, data.subset, " A texture’s average is much rougher."),
+      ],
       section("Not solved", data.failed, factList(data.failed)),
       section("Spot", data.about, factList(data.about)),
       section("Notes", data.notes, noteList(data.notes)),

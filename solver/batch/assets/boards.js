@@ -28,27 +28,32 @@ function mostInAStraight(cards) {
 }
 
 // `kindOf(cards)` is a place in `kinds`, counted from 1, as 0 stands for any.
+// `words` are those of textures.py.
 export const TEXTURES = {
   Suits: {
     any: "Any suits",
     kinds: ["Rainbow", "Two of a suit", "Three or more"],
     names: ["Rainbow", "Two of a suit", "Three+ of a suit"],
+    words: ["rainbow", "two-tone", "monotone"],
     kindOf: (cards) => largestGroup(cards, 1),
   },
   Pairs: {
     any: "Any ranks",
     kinds: ["Unpaired", "Paired", "Trips"],
+    words: ["unpaired", "paired", "trips"],
     kindOf: (cards) => largestGroup(cards, 0),
   },
   Straights: {
     any: "Any gaps",
     kinds: ["Straight possible", "No straight"],
+    words: ["straight", "no-straight"],
     kindOf: (cards) => (mostInAStraight(cards) >= 3 ? 1 : 2),
   },
   "High card": {
     any: "Any high card",
     kinds: ["A", "K", "Q", "J", "T", "9–2"],
     names: ["Ace high", "King high", "Queen high", "Jack high", "Ten high", "Nine high or lower"],
+    words: ["ace-high", "king-high", "queen-high", "jack-high", "ten-high", "low"],
     kindOf: (cards) => Math.min(13 - Math.max(...ranksOf(cards)), 6),
   },
 };

@@ -19,15 +19,39 @@ function strategyColumn(node) {
   return { name: "Strategy", class: "wide", cell: (row) => stackedBar(row.strategy, colours) };
 }
 
+/** Rounded up to `places`, so that no margin reads as exact. */
+function marginText(margin, scale, places) {
+  const steps = Math.max(1, Math.ceil(margin * scale * 10 ** places - 1e-6));
+  return `±${(steps / 10 ** places).toFixed(places)}`;
+}
+
+/** The average of a subset has `margins`, each of which stands under its figure. */
+function withMargin(column, marginOf, scale = 100, places = 1) {
+  const cell = (row) => {
+    const margin = row.margins && marginOf(row.margins);
+    const known = Number.isFinite(margin);
+    const attributes = { class: "margin", title: "Its estimated distance from the whole’s average" };
+    return [column.cell(row), known && el("small", attributes, marginText(margin, scale, places))];
+  };
+  return { ...column, cell };
+}
+
 /** Those of a board, or of an average of boards. */
 export function figureColumns(node, rows) {
   const colours = actionColours(node.actions);
-  const both = (name, value, format) =>
+  const both = (name, value, format, ...digits) =>
     node.seats.map((player, i) =>
-      numberColumn(`${player} ${name}`, (row) => value(row, i), format),
+      withMargin(
+        numberColumn(`${player} ${name}`, (row) => value(row, i), format),
+        (margins) => margins[name.toLowerCase()][i],
+        ...digits,
+      ),
     );
   const byAction = (action, i) =>
-    numberColumn(actionName(action), (row) => row.strategy[i], percent, { colour: colours[i] });
+    withMargin(
+      numberColumn(actionName(action), (row) => row.strategy[i], percent, { colour: colours[i] }),
+      (margins) => margins.strategy[i],
+    );
   const eqr = (row, i) => realisation({ ev: row.ev[i], equity: row.equity[i] }, node, i);
   return [
     strategyColumn(node),
@@ -37,6 +61,8 @@ export function figureColumns(node, rows) {
       "EV",
       (row, i) => row.ev[i],
       (ev) => fixed(ev, node.decimals),
+      1,
+      node.decimals,
     ),
     ...both("EQR", eqr, percent),
     rows.some((row) => row.probability < 1) &&

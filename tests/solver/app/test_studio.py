@@ -351,6 +351,18 @@ def test_a_report_outlasts_a_restart_and_a_full_disk_and_grows(gate, quick):
     assert quick.get("reports") == list((quick.folder / "metacfr-reports").iterdir()) == []
 
 
+def test_a_report_of_a_subset_outlasts_a_restart_and_grows(gate, quick):
+    subset = REPORT | {"boards": None, "flops": 1, "subset": True, "texture": "trips"}
+    for fault in {"texture": "wet"}, {"flops": None, "boards": "Ks7h2d"}:
+        quick.call("POST", "reports", subset | fault, 400)
+    route = f"reports/{quick.call('POST', 'reports', subset)['id']}"
+    assert reached(quick, route, "done")["total"] == 1
+    assert quick.restart() and quick.get("reports")[0]["state"] == "done"
+    quick.call("POST", "reports", subset | {"flops": 2})
+    assert (reached(quick, route, "done")["done"], gate.passed) == (2, 2)
+    assert "stands for 12 flops, and is made from 2" in quick.get(route)["view"]["subset"]
+
+
 def test_an_upload_and_a_report_of_version_1_open(gate, quick):
     kept = Path(__file__).with_name("studio-1")
     (upload := quick.folder / "metacfr-review/hands/a").mkdir(parents=True)

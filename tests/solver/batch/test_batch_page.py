@@ -1,5 +1,6 @@
 import csv
 import functools
+import json
 import shutil
 from pathlib import Path
 
@@ -120,3 +121,31 @@ def test_a_stored_search_is_reused_and_is_not_called_exploitability(browser, tmp
     with visit(browser, tmp_path / "summary.html") as page:
         assert list(facts(page, "#headline")) == ["Pot", "Worst search gap"]
         assert "the search may be far off" in page.inner_text("#warnings")
+
+
+def test_a_subset_shows_its_margins_and_is_a_list_of_boards(browser, metacfr, tmp_path, scheduler):
+    spot = {"oop": "AA,76s", "ip": "KK", "pot": 10, "stack": 10, "sizes": {"bet": ""}}
+    spot["sizes"]["flop"] = {"bet": "a"}
+    (tmp_path / "spot.yaml").write_text(json.dumps(spot))
+
+    def batch(*flags):
+        usual = "--out", tmp_path, "--scheduler", scheduler, "--iterations", 3
+        done = metacfr("batch", tmp_path / "spot.yaml", *usual, *flags)
+        with open(tmp_path / "averages.csv", newline="") as file:
+            return done, {row["figure"]: row for row in csv.DictReader(file) if not row["line"]}
+
+    done, written = batch("--texture", "monotone,low", "--subset", 15)
+    assert "stands for 56 flops, and is made from 15" in done.stdout
+    equity, margin = written["oop_equity"], float(written["oop_ev"]["estimated_margin"])
+    assert float(equity["average"]) == pytest.approx(float(equity["exact"]), abs=1e-5)
+    (printed,) = (row.split() for row in done.stdout.splitlines() if row.startswith("Margin"))
+    assert 0 < margin <= float(printed[2][1:]) < margin + 0.01
+    with visit(browser, tmp_path / "summary.html") as page:
+        assert printed[2] in page.locator("thead .margin").all_inner_texts()
+        assert "is an estimate" in page.inner_text(".about")
+        page.fill("input[type=search]", "9")
+        assert page.locator(".margin").count() == 0
+
+    done, again = batch("--boards", tmp_path / "summary.csv")
+    assert "15 of 15 boards are already solved" in done.stderr and "Margin" not in done.stdout
+    assert again["oop_ev"] == written["oop_ev"] | {"estimated_margin": ""}

@@ -6,6 +6,7 @@ import pytest
 
 from solver import Spot
 from solver.batch.reports import print_summary
+from solver.batch.tables import Accuracy
 from solver.poker.cards import parse_combo
 from solver.ranges import parse_range
 from solver.report import terminal
@@ -137,7 +138,7 @@ def test_a_hair_under_zero_is_shown_as_zero(capsys):
     }
     row["pot_worth"] = {"oop": 100, "ip": 100}
     row |= dict.fromkeys(("check", "oop_ev", "ip_ev", "oop_eqr", "oop_equity", "ip_equity"), -1e-9)
-    print_summary(Spot("AsKd7c", pot=100), [row], "")
+    print_summary(Spot("AsKd7c", pot=100), [row], Accuracy(), "")
     assert "-0" not in (shown := capsys.readouterr().out) and "0.0%" in shown
 
 
