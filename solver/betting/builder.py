@@ -41,9 +41,10 @@ def shared_tree(spot: Spot) -> Tree:
     A small tree is kept, and a large one is shared for as long as someone holds it.
     """
     key = len(spot.cards), spot.pot, spot.stack, spot.chip, spot.sizes, spot.rules
-    if (tree := _kept.get(key) or _held.get(key)) is None:
-        tree = _held[key] = build_tree(spot)
-        if len(tree.nodes) <= SMALL_NODES:
+    if (tree := _kept.get(key) or (_held.get(key) if _held else None)) is None:
+        if len((tree := build_tree(spot)).nodes) > SMALL_NODES:
+            _held[key] = tree
+        else:
             if len(_kept) >= _KEPT_TREES:
                 _kept.clear()
             _kept[key] = tree
@@ -169,9 +170,8 @@ class _Builder:
         self.decide(self.root, -1, label, spent, edits)
         if len(self.tree.nodes) > MAX_NODES:
             raise InputError(_TOO_LARGE)
-        return replace(
-            self.tree, notes=tuple(each.note(self.tree) for each in self.tallies.values())
-        )
+        notes = tuple([each.note(self.tree) for each in self.tallies.values()])
+        return replace(self.tree, notes=notes) if notes else self.tree
 
     def decide(
         self,

@@ -27,7 +27,7 @@ from solver.engine.kernels.records import (
     VISIT,
     GameArrays,
 )
-from solver.engine.program import Program, program_for
+from solver.engine.program import Program, as_records, program_for
 from solver.games.game import Game
 
 # Rivers below a turn are cheap, so they are shared out in this many parts, not one by one.
@@ -73,8 +73,8 @@ def plan_arena(
     sizes += [tiles * (slots | 1), notes] if pooled else [slots, 0]
     *at, size = itertools.accumulate(sizes, initial=0)
     part = 2 * height * value[0]
-    record = (height, at[:3], at[3:6], *at[6:], size, part, threads * size)
-    return np.array([record], ARENA), threads * size + parts * part
+    record = np.array([height, *at, size, part, threads * size], np.int64)
+    return as_records(record, ARENA), threads * size + parts * part
 
 
 class Layout:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -23,9 +23,15 @@ from solver.engine.kernels.records import (
 from solver.games.game import Game
 
 _IDLE = [IDLE_SLOT + lane for lane in range(LANES) for _ in range(2)]
+_ROWS = LANES * np.arange(2 * PAYOFF_ROWS)  # where a terminal's payoffs are, from its first
 
 _Decision = tuple[int, int, int, float]
 _Shape = tuple[tuple[int, int, int, int], ...]  # each node's kind, player, street and parent
+
+
+def as_records(numbers: np.ndarray, record: np.dtype) -> np.ndarray:
+    """As `view`, whose checks take longer than a small river's iteration."""
+    return np.ndarray(numbers.nbytes // record.itemsize, record, numbers)
 
 
 class Demand(NamedTuple):
@@ -52,7 +58,8 @@ class Program:
     """
 
     def __init__(self, shape: _Shape) -> None:
-        self._shape, self._children = shape, [list[int]() for _ in shape]
+        self._shape = shape
+        self._children: list[list[int]] = [[] for _ in shape]
         for index in range(1, len(shape)):
             self._children[shape[index][3]].append(index)
         self.chunk_of = [0] * len(shape)  # by node
@@ -63,7 +70,7 @@ class Program:
         self._street_rows, self._first_rows = [(0, 0)] * 3, list[tuple[int, int]]()
         self.streets: list[int] = []  # by chunk
         self._queue = [([0], 0)]  # roots and parent of each chunk
-        self._chunks: list[tuple[object, ...]] = []
+        self._chunks: list[tuple[Any, ...]] = []
         self._decisions: list[_Decision] = []
         self._leaves: list[int] = []  # flat, since NumPy is slow to read nested lists
         self._deciding: list[int] = []  # the node of each DECISION
@@ -73,10 +80,9 @@ class Program:
             self._add_chunk(roots, parent)
         self.chunks = np.array(self._chunks, CHUNK)
         self.decisions = np.array(self._decisions, DECISION)
-        self.leaves = np.array(self._leaves, np.uint32).view(LEAF).reshape(-1, LANES)
-        places = np.arange(self.leaves.size * 2 * PAYOFF_ROWS).reshape(-1, 2 * PAYOFF_ROWS, LANES)
-        by_lane = places.transpose(0, 2, 1).reshape(-1, 2 * PAYOFF_ROWS)
-        self._payoff_places = by_lane.take(self._lanes, 0).ravel()
+        self.leaves = as_records(np.array(self._leaves, np.uint32), LEAF).reshape(-1, LANES)
+        firsts = [lane // LANES * LANES * len(_ROWS) + lane % LANES for lane in self._lanes]
+        self._payoff_places = (np.array(firsts, np.intp)[:, None] + _ROWS).ravel()
         self.first_row = np.array(self._first_rows, np.int64)  # [chunk, player], within the street
         self.street_rows = np.array(self._street_rows, np.int64)  # [street, player]
 
@@ -96,10 +102,9 @@ class Program:
 
     @functools.cached_property
     def demand(self) -> Demand:
-        names = "groups", "chance_groups", "showdown_groups"
-        groups, chance, showdown = (self.chunks[name].tolist() for name in names)
+        _, _, rows, _, _, chance, showdown, groups = zip(*self._chunks, strict=True)
 
-        def most(counts: list[int], street: int) -> int:
+        def most(counts: tuple[int, ...], street: int) -> int:
             """Below the first board a traversal may begin on any street, so a level holds any."""
             pairs = zip(counts, self.streets, strict=True)
             return max([count for count, on in pairs if on >= street], default=0)
@@ -107,8 +112,8 @@ class Program:
         first = max([groups[0], *itertools.compress(groups, chance)])
         reach = first, most(groups, 1), most(groups, 2)
         value = most(chance, 0), most(chance, 1), most(chance, 2)
-        rows, actions = int(self.chunks["rows"].max()), max(map(len, self._children))
-        return Demand(reach, value, max(showdown), max(groups), rows, actions)
+        actions = max(map(len, self._children))
+        return Demand(reach, value, max(showdown), max(groups), max(map(max, rows)), actions)
 
     def _add_chunk(self, roots: list[int], parent: int) -> None:
         chunk, deciding = len(self._chunks), (list[int](), list[int]())

@@ -24,6 +24,7 @@ from solver.engine.kernels.records import (
     TASK,
     Tables,
 )
+from solver.engine.program import as_records
 from solver.engine.traverser import Traverser
 from solver.errors import InputError
 
@@ -87,7 +88,7 @@ class Rule(Algorithm):
             for block in range(done // _BLOCK, (done + count - 1) // _BLOCK + 1)
             for start in [block * _BLOCK]
         ]
-        tasks = np.concatenate(pieces).view(TASK)
+        tasks = as_records(np.concatenate(pieces), TASK).reshape(count, -1)
         if alternating and not self.lead:
             for name in ("blend", "blend_dither"):
                 tasks[name][:-1, 1, 0] = tasks[name][1:, 0, 0]
