@@ -12,7 +12,7 @@ import time
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -39,6 +39,23 @@ def _start(checkout: Path, *arguments: str, **variables: str) -> subprocess.Pope
         stdout=subprocess.PIPE,
         text=True,
     )
+
+
+class Finished(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    answer: dict
+
+
+def run_command(checkout: Path, *arguments: str) -> Finished:
+    began, variables = time.perf_counter(), {**os.environ, "PYTHONPATH": str(checkout)}
+    command = [sys.executable, "-P", *arguments]
+    with subprocess.Popen(command, cwd=checkout, env=variables, stdout=subprocess.PIPE) as process:
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise click.ClickException(f"a solve failed in {checkout}")
+    return Finished(time.perf_counter() - began, 1024 * usage.ru_maxrss, json.loads(printed))
 
 
 def start_probe(checkout: Path) -> subprocess.Popen[str]:

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import os
-import subprocess
-import sys
-import time
 import timeit
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import click
 import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks import harness
+from benchmarks.checkouts import Finished, run_command
 from benchmarks.contenders import Job, Run, check_same_game, run_external
 from benchmarks.curves import COLOURS
 from benchmarks.search import flop_loss
@@ -40,23 +36,6 @@ print(json.dumps({
     "decisions": sum(bool(found.tree.actions(index)) for index in range(len(found.tree.nodes))),
 }))
 """
-
-
-class Finished(NamedTuple):
-    seconds: float
-    peak_bytes: int
-    answer: dict
-
-
-def run_command(checkout: Path, *arguments: str) -> Finished:
-    began, variables = time.perf_counter(), {**os.environ, "PYTHONPATH": str(checkout)}
-    command = [sys.executable, "-P", *arguments]
-    with subprocess.Popen(command, cwd=checkout, env=variables, stdout=subprocess.PIPE) as process:
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise click.ClickException(f"a solve failed in {checkout}")
-    return Finished(time.perf_counter() - began, 1024 * usage.ru_maxrss, json.loads(printed))
 
 
 @kernel

@@ -59,6 +59,11 @@ def target_option(default: float) -> Any:
     return click.option("--target", type=positive, default=default, help="In percent of the pot.")
 
 
+def other_option(help: str) -> Any:
+    folder = click.Path(exists=True, resolve_path=True, path_type=Path)
+    return click.option("--other", type=folder, help=help)
+
+
 def rounds_option(default: int) -> Any:
     return count_option("--rounds", default, "Times to run each contender; the fastest counts.")
 

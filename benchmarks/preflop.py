@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from benchmarks import harness
-from benchmarks.fast import run_command
+from benchmarks.checkouts import run_command
 from solver import Table, solve, start
 from solver.engine.algorithms.catalog import TABLE_RULES
 

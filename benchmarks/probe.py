@@ -18,16 +18,21 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def answer(spot: str, **options: Any) -> tuple[dict[str, Any], str]:
-    """The fields of a `Run`, and a hash of the result."""
+def answer(spot: str, opens: str = "", **options: Any) -> tuple[dict[str, Any], str]:
+    """The fields of a `Run`, and a hash of the result. A line that it `opens` is timed too."""
     loaded, solve = solver.Spot.load(spot), solver.solve
     began = time.perf_counter()
     solution = solve(loaded, **options)
     whole, tree = time.perf_counter() - began, solution.tree
+    seconds = {"solve": solution.seconds.solve, "whole": whole}
+    if opens:
+        began = time.perf_counter()
+        solution.at(opens).action_ev  # noqa: B018
+        seconds["opening"] = time.perf_counter() - began
     run = {
         "name": solution.algorithm,
         "iterations": solution.iterations,
-        "seconds": {"solve": solution.seconds.solve, "whole": whole},
+        "seconds": seconds,
         "exploitability": solution.exploitability,
         "ev": {"oop": solution.ev.oop, "ip": solution.ev.ip},
         "decisions": sum(bool(tree.actions(index)) for index in range(len(tree.nodes))),

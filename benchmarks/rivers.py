@@ -55,11 +55,7 @@ def _row(label: str, times: list[dict[str, float]]) -> harness.Row:
 @harness.count_option("--boards", 8, "For each spot; all but the first are drawn at random.")
 @harness.target_option(0.1)
 @harness.rounds_option(3)
-@click.option(
-    "--other",
-    type=click.Path(exists=True, resolve_path=True, path_type=Path),
-    help="Another checkout to compare.",
-)
+@harness.other_option("Another checkout to compare.")
 @harness.external_option
 def main(
     spots: list[Path],

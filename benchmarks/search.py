@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import statistics
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,8 +11,9 @@ import click
 import numpy as np
 
 from benchmarks import harness
+from benchmarks.checkouts import run_command, write_spot
 from metalearn.value.flops import held_out
-from solver import Solution, Spot, estimate, solve
+from solver import Solution, Spot, estimate, load, solve
 from solver.betting.tree import DECISION
 from solver.games.game import NodeLock
 from solver.search.model import read_model, write_model
@@ -37,11 +39,28 @@ def flop_loss(solution: Solution, target: float, threads: int | None = None) -> 
     return 25 * (evs[1].oop - evs[0].oop + evs[0].ip - evs[1].ip) / game.tree.pot
 
 
+def _searched_by(checkout: Path, spot: Spot, verify: bool) -> Solution:
+    with tempfile.TemporaryDirectory() as folder:
+        given, saved = write_spot(Path(folder, "spot.json"), spot), Path(folder, "search.mcfr")
+        flags = "--fast", "--json", "--save", str(saved), *["--verify"] * verify
+        run_command(checkout, "-m", "cli", "solve", str(given), *flags)
+        return load(saved)
+
+
 def _measure(
-    spot: Spot, options: dict, precision: float, loss: bool, exact: bool, verify: float
+    spot: Spot,
+    other: Path | None,
+    options: dict,
+    precision: float,
+    loss: bool,
+    exact: bool,
+    verify: float,
 ) -> harness.Row:
     gigabytes = estimate(spot).total_bytes / 1e9
-    found = solve(spot, fast=True, verify=gigabytes < verify, **options)
+    if other:
+        found = _searched_by(other, spot, gigabytes < verify)
+    else:
+        found = solve(spot, fast=True, verify=gigabytes < verify, **options)
     row = {
         "board": spot.board,
         "stack in pots": spot.stack / spot.pot,
@@ -70,6 +89,8 @@ def _measure(
 @click.option("--exact/--no-exact", default=True, help="Solve each flop for the error of its EV.")
 @click.option("--verify", default=2.0, help="Verify flops whose exact tree is under so many GB.")
 @click.option("--record", is_flag=True, help="Write the losses into --value-model.")
+@harness.other_option("Measure this checkout's default search instead.")
+@harness.keep_option
 def main(
     spots: list[Path],
     named: str,
@@ -78,15 +99,20 @@ def main(
     exact: bool,
     verify: float,
     record: bool,
+    other: Path | None,
+    keep: Path | None,
     **options: str | None,
 ) -> list[harness.Row]:
     """On SPOTS, or else on a held-out set. The last four columns are percentages of the pot."""
     given = {name for name, value in options.items() if value}
     if record and (given != {"value_model"} or not loss):
         raise click.UsageError("--record needs --value-model, and the default settings")
-    rows = []
+    if other and given:
+        raise click.UsageError("--other takes the default settings")
+    kept, rows, settings = harness.Kept(keep), [], (options, precision, loss, exact, verify)
     for spot in list(map(Spot.load, spots)) or held_out(named):
-        rows.append(_measure(spot, options, precision, loss, exact, verify))
+        key = [spot.to_dict(), other and str(other), *settings]
+        rows.append(kept(key, _measure, spot, other, *settings))
         click.echo(rows[-1], err=True)
     if record:
         model = read_model(path := str(options["value_model"]))

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from benchmarks import fast, opening, resolving, search
+from benchmarks import fast, harness, opening, resolving, search, search_speed, search_time
 from benchmarks.contenders import Job
 from solver import solve
 from solver.engine.algorithms.meta_file import SHIPPED as GENERAL_RULE
@@ -44,6 +44,27 @@ def test_search_records_only_losses_at_the_default_settings(flags, tmp_path):
     (model := tmp_path / "value.safetensors").write_bytes(SHIPPED.read_bytes())
     result = CliRunner().invoke(search.main, ["--record", "--value-model", str(model), *flags])
     assert result.exit_code == 2 and "default settings" in result.output
+
+
+def test_another_checkouts_search_is_measured_from_its_save_and_kept(tmp_path, monkeypatch):
+    flags = "--no-exact", "--verify", 0, "--keep", tmp_path / "kept"
+    theirs = rows(search, tmp_path, *flags, "--other", harness.ROOT)[0]
+    assert theirs["flop loss"] == rows(search, tmp_path, *flags)[0]["flop loss"] > 0
+    monkeypatch.setattr(search, "flop_loss", None)
+    assert rows(search, tmp_path, *flags, "--other", harness.ROOT)[0] == theirs
+
+
+def test_search_speed_times_the_search_its_turn_and_its_command(tmp_path):
+    flop, mean, turn, command = rows(search_speed, tmp_path)
+    assert flop["this iterations"] == solve(SMALL, fast=True).iterations
+    assert mean["this s"] == approx(flop["this s"]) and turn["what"] == "opening check/check/2c"
+    assert command["this MB"] > 50
+
+
+def test_search_time_finds_a_larger_loss_with_next_to_no_time(tmp_path):
+    hurried, usual = rows(search_time, tmp_path, "--share", 1e-9, "--rounds", 1)
+    assert hurried["iterations"] < usual["iterations"]
+    assert hurried["mean loss"] > 5 * usual["mean loss"] > 0
 
 
 def rival(ev):
