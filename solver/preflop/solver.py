@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
 from solver.engine.algorithms.catalog import MOST_TABLE_POWER, Ramp
 from solver.engine.algorithms.classic import Rule, write_tasks
+from solver.engine.algorithms.meta_file import SHIPPED
 from solver.engine.algorithms.minimizer import Algorithm
 from solver.engine.kernels.records import SMOOTH, TASK, Tables
 from solver.errors import InputError
@@ -35,6 +37,8 @@ PATIENCE = 1e-4  # a subtree that the others reach this often is still visited i
 # gain falls more slowly. The number grows with the root of a larger tree's flops.
 _PAIRS, _FLOPS = 64, 500
 _SMALL_TREE = 3000  # nodes: with fewer, iterations that sharpen the answer cost next to nothing
+# The search's weights for `meta` learned on a network's values, some stale, as a flop's are here.
+_WEIGHTS_FOR_ESTIMATES = Path(__file__).parents[1] / "search" / "rule.safetensors"
 
 
 class TableOptions(TypedDict, total=False):
@@ -48,8 +52,10 @@ class SolveTableOptions(TableOptions, RunOptions, total=False):
     pass
 
 
-def table_rule(algorithm: str | Algorithm | None, model: StrPath | None = None) -> Rule:
-    rule = chosen_algorithm(algorithm, model)
+def table_rule(
+    algorithm: str | Algorithm | None, model: StrPath | None = None, shipped: Path = SHIPPED
+) -> Rule:
+    rule = chosen_algorithm(algorithm, model, shipped)
     if not isinstance(rule, Rule):
         raise InputError(f"algorithm: {rule.name} cannot solve a table; use meta or a classic")
     if np.max(rule.power[:2] if isinstance(rule.power, Ramp) else rule.power) > MOST_TABLE_POWER:
@@ -77,10 +83,11 @@ class TableSolver(Loop[TableSolution]):
         check_names(TableOptions, options)
         given = Tree(table, options.get("max_memory")) if isinstance(table, Table) else table
         tree = given.tree if isinstance(given, Layout) else given
-        rule = table_rule(algorithm, options.get("model"))
-        self.table, self.rule, self.algorithm = tree.table, rule, rule.name
         threads = chosen_threads(options.get("threads"))
         self.layout = layout = given if isinstance(given, Layout) else Layout(tree)
+        weights = _WEIGHTS_FOR_ESTIMATES if layout.payoffs.flop_count else SHIPPED
+        rule = table_rule(algorithm, options.get("model"), weights)
+        self.table, self.rule, self.algorithm = tree.table, rule, rule.name
         super().__init__(GAIN, 1.0, MOST_ITERATIONS)
         self.first_check = 128 if len(tree) < _SMALL_TREE else 64
 

@@ -6,7 +6,7 @@ from solver import InputError, Table, solve, start
 from solver.engine.algorithms.catalog import TABLE_RULES
 from solver.engine.algorithms.classic import write_tasks
 from solver.engine.algorithms.meta import COLUMNS, ROWS, LearnedRule
-from solver.engine.algorithms.meta_file import shipped_rule
+from solver.engine.algorithms.meta_file import SHIPPED, shipped_rule
 from solver.errors import warnings_in
 from solver.preflop import solver as table_solver
 from solver.preflop.classes import CLASS_NAMES, PRIOR
@@ -145,6 +145,13 @@ def test_every_rule_converges(algorithm):
     table = Table(seats=3, stack=8, limps=["SB"], **PUSH_OR_FOLD)
     early, late = (solve(table, algorithm, iterations=n) for n in (4, 300))
     assert max(late.gain.values()) < min(max(early.gain.values()) / 10, 1.5)
+
+
+def test_where_flops_are_played_the_searchs_weights_beat_the_general_ones():
+    table = Table.load("hu-100bb")
+    own, general = (solve(table, rule, iterations=128).gain for rule in (None, shipped_rule()))
+    assert max(own.values()) < 0.9 * max(general.values())
+    assert start(table.replace(postflop="checkdown")).rule is shipped_rule(SHIPPED)
 
 
 def test_weights_whose_first_blend_rounds_below_one_solve_a_table():
