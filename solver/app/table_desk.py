@@ -21,7 +21,7 @@ from solver.errors import InputError, warnings_in
 from solver.play.preflop import Preflops
 from solver.preflop.presolved import presolved
 from solver.preflop.solution import TableSolution
-from solver.preflop.solver import TableSolver, table_rule
+from solver.preflop.solver import TableSolver
 from solver.preflop.table import Table
 from solver.report.plain import Record
 from solver.report.table_plain import estimates, ev_decimals, summary_record
@@ -57,7 +57,7 @@ class TableDesk(BaseDesk):
         self._held: dict[str, _Held] = {}  # by path, the latest last
         self._running: dict[str, TableSolver] = {}
         self._dropped: set[str] = set()  # of those that are running
-        self._preflops = Preflops(table_rule(None), chosen_threads(None))
+        self._preflops = Preflops(None, chosen_threads(None))
 
     def serve(self) -> None:
         while not self._ending:

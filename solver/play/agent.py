@@ -82,7 +82,7 @@ class Agent:
         self._iterations = None if iterations is None else check_count("iterations", iterations, 1)
         rule, threads = table_rule(algorithm), chosen_threads(threads)
         _load_kernels()
-        self._mind = _Mind(Preflops(rule, threads), Planner(rule, threads))
+        self._mind = _Mind(Preflops(algorithm, threads), Planner(rule, threads))
 
     def warm_up(self, table: Table) -> None:
         """Solve the table before the flop now, so that no decision has to spend its time on it."""
@@ -156,4 +156,4 @@ class _Mind:
 def _load_kernels() -> None:
     """By the least solve of every street, so that no decision waits for one to load or compile."""
     rule, table = table_rule(None), Table(seats=2, stack=20)
-    _Mind(Preflops(rule, 1), Planner(rule, 1)).decide(Hand(table, _REHEARSAL), Budget(None, 2))
+    _Mind(Preflops(None, 1), Planner(rule, 1)).decide(Hand(table, _REHEARSAL), Budget(None, 2))

@@ -186,7 +186,7 @@ class Adviser:
 
     def __init__(self, algorithm: str | Algorithm | None = None, threads: int | None = None):
         rule, threads = table_rule(algorithm), chosen_threads(threads)
-        self.preflops, self._planner = Preflops(rule, threads), Planner(rule, threads)
+        self.preflops, self._planner = Preflops(algorithm, threads), Planner(rule, threads)
         self._kept: dict[tuple[object, ...], Any] = {}
 
     def now(self, hand: Hand, table: Table, budget: Budget) -> RangeDecision:

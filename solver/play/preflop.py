@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.engine.algorithms.classic import Rule
+from solver.engine.algorithms.minimizer import Algorithm
 from solver.errors import InputError
 from solver.play.effort import Budget
 from solver.play.hand import Step
@@ -130,8 +130,8 @@ class _Solve:
 class Preflops:
     """Keeps the latest solves. One that ran out of time goes on when it is next asked for."""
 
-    def __init__(self, rule: Rule, threads: int) -> None:
-        self._rule, self._threads = rule, threads
+    def __init__(self, algorithm: str | Algorithm | None, threads: int) -> None:
+        self._algorithm, self._threads = algorithm, threads
         self._kept: dict[tuple[object, ...], _Solve] = {}  # the latest last
 
     def add(self, solution: TableSolution) -> None:
@@ -202,7 +202,7 @@ class Preflops:
             whole = line.usual and menu == LineMenu() and not played
             layout = Layout(tree, None if whole else _locks(tree, line, played))
             trembling = sorted(_nodes(tree, path)[-1] for path in line.trembling)
-            solver = TremblingSolver(layout, trembling, self._rule, threads=self._threads)
+            solver = TremblingSolver(layout, trembling, self._algorithm, threads=self._threads)
             solver.step(1)  # it values every flop, as a result does
             measuring = 2 * solver.course.iterating
             solver.step(_FEWEST_ITERATIONS - 1)

@@ -47,6 +47,12 @@ def test_a_usual_line_has_the_tables_own_solve():
     assert set(advice.ranges) == {"BTN", "BB"}
 
 
+def test_a_table_that_plays_flops_is_solved_with_the_same_weights_too():
+    advice = advise(Hand(HEADS_UP), cards="Kh4h")
+    node = solve(HEADS_UP).at()
+    assert advice.action_ev == pytest.approx(node.action_ev[:, node.hands.index("K4s")])
+
+
 def test_an_open_near_the_menus_is_solved_as_the_table_with_that_size():
     other = solve(HEADS_UP.replace(sizes={"open": 3.1})).at("SB raise/BB")
     advice = advise(Hand(HEADS_UP, "raise 3.1"), cards="Kh4h")
