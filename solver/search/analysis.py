@@ -18,9 +18,10 @@ from solver.engine.partial import PartialAnalysis
 from solver.engine.subgames import RANGE_FLOOR, Subgame
 from solver.games.game import Game
 from solver.games.payoffs import ratio
-from solver.search.estimates import TURN_GROUPS, EstimatedLeaves, leaf_ranges, shift_to_constant_sum
+from solver.search.estimates import TURN_GROUPS, EstimatedLeaves, leaf_ranges
 from solver.search.flop import FixedLeaves, Flop
 from solver.search.model import ValueModel
+from solver.search.spreading import shift_to_constant_sum
 from solver.search.turns import AllIn, SafeTurn, SoftGadget, TurnSettings
 from solver.search.valuer import NetworkValuer
 from solver.solving.resolving import solve_from_ranges, traverser_for

@@ -8,8 +8,9 @@ from solver.engine.kernels.records import BEST, EXPECTED
 from solver.engine.layout import Layout
 from solver.engine.leaves import DepthLimitedTraverser
 from solver.engine.traverser import PerPlayer
-from solver.search.estimates import EstimatedLeaves, leaf_ranges, shift_to_constant_sum
+from solver.search.estimates import EstimatedLeaves, leaf_ranges
 from solver.search.flop import FixedLeaves
+from solver.search.spreading import shift_to_constant_sum
 
 
 def flop_values(layout: Layout, leaves: FixedLeaves, strategy: np.ndarray, mode: int) -> np.ndarray:
