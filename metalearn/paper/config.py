@@ -39,6 +39,7 @@ _LIMITS = {
     "warmup_horizon": (1, 1024),
     "decay": (0, 10**9),
     "batch": (1, 4096),
+    "training_games": (0, 10**9),
     "hands": (8, RIVER_HANDS),
     "learning_rate": (1e-9, 10),
     "entropy": (0, 1e6),
@@ -58,7 +59,7 @@ _FLOOR = 0.02  # of the learning rate, after the decay
 
 @dataclass(frozen=True)
 class NetworkConfig:
-    """Everything that decides a model. An epoch is one update on a batch of new games."""
+    """Everything that decides a model. An epoch is one update on a batch of games."""
 
     game: str = RIVER
     algorithm: str = "npcfr"
@@ -83,6 +84,7 @@ class NetworkConfig:
     warmup_horizon: int = 8
     decay: int = 600
     batch: int = 4
+    training_games: int = 0  # to take every batch from; with 0 each game is new
     hands: int = 32
     learning_rate: float = 0.01
     clip: float = 1.0

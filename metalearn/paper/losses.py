@@ -53,7 +53,7 @@ def exploitability_loss(games: Games, strategies: Tensor, linear: bool) -> Tenso
     marks = {math.ceil(horizon * share) for share in (1 / 16, 1 / 4, 1 / 2, 1)}
     total, loss = torch.zeros_like(strategies[0]), strategies.new_zeros(())
     for t, strategy in enumerate(strategies, 1):
-        total = total + strategy * games.reach(strategy) * (t if linear else 1)
+        total = total + games.plans(strategy) * (t if linear else 1)
         if t in marks:
             # The floor bounds the gradient at infostates that the player never reaches.
             gap = games.exploitability(normalise(total + 1e-6 * games.legal, games.legal))
@@ -71,4 +71,4 @@ def meta_loss(model: Model, games: Games, horizon: int, entropy_weight: float) -
     else:
         strategies, regrets = unroll(model, games, horizon)
         loss = (cumulative_loss if config.loss == "cumulative" else self_play_loss)(games, regrets)
-    return loss - entropy_weight * entropy(games, strategies)
+    return loss - entropy_weight * entropy(games, strategies) if entropy_weight else loss

@@ -27,6 +27,7 @@ FORMAT = ModelFormat(
     "for this algorithm",
 )
 SHIPPED = Path(__file__).with_name("shipped")
+_OPTIONAL = (*TREE_FIELDS, "training_games")  # left out when 0, since older versions refuse them
 
 
 @dataclass
@@ -69,8 +70,9 @@ def save(model: Model, path: StrPath) -> None:
     tensors = {f"network.{name}": value for name, value in model.network.state_dict().items()}
     tensors |= {f"adam.{name}": value for name, value in model.moments.items()}
     arrays = {name: value.numpy(force=True) for name, value in tensors.items()}
-    omitted = () if model.config.game == OWN else TREE_FIELDS  # which older versions would refuse
-    settings = {key: value for key, value in asdict(model.config).items() if key not in omitted}
+    settings = {
+        key: value for key, value in asdict(model.config).items() if value or key not in _OPTIONAL
+    }
     config, history = json.dumps(settings), json.dumps(asdict(model.history))
     FORMAT.write(path, arrays, config=config, history=history)
 

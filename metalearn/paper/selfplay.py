@@ -30,7 +30,7 @@ class SelfPlay:
         self._linear = config.variant.plus
         self._total: Tensor | None = None
         encoding = games.encode(config.encoding)
-        both_act = 0 < games.split < len(games.parents)
+        both_act = 0 < games.split < games.weight.shape[1]
         self._minimizers = [
             NeuralMinimizer(model.network, config, games, encoding, player)
             for player in ((0, 1) if self.alternating and both_act else (None,))
@@ -52,7 +52,7 @@ class SelfPlay:
                 strategy = self._joined("strategy")
         self.iteration += 1
         if not torch.is_grad_enabled():
-            mass = played * self.games.reach(played) * (self.iteration if self._linear else 1)
+            mass = self.games.plans(played) * (self.iteration if self._linear else 1)
             self._total = mass.cpu().double() if self._total is None else self._total + mass.cpu()
         return Iterate(played, self._joined("regret"), prediction)
 

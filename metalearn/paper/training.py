@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import functools
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from torch import distributed
 
 from metalearn.paper.config import NetworkConfig
 from metalearn.paper.games.deals import RIVER_HANDS
-from metalearn.paper.games.distributions import RIVER, Stream, draw
+from metalearn.paper.games.distributions import REUSE, RIVER, Stream, draw, generator
 from metalearn.paper.games.interface import Games
 from metalearn.paper.games.own import Distribution
 from metalearn.paper.games.sequences import SequenceGames
@@ -27,6 +28,7 @@ from solver.solving.resources import available_cores, available_memory, format_b
 
 _CHUNK = 4096  # infostates unrolled at once; a larger batch accumulates its gradient in pieces
 _KEPT_PER_CHANNEL = 24  # floats that autograd keeps for an infostate, iteration and channel
+_KEPT_PER_ACTION = 32  # and for each action of the widest infostate, in a user's games
 
 
 class Update(NamedTuple):
@@ -41,7 +43,7 @@ def _infostates(config: NetworkConfig, hands: int, own: Distribution | None) -> 
     return 8 * hands if config.game == RIVER else 2
 
 
-def _chunks(indices: range, infostates: int) -> Iterator[range]:
+def _chunks(indices: Sequence[int], infostates: int) -> Iterator[Sequence[int]]:
     size = max(1, _CHUNK // infostates)
     return (indices[start : start + size] for start in range(0, len(indices), size))
 
@@ -49,7 +51,8 @@ def _chunks(indices: range, infostates: int) -> Iterator[range]:
 def _require_memory(config: NetworkConfig, own: Distribution | None) -> None:
     each = _infostates(config, config.hands, own)
     at_once = each * len(next(_chunks(range(config.batch), each)))
-    needed = 4 * _KEPT_PER_CHANNEL * config.width * config.horizon * at_once
+    kept = _KEPT_PER_CHANNEL * config.width + _KEPT_PER_ACTION * config.actions
+    needed = 4 * kept * config.horizon * at_once
     if needed > (free := available_memory()):
         raise InputError(
             f"config: an update needs about {format_bytes(needed)} and {format_bytes(free)} is "
@@ -100,6 +103,8 @@ class Trainer:
                 "raise it in the config"
             )
         _require_memory(model.config, own)
+        if own is not None:  # drawing a game in Python can take longer than learning from it
+            self._own_game = functools.cache(own.game) if model.config.training_games else own.game
         self._parameters = dict(model.network.to(device).named_parameters())
         self._adam = torch.optim.Adam(self._parameters.values(), betas=(0.9, 0.99))
         for key, value in model.moments.items():
@@ -146,11 +151,23 @@ class Trainer:
         distributed.all_reduce(tensor)
         return float(tensor)
 
-    def _draw(self, stream: Stream, seed: int, indices: range, hands: int) -> Games:
+    def _draw(self, stream: Stream, seed: int, indices: Sequence[int], hands: int) -> Games:
         if self.own is None:
             game = self.model.config.game
             return draw(game, stream, seed, indices, hands=hands, device=self.device)
-        return SequenceGames([self.own.game(stream, seed, i) for i in indices], device=self.device)
+        games = [self._own_game(stream, seed, index) for index in indices]
+        return SequenceGames(games, device=self.device)
+
+    def _batch(self, epoch: int) -> Sequence[int]:
+        """The numbers of this process's training games."""
+        config = self.model.config
+        places = range((epoch - 1) * config.batch, epoch * config.batch)[
+            self.rank :: self.processes
+        ]
+        if not config.training_games:
+            return places
+        generators = (generator(REUSE, config.seed, place) for place in places)
+        return [int(rng.integers(config.training_games)) for rng in generators]
 
     def _differentiate(self, epoch: int) -> float:
         config, total = self.model.config, 0.0
@@ -159,10 +176,7 @@ class Trainer:
             # The shortcut pays only late, so at a short horizon the network would learn to undo it.
             model = replace(model, config=replace(config, hedge=0, optimism=0))
         self._adam.zero_grad()
-        indices = range((epoch - 1) * config.batch, epoch * config.batch)[
-            self.rank :: self.processes
-        ]
-        for chunk in _chunks(indices, _infostates(config, config.hands, self.own)):
+        for chunk in _chunks(self._batch(epoch), _infostates(config, config.hands, self.own)):
             games = self._draw(Stream.TRAINING, config.seed, chunk, config.hands)
             losses = meta_loss(model, games, config.horizon_at(epoch), config.entropy_at(epoch))
             loss = losses.sum() / config.batch

@@ -29,7 +29,10 @@ class Stream(enum.IntEnum):
     EVALUATION = 3
 
 
-def generator(stream: Stream, seed: int, index: int) -> np.random.Generator:
+REUSE = 4  # a stream that is not of games: it chooses among those drawn before
+
+
+def generator(stream: int, seed: int, index: int) -> np.random.Generator:
     """Each game has its own, so it is the same in any batch, process or resumed run."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), index)))
 

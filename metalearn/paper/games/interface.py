@@ -26,7 +26,8 @@ class Games(ABC):
     legal: Tensor  # [action, 1, decision, 1], 1 or 0
     weight: Tensor  # [game, decision, hand]: the hand's own probability
     split: int  # how many decisions the first player has
-    parents: tuple[tuple[int, int] | None, ...]  # a decision's previous own (action, decision)
+    # A decision's previous own (action, decision). Only `plans` and `exploitability` read it.
+    parents: tuple[tuple[int, int] | None, ...]
 
     @abstractmethod
     def rewards(self, strategy: Tensor, player: int | None = None) -> Tensor:
@@ -51,14 +52,14 @@ class Games(ABC):
             strategy, legal = (table[:, :, self.decisions(player)] for table in (strategy, legal))
         return (rewards - (strategy * rewards).sum(0)) * legal
 
-    def reach(self, strategy: Tensor) -> Tensor:
-        """The acting player's own probability of playing to each infostate."""
+    def plans(self, strategy: Tensor) -> Tensor:
+        """The acting player's own probability of playing to each infostate, and then the action."""
         reach = [torch.ones_like(strategy[0, :, 0])] * len(self.parents)
         for decision, parent in enumerate(self.parents):
             if parent is not None:
                 action, above = parent
                 reach[decision] = reach[above] * strategy[action, :, above]
-        return torch.stack(reach, 1)
+        return strategy * torch.stack(reach, 1)
 
     def expectation(self, values: Tensor) -> Tensor:
         """Sum `[..., game, decision, hand]` over infostates, each by its hand's probability."""
