@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from solver.efg.plugins import is_reference
+from solver.efg.sources import names_a_game
 from solver.engine.algorithms.catalog import ALGORITHMS, UPDATES
 
 GAMES = ("river_poker", "rock_paper_scissors", "uniform_matrix_game")
@@ -44,10 +45,15 @@ class ChoiceOrOwn(click.Choice):
 
 
 class GameChoice(ChoiceOrOwn):
-    """A user's own games may also be a folder."""
+    """A user's own games may also be a folder. One game passes, to be told what it lacks."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value if os.path.isdir(value) else super().convert(value, param, ctx)
+        if os.path.isdir(value) or names_a_game(value):
+            return value
+        try:
+            return super().convert(value, param, ctx)
+        except click.BadParameter as error:
+            self.fail(f"{error.message} Nor is it a folder, or MODULE:FUNCTION.", param, ctx)
 
 
 def memory_size(text: str) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from array import array
 from collections import Counter
@@ -33,24 +34,28 @@ class Budget:
 
     def __init__(self, limit: float | None) -> None:
         self._limit = None if limit is None else positive_number("max_memory", limit)
-        self._room = self._limit or _ALWAYS_FITS
-        self._settled = limit is not None
+        self._surely_fits = self._limit or _ALWAYS_FITS
         self._used = 0
+
+    @functools.cached_property
+    def room(self) -> float:
+        from solver.solving.resources import available_memory
+
+        return self._limit or available_memory()
 
     def take(self, size: int) -> None:
         self._used += size
-        if self._used <= self._room:
-            return
-        from solver.solving.resources import available_memory, format_bytes
+        if self._used > self._surely_fits and self._used > self.room:
+            raise self.exceeded()
 
-        if not self._settled:
-            self._room, self._settled = available_memory(), True
-        if self._used > self._room:
-            what = "available" if self._limit is None else "allowed by --max-memory"
-            raise SizeError(
-                f"memory: the game needs more than the {format_bytes(self._room)} {what}; "
-                "use a smaller game"
-            )
+    def exceeded(self) -> SizeError:
+        from solver.solving.resources import format_bytes
+
+        what = "available" if self._limit is None else "allowed by --max-memory"
+        return SizeError(
+            f"memory: the game needs more than the {format_bytes(self.room)} {what}; "
+            "use a smaller game"
+        )
 
 
 def require_two_players(count: int) -> None:
@@ -212,9 +217,10 @@ class Builder:
                 f"{self._sum:.12g}, so the game is not constant-sum; give every terminal one sum"
             )
 
-    def finish(self, name: str, openspiel: Any = None) -> ExtensiveGame:
+    def finish(self, name: str, coded: bool = False) -> ExtensiveGame:
+        """If `coded`, the game keeps the source's own form of the actions."""
         assert not self.pending
-        first, second = (player.finish(openspiel is not None) for player in self._players)
+        first, second = (player.finish(coded) for player in self._players)
         cells = np.asarray(self._rows) * second.sequences + np.asarray(self._columns)
         cells, which = np.unique(cells, return_inverse=True)
         payoffs = np.bincount(which, np.asarray(self._payoffs))
@@ -227,5 +233,4 @@ class Builder:
             payoffs=payoffs[payoffs != 0],
             payoff_range=self._highest - self._lowest,
             histories=self.histories,
-            openspiel=openspiel,
         )

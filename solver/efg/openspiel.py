@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import importlib
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solver.efg.builder import Budget, Builder, require_two_players
 from solver.efg.game import ExtensiveGame
+from solver.efg.isolation import MEND, isolated
 from solver.efg.walking import Rules, walk
 from solver.errors import InputError, quoted, suggest
 
 _CHANCE, _TERMINAL = -1, -4  # as `current_player` gives them
 _CPP_ERRORS = (RuntimeError, ValueError, IndexError, TypeError, OverflowError)  # as they arrive
+_CPP_PLACE = re.compile(r"^\S+\.(cc|h):\d+ ")  # how the message of a failed check starts
 
 
 def _pyspiel() -> Any:
@@ -27,22 +31,38 @@ def _pyspiel() -> Any:
         ) from None
 
 
-def _complaint(error: Exception) -> InputError:
-    return InputError(f"OpenSpiel says {quoted(' '.join(str(error).split()), 300)}")
-
-
-def load(text: str) -> Any:
-    """The game of a name such as `liars_dice(numdice=1)`."""
-    pyspiel, name = _pyspiel(), text.partition("(")[0].strip()
-    if "python_" in text:
-        with contextlib.suppress(ImportError):
-            importlib.import_module("open_spiel.python.games")  # which registers them
-    if name not in (names := pyspiel.registered_names()):
-        raise InputError(f"OpenSpiel has no game {quoted(name)}; {suggest(name, names)}")
+@contextlib.contextmanager
+def _complaints() -> Iterator[None]:
     try:
-        return pyspiel.load_game(text)
+        yield
+    except InputError:
+        raise
     except _CPP_ERRORS as error:
-        raise _complaint(error) from None
+        words = _CPP_PLACE.sub("failed check: ", "; ".join(str(error).strip().splitlines()))
+        raise InputError(f"OpenSpiel says {quoted(words, 300)}; {MEND}") from None
+
+
+def _turn_based(source: Any) -> tuple[str, Any]:
+    """The full name and the form to walk, of a game or of a name like `liars_dice(numdice=1)`.
+
+    Simultaneous moves are made in turn, the second player not seeing the first's.
+    """
+    pyspiel, game = _pyspiel(), source
+    if isinstance(source, str):
+        if "python_" in source:
+            with contextlib.suppress(ImportError):
+                importlib.import_module("open_spiel.python.games")  # which registers them
+        if (name := source.partition("(")[0].strip()) not in (names := pyspiel.registered_names()):
+            raise InputError(f"OpenSpiel has no game {quoted(name)}; {suggest(name, names)}")
+        game = pyspiel.load_game(source)
+    kind = game.get_type()
+    require_two_players(game.num_players())
+    if kind.chance_mode == kind.ChanceMode.SAMPLED_STOCHASTIC:
+        raise InputError("this game samples its chance moves and cannot list them; choose another")
+    if kind.dynamics == kind.Dynamics.MEAN_FIELD:
+        raise InputError("this is a mean-field game; give a game of two players")
+    simultaneous = kind.dynamics == kind.Dynamics.SIMULTANEOUS
+    return str(game), pyspiel.convert_to_turn_based(game) if simultaneous else game
 
 
 def _infostate_namer(game: Any) -> Any:
@@ -89,29 +109,26 @@ class _Spiel(Rules):
         return names
 
 
-def from_openspiel(game: Any, budget: Budget) -> ExtensiveGame:
-    """Simultaneous moves are made in turn, the second player not seeing the first's."""
-    pyspiel, kind, name = _pyspiel(), game.get_type(), str(game)
-    require_two_players(game.num_players())
-    if kind.chance_mode == kind.ChanceMode.SAMPLED_STOCHASTIC:
-        raise InputError("this game samples its chance moves and cannot list them; choose another")
-    if kind.dynamics == kind.Dynamics.MEAN_FIELD:
-        raise InputError("this is a mean-field game; give a game of two players")
-    try:
-        if kind.dynamics == kind.Dynamics.SIMULTANEOUS:
-            game = pyspiel.convert_to_turn_based(game)
-        return walk(_Spiel(game), budget).finish(name, game)
-    except InputError:
-        raise
-    except _CPP_ERRORS as error:
-        raise _complaint(error) from None
+def from_openspiel(source: Any, budget: Budget) -> ExtensiveGame:
+    """`source` is a game or its name. This process touches it only once another has read it."""
+
+    @_complaints()
+    def read() -> ExtensiveGame:
+        name, game = _turn_based(source)
+        return walk(_Spiel(game), budget).finish(name, coded=True)
+
+    _pyspiel()  # so that it is imported once, and not by each fork
+    return replace(isolated(read, budget), openspiel=_turn_based(source)[1])
 
 
 def policy_of(game: ExtensiveGame, probabilities: Sequence[np.ndarray]) -> Any:
     """`probabilities` has each player's by sequence."""
     if game.openspiel is None:
         raise InputError("this game did not come from OpenSpiel; read `strategy` instead")
-    source = load(game.openspiel) if isinstance(game.openspiel, str) else game.openspiel
+    source = game.openspiel
+    if isinstance(source, str):  # out of a save, which may come from another version of OpenSpiel
+        isolated(_complaints()(lambda: _turn_based(game.openspiel)[0]), Budget(None))
+        source = _turn_based(source)[1]
     name_of = _infostate_namer(source)
     indices = [{name: index for index, name in enumerate(each.names)} for each in game.players]
     base: Any = importlib.import_module("open_spiel.python.policy").Policy

@@ -42,7 +42,7 @@ def read_game(source: Any, *, max_memory: float | None = None) -> ExtensiveGame:
     path = os.fspath(source)
     if path.startswith(OPENSPIEL):
         with in_field(path):
-            return openspiel.from_openspiel(openspiel.load(path.removeprefix(OPENSPIEL)), budget)
+            return openspiel.from_openspiel(path.removeprefix(OPENSPIEL), budget)
     size = os.path.getsize(path) if os.path.isfile(path) else _STREAM_BYTES
     with in_field(path):
         if size > MOST_FILE_BYTES:

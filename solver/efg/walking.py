@@ -132,7 +132,7 @@ class _Function(Rules):
             builder.chance([_number(each, "a probability") for each in node.outcomes.values()])
             return moves
         what = "a payoff; return a Chance, a Decision, the first player's payoff or both players'"
-        if isinstance(node, tuple | list) and len(node) == 2:
+        if (isinstance(node, tuple | list) and len(node) == 2) or getattr(node, "shape", 0) == (2,):
             builder.terminal(_number(node[0], what), _number(node[1], what))
         else:
             payoff = _number(node, what)

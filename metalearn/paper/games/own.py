@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import inspect
 import itertools
+import os
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import Any
 
 from metalearn.paper.config import MOST_ACTIONS
 from metalearn.paper.games.distributions import GAMES, OWN, Stream, generator
 from solver.efg.game import ExtensiveGame
 from solver.efg.plugins import imported, is_reference
 from solver.efg.reading import read_game
-from solver.efg.sources import SUFFIXES
+from solver.efg.sources import SUFFIXES, names_a_game
 from solver.errors import InputError, in_field, quoted
 
 
@@ -71,11 +74,23 @@ class Distribution(ABC):
             )
 
 
+def _takes_one_argument(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return False
+    except ValueError:  # a built-in that does not say
+        pass
+    return True
+
+
 class _Drawn(Distribution):
     def __init__(self, reference: str) -> None:
         self._draw, self.name = imported(reference), reference
-        if not callable(self._draw):
-            raise InputError(f"{reference} is not a function; give one that takes a generator")
+        if not _takes_one_argument(self._draw):
+            raise InputError(
+                f"{reference} is not a function of one argument; give one that takes a generator"
+            )
         super().__init__(reference, self._drawn(Stream.VALIDATION, 0, 0))
 
     def _drawn(self, stream: Stream, seed: int, index: int) -> ExtensiveGame:
@@ -121,6 +136,11 @@ def own_distribution(game: str | None) -> Distribution | None:
     if game is None or game in GAMES:
         return None
     with in_field("game"):
+        if names_a_game(game) and not os.path.isdir(game):
+            raise InputError(
+                f"{quoted(game)} names one game, and a distribution is needed; give a folder of "
+                "Gambit files, or MODULE:FUNCTION for a function that draws such a game"
+            )
         return _Drawn(game) if is_reference(game) else _Folder(Path(game))
 
 

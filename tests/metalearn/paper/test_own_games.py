@@ -12,7 +12,7 @@ from examples import distributions
 from metalearn.paper import models
 from metalearn.paper.config import configure
 from metalearn.paper.games.distributions import Stream
-from metalearn.paper.games.interface import Games, normalise
+from metalearn.paper.games.interface import normalise
 from metalearn.paper.games.own import own_distribution
 from metalearn.paper.games.sequences import SequenceGames
 from metalearn.paper.selfplay import SelfPlay
@@ -52,6 +52,10 @@ def unsteady(rng):
     return draw(rng, ["think"] * rng.integers(2))
 
 
+def crashing(rng):
+    return "openspiel:connect_four(rows=0)"
+
+
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -78,7 +82,7 @@ def test_the_bridge_passes_gradcheck():
     strategy = normalise(mass, games.legal).requires_grad_()
     assert torch.autograd.gradcheck(games.rewards, strategy, fast_mode=True)
     assert torch.autograd.gradcheck(games.exploitability, strategy, fast_mode=True)
-    assert torch.allclose(games.reach(strategy), Games.reach(games, strategy))
+    assert torch.autograd.gradcheck(games.plans, strategy, fast_mode=True)
 
 
 @pytest.mark.parametrize("algorithm", ["npcfr", "npcfr+"])
@@ -143,6 +147,18 @@ def test_training_stops_resumes_and_is_evaluated_beside_a_rule_of_ones_own(metac
     assert sorted(path.name for path in Path("figures").iterdir()) == [f"own{k}" for k in kinds]
 
 
+def test_a_fixed_set_of_training_games_is_drawn_once(monkeypatch):
+    own, drawn = own_distribution(DRAW), []
+    monkeypatch.setattr(own, "game", lambda *key: drawn.append(key) or own.first)
+    settings = {"game": "own", "actions": 2, "width": 2, "horizon": 1, "batch": 8}
+    for training_games, expected in (3, range(3)), (0, range(16)):
+        drawn.clear()
+        model = models.Model.untrained(configure(settings | {"training_games": training_games}))
+        trainer = Trainer(model, own=own)
+        trainer.step(), trainer.step()
+        assert sorted(drawn) == [(Stream.TRAINING, 0, index) for index in expected]
+
+
 def test_a_released_model_of_ones_own_games_plays_as_it_did():
     model = models.load(RELEASED)
     own = own_distribution(DRAW)
@@ -182,6 +198,11 @@ def test_a_folder_whose_trees_differ_names_the_file_and_the_infostate(metacfr):
         (["evaluate", "--game", DRAW.replace("draw", "unsteady")], "infostate 'facing' has the"),
         (["train", "--game", "math:pi"], "not a function"),
         (["train", "--game", "builtins:id"], "what build_game returns, not int"),
+        (["train", "--game", "os:getcwd"], "not a function of one argument"),
+        (["train", "--game", DRAW.replace("draw", "crashing")], "OpenSpiel crashed"),
+        (["train", "--game", "openspiel:goofspiel(num_cards=-1)"], "names one game"),
+        (["train", "--game", "openspiel:kuhn_poker"], "names one game"),
+        (["evaluate", "--game", "gmaes"], "Nor is it a folder"),
         (["train", "--game", "."], "at least 3"),
         (["train", "--config", "code.yaml"], "game: 'os:abort' is not known"),
         (["train", "--config", RELEASED], "add --game"),

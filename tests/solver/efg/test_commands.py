@@ -102,6 +102,7 @@ def test_a_rule_of_ones_own_runs_by_name_on_a_game_and_a_spot(metacfr, toy):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        (["solve", "openspiel:y(board_size=-1)"], "check the game's parameters"),
         (["solve", "lost.efg"], "cannot read lost.efg"),
         (["solve", "game.efg", "--board", "AsKd7c"], "only a hold'em spot takes --board"),
         (["solve", "game.efg", "--target", "1%"], "without %"),

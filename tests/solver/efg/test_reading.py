@@ -1,13 +1,15 @@
 import random
 import sys
+import time
 from pathlib import Path
 
+import numpy as np
 import pyspiel
 import pytest
 from pytest import approx
 
 from solver import Chance, Decision, InputError, build_game, read_game, solve, solve_matrix
-from solver.efg import builder
+from solver.efg import builder, isolation
 from solver.efg.gambit import parse_gambit
 
 ONE_CARD = (Path(__file__).parents[3] / "examples" / "one-card.efg").read_text()
@@ -180,11 +182,43 @@ def test_a_fault_in_a_function_is_named_with_its_history(node, message):
         ("goofspiel(points_order=sideways)", "OpenSpiel says"),
         ("chess", "over 1e.30 histories"),
         ("negotiation", "samples its chance"),
+        ("goofspiel(num_cards=-1)", "OpenSpiel (says|crashed) .*; check the game's parameters"),
+        ("liars_dice(dice_sides=0)", "says 'failed check: dice_sides_ >= 1; dice_sides_ = 0"),
+        ("connect_four(rows=0)", r"crashed \(Segmentation fault"),
+        ("universal_poker(numRanks=0)", "crashed .* after saying 'invalid number of ranks: 0'"),
+        ("goofspiel(num_cards=2000000000)", "more than the 100 MB allowed"),
     ],
 )
-def test_an_openspiel_game_that_cannot_be_solved_says_why(name, message):
+def test_an_openspiel_game_that_cannot_be_solved_says_why(name, message, capfd):
     with pytest.raises(InputError, match=message):
-        read_game(f"openspiel:{name}")
+        read_game(f"openspiel:{name}", max_memory=1e8)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_game_that_is_given_loaded_cannot_crash_this_process_either():
+    with pytest.raises(InputError, match="crashed"):
+        solve(pyspiel.load_game("connect_four(rows=0)"))
+
+
+def test_a_step_that_never_ends_is_stopped_but_a_long_walk_is_not(monkeypatch):
+    def many_steps():
+        while time.process_time() < 0.15:  # a fork's clock starts at 0
+            sum(range(10_000))
+        return "walked"
+
+    monkeypatch.setattr(isolation, "MOST_SECONDS", 0.1)
+    assert isolation.isolated(many_steps, builder.Budget(None)) == "walked"
+    with pytest.raises(InputError, match=r"spent over 0\.1 s on one step"):
+        read_game("openspiel:blotto(coins=200,fields=30)")
+
+
+def test_a_fault_in_the_readers_own_python_keeps_its_traceback():
+    with pytest.raises(KeyError, match="lost"):
+        isolation.isolated(lambda: {}["lost"], builder.Budget(None))
+
+
+def test_both_payoffs_may_be_an_array():
+    assert solve(build_game(lambda history: np.array([3, 1]))).value == 3
 
 
 def test_without_openspiel_the_mend_is_named(monkeypatch):
