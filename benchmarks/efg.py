@@ -80,6 +80,7 @@ def main(games: tuple[str, ...], lite_efg: bool, seconds: float, rounds: int) ->
         "OpenSpiel": lambda game: _repeated(pyspiel.CFRPlusSolver(game).evaluate_and_update_policy)
     }
     rivals |= {"LiteEFG": _lite_efg} if lite_efg else {}
+    read_game("openspiel:kuhn_poker")  # imports what reading needs
     rows: list[harness.Row] = []
     for name in games or GAMES:
         began = time.perf_counter()

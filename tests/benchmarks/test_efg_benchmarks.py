@@ -13,5 +13,5 @@ def test_the_race_reports_each_game_and_the_mean(tmp_path):
 
 
 def test_growth_reports_each_size(tmp_path):
-    small, large = reported(efg_growth, tmp_path, 2, 3, *BRIEFLY)
-    assert small["histories"] < large["histories"]
+    dice, kuhn = reported(efg_growth, tmp_path, "--most", 11_000, *BRIEFLY)
+    assert (dice["histories"], kuhn["histories"]) == (8181, 1 + 34 + 9 * 34 * 33)
