@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import re
+from functools import lru_cache
 from xml.etree import ElementTree
 
 from solver.errors import InputError, quoted
@@ -24,6 +25,9 @@ _VERBS = {
     **{"15": Verb.ANTE, "23": Verb.RAISE},
 }
 _ALL_IN, _SITTING_OUT_OR_IN = "7", ("8", "9")
+_READINGS = RAISE_IS_TOTAL, RAISE_IS_TOTAL | {Verb.BET}, ALL_ARE_TOTALS
+_CODE = re.compile(r"gamecode=[\"']([^\"'<]{0,60})")
+_BIG_BLIND = re.compile(rf"/\D{{0,3}}({NUMBER})")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
 
 
@@ -48,11 +52,11 @@ class Session:
                 found = re.findall(r"<(\w{1,30})>([^<]*)</", text)
                 self.details = {tag: html.unescape(value).strip() for tag, value in found}
             return False
-        code = re.search(r"gamecode=[\"']([^\"'<]{0,60})", text)
+        code = _CODE.search(text)
         transcript.site, transcript.id = "iPoker", code[1] if code else ""
         self._describe(transcript)
         game = _parse(text)
-        transcript.time = (game.findtext("general/startdate") or "").strip()
+        transcript.time = _general(game, "startdate").strip()
         _read_players(transcript, game)
         _read_rounds(transcript, game)
         # Some versions count a blind twice in the `bet` of a player who goes on to raise.
@@ -71,13 +75,13 @@ class Session:
         else:
             transcript.names_limit = False
             transcript.note("the file does not name the game")
-        if blinds := re.search(rf"/\D{{0,3}}({NUMBER})", title):
+        if blinds := _BIG_BLIND.search(title):
             transcript.big_blind = amount(blinds[1])
-        transcript.tournament = any(details.get(tag) for tag in ("tournamentname", "place"))
+        transcript.tournament = bool(details.get("tournamentname") or details.get("place"))
         if not transcript.tournament:
             transcript.currency = currency_in(title + details.get("currency", ""))
         transcript.hero = details.get("nickname")
-        transcript.readings = (RAISE_IS_TOTAL, RAISE_IS_TOTAL | {Verb.BET}, ALL_ARE_TOTALS)
+        transcript.readings = _READINGS
         transcript.with_uncalled = (True, False)
 
 
@@ -93,6 +97,12 @@ def _parse(text: str) -> ElementTree.Element:
         raise Unreadable("its XML is damaged") from None
 
 
+def _general(game: ElementTree.Element, tag: str) -> str:
+    """A path would be looked up in Python, and so slowly."""
+    general = game.find("general")
+    return "" if general is None else general.findtext(tag, "")
+
+
 def _read_players(transcript: Transcript, game: ElementTree.Element) -> None:
     bets = won = 0
     for player in game.iter("player"):
@@ -104,10 +114,11 @@ def _read_players(transcript: Transcript, game: ElementTree.Element) -> None:
         if player.get("dealer") == "1":
             transcript.button = seat
     transcript.pot, transcript.won = bets, won
-    if big_blind := game.findtext("general/bigblind"):
+    if big_blind := _general(game, "bigblind"):
         transcript.big_blind = amount(big_blind)
 
 
+@lru_cache(maxsize=256)
 def _whole(text: str) -> int:
     if not (text.isdecimal() and len(text) < 10):
         raise Unreadable(f"{quoted(text)} is not the number of a seat, a round or an action")
@@ -117,7 +128,7 @@ def _whole(text: str) -> int:
 def _read_rounds(transcript: Transcript, game: ElementTree.Element) -> None:
     for stage in sorted(game.iter("round"), key=lambda stage: _whole(stage.get("no", ""))):
         street = int(stage.attrib["no"]) - 1
-        board: list[str] = []
+        board: tuple[str, ...] = ()
         for dealt in stage.iter("cards"):
             if dealt.get("type") == "Pocket":
                 transcript.deal(dealt.get("player", ""), cards(dealt.text or ""))

@@ -82,7 +82,7 @@ class _Reader:
         self.transcript, self.prefix = transcript, prefix
         self.separator = ":" if colon else " "
         self.awkward: tuple[str, ...] = ()  # how lines start whose name holds the separator
-        self.dealt: dict[str, list[str]] = {}
+        self.dealt: dict[str, tuple[str, ...]] = {}
         self.started = False  # whether the cards are out
 
     def read(self, line: str) -> None:
@@ -132,17 +132,20 @@ class _Reader:
 
     def _split(self, line: str) -> tuple[str | None, str]:
         """The seated player whose line it is, and the rest of it."""
-        if line.startswith(self.awkward):
+        if self.awkward and line.startswith(self.awkward):
             start = next(filter(line.startswith, self.awkward))
             return start[:-1], line[len(start) :].lstrip()
         name, separator, phrase = line.partition(self.separator)
-        if name not in self.transcript.stacks:
-            name = name.rstrip()
-        return name if separator and name in self.transcript.stacks else None, phrase.lstrip()
+        stacks = self.transcript.stacks
+        seated = separator and (name in stacks or (name := name.rstrip()) in stacks)
+        return name if seated else None, phrase.lstrip()
 
     def _act(self, player: str, phrase: str) -> bool:
         transcript = self.transcript
-        if meaning := _meaning(phrase):
+        if _DEALT.match(phrase):
+            self.started = True
+            self.dealt[player] = self.dealt.get(player, ()) + _cards_in(phrase)
+        elif meaning := _meaning(phrase):
             verb, chips, all_in = meaning
             if verb == Verb.BET and all_in and not self.started:
                 verb = Verb.SHORT_POST
@@ -156,9 +159,6 @@ class _Reader:
             if phrase.lower() == "is all-in." and last and last[0].player == player:
                 transcript.actions[-1] = last[0]._replace(all_in=True)
             return False
-        elif _DEALT.match(phrase):
-            self.started = True
-            self.dealt.setdefault(player, []).extend(_cards_in(phrase))
         elif _SHOWN.match(phrase):
             self._show(player, phrase)
         return True
@@ -204,5 +204,6 @@ class _Reader:
                     self._show(player, line[len(player) :])
 
 
-def _cards_in(line: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def _cards_in(line: str) -> tuple[str, ...]:
     return cards(" ".join(_BRACKETS.findall(line)))

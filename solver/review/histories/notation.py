@@ -11,6 +11,7 @@ from solver.review.histories.transcript import UNIT, Transcript, Unreadable
 
 NUMBER = r"\d+(?:[.,'\u2019]\d+| \d{3}(?!\d))*"
 _NUMBER = re.compile(NUMBER, re.ASCII)
+_PLAIN = re.compile(r"[$€£]?(\d{1,15})(?:\.(\d\d))?", re.ASCII)  # as nearly all are written
 _GROUPED = re.compile(r"(\d{1,15}|\d{1,3}(?:\D\d{2,3}){0,4}\D\d{3})(?:[.,](\d{1,17}))?", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(\D)\d{3}(?:\1\d{3}){0,3}", re.ASCII)
 _CURRENCY = re.compile(r"[$€£¥₹₮]")
@@ -24,6 +25,8 @@ def amount(text: str) -> int:
     >>> [amount(text) / UNIT for text in ("$1,250", "0,25 €", "1.250,50", "1 123 698")]
     [1250.0, 0.25, 1250.5, 1123698.0]
     """
+    if plain := _PLAIN.fullmatch(text):
+        return int(plain[1] + (plain[2] or "00")) * (UNIT // 100)
     if found := _NUMBER.search(text):
         if thousands := _THOUSANDS.fullmatch(found[0]):
             return int(found[0].replace(thousands[1], "")) * UNIT
@@ -67,11 +70,12 @@ _CARDS |= {
 _HIDDEN = re.compile(r"[X?*_-]{1,4}|[CDHS]X|X[CDHS]", re.IGNORECASE)
 
 
-def cards(text: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def cards(text: str) -> tuple[str, ...]:
     """Cards set apart by spaces or commas, with the rank or the suit first. Hidden ones drop out.
 
     >>> cards("10h, QPik"), cards("SJ X")
-    (['Th', 'Qs'], ['Js'])
+    (('Th', 'Qs'), ('Js',))
     """
     found = []
     for word in text.replace(",", " ").split():
@@ -79,10 +83,10 @@ def cards(text: str) -> list[str]:
             found.append(card)
         elif not _HIDDEN.fullmatch(word):
             raise Unreadable(f"{quoted(word)} is not a card")
-    return found
+    return tuple(found)
 
 
-def joined_cards(text: str) -> list[str]:
+def joined_cards(text: str) -> tuple[str, ...]:
     return cards(" ".join([text[start : start + 2] for start in range(0, len(text), 2)]))
 
 

@@ -59,7 +59,7 @@ class Run:
         return True
 
 
-def _cards(value: Any) -> list[str]:
+def _cards(value: Any) -> tuple[str, ...]:
     return cards(value if isinstance(value, str) else " ".join(value or ()))
 
 

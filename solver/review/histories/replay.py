@@ -112,12 +112,12 @@ class _Replay:
         hand = self.hand
         if hand.seat is not None:
             raise Unreadable(f"cards are dealt while {self._waiting()} is still to act")
-        if not hand.cards_due:  # some sites show what would have come
+        if not (due := hand.cards_due):  # some sites show what would have come
             return
         if street != hand.street + 1:
             raise Unreadable(f"the {STREETS[hand.street + 1]} is missing")
         cards = self.transcript.board[BOARD_SIZES[street - 1] : BOARD_SIZES[street]]
-        if len(cards) < hand.cards_due:
+        if len(cards) < due:
             raise Unreadable(f"the cards of the {STREETS[street]} are missing")
         self.hand = hand.deal([_CARDS[card] for card in cards])
         called = sorted(self.bets)[-2]
@@ -145,10 +145,10 @@ class _Replay:
 
     def _act(self, seat: int, action: Action) -> None:
         player, verb, _, _ = action
-        hand, bet, faced, limit = self.hand, self.bets[seat], max(self.bets), self.limits[seat]
         if verb == Verb.FOLD:
-            self.hand = hand.play("fold")
+            self.hand = self.hand.play("fold")
             return
+        hand, bet, faced, limit = self.hand, self.bets[seat], max(self.bets), self.limits[seat]
         if verb == Verb.CHECK_OR_CALL:
             total = min(max(faced, self.big_blind * (not hand.street)), limit)
         else:
@@ -211,7 +211,10 @@ def _check_result(transcript: Transcript, players: list[str], hand: Hand) -> int
         return _check_nets(transcript.nets, players, hand)
     if stated == pot and won is None:
         return transcript.rake
-    uncalled = round(sum(hand.uncalled))
+    # All that was put in, less the pot. `Hand.uncalled` has it by seat, and takes far longer.
+    seating = hand.seating
+    posted = sum(seating.blinds) + sum(seating.antes) + sum(seating.dead) + seating.extra
+    uncalled = round(posted + sum([step.added for step in hand.steps])) - pot
     ways = [pot + uncalled * counted for counted in transcript.with_uncalled]
     ways += [pot + uncalled + transcript.unanswered] * bool(transcript.unanswered)
     if all(step.verb == "fold" for step in hand.steps):  # converters return all of a big blind

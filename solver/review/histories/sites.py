@@ -62,7 +62,8 @@ def read_hand(transcript: Transcript, text: str) -> bool:
         if found := header.match(title):
             transcript.site = site or found["brand"].strip()
             transcript.id = found["id"]
-            if button := _BUTTON.search(text):
+            marks_button = "is the button" in text or "Set dealer" in text  # quicker to find
+            if marks_button and (button := _BUTTON.search(text)):
                 transcript.button = int(button[1] or button[2])
             if time := _TIME.search(title):
                 fields = (int(field or 0) for field in time.groups())
@@ -164,6 +165,7 @@ def _ignition(transcript: Transcript, title: str, text: str) -> None:
         transcript.won = _sum_of(r": Hand [Rr]esult(.*)", text)
 
 
+@lru_cache(maxsize=256)
 def _position(name: str, players: int) -> int:
     late = {"Dealer": players + 1, "Small Blind": players + 2, "Big Blind": players + 3}
     return late.get(name) or int(re.sub(r"\D", "", name)[:3] or 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -92,13 +93,13 @@ class Transcript:
             )
         self.stacks[player], self.seats[player] = stack, number
 
-    def deal(self, player: str, cards: list[str]) -> None:
+    def deal(self, player: str, cards: Sequence[str]) -> None:
         if len(cards) > 2:
             raise Unreadable(f"it is not hold'em: a player is dealt {len(cards)} cards")
         if len(cards) == 2:
             self.cards[player] = cards[0] + cards[1]
 
-    def begin_street(self, street: int, cards: list[str]) -> None:
+    def begin_street(self, street: int, cards: Sequence[str]) -> None:
         """`cards` are the new ones or the whole board, or none if the line has none."""
         self.actions.append(Action("", Verb.STREET, street))
         before, new = (0, 3) if street == 1 else (street + 1, 1)
