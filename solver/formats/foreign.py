@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
+import zlib
+from collections.abc import Iterator
 
 from solver.errors import InputError
 from solver.files import StrPath, wide_encoding
@@ -15,6 +18,7 @@ _HAND_HISTORY = (
     r"|<game\s{1,9}gamecode|<session\s{1,9}sessioncode|\"ohh\"\s{0,9}:"
 )
 _TO_REVIEW = "this is a hand history; to grade its decisions, give it to `metacfr review`"
+_START, _FILES_LOOKED_AT = 8192, 20  # bytes of a file, and files of an archive
 _KINDS = (
     (
         r"^\W{0,9}#PreflopConfiguration|^(add_preflop_line|build_preflop_tree)\b",
@@ -70,7 +74,26 @@ def refuse_hand_history(path: StrPath) -> None:
     """For a file that could not be read as something else. Only its start is looked at."""
     if os.path.isfile(path) and os.access(path, os.R_OK):
         with open(path, "rb") as file:
-            start = file.read(8192)
-        text = start.decode(wide_encoding(start) or "utf-8", "ignore")
-        if re.search(_HAND_HISTORY, text, re.MULTILINE | re.IGNORECASE):
+            start = file.read(_START)
+        if _is_hand_history(start):
             raise InputError(_TO_REVIEW)
+        if start.startswith(b"PK\3\4") and any(map(_is_hand_history, _starts_inside(path))):
+            raise InputError(_TO_REVIEW.replace("a hand history", "an archive of hand histories"))
+
+
+def _is_hand_history(start: bytes) -> bool:
+    text = start.decode(wide_encoding(start) or "utf-8", "ignore")
+    return re.search(_HAND_HISTORY, text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def _starts_inside(path: StrPath) -> Iterator[bytes]:
+    """Of a zip archive's first files, as far as they can be read."""
+    import zipfile  # which every command would otherwise wait for
+
+    faults = OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error
+    with contextlib.suppress(*faults), zipfile.ZipFile(path) as archive:
+        for member in [each for each in archive.infolist() if each.file_size][:_FILES_LOOKED_AT]:
+            # The other methods unpack without limit, however little is read.
+            if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                with archive.open(member) as file:
+                    yield file.read(_START)

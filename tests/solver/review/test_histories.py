@@ -348,3 +348,15 @@ def test_other_commands_point_to_review(writer, metacfr, tmp_path):
         (tmp_path / "a.txt").write_bytes(data)
         for command in ("solve", "preflop", "show"):
             assert "metacfr review" in metacfr(command, tmp_path / "a.txt", code=2).stderr
+
+
+@pytest.mark.parametrize("command", ["solve", "preflop", "show"])
+def test_other_commands_know_an_archive_of_histories(command, metacfr, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("notes.txt", "Nothing to see.")
+    assert "metacfr review" not in metacfr(command, path, code=2).stderr
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("march/hands.txt", pokerstars(play(3)))
+    assert "archive of hand histories; to grade" in metacfr(command, path, code=2).stderr
+    path.write_bytes(path.read_bytes()[:-30])
+    assert "metacfr review" not in metacfr(command, path, code=2).stderr
