@@ -47,6 +47,8 @@ def open_all(paths: Iterable[StrPath], warn: Warn) -> Iterator[tuple[str, IO[byt
                         yield name, file
             except READ_ERRORS as error:
                 warn(f"{name} cannot be read: {describe(error)}")
+            except InputError as refusal:
+                warn(str(refusal))
 
 
 def describe(error: Exception) -> str:

@@ -302,6 +302,9 @@ def test_an_archive_that_expands_too_far(tmp_path):
     path = packed(tmp_path / "a.zip", {"a.txt": STARS + " " * sources.ANY_EXPANSION_BYTES})
     with pytest.raises(InputError, match="over the limit of 33,554,432"):
         next(read_histories([path]))
+    (tmp_path / "b.txt").write_text(STARS, "utf-8")
+    assert len(list(read_histories([tmp_path], warn=(warnings := []).append))) == 1
+    assert "over the limit" in warnings[0]
 
 
 def test_a_damaged_archive_stops_no_other_file(tmp_path):
