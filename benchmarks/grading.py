@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -14,19 +15,20 @@ import click
 import numpy as np
 
 from benchmarks import harness
+from benchmarks.exact_play import Line, costs_with_best_play, family
 from metalearn.value.flops import held_out
-from solver import Solution, Spot, solve
-from solver.engine.kernels.records import BEST
+from solver import Solution, Spot, estimate, load, save, solve
 from solver.play.hand import STREETS
 from solver.play.streets import streets_after
-from solver.poker.cards import CARD_NAMES, COMBO_NAMES, parse_combo
+from solver.poker.cards import CARD_NAMES, parse_combo
 from solver.review import grading
-from solver.review.grading.postflop import Play, judge
-from solver.review.grading.verdicts import MISTAKE
+from solver.review.grading.postflop import Judge, Play
+from solver.review.grading.verdicts import Verdict
 from solver.review.histories import History, read_histories
 from solver.review.run import review_hands
 
-PLANTED = 0.08  # of the pot: the least that a planted error costs in the exact solution
+_KINDS = ("exact", "planted", "planted, costly with best play")
+_RIVERS, _DEALS = 4, 12  # lines in a family, and deals on each
 
 
 class Journal:
@@ -47,88 +49,59 @@ class Journal:
         return self._done[name]
 
 
-def deal(spot: Spot, rng: np.random.Generator) -> tuple[str, str]:
-    while True:
-        oop, ip = (COMBO_NAMES[rng.choice(len(w), p=w / w.sum())] for w in spot.weights)
-        if len({oop[:2], oop[2:], ip[:2], ip[2:], *map(CARD_NAMES.__getitem__, spot.cards)}) == (
-            4 + len(spot.cards)
-        ):
-            return oop, ip
+def _exact(spot: Spot, precision: float, folder: Path | None) -> Solution:
+    """Solved once, if there is a folder to keep it in."""
+    name = hashlib.sha256(repr((spot.to_dict(), precision)).encode()).hexdigest()[:16]
+    if folder and (folder / f"{name}.mcfr").exists():
+        return load(folder / f"{name}.mcfr", threads=1)
+    solution = solve(spot, target=precision, threads=1)
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+        save(solution, folder / f"{name}.mcfr")
+    return solution
 
 
-def played(
-    exact: Solution, hands: Sequence[str], rng: np.random.Generator
-) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    """A line of the solution, and each error on the way: its side, and the line that ends in it."""
-    line, errors = list[str](), []
-    held = {hand[start : start + 2] for hand in hands for start in (0, 2)}
-    while (node := exact.at("/".join(line))).actions or (node.cards and min(node.stacks) > 0):
-        if node.cards:
-            line.append(str(rng.choice([card for card in node.cards if card not in held])))
-            continue
-        side = int(node.player == "ip")
-        values, shares = node.action_ev[hands[side]], node.strategy[hands[side]].astype(float)
-        costly = np.flatnonzero(values.max() - values > PLANTED * node.pot)
-        errors += [(side, [*line, node.actions[place]]) for place in costly]
-        line.append(node.actions[rng.choice(len(shares), p=shares / shares.sum())])
-    return line, errors
-
-
-def _judged(spot: Spot, line: list[str], side: int, hand: str) -> list[list[Any]]:
-    """For each decision: its street, whether it is called a mistake or worse, and if surely."""
+def _verdicts(spot: Spot, line: Line, side: int, hands: Sequence[str]) -> list[list[Verdict]]:
     play = Play(streets_after(spot, "/".join(line)), line[-1] == "fold", spot.weights, spot.rake)
-    return [
-        [len(each.opinion.solved.board) - 2, each.opinion.share >= MISTAKE, not each.doubt]
-        for each in judge(play, side, parse_combo(hand))
-    ]
+    judge = Judge(play, side)
+    return [judge.verdicts(parse_combo(hand)) for hand in hands]
 
 
-def _costs_with_best_play(exact: Solution, line: list[str], side: int, hand: str) -> bool:
-    """A solution hardly learns how to go on with a hand that never takes an action, and what that
-    loses counts in the action's EV. This leaves it out.
-    """
-    node = exact.at("/".join(line[:-1]))
-    at = node.position
-    values = at.listed(side, "action_ev", at.evs(side, at.node.children, BEST))[hand]
-    return bool(values.max() - values[node.actions.index(line[-1])] > PLANTED * node.pot)
+def _count(spot: Spot, draws: list[list[int]], precision: float, solves: Path | None) -> list[Any]:
+    """`[family, kind, street, 4]`: decisions; those unsure; called a mistake; and surely so."""
+    exact = _exact(spot, precision, solves)
+    counts = np.zeros((len(draws), len(_KINDS), 3, 4), int)
+    work: list[tuple[Line, int, int, list[str], list[int]]] = []
+    for number, draw in enumerate(draws):
+        for line, dealt, error in family(exact, _RIVERS, _DEALS, draw):
+            work += [(line, side, number, [each[side] for each in dealt], [0]) for side in (0, 1)]
+            if error:
+                kinds = [1, 2] if costs_with_best_play(exact, error) else [1]
+                work.append((error.line, error.side, number, [error.hand], kinds))
+    # Lines that begin alike come together, since only the latest solves are kept.
+    for line, side, number, hands, kinds in sorted(work):
+        for verdicts in _verdicts(spot, line, side, hands):
+            for each in verdicts[-1:] if kinds[0] else verdicts:
+                opinion = each.opinion
+                found = 1, bool(each.doubt), opinion.share >= opinion.bar, each.accuses
+                counts[number, kinds, len(opinion.solved.board) - 3] += found
+    listed: list[Any] = counts.tolist()
+    return listed
 
 
-def _one_deal(spot: Spot, exact: Callable[[], Solution], seed: list[int]) -> dict[str, Any]:
-    rng = np.random.default_rng(seed)
-    hands = deal(spot, rng)
-    line, errors = played(exact(), hands, rng)
-    good = [row for side in (0, 1) for row in _judged(spot, line, side, hands[side])]
-    planted, costly = [], False
-    if errors:
-        side, wrong = errors[rng.integers(len(errors))]
-        planted = _judged(spot, wrong, side, hands[side])[-1:]
-        costly = _costs_with_best_play(exact(), wrong, side, hands[side])
-    return {"exact": good, "planted": planted, "planted, costly with best play": planted * costly}
-
-
-def accusations(
-    spots: Sequence[Spot], deals: int, precision: float, seed: int, journal: Journal
-) -> list[harness.Row]:
-    found: dict[str, list[list[Any]]] = {}
-    for spot in spots:
-        exact = functools.cache(functools.partial(solve, spot, target=precision))
-        for count in range(deals):
-            draw = [seed, count, *spot.cards]
-            key = draw, spot.pot, spot.stack, precision
-            for kind, rows in journal.part(
-                key, functools.partial(_one_deal, spot, exact, draw)
-            ).items():
-                found.setdefault(kind, []).extend(rows)
+def accusations(counts: np.ndarray) -> list[harness.Row]:
+    """A family's decisions are alike, so the standard error is that of a ratio over families."""
     table = []
-    for kind, rows in found.items():
-        for street in (1, 2, 3, None):
-            if chosen := [row[1:] for row in rows if street in (row[0], None)]:
-                called, sure = np.array(chosen).T
+    for kind, by_street in zip(_KINDS, counts.transpose(1, 2, 0, 3), strict=True):
+        for street, own in zip((*STREETS[1:], "all"), (*by_street, by_street.sum(0)), strict=True):
+            decisions, unsure, called, sure = own.sum(axis=0).tolist()
+            if decisions:
+                error = float(np.linalg.norm(own[:, 3] - own[:, 0] * sure / decisions))
                 table.append(
-                    {"play": kind, "street": STREETS[street] if street else "all"}
-                    | {"decisions": len(chosen), "% unsure": 100 * float(1 - sure.mean())}
-                    | {"% mistake or worse": 100 * float(called.mean())}
-                    | {"% surely so": 100 * float((called & sure).mean())}
+                    {"play": kind, "street": street, "families": int(np.count_nonzero(own[:, 0]))}
+                    | {"decisions": decisions, "% unsure": 100 * unsure / decisions}
+                    | {"% mistake or worse": 100 * called / decisions}
+                    | {"% surely so": 100 * sure / decisions, "±": 100 * error / decisions}
                 )
     return table
 
@@ -152,12 +125,11 @@ def _losses(history: History, seed: list[int] | None) -> list[list[Any]]:
 
 
 def cards(hands: Sequence[History], seed: int, journal: Journal) -> list[harness.Row]:
-    rows = []
-    for name in ("real", "random"):
-        losses = []
-        for count, hand in enumerate(hands):
-            draw = [seed, count] if name == "random" else None
+    rows, found = [], {"real": list[Any](), "random": list[Any]()}
+    for count, hand in enumerate(hands):  # the two in turn, as they share their solves
+        for losses, draw in zip(found.values(), (None, [seed, count]), strict=True):
             losses += journal.part((hand.key, draw), functools.partial(_losses, hand, draw))
+    for name, losses in found.items():
         rows.append(
             {"cards": name, "hands": len(hands), "decisions": len(losses)}
             | {"loss, bb a 100 hands": 100 * sum(loss for loss, _ in losses) / len(hands)}
@@ -200,7 +172,10 @@ def cost(paths: Sequence[Path], hero: str | None, search: Spot, rounds: int) -> 
 @click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option("--set", "named", type=click.Choice(("evaluation", "tuning")), default="tuning")
 @click.option("--hero", help="cards, time: the player, if the files mark none.")
-@harness.count_option("--hands", 300, "accusations: for each flop. cards: at most so many.")
+@harness.count_option("--hands", 300, "cards: at most so many.")
+@harness.count_option("--families", 60, "accusations: lines up to the river, for each flop.")
+@click.option("--largest", default=2.0, help="Leave out flops whose exact tree has more GB.")
+@click.option("--solves", type=Path, help="A folder that keeps the exact solves.")
 @click.option("--precision", default=0.1, help="The exact solves' target, in percent of the pot.")
 @click.option("--search", default=harness.SPOTS / "flop-single-raised.yaml", help="time: the unit.")
 @click.option("--seed", type=click.IntRange(min=0), default=0)
@@ -212,6 +187,9 @@ def main(
     named: str,
     hero: str | None,
     hands: int,
+    families: int,
+    largest: float,
+    solves: Path | None,
     precision: float,
     search: Path,
     seed: int,
@@ -220,8 +198,15 @@ def main(
 ) -> list[harness.Row]:
     """PATHS are hand histories. For `accusations` they are spots, in place of a held-out set."""
     if what == "accusations":
-        spots = list(map(Spot.load, paths)) or held_out(named)
-        return accusations(spots, hands, precision, seed, Journal(journal))
+        kept, counts = Journal(journal), []
+        for spot in list(map(Spot.load, paths)) or held_out(named):
+            if estimate(spot).total_bytes <= largest * 1e9:
+                draws = [[seed, count, *spot.cards] for count in range(families)]
+                key = seed, families, spot.board, spot.pot, spot.stack, precision
+                counts += kept.part(key, functools.partial(_count, spot, draws, precision, solves))
+        if not counts:
+            raise click.UsageError("every flop's exact tree is larger than --largest")
+        return accusations(np.array(counts))
     if not (found := list(_histories(paths, hero))):
         raise click.UsageError("no hand shows a hero's cards; give hand histories, and --hero")
     if what == "cards":

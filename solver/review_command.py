@@ -11,6 +11,7 @@ from solver.console import ProgressBar, say, say_compiling, say_notes
 from solver.errors import quoted
 from solver.formats.tournament import notes_on_flags
 from solver.report.plain import dumps
+from solver.review.histories import History
 from solver.review.records import SKIPPED
 from solver.review.run import JSON_VERSION, Progress, Review, Session
 from solver.review.terminal import (
@@ -23,6 +24,11 @@ from solver.review.terminal import (
 from solver.review.totals import counts
 
 _SAID_WARNINGS = 10
+_FLOPS_IN_CHIPS = (
+    "--payouts does not reach the flop, which can be searched only in chips. Decisions on the flop "
+    "are graded in chips, marked as unsure, and left out of the totals."
+)
+_NO_TOURNAMENT = "--payouts has no effect, because none of these hands is of a tournament."
 
 
 def _warn(messages: Sequence[str]) -> None:
@@ -58,6 +64,9 @@ def review(paths: Sequence[str], flags: Mapping[str, Any]) -> Review:
     run = Review(paths, flags["hero"], flags["payouts"])
     _warn(run.warnings)
     say_notes(notes_on_flags(flags))
+    if run.payouts:
+        read = [hand.source for hand in run.reviewed if isinstance(hand.source, History)]
+        say_notes([_FLOPS_IN_CHIPS if any(each.tournament for each in read) else _NO_TOURNAMENT])
     if flags["jobs"] and flags["scheduler"]:
         say_notes(["--jobs has no effect with --scheduler: each worker thread takes a hand."])
     with contextlib.ExitStack() as stack:

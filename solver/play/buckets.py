@@ -29,13 +29,6 @@ class Buckets(NamedTuple):
     def each_alone(cls, held: np.ndarray) -> Buckets:
         return cls(np.flatnonzero(held), np.where(held, held.cumsum() - 1, held.sum()))
 
-    def with_one(self, combo: int) -> Buckets:
-        """With a bucket of its own for a hand that is in none."""
-        place = int(self.combos.searchsorted(combo))
-        of = self.of + (self.of >= place)
-        of[combo] = place
-        return Buckets(np.insert(self.combos, place, combo), of)
-
     @property
     def exact(self) -> bool:
         return len(self.combos) == np.count_nonzero(self.of < len(self.combos))
@@ -52,13 +45,8 @@ class Buckets(NamedTuple):
         return np.concatenate([by_bucket, nothing], axis=-1)[..., self.of]
 
 
-def bucketed(
-    board: tuple[int, ...], weights: np.ndarray, most: int, alone: int | None = None
-) -> list[Buckets]:
-    """At most so many for each range of `weights[player, combo]`, on a flop or a turn.
-
-    The hand `alone` shares its bucket with no other.
-    """
+def bucketed(board: tuple[int, ...], weights: np.ndarray, most: int) -> list[Buckets]:
+    """At most so many for each range of `weights[player, combo]`, on a flop or a turn."""
     held = weights > 0
     buckets = [Buckets.each_alone(each) for each in held]
     if (crowded := np.flatnonzero(held.sum(axis=1) > most)).size:
@@ -66,12 +54,7 @@ def bucketed(
         final, now = (_Ranking(each) for each in (boards, np.array([board], np.uint8)))
         for player in crowded:
             features = _features(board, final, now, weights[1 - player])
-            others = weights[player] * (np.arange(COMBO_COUNT) != alone)
-            if alone is not None and held[player, alone]:
-                found = _clustered(features, others, most - 1, _ORDERS[player]).with_one(alone)
-            else:
-                found = _clustered(features, others, most, _ORDERS[player])
-            buckets[player] = found
+            buckets[player] = _clustered(features, weights[player], most, _ORDERS[player])
     return buckets
 
 

@@ -17,9 +17,8 @@ from solver.betting.tree import Tree
 from solver.engine.algorithms.classic import Rule
 from solver.engine.algorithms.meta import LearnedRule
 from solver.engine.algorithms.meta_file import shipped_rule
-from solver.engine.analysis import TableAnalysis
+from solver.engine.analysis import TableAnalysis, remembered
 from solver.engine.kernels.records import BEST, LANES
-from solver.engine.leaves import Leaves
 from solver.engine.traverser import Traverser
 from solver.games.game import Game
 from solver.games.payoffs import ratio
@@ -27,14 +26,15 @@ from solver.jit import clock
 from solver.play.buckets import Buckets, bucketed
 from solver.play.effort import Budget, Pace
 from solver.play.streets import Rules, Street
-from solver.poker.cards import CARDS, COMBO_COUNT, COMBOS
+from solver.poker.cards import CARDS, COMBO_COUNT, COMBOS, blocked_by
 from solver.poker.evaluator import unchecked_strengths
 from solver.search.context import turn_leaves
 from solver.search.depth_limited import DepthLimitedGame
-from solver.search.estimates import TURN_GROUPS, EstimatedLeaves
-from solver.search.flop import Flop
+from solver.search.estimates import TURN_GROUPS, EstimatedLeaves, leaf_ranges
+from solver.search.flop import FixedLeaves, Flop
 from solver.search.model import shipped_model
 from solver.search.setup import SHIPPED_RULE
+from solver.search.spreading import shift_to_constant_sum
 from solver.search.valuer import NetworkValuer
 from solver.solving.resolving import Gadget, iterate_with_gadgets, traverser_for
 from solver.spot.sizes import Menu, Sizes
@@ -77,6 +77,15 @@ class Lookahead:
         values = self._values(0, node, decision.children, decision.player)
         return self.buckets[decision.player].spread(values)
 
+    def for_every_hand(self, player: int) -> Lookahead:
+        """The same solve, for the player's values and nothing else. Each hand has its own there,
+        also if it shared a bucket or was in no range.
+        """
+        buckets, analysis = [*self.buckets], self.analysis.for_every_hand(0, 0, player).analysis
+        buckets[player] = Buckets.each_alone(~blocked_by(self.game.board))
+        assert isinstance(analysis, TableAnalysis)
+        return Lookahead(analysis, buckets, self.iterations, self.every_turn)
+
     def river_value(self, deal: int, card: int, player: int) -> np.ndarray:
         """As `value`, once a turn's chance node has dealt the card.
 
@@ -97,12 +106,25 @@ class Lookahead:
 class _Searched(TableAnalysis):
     """Of a flop alone, whose leaves keep the values that the search ended with."""
 
-    def __init__(self, traverser: Traverser, average: np.ndarray, leaves: Leaves) -> None:
+    def __init__(self, traverser: Traverser, average: np.ndarray, leaves: FixedLeaves) -> None:
         super().__init__(traverser, average)
         self._leaves = leaves
 
     def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
         return self._leaves.values(player, self.facing_deals(board, chunk, player)).astype(float)
+
+    @remembered(2)
+    def _with_every_hand(self, player: int) -> TableAnalysis:
+        """The network values the other hands too, at the ranges that the strategy brings."""
+        searched = replace(self._leaves.flop.full_game, weights=self.game.weights)
+        flop, threads = Flop(searched.with_every_hand(player)), self.traverser.threads
+        reach = [self.facing_deals(0, 0, 1 - seat) for seat in range(2)]
+        reach[player] = self.game.among_every_hand(player, reach[player])
+        ranges = leaf_ranges(flop, reach)
+        estimates = EstimatedLeaves(flop, NetworkValuer(flop, shipped_model(), threads))
+        values = shift_to_constant_sum(flop, ranges, estimates.fresh_turn_values(ranges))
+        traverser = Traverser(self.layout.with_game(flop.first_street), threads)
+        return _Searched(traverser, self.average, FixedLeaves(flop, values))
 
 
 class Entrant(NamedTuple):
@@ -142,10 +164,10 @@ def estimated_turn(street: Street, rules: Rules, game: Game, player: int) -> np.
 
 
 class Planner:
-    """Solves with one rule, and learns how fast it is. The hand `alone` is never bucketed."""
+    """Solves with one rule, and learns how fast it is. `buckets` overrides a budget's number."""
 
-    def __init__(self, rule: Rule, threads: int, alone: int | None = None) -> None:
-        self.rule, self.threads, self._pace, self._alone = rule, threads, Pace(), alone
+    def __init__(self, rule: Rule, threads: int, buckets: int | None = None) -> None:
+        self.rule, self.threads, self._pace, self._buckets = rule, threads, Pace(), buckets
         self._searching = shipped_rule(SHIPPED_RULE) if isinstance(rule, LearnedRule) else rule
 
     def solve(
@@ -160,7 +182,7 @@ class Planner:
         """From the ranges `weights[player, combo]`, unless one of them enters by a gadget."""
         began, cards = clock(), len(board)
         size, most, turns = self._sized(cards, tree, budget)
-        buckets = bucketed(board, weights, most, self._alone)
+        buckets = bucketed(board, weights, (cards < 5 and self._buckets) or most)
         summed = [each.summed(own) for each, own in zip(buckets, weights, strict=True)]
         game = _game(board, tree, rules, [each.combos for each in buckets], summed)
         entrant = entrant_for and entrant_for(game, buckets)

@@ -91,7 +91,8 @@ class _Solved(NamedTuple):
 class Walker:
     """`hero` is the player whom an agent plays, and who is then safe from street to street too.
 
-    Without one, each street is solved from the two ranges. `kept` holds the latest solves.
+    Without one, each street is solved from the two ranges, with a `trace` of the hands that would
+    not have come. `kept` holds the latest solves.
     """
 
     def __init__(
@@ -100,9 +101,10 @@ class Walker:
         rules: Rules,
         hero: int | None = None,
         kept: dict[tuple[object, ...], _Solved] | None = None,
+        trace: float = _TRACE,
     ) -> None:
         self._planner, self._rules, self._hero, self._kept = planner, rules, hero, kept
-        floors = [_TRACE] * 2 if hero is None else [RANGE_FLOOR, _FEARED][:: 1 - 2 * hero]
+        floors = [trace] * 2 if hero is None else [RANGE_FLOOR, _FEARED][:: 1 - 2 * hero]
         self._floors = np.array(floors)[:, None]
 
     def widened(self, ranges: np.ndarray) -> np.ndarray:

@@ -46,16 +46,17 @@ def workers(jobs: int | None, scheduler: str | None, hands: int) -> Iterator[Wor
 
 
 def _shares(hands: Sequence[History]) -> Iterator[Sequence[History]]:
-    """A hand that needs a search is a task of its own. The rest are quick, and go last, in lots.
+    """The hands of one flop are a task, so that they share its search. The rest go last, in lots.
 
     The largest pots go first, as the most can be lost in them.
     """
-    quick = []
+    quick, by_flop = [], collections.defaultdict(list)
     for hand in sorted(hands, key=lambda hand: -hand.pot / hand.big_blind):
         if any(step.street and step.seat == hand.hero for step in hand.replayed.steps):
-            yield [hand]
+            by_flop[frozenset(hand.replayed.board_cards[:3])].append(hand)
         else:
             quick.append(hand)
+    yield from (sorted(same, key=lambda hand: hand.replayed.line) for same in by_flop.values())
     for start in range(0, len(quick), _PREFLOP_HANDS_A_TASK):
         yield quick[start : start + _PREFLOP_HANDS_A_TASK]
 
@@ -81,11 +82,11 @@ def grade_all(
     done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
 
     def hand_tasks(table: Table | None) -> Iterator[_Task]:
-        path = store.table_path(table).absolute() if table else None
-        carried = path.read_bytes() if path and team.remote else None
+        shelf = None if team.remote else store.tables
+        carried = {table: store.tables.path(table).read_bytes()} if table and team.remote else {}
         for hands in _shares(groups[table]):
-            call = functools.partial(grade_hands, work, hands, path, carried)
-            yield _Task(call, hands, carries=len(carried or b""))
+            call = functools.partial(grade_hands, work, hands, shelf, carried)
+            yield _Task(call, hands, carries=sum(map(len, carried.values())))
 
     def has_room() -> bool:
         carrying = sum(task.carries for task in sent.values())
@@ -101,7 +102,7 @@ def grade_all(
                     (future := Future()).set_exception(error)
                 sent[future] = task
                 future.add_done_callback(done.put)
-            elif (table := tables.popleft()) is None or store.has_table(table):
+            elif (table := tables.popleft()) is None or store.tables.get(table):
                 ready += hand_tasks(table)
             else:
                 ready.append(
@@ -117,7 +118,7 @@ def grade_all(
             outcomes = itertools.repeat(failure_reason(error))
         else:
             if task.solves:
-                store.put_table(task.solves, outcomes)
+                store.tables.put(task.solves, None, outcomes)
                 ready += hand_tasks(task.solves)
                 continue
         yield {hand.key: outcome for hand, outcome in zip(task.hands, outcomes, strict=False)}

@@ -10,7 +10,7 @@ import os
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.batch.store import is_sealed, seal
 from solver.errors import InputError
@@ -28,15 +28,37 @@ def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
+class TableShelf(NamedTuple):
+    """The solves of tables. Workers on this machine read it and add to it by themselves."""
+
+    folder: Path
+    grader: int | str
+
+    def path(self, table: Table, algorithm: str | None = None) -> Path:
+        return self.folder / f"{_digest([self.grader, table.to_dict(), algorithm])}.mcfr"
+
+    def get(self, table: Table, algorithm: str | None = None, threads: int = 1) -> Any:
+        """None unless its solve is there, and whole."""
+        try:
+            return load(self.path(table, algorithm), threads=threads)
+        except InputError:
+            return None
+
+    def put(self, table: Table, algorithm: str | None, save: bytes) -> None:
+        with atomic_write(self.path(table, algorithm)) as file:
+            file.write(save)
+
+
 class Store:
     """Each run adds to a file of its own in `grades/`, a line a hand, so runs can share a folder.
 
     A line has a checksum. One that a kill cut short counts as absent.
     """
 
-    def __init__(self, folder: StrPath, grader: int, settings: Mapping[str, Any]) -> None:
+    def __init__(self, folder: StrPath, grader: int | str, settings: Mapping[str, Any]) -> None:
         """`grader` is the version of the grading, and `settings` all else that changes a grade."""
-        self.folder, self._grader = Path(folder), grader
+        self.folder = Path(folder)
+        self.tables = TableShelf(self.folder.absolute() / "tables", grader)
         self._settings = _digest([grader, settings])
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -99,18 +121,3 @@ class Store:
         except OSError as error:
             failed, self._own = self._own, self._new_file()  # half a line would spoil the next
             raise InputError(f"out: cannot write {failed}: {error.strerror}") from None
-
-    def table_path(self, table: Table) -> Path:
-        return self.folder / "tables" / f"{_digest([self._grader, table.to_dict()])}.mcfr"
-
-    def has_table(self, table: Table) -> bool:
-        """Whether its solve is there, and whole."""
-        try:
-            load(self.table_path(table), threads=1)
-        except InputError:
-            return False
-        return True
-
-    def put_table(self, table: Table, save: bytes) -> None:
-        with atomic_write(self.table_path(table)) as file:
-            file.write(save)

@@ -14,11 +14,11 @@ def test_memory_is_measured_at_three_lengths(tmp_path):
 
 
 def test_accusations_are_counted_and_a_run_goes_on_from_its_journal(tmp_path, toy, monkeypatch):
-    words = "accusations", toy, "--hands", 12, "--journal", tmp_path / "journal"
+    words = "accusations", toy, "--families", 4, "--journal", tmp_path / "journal"
     rows = reported(grading, tmp_path, *words)
     whole = {row["play"]: row["% surely so"] for row in rows if row["street"] == "all"}
     assert (whole["exact"], whole["planted"]) == (0, 100)
-    monkeypatch.setattr(grading, "judge", None)
+    monkeypatch.setattr(grading, "Judge", None)
     assert reported(grading, tmp_path, *words) == rows
 
 

@@ -14,24 +14,25 @@ from solver.formats.converting import spot_text
 from solver.play.hand import Hand, Step
 from solver.play.streets import Street, duel, playable
 from solver.poker.cards import parse_combo
-from solver.preflop.solution import TableSolution
 from solver.preflop.table import Table
-from solver.review.grading.postflop import Play, judge, line_to
-from solver.review.grading.preflop import BeforeTheFlop, solve_table
+from solver.review.grading.postflop import Judge, Play, line_to
+from solver.review.grading.preflop import BeforeTheFlop, TableSolves, solve_table
 from solver.review.grading.prizes import InPrizes
 from solver.review.grading.tables import Unlike, like, nearest
 from solver.review.grading.verdicts import ODD_LINE, graded, ungraded
+from solver.review.grading.version import fingerprint
 from solver.review.histories import History
 from solver.review.records import Decision, Grading
 from solver.spot.rake import Rake
 
 __all__ = ["VERSION", "grade", "solve_table", "table_for", "usual_rake"]
 
-VERSION = 4  # raise it whenever grades would change, so that stored ones are made again
+VERSION = fingerprint()
 
 _USUAL_RATE = 0.05
 _USUAL_CAP = 3.0  # in the file's money
 _CAPS = (0.15, 0.6, 1.5, 4.0)  # in big blinds
+_IN_CHIPS = "it is graded in chips, because a flop cannot be solved for the prizes"
 
 Turn = tuple[Hand, Step]
 
@@ -74,18 +75,18 @@ def table_for(history: History, payouts: Sequence[float] | None = None) -> Table
 
 def grade(
     history: History,
-    preflop: TableSolution | None = None,
+    solved: TableSolves | None = None,
     payouts: Sequence[float] | None = None,
     threads: int = 1,
 ) -> Grading:
-    """`preflop` is the solve of `table_for`, and is made here if it is not given."""
+    """`solved` gives the solves of tables. Without it, they are made here and kept in memory."""
     turns = _turns(history)
     if history.hero is None or not (cards := history.cards[history.hero]):
         reason = "the file does not show the hero's cards"
         return Grading(decisions=tuple(ungraded(len(a.steps), step, reason) for a, step in turns))
     payouts = payouts if history.tournament else None
     rake, combo = usual_rake(history), parse_combo(cards)
-    before = BeforeTheFlop(history.hero, combo, rake, payouts, preflop, threads)
+    before = BeforeTheFlop(history.hero, combo, rake, payouts, solved, threads)
     decisions, spot = [], None
     for at, step in turns:
         if not at.street:
@@ -108,10 +109,9 @@ def grade(
 
 def _notes(history: History, payouts: Sequence[float] | None, flop: bool) -> Iterator[str]:
     if payouts:
-        yield (
-            "It is graded for the prizes, in big blinds of equal worth. Bounties are left out."
-            + " The flop is graded in chips." * flop
-        )
+        yield "It is graded for the prizes, in big blinds of equal worth. Bounties are left out."
+        if flop:
+            yield "Its flop is graded in chips and not for the prizes, so those grades are unsure."
     elif history.tournament:
         yield "It is a tournament hand, graded in chips. Give the payouts to grade for the prizes."
     elif (rake := usual_rake(history)).rate:
@@ -142,19 +142,19 @@ def _after_the_flop(
     doubt = doubt or ODD_LINE * odd
     play = Play(_streets(hand), hand.steps[-1].verb == "fold", ranges, _own_rake(history))
     side, combo, threads = flop.live.index(before.hero), before.combo, before.threads
+    judge = Judge(play, side, threads)
     if before.payouts:
-        verdicts = judge(play, side, combo, threads, InPrizes(flop, before.payouts, combo, threads))
+        verdicts = judge.verdicts(combo, InPrizes(flop, before.payouts, combo, threads))
     else:
-        verdicts = judge(play, side, combo, threads)
+        verdicts = judge.verdicts(combo)
     decisions = []
     for (at, step), verdict in zip(turns, verdicts, strict=True):
         in_chips = before.payouts and step.street == 1
-        reason = doubt or ("a flop can be solved only for chips" if in_chips else verdict.doubt)
+        reason = _IN_CHIPS if in_chips else doubt or verdict.doubt
         solved = verdict.opinion.solved
         labels = [playable(at, label) for label in solved.actions]
         line = line_to(play.streets, solved)
         decisions.append(graded(len(at.steps), step, verdict._replace(doubt=reason), labels, line))
     names = [hand.names[seat] for seat in flop.live]
     about = f"Hand {history.id}, in big blinds. {names[0]} is OOP and {names[1]} is IP."
-    spot = verdicts[0].opinion.solved.spot
-    return decisions, spot_text(spot, [about]) if spot else None
+    return decisions, spot_text(spot, [about]) if (spot := judge.spot) else None

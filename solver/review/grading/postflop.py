@@ -1,10 +1,15 @@
-"""Grading one player's decisions from the flop on, against one opponent."""
+"""Grading one player's decisions from the flop on, against one opponent.
+
+No solve depends on whose cards are graded, so hands that went the same way share their solves.
+"""
 
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,19 +17,29 @@ from solver.play.decisions import RangeDecision, at_point
 from solver.play.effort import Budget
 from solver.play.hand import STREETS
 from solver.play.lookahead import Planner
-from solver.play.streets import Rules, Street
+from solver.play.streets import CHIP, Rules, Street
 from solver.play.walking import Walker
-from solver.poker.cards import card_name
+from solver.poker.cards import blocked_by, card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
 from solver.preflop.solver import table_rule
-from solver.review.grading.verdicts import MISTAKE, Opinion, Verdict, weigh, with_a_fold
+from solver.review.grading.verdicts import Opinion, Verdict, weigh, with_a_fold
+from solver.spot import Spot
 from solver.spot.rake import Rake
 
-FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 64
-# The second solve has other sizes, and each class of hand has its weight shaken by about a tenth.
+FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 128
+BUCKETS = 600  # a range with more hands is grouped on the flop and the turn
+# The least loss of a mistake, as a share of the pot, by the cards on the board. Solutions differ
+# more on the flop, whose values are estimates, and on the river, whose ranges two solves have made.
+BARS = {3: 0.02, 4: 0.015, 5: 0.025}
+_LEAST_WEIGHT, _FEWEST_HANDS = 0.005, 20  # of a range; its likeliest hand is 1
+# In the second solve each class of hand has its weight shaken by about a tenth, and this share of a
+# range comes to each street by mistake.
 _SHAKEN = np.exp(np.random.default_rng(0).normal(0, 0.1, (2, CLASSES)))[:, CLASS_OF]
+_STRAYS, _TRACE = 0.03, 1e-4  # the trace is the first solve's
+_ONE_BET = {"flop": "50%", "turn": "66%", "river": "66%"}  # where nobody bet
 _LARGE_BET, _CLOSE = 0.45, 0.03  # shares of the pot, with the bet in it
+_kept = threading.local()  # each thread's latest solves
 
 
 class Play(NamedTuple):
@@ -36,39 +51,47 @@ class Play(NamedTuple):
     rake: Rake
 
 
+class PlainStreet(Street):
+    """One whose only sizes are those that were used, so that no richer menu makes an error."""
+
+    def spot(self, rules: Rules, lean: bool = False) -> Spot:
+        name, sizes = STREETS[len(self.board) - 2], dict(POSTFLOP["sizes"])
+        sizes["river"] = sizes["river"] | {"bet": "75%"}
+        own = {"bet": _ONE_BET[name]}
+        wagers = [(a, b) for a, b in itertools.pairwise((0, *self.totals)) if b > a]
+        for verb, (faced, total) in zip(("bet", "raise"), wagers, strict=False):
+            share = (total - faced) / (self.pot + 2 * faced)
+            own[verb] = "a" if total >= self.stack else f"{max(100 * share, 1):.0f}%"
+        sizes[name] = sizes[name] | own
+        return super().spot(rules._replace(keys=POSTFLOP | CHIP | {"sizes": sizes}), lean)
+
+
 Revalue = Callable[[RangeDecision], RangeDecision]
 
 
-def judge(
-    play: Play, side: int, combo: int, threads: int = 1, revalue: Revalue = lambda solved: solved
-) -> list[Verdict]:
-    """Of each of a player's actions. It solves a second time only as far as a grade is in doubt."""
+class Judge:
+    """Of one player's actions. It solves a second time only as far as a grade is in doubt."""
 
-    def opinions(play: Play, keys: dict[str, object] | None, iterations: int) -> list[Opinion]:
-        found = map(revalue, _solved(play, side, combo, keys, iterations, threads))
-        return [Opinion(with_a_fold(s) if s.taken is None else s, combo, s.pot) for s in found]
+    def __init__(self, play: Play, side: int, threads: int = 1) -> None:
+        self._first = list(_solved(play, side, threads, second=False))
+        self._second, self._rest = list[RangeDecision](), _solved(play, side, threads, second=True)
 
-    first, second = opinions(play, None, FIRST_ITERATIONS), []
-    if doubted := [each for each in first if _needs_another(each)]:
-        streets = [s for s in play.streets if len(s.board) <= len(doubted[-1].solved.board)]
-        folds = play.ends_in_fold and len(streets) == len(play.streets)
-        shaken = Play(streets, folds, play.ranges * _SHAKEN, play.rake)
-        second = opinions(shaken, _second_keys(streets), SECOND_ITERATIONS)
-    return [weigh([each, *second[count : count + 1]]) for count, each in enumerate(first)]
+    @property
+    def spot(self) -> Spot | None:
+        """The first street's, with the usual sizes and the real ones."""
+        return self._first[0].spot
 
+    def verdicts(self, combo: int, revalue: Revalue = lambda solved: solved) -> list[Verdict]:
+        def opinion(solved: RangeDecision) -> Opinion:
+            solved = revalue(_with_values_of(solved, combo))
+            solved = with_a_fold(solved) if solved.taken is None else solved
+            return Opinion(solved, combo, solved.pot, BARS[len(solved.board)])
 
-def _second_keys(streets: Sequence[Street]) -> dict[str, object]:
-    """A street's first raise is its only size of raise, as good play often has just one."""
-    sizes = dict(POSTFLOP["sizes"])
-    for street in streets:
-        for bet, total in itertools.pairwise(street.totals):
-            if 0 < bet < total:
-                share = (total - bet) / (street.pot + 2 * bet)
-                name = STREETS[len(street.board) - 2]
-                size = "a" if total >= street.stack else f"{max(100 * share, 1):.0f}%"
-                sizes[name] = sizes[name] | {"raise": size}
-                break
-    return POSTFLOP | {"sizes": sizes, "chip": 0.01}
+        first = [opinion(each) for each in self._first]
+        needed = max((n for n, each in enumerate(first, 1) if _needs_another(each)), default=0)
+        self._second += itertools.islice(self._rest, max(needed - len(self._second), 0))
+        second = [opinion(each) for each in self._second[:needed]]
+        return [weigh([each, *second[count : count + 1]]) for count, each in enumerate(first)]
 
 
 def _needs_another(opinion: Opinion) -> bool:
@@ -77,12 +100,31 @@ def _needs_another(opinion: Opinion) -> bool:
     assert point is not None
     faced, own = (*point.street.totals[::-1], 0, 0)[:2]
     close = faced - own >= _LARGE_BET * opinion.scale and opinion.lead < _CLOSE * opinion.scale
-    return close or opinion.share >= MISTAKE
+    return close or opinion.share >= opinion.bar
 
 
-def _solved(
-    play: Play, side: int, combo: int, keys: dict[str, object] | None, iterations: int, threads: int
-) -> Iterator[RangeDecision]:
+def _with_values_of(solved: RangeDecision, combo: int) -> RangeDecision:
+    """With that hand's own EVs, also if the solve lacked it or played it by another."""
+    point, side = solved.point, solved.seat
+    assert point is not None
+    if point.start[side, combo] and point.lookahead.buckets[side].exact:
+        return solved
+    lookahead = point.lookahead.for_every_hand(side)
+    at_stake = lookahead.tree.pot / 2 + lookahead.tree.nodes[point.node].spent[side]
+    values = (lookahead.action_values(point.node) + at_stake) * ~blocked_by(solved.board)
+    values[0] *= solved.actions[0] != "fold"  # which is exactly 0
+    return replace(solved, strategy=solved.strategy.copy(), action_ev=values.T)
+
+
+def _trimmed(ranges: np.ndarray, board: Sequence[int]) -> np.ndarray:
+    """Without the rarest hands. A narrow range has a trace of all, lest cards block it whole."""
+    shares = ranges / ranges.max(axis=1, keepdims=True)
+    likely = (shares >= _LEAST_WEIGHT) & ~blocked_by(board)
+    narrow = likely.sum(axis=1, keepdims=True) < _FEWEST_HANDS
+    return np.where(narrow, shares + _TRACE * shares.mean(axis=1, keepdims=True), shares * likely)
+
+
+def _solved(play: Play, side: int, threads: int, second: bool) -> Iterator[RangeDecision]:
     """The player's decisions. What follows the last of them is not solved."""
     turns = [
         (number, count)
@@ -93,9 +135,14 @@ def _solved(
     if not turns:
         return
     last, done = turns[-1]
-    streets = [*play.streets[: last + 1]]
-    walker = Walker(Planner(table_rule(None), threads, combo), Rules(play.rake, 1.0, keys))
-    for point in walker.walk(streets, walker.widened(play.ranges), Budget(None, iterations)):
+    kind, flop = PlainStreet if second else Street, sorted(play.streets[0].board[:3], reverse=True)
+    streets = [kind((*flop, *s.board[3:]), *s[1:]) for s in play.streets[: last + 1]]
+    ranges = _trimmed(play.ranges, streets[0].board) * (_SHAKEN if second else 1)
+    kept: dict[Any, Any] = vars(_kept).setdefault(f"{second} {threads}", {})
+    planner, rules = Planner(table_rule(None), threads, BUCKETS), Rules(play.rake, 1.0)
+    walker = Walker(planner, rules, kept=kept, trace=_STRAYS if second else _TRACE)
+    budget = Budget(None, SECOND_ITERATIONS if second else FIRST_ITERATIONS)
+    for point in walker.walk(streets, ranges, budget):
         number, count = len(point.street.board) - len(streets[0].board), len(point.street.totals)
         if (number, count) in turns:
             totals = streets[number].totals

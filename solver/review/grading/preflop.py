@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,7 +18,6 @@ from solver.play.preflop import Preflop, Preflops
 from solver.play.preflop_lines import line_at
 from solver.play.streets import playable
 from solver.preflop.solution import TableSolution
-from solver.preflop.solver import table_rule
 from solver.preflop.table import Table
 from solver.review.grading.tables import Likeness, Unlike, like
 from solver.review.grading.verdicts import MISTAKE, Opinion, graded, weigh, with_a_fold
@@ -32,6 +31,8 @@ _TARGET = 0.2  # big blinds per 100 hands
 _BUDGET = Budget(iterations=40)  # a line's own solve runs three times as many
 _DEEP = 0.15  # of the stack: with less at stake, its exact depth hardly matters
 _kept = threading.local()
+
+TableSolves = Callable[[Table, str | None], TableSolution]  # by the table and the algorithm
 
 
 def solve_table(table: Table, threads: int = 1, algorithm: str | None = None) -> TableSolution:
@@ -48,20 +49,20 @@ def _preflops(algorithm: str | None, threads: int) -> Preflops:
     """Each thread keeps its latest solves, since a session's lines repeat."""
     kept = vars(_kept)
     if (key := f"{algorithm} {threads}") not in kept:
-        kept[key] = Preflops(table_rule(algorithm), threads)
+        kept[key] = Preflops(algorithm, threads)
     preflops: Preflops = kept[key]
     return preflops
 
 
 @dataclass
 class BeforeTheFlop:
-    """For one hand. `given` is a solve that may be of its table. `notes` grow as it is used."""
+    """For one hand. `notes` grow as it is used."""
 
     hero: int
     combo: int
     rake: Rake
     payouts: Sequence[float] | None
-    given: TableSolution | None
+    solved: TableSolves | None
     threads: int
     notes: dict[str, None] = field(default_factory=dict)
 
@@ -116,8 +117,8 @@ class BeforeTheFlop:
         hero = likeness.seats.index(self.hero)
         try:
             if line_at(table, hand.steps, hero).usual:
-                if algorithm is None and self.given and self.given.table == table:
-                    preflops.add(self.given)
+                if self.solved:
+                    preflops.add(self.solved(table, algorithm))
                 else:
                     preflops.add(_own_solve(table, self.threads, algorithm))
             found = preflops.solve(table, hand.steps, _BUDGET, asking=hero)

@@ -16,9 +16,15 @@ from solver.review.records import GRADES, Decision, range_grid
 
 # The least loss of an inaccuracy, a mistake and a blunder, as shares of the pot.
 INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
+# That a bet or a call would have won more rests on how the hand is played after it, where an
+# estimate flatters. So a fold or a check after the flop is surely a mistake only at this many bars.
+_PASSIVE_MARGIN = 3
+_MIXED = 0.1  # a solution that takes an action so often with a hand is at odds with any loss by it
 
 ODD_LINE = "it follows an action that the solution hardly takes, so the ranges here are a guess"
 _SPLIT = "two solutions disagree: it loses {:.2f} big blinds in one and {:.2f} in the other"
+_NARROW = "it loses little enough that another solution may fold or check here too"
+_PLAYED = "the solution itself plays these cards so, and the loss may be only its error"
 
 
 class Opinion(NamedTuple):
@@ -27,6 +33,7 @@ class Opinion(NamedTuple):
     solved: RangeDecision
     combo: int
     scale: float  # the pot of which the thresholds are shares
+    bar: float = MISTAKE  # the threshold of a mistake here
 
     @property
     def taken(self) -> int:
@@ -55,11 +62,11 @@ class Verdict(NamedTuple):
 
     @property
     def grade(self) -> str:
-        return GRADES[bisect.bisect(THRESHOLDS, self.opinion.share)]
+        return GRADES[bisect.bisect((INACCURACY, self.opinion.bar, BLUNDER), self.opinion.share)]
 
     @property
     def accuses(self) -> bool:
-        return not self.doubt and self.opinion.share >= MISTAKE
+        return not self.doubt and self.opinion.share >= self.opinion.bar
 
 
 def with_a_fold(solved: RangeDecision) -> RangeDecision:
@@ -78,8 +85,14 @@ def weigh(opinions: Sequence[Opinion], doubt: str = "") -> Verdict:
     mildest, harshest = (pick(opinions, key=lambda each: each.share) for pick in (min, max))
     if all(each.solved.odd for each in opinions):
         doubt = doubt or ODD_LINE
-    if mildest.share < MISTAKE <= harshest.share:
+    if mildest.share < mildest.bar <= harshest.share:
         doubt = doubt or _SPLIT.format(mildest.loss, harshest.loss)
+    elif mildest.share >= mildest.bar and mildest.solved.board:
+        passive = mildest.solved.actions[mildest.taken] in ("fold", "check")
+        if any(each.solved.strategy[each.combo, each.taken] >= _MIXED for each in opinions):
+            doubt = doubt or _PLAYED
+        elif passive and mildest.share < _PASSIVE_MARGIN * mildest.bar:
+            doubt = doubt or _NARROW
     return Verdict(mildest, doubt)
 
 

@@ -1,19 +1,25 @@
 """Grades against known answers, and each reason for which one is unsure or withheld."""
 
 import dataclasses
+import itertools
+import types
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import solver
 from solver import Spot, Table, solve
-from solver.play.buckets import bucketed
 from solver.play.hand import Hand
+from solver.play.lookahead import Planner
 from solver.play.seating import seating
-from solver.play.streets import streets_after
-from solver.poker.cards import blocked_by, parse_cards, parse_combo
+from solver.play.streets import Rules, streets_after, tree_after
+from solver.poker.cards import COMBOS, parse_cards, parse_combo
+from solver.poker.evaluator import unchecked_strengths
 from solver.review import grading
 from solver.review.grading import postflop, verdicts
 from solver.review.grading.tables import like
+from solver.review.grading.version import fingerprint
 from solver.review.histories import History
 from solver.spot.rake import Rake
 from solver.spot.yaml_text import parse_yaml
@@ -24,6 +30,7 @@ def few_iterations(monkeypatch, request):
     if "river" not in request.node.name:
         monkeypatch.setattr(postflop, "FIRST_ITERATIONS", 8)
         monkeypatch.setattr(postflop, "SECOND_ITERATIONS", 8)
+        monkeypatch.setattr(postflop, "BUCKETS", 48)
 
 
 def hand_at(stacks, line, blinds=None, **posts):
@@ -106,7 +113,7 @@ def test_with_payouts_later_streets_are_graded_for_the_prizes_too():
     line = "fold/call/check/Ks9h5s/check/check/2c/check/check/3d/allin 6/fold"
     hand = history([2, 7, 7], line, 2, "7d4d", tournament=True)
     chips, prizes = (grading.grade(hand, payouts=each).decisions for each in (None, [50, 50]))
-    assert not prizes[1].sure
+    assert not prizes[1].sure and "graded in chips" in prizes[1].reason
     assert prizes[-1].action_ev[1] < -12 < -6.01 < chips[-1].action_ev[1]  # the call risks 6 chips
 
 
@@ -158,7 +165,7 @@ POLAR = Spot(board="2c2d2h3s7d", oop="AA,QQ", ip="KK,44:0.01", pot=100, stack=10
 
 def judged(line, side, cards, spot=POLAR):
     play = postflop.Play(streets_after(spot, line), line.endswith("fold"), spot.weights, Rake())
-    return postflop.judge(play, side, parse_combo(cards))[-1]
+    return postflop.Judge(play, side).verdicts(parse_combo(cards))[-1]
 
 
 def test_a_river_with_a_known_answer():
@@ -179,17 +186,84 @@ def test_a_river_grade_on_which_two_solves_disagree_is_unsure_and_mild(monkeypat
     assert "two solutions disagree" in verdict.doubt
 
 
-def test_the_second_solve_of_a_river_has_no_raise_but_the_real_one():
-    spot = POLAR.replace(stack=1000)
-    for line, size in [("bet 50/allin", "a"), ("check/bet 50/raise 250", "100%")]:
-        keys = postflop._second_keys(streets_after(spot, line))
-        assert keys["sizes"]["river"]["raise"] == size
+def test_the_second_solve_has_no_size_but_the_real_ones():
+    def actions(line):
+        (street,) = streets_after(POLAR.replace(stack=1000), line)
+        tree = tree_after(postflop.PlainStreet(*street).spot(Rules(Rake())), street.totals[:-1])
+        return tree.actions(0)
+
+    assert actions("bet 20") == ("check", "bet 20")
+    assert actions("bet 50/allin") == ("fold", "call", "allin 1000")
+    assert actions("check/bet 50/raise 250") == ("fold", "call", "raise 250")
 
 
-def test_the_heros_hand_has_a_bucket_of_its_own():
-    board, combo = parse_cards("Ks9h5s"), parse_combo("7c2d")
-    weights = np.array([~blocked_by(board)] * 2, float)
-    for buckets in bucketed(board, weights, 48, combo):
-        assert len(buckets.combos) == 48
-        assert np.flatnonzero(buckets.of == buckets.of[combo]).tolist() == [combo]
-        assert (buckets.of[buckets.combos] == np.arange(48)).all()
+def test_a_river_hand_that_no_range_has_is_valued_by_itself():
+    """Nobody holds a seven here, so one wins whatever is in the pot."""
+    spot = POLAR.replace(board="2c2d2h3s7d", oop="K8+,Q8+,J8+", ip="K8+,Q8+,J8+")
+    verdict = judged("allin/fold", 1, "7h7c", spot)
+    assert not verdict.opinion.solved.point.start[1, parse_combo("7h7c")]
+    assert (verdict.opinion.loss, verdict.accuses) == (pytest.approx(200, abs=0.01), True)
+
+
+@pytest.mark.parametrize("board", ["Ks9h5s", "Ks9h5s2c"])
+def test_hands_that_share_a_bucket_or_have_none_get_their_own_values(board):
+    """The values of calling an all-in are known from each hand's equity."""
+    spot = Spot(board=board, oop="A9+,K9+,Q9+", ip="A2+,K7+", pot=10, stack=5)
+    play = postflop.Play(streets_after(spot, "allin/call"), False, spot.weights, Rake())
+    judge = postflop.Judge(play, 1)
+    for cards in ("As4s", "Ad4c", "7s6s"):
+        solved = judge.verdicts(combo := parse_combo(cards))[0].opinion.solved
+        point, known = solved.point, parse_cards(board + cards)
+        shoving = point.lookahead.analysis.belief(0, point.node, 0)
+        rest = [card for card in range(52) if card not in known]
+        boards = [
+            (*spot.cards, *more) for more in itertools.combinations(rest, 5 - len(spot.cards))
+        ]
+        hands = np.vstack([point.lookahead.game.hands[0], COMBOS[combo]])
+        ranks = unchecked_strengths(np.array(boards, np.uint8), hands)
+        weights = shoving * (ranks[:, :-1] >= 0) * ~np.isin(hands[:-1], known).any(axis=1)
+        won = (np.sign(ranks[:, -1:].astype(int) - ranks[:, :-1]) + 1) / 2
+        equity = (weights * won).sum() / weights.sum()
+        assert solved.action_ev[combo, 1] == pytest.approx(20 * equity - 5, abs=1e-3)
+
+
+def test_a_flop_that_comes_again_is_not_solved_again(monkeypatch):
+    boards, solve = [], Planner.solve
+    monkeypatch.setattr(Planner, "solve", lambda *a: boards.append(a[1]) or solve(*a))
+    spot = Spot(board="Qs9h5s", oop="AJ+,KJ+", ip="A9+,K9+", pot=10, stack=5)
+    assert judged("allin/fold", 1, "AhQh", spot).accuses
+    solves = len(boards)
+    assert judged("allin/fold", 1, "KdQd", spot.replace(board="5sQs9h")).accuses
+    assert len(boards) == solves >= 2
+
+
+@pytest.mark.parametrize(
+    ("action", "loss", "share", "grade", "doubt"),
+    [
+        ("bet 5", 2.5, 0, "mistake", ""),
+        ("bet 5", 1.5, 0, "inaccuracy", ""),
+        ("bet 5", 2.5, 0.2, "mistake", "itself plays"),
+        ("check", 5.5, 0, "mistake", "may fold or check"),
+        ("check", 6.5, 0, "mistake", ""),
+    ],
+)
+def test_a_narrow_mistake_is_unsure(action, loss, share, grade, doubt):
+    solved = types.SimpleNamespace(
+        **{"actions": (action, "allin 9"), "taken": 0, "odd": False, "board": (0, 1, 2)},
+        **{"action_ev": np.array([[0, loss]]), "strategy": np.array([[share, 1 - share]])},
+    )
+    verdict = verdicts.weigh([verdicts.Opinion(solved, 0, 100, postflop.BARS[3])] * 2)
+    assert (verdict.grade, bool(verdict.doubt)) == (grade, bool(doubt)) and doubt in verdict.doubt
+
+
+def test_a_new_network_or_search_makes_stored_grades_stale(tmp_path):
+    files = [tmp_path / name for name in ("preflop/network.safetensors", "search/kernels/a.py")]
+    seen = {fingerprint(tmp_path)}
+    for path in files:
+        path.parent.mkdir(parents=True)
+        for content in ("old", "new"):
+            path.write_text(content)
+            seen.add(fingerprint(tmp_path))
+    (tmp_path / "search" / "a.nbc").write_text("a compiled kernel")
+    assert len(seen) == 5 and fingerprint(tmp_path) in seen
+    assert fingerprint(Path(solver.__file__).parent) == grading.VERSION

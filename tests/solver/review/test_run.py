@@ -12,7 +12,8 @@ import pytest
 from solver import Hand, InputError, Table, review_hands, solve
 from solver.batch.store import seal
 from solver.play.phh import Played, phh_text
-from solver.review import dispatch, grading, tasks
+from solver.review import dispatch, grading
+from solver.review import store as store_module
 from solver.review.records import Decision, Grading, range_grid
 from solver.review.run import Review
 from solver.review.store import Store
@@ -78,12 +79,12 @@ def calls(monkeypatch, tmp_path):
         stack = history.hand.seating.stacks[0]
         return Table(seats=2, stack=stack, sizes={"open": "a"}, postflop="checkdown")
 
-    def solve_table(table, threads):
+    def solve_table(table, threads, algorithm):
         made["solved"].append(table.stacks[0])
         return solve(table, "dcfr+", iterations=1, threads=1)
 
-    def grade(history, preflop, payouts, threads):
-        assert preflop.table == table_for(history, payouts)
+    def grade(history, solved, payouts, threads):
+        assert solved(table := table_for(history, payouts), None).table == table
         made["graded"].append(history.id)
         return known_grade(history)
 
@@ -157,17 +158,44 @@ def test_nothing_is_solved_or_graded_twice(calls, session, tmp_path):
     assert calls["solved"] == [100, 50, 100]
 
 
+def test_a_table_that_only_a_second_solve_needs_is_kept_too(calls, session, monkeypatch):
+    def grade(history, solved, payouts, threads):
+        solved(Table(seats=2, stack=9, sizes={"open": "a"}, postflop="checkdown"), "dcfr")
+        return known_grade(history)
+
+    monkeypatch.setattr(grading, "grade", grade)
+    review_hands(session, hero=HERO, out="out", jobs=1)
+    review_hands(write_hands(Path("new.phhs"), ["call/raise 5/fold"]), hero=HERO, out="out")
+    assert calls["solved"] == [100, 9]
+
+
+def test_the_hands_of_one_flop_go_to_one_worker(calls, tmp_path):
+    lines = [LINES[2], LINES[2].replace("Ks9h5s", "2c3d4s"), LINES[2].replace("Ks9h5s", "5sKs9h")]
+    hands = [hand.source for hand in Review(write_hands(tmp_path / "a", lines), HERO).reviewed]
+    shares = [sorted(hand.id for hand in share) for share in dispatch._shares(hands)]
+    assert shares == [["1", "3"], ["2"]]
+
+
+def test_the_command_says_what_payouts_do_not_reach(calls, session, metacfr, tmp_path):
+    def said(path):
+        return metacfr("review", path, "--hero", HERO, "--payouts", "50,30").stderr
+
+    assert "--payouts has no effect" in said(session)
+    session.write_text(session.read_text().replace("variant", "event = 'Main'\nlevel = 1\nvariant"))
+    assert "on the flop are graded in chips" in " ".join(said(session).split())
+
+
 def test_a_stop_or_a_kill_loses_only_the_hands_under_way(calls, session):
     def stop(now):
-        if now.done == 2:
+        if now.done == 3:
             raise KeyboardInterrupt
 
     stopped = review_hands(session, hero=HERO, out="out", jobs=1, progress=stop)
-    assert stopped.stopped and stopped.summary["skipped"] == 3 and Path("out/review.html").exists()
+    assert stopped.stopped and stopped.summary["skipped"] == 2 and Path("out/review.html").exists()
     (journal,) = Path("out/grades").iterdir()
     journal.write_bytes(journal.read_bytes()[:-20])
     resumed = review_hands(session, hero=HERO, out="out")
-    assert resumed.reused == 1 and resumed.hands == review_hands(session, hero=HERO).hands
+    assert resumed.reused == 2 and resumed.hands == review_hands(session, hero=HERO).hands
 
 
 def test_a_failure_stops_no_other_hand_and_is_tried_again(calls, session, metacfr, monkeypatch):
@@ -181,11 +209,11 @@ def test_a_failure_stops_no_other_hand_and_is_tried_again(calls, session, metacf
 
 
 def test_a_cluster_is_sent_the_tables_that_it_needs(calls, session, start_cluster, monkeypatch):
-    opened, load = [], tasks.load
-    monkeypatch.setattr(tasks, "load", lambda path: opened.append(path) or load(path))
+    opened, load = [], store_module.load
+    monkeypatch.setattr(store_module, "load", lambda p, **k: opened.append(p) or load(p, **k))
     with start_cluster(n_workers=1) as cluster:
         there = review_hands(session, hero=HERO, out="out", scheduler=cluster.scheduler_address)
-    assert [path.parent.name == "tables" for path in opened] == [False]
+    assert opened[-1].parent.name != "tables" and calls["solved"] == [100]
     assert there.hands == review_hands(session, hero=HERO).hands
 
 
