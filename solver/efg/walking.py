@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import bisect
+import itertools
 import random
 import statistics
 from abc import ABC, abstractmethod
@@ -14,7 +16,7 @@ from solver.efg.game import ExtensiveGame
 from solver.errors import InputError, quoted
 
 _ESTIMATE_AFTER = 20_000  # histories; a smaller game is walked sooner than it is estimated
-_GROUPS, _PLAYOUTS, _MARGIN = 7, 8, 10
+_ESTIMATES, _MARGIN, _SAMPLE, _FAR_TOO_MANY = 10, 2, 128, 1e12
 
 
 class Rules(ABC):
@@ -37,26 +39,39 @@ class Rules(ABC):
         """The names of the moves that lead to it."""
 
 
-def _estimated_histories(rules: Rules) -> float:
-    """By Knuth's random playouts, whose mean is the true size.
+def _estimated_histories(rules: Rules, rng: random.Random) -> float:
+    """By stochastic enumeration: the tree is walked a level at a time, keeping a sample of each.
 
-    By Markov's inequality the median of the groups is over `_MARGIN` times the truth less than
-    once in 300 games, and that is so only for the most lopsided trees.
+    The mean is the true size. So it is for random playouts, but those nearly always fall far short
+    where most moves end the game soon, as in Liar's dice.
     """
-    rng = random.Random(0)
+    level, weight, size = [rules.root], 1.0, 1.0  # each state stands for `weight` histories
+    for _ in range(MOST_DEPTH):
+        moves = [rules.moves(state) for state in level]
+        starts = [0, *itertools.accumulate(map(len, moves))]
+        size += weight * (children := starts[-1])
+        if not children or size > _FAR_TOO_MANY:
+            break
+        kept = rng.sample(range(children), min(children, _SAMPLE))
+        weight *= children / len(kept)
+        parents = (bisect.bisect(starts, child) - 1 for child in kept)
+        level = [
+            rules.child(level[parent], moves[parent][child - starts[parent]])
+            for parent, child in zip(parents, kept, strict=True)
+        ]
+    return size
 
-    def playout() -> float:
-        state, width, size = rules.root, 1.0, 1.0
-        for _ in range(MOST_DEPTH):
-            if size > 1e30 or not (moves := rules.moves(state)):
-                break
-            width *= len(moves)
-            state, size = rules.child(state, rng.choice(moves)), size + width
-        return size
 
-    return statistics.median(
-        statistics.fmean(playout() for _ in range(_PLAYOUTS)) for _ in range(_GROUPS)
-    )
+def _refuse_if_too_large(rules: Rules) -> None:
+    """By Markov's inequality, a game within the limit has under one chance in 1,000 of refusal."""
+    rng, sizes = random.Random(0), []
+    for _ in range(_ESTIMATES):
+        sizes.append(_estimated_histories(rules, rng))
+        if sizes[-1] <= _MARGIN * MOST_HISTORIES:
+            return
+    size = statistics.median(sizes)
+    vast = size > _FAR_TOO_MANY
+    raise too_large(f"an estimated {_FAR_TOO_MANY if vast else size:.0e}" + " or more" * vast)
 
 
 def walk(rules: Rules, budget: Budget) -> Builder:
@@ -75,9 +90,8 @@ def walk(rules: Rules, budget: Budget) -> Builder:
         if moves:
             waiting += [(state, move) for move in moves[::-1]]
             if not estimated and builder.histories > _ESTIMATE_AFTER:
-                estimated, size = True, _estimated_histories(rules)
-                if size > _MARGIN * MOST_HISTORIES:
-                    raise too_large("over 1e+30" if size > 1e30 else f"an estimated {size:.0e}")
+                estimated = True
+                _refuse_if_too_large(rules)
         if not waiting:
             return builder
         state = rules.child(*waiting.pop())

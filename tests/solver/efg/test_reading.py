@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from solver import Chance, Decision, InputError, build_game, read_game, solve, solve_matrix
-from solver.efg import builder, isolation
+from solver.efg import builder, isolation, openspiel, walking
 from solver.efg.gambit import parse_gambit
 
 ONE_CARD = (Path(__file__).parents[3] / "examples" / "one-card.efg").read_text()
@@ -134,11 +134,17 @@ def test_a_huge_game_is_refused_long_before_it_is_walked():
 
     def node(history):
         asked.append(history)
-        return Decision(0, history, range(10)) if len(history) < 12 else 0
+        return Decision(0, history, range(10)) if len(history) < 8 else 0
 
-    with pytest.raises(InputError, match=r"an estimated 1e\+12 histories"):
+    with pytest.raises(InputError, match=r"an estimated 1e\+08 histories"):
         build_game(node)
-    assert len(asked) < 25_000
+    assert len(asked) < 35_000
+
+
+def test_the_mean_estimate_is_the_size_of_a_lopsided_game():
+    rules, rng = openspiel._Spiel(pyspiel.load_game("liars_dice")), random.Random(0)
+    sizes = [walking._estimated_histories(rules, rng) for _ in range(20)]
+    assert np.mean(sizes) == approx(294_883, rel=0.15)
 
 
 def test_the_count_of_histories_is_limited_where_the_estimate_lets_a_game_pass(monkeypatch):
@@ -180,7 +186,8 @@ def test_a_fault_in_a_function_is_named_with_its_history(node, message):
         ("matrix_pd", "after 'Defect/Defect': .* not constant-sum"),
         ("liars_dice_ir(dice_sides=4)", "imperfect recall"),
         ("goofspiel(points_order=sideways)", "OpenSpiel says"),
-        ("chess", "over 1e.30 histories"),
+        ("chess", "an estimated 1e.12 or more histories"),
+        ("liars_dice(numdice=2)", "an estimated .e.10 histories"),
         ("negotiation", "samples its chance"),
         ("goofspiel(num_cards=-1)", "OpenSpiel (says|crashed) .*; check the game's parameters"),
         ("liars_dice(dice_sides=0)", "says 'failed check: dice_sides_ >= 1; dice_sides_ = 0"),
