@@ -18,7 +18,7 @@ from solver.engine.traverser import run_together
 from solver.jit import bind
 
 UNREACHED = 1e-300  # an infostate whose weights sum to no more is played uniformly
-_ENTRIES_PER_THREAD = 250_000  # with fewer, a thread costs more to start than it saves
+_ENTRIES_PER_THREAD = 600_000  # with fewer, a thread costs more to start than it saves
 _BOUND: dict[Any, Callable[..., None]] = {}
 
 
