@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
+import yaml
 from pytest import approx
 
 from examples import distributions
@@ -218,6 +219,12 @@ def test_bad_input_exits_with_2_and_the_mend(metacfr, words, message):
     Path("code.yaml").write_text("game: os:abort")
     shutil.copy(RELEASED, "own.safetensors")
     assert message in metacfr(*words, code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["leduc", "liars-dice"])
+def test_an_examples_config_runs_its_whole_schedule(name):
+    config = configure(yaml.safe_load((ROOT / "examples" / f"{name}.yaml").read_text()))
+    assert config.algorithm == "npcfr+" and config.epochs == config.warmup + config.decay
 
 
 class Usual:
