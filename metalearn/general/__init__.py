@@ -1,0 +1,1 @@
+"""Training the `meta` that solves any game in sequence form."""
