@@ -316,9 +316,9 @@ def review(paths: tuple[str, ...], **flags: Any) -> None:
 @game_option
 @option(
     "--algorithm",
-    type=click.Choice(("meta", "value", "preflop", *NETWORKS), case_sensitive=False),
+    type=click.Choice(("meta", "general", "value", "preflop", *NETWORKS), case_sensitive=False),
     metavar="NAME",
-    help=f"One of meta, value, preflop, {', '.join(NETWORKS)}.",
+    help=f"One of meta, general, value, preflop, {', '.join(NETWORKS)}.",
 )
 @option("--config", type=PATH, metavar="FILE", help="YAML settings, or the name of a preset.")
 @option("--epochs", type=COUNT, metavar="N", help="How many updates to make.")

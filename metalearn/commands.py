@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from metalearn.general import training as general_training
 from metalearn.paper import contenders, evaluation, runs
 from metalearn.paper.games.distributions import GAMES, OWN, RIVER, Stream
 from metalearn.paper.games.own import Distribution, own_distribution, unnamed
@@ -50,6 +51,7 @@ class Trainer(NamedTuple):
 TRAINERS = (  # the first is the default
     Trainer(NETWORKS, runs.train, ("game", "device", "grid")),
     Trainer(("meta",), rule_training.train, ("spots",)),
+    Trainer(("general",), general_training.train, ()),
     Trainer(("value",), value_training.train, shards.FLAGS),
     Trainer(("preflop",), preflop_training.train, shards.FLAGS),
 )
@@ -142,7 +144,7 @@ def evaluate(
 
 def _require_trained_on(own: Distribution, paths: Sequence[str]) -> None:
     for path in paths:
-        if contenders.game_of(path) == OWN:
+        if contenders.game_of(path) == OWN and not contenders.is_meta(path):
             own.require_trained(load_network(path).config.tree, path)
 
 

@@ -127,7 +127,7 @@ solver_options = options(
         type=ChoiceOrOwn(ALGORITHMS, case_sensitive=False),
         metavar="NAME",
         help=f"One of {', '.join(ALGORITHMS)}, or MODULE:NAME for a rule of your own. "
-        "Default: meta, or pdcfr+ for a game.",
+        "Default: meta.",
     ),
     option("--model", type=PATH, metavar="FILE", help="Weights to use in place of those shipped."),
     option(

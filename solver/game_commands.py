@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 _TAKEN = {
     *("algorithm", "updates", "iterations", "target", "time", "threads", "max_memory", "dry_run"),
-    *("trace", "as_json", "export", "plot", "save", "small", "save_every", "resume"),
+    *("trace", "as_json", "export", "plot", "save", "small", "save_every", "resume", "model"),
 }
 _IMPLIED = {"decimals": 7, "bits": 64, "export_format": "json"}
 _SPELLED = {"raises": "raise"}
@@ -85,9 +85,11 @@ def _solver(source: str | None, flags: Flags) -> GameSolver:
     from solver.efg.solver import GameSolver
 
     if (path := flags["resume"]) is None:
-        options = given(flags, "updates", "threads", "max_memory")
+        options = given(flags, "model", "updates", "threads", "max_memory")
         return GameSolver(source, flags["algorithm"], **options)
     check_resumed_rule(flags["algorithm"], path)
+    if flags["model"] is not None:
+        raise InputError("model: a resumed solve keeps the weights it began with; drop --model")
     game = None if source is None else read_game(source, max_memory=flags["max_memory"])
     solver: Any = resume(path, game, **given(flags, "threads", "max_memory"))
     for name, asked in given(flags, "algorithm", "updates").items():
@@ -101,10 +103,10 @@ def _solver(source: str | None, flags: Flags) -> GameSolver:
 def solve(source: str | None, flags: Flags) -> str | None:
     """Solve, save, export and show. Returns why the solve stopped."""
     save_path = flags["save"]
-    _check_flags(flags, source, flags["resume"])
+    _check_flags(flags, source, flags["resume"], flags["model"])
     if save_path is None and (flags["small"] or flags["save_every"]):
         raise InputError("save: --small and --save-every need --save FILE")
-    check_output("save", save_path, source)
+    check_output("save", save_path, source, flags["model"])
     if flags["dry_run"]:
         _dry_run(source, flags)
         return None

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from solver import Spot, Table, solve, solve_matrix
+from solver import Spot, Table, build_game, solve, solve_matrix
 from solver.engine.rewards import RiverBatch
 from solver.games.holdem import holdem
 
@@ -19,4 +19,5 @@ if bits == 32:
     solve(Table(seats=2), iterations=1)
 else:
     solve_matrix([[1]], iterations=1)
+    solve(build_game(lambda history: 1), iterations=1)
     solve(spot, bits=bits, iterations=1).at().equity  # noqa: B018

@@ -137,7 +137,7 @@ def poker(rng: Random) -> Node:
 
 
 def pursuit(rng: Random) -> Node:
-    """A hunter and a runner move on a graph at once. Some places give the runner's position away."""
+    """A hunter and a runner move on a graph at once. Some places give a position away."""
     places, steps = rng.randint(4, 9), rng.randint(3, 5)
     exits = [
         rng.sample(range(places), rng.randint(2, 3 if steps > 3 else 4)) for _ in range(places)

@@ -10,8 +10,11 @@ from metalearn.paper import models
 from metalearn.paper.games.distributions import OWN, RIVER
 from metalearn.paper.models import Model
 from metalearn.paper.variants import VARIANTS
+from solver.efg.meta import FORMAT as GENERAL_FORMAT
+from solver.efg.meta import GeneralRule
 from solver.efg.own_rules import UpdateRule
 from solver.efg.plugins import imported_rule, is_reference
+from solver.efg.solver import game_rule
 from solver.engine.algorithms.catalog import ALGORITHMS, UPDATES, check_updates
 from solver.engine.algorithms.classic import RULES, Rule
 from solver.engine.algorithms.meta_file import FORMAT as META_FORMAT
@@ -30,11 +33,17 @@ class Contender:
     algorithm: str
     updates: str
     model: Model | None = None  # of a network
-    rule: Rule | UpdateRule | None = None  # of an algorithm that runs inside the solver
+    rule: Rule | UpdateRule | GeneralRule | None = None  # of one that runs inside the solver
 
 
 def game_of(path: str) -> str:
+    if GENERAL_FORMAT.holds(path):
+        return OWN
     return RIVER if META_FORMAT.holds(path) else models.load(path).config.game
+
+
+def is_meta(path: str) -> bool:
+    return META_FORMAT.holds(path) or GENERAL_FORMAT.holds(path)
 
 
 def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender]:
@@ -44,7 +53,7 @@ def choose(game: str, names: str | None, paths: Sequence[str]) -> list[Contender
     """
     given: dict[str, list[str]] = {}
     for path in dict.fromkeys(paths):
-        algorithm = META if META_FORMAT.holds(path) else models.load(path).config.algorithm
+        algorithm = META if is_meta(path) else models.load(path).config.algorithm
         given.setdefault(algorithm, []).append(path)
     if names is not None:
         labels = [_label(word.strip()) for word in names.split(",") if word.strip()]
@@ -101,9 +110,14 @@ def _named(game: str, label: str, path: str | None = None) -> Contender:
     if name in VARIANTS:
         model = models.load_for(game, name, path)
         return Contender(label, name, check_updates(updates, VARIANTS[name].updates), model)
+    if name == META and game == OWN:
+        general = game_rule(META, path, updates)
+        return Contender(label, name, check_updates(updates, general.updates), rule=general)
     if name == META:
         if game != RIVER:
-            raise InputError(f"algorithms: meta plays only poker; add --game {RIVER}")
+            raise InputError(
+                f"algorithms: meta plays only poker or your own games; add --game {RIVER}"
+            )
         rule: Rule = shipped_rule() if path is None else read_model(path).rule
     elif name in RULES:
         rule = RULES[name]

@@ -138,6 +138,7 @@ def _on_river(deal: Deal, contender: Contender, iterations: int, detailed: bool)
 def _on_game(game: ExtensiveGame, contender: Contender, iterations: int, detailed: bool) -> Result:
     trace: list[float] = []
     if contender.model is None:
+        detailed = detailed and contender.algorithm != META
         solver = GameSolver(game, contender.rule, updates=contender.updates, threads=1)
         played = [solver.current_strategy()]
         for _ in range(min(iterations, PLOTTED) if detailed else 0):

@@ -18,6 +18,7 @@ from metalearn.rule.config import RuleConfig
 from metalearn.rule.searches import draw_search
 from metalearn.rule.spots import draw_spot
 from metalearn.rule.trials import Trial
+from metalearn.trainers.evolution import contrasts, standardised
 from solver.engine.algorithms.meta import COLUMNS, ROWS, SHAPE, USED, LearnedRule
 from solver.engine.algorithms.meta_file import RuleModel
 from solver.engine.kernels.records import CARDS
@@ -127,13 +128,6 @@ def _choose(
     return [trials[index] for index in chosen]
 
 
-def _standardised(signals: np.ndarray) -> np.ndarray:
-    """Clipping keeps one wild spot from steering, and scaling makes every step about as long."""
-    most = 2 * np.sqrt(np.mean(signals**2))
-    clipped = signals.clip(-most, most)
-    return clipped / (np.linalg.norm(clipped) + 1e-12)
-
-
 def evolve(
     model: RuleModel, config: RuleConfig, epoch: int, trials: Sequence[Trial], pool: Executor
 ) -> float:
@@ -157,16 +151,14 @@ def evolve(
                 losses[place, pair, side] = trial.loss(LearnedRule(weights=weights), long[place])
 
     list(pool.map(score, sorted(set(chosen), key=lambda trial: -trial.cost)))
-    # A spot whose losses scatter widely says less.
-    apart = losses - losses.mean(axis=(1, 2), keepdims=True)
-    apart /= np.abs(apart).mean(axis=(1, 2), keepdims=True) * 0.7 + 0.035
-    gradient = np.tensordot(_standardised(apart[..., 0] - apart[..., 1]), directions, 2)
+    apart = contrasts(losses)
+    gradient = np.tensordot(standardised(apart[..., 0] - apart[..., 1]), directions, 2)
     model.momentum = _MOMENTUM * model.momentum + (1 - _MOMENTUM) * gradient
     model.centre = model.centre - config.decayed("learning_rate", epoch) * noise * model.momentum
     model.weights = model.weights + (model.centre - model.weights) * min(share, 1)
 
     # The worse pair moved further along the weights that matter most, so those get less noise.
-    worse = _standardised(apart[:, 0].sum(axis=1) - apart[:, 1].sum(axis=1))
+    worse = standardised(apart[:, 0].sum(axis=1) - apart[:, 1].sum(axis=1))
     curvature = np.tensordot(worse, directions[:, 0] ** 2 - directions[:, 1] ** 2, 1) / 2
     spread = np.log(model.noise) - _NOISE_RATE * curvature
     model.noise = np.exp(np.where(USED, spread - spread[USED].mean(), 0)).clip(*_NOISE_LIMITS)

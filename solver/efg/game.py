@@ -51,6 +51,13 @@ class Infostates:
             depths.append(0 if above < 0 else depths[above] + 1)
         return np.array(depths, np.int64)
 
+    @functools.cached_property
+    def inner(self) -> np.ndarray:
+        """Whether each is the last before one in which the player has a choice."""
+        parents = self.parents[(self.counts > 1) & (self.parents > 0)]
+        owners = np.searchsorted(self.firsts, parents, "right") - 1
+        return np.bincount(owners, minlength=len(self.names)) > 0
+
     def padded(self, width: int) -> np.ndarray:
         """`[infostate, action]`: the sequences, and 0 for an action that an infostate lacks."""
         actions = np.arange(width)

@@ -54,7 +54,9 @@ def _add_product(code: Code, total: Value, a: Value, b: Value) -> Value:
 
 
 @routine
-def _multiply(matrix: Matrix, plan: np.ndarray, value: np.ndarray, first: int, last: int) -> None:
+def multiply_bundles(
+    matrix: Matrix, plan: np.ndarray, value: np.ndarray, first: int, last: int
+) -> None:
     sources, payoffs = matrix.sources, matrix.payoffs
     for bundle in range(first, last):
         a = b = c = d = 0.0
@@ -71,12 +73,12 @@ def _multiply(matrix: Matrix, plan: np.ndarray, value: np.ndarray, first: int, l
 def multiply(matrix: Matrix, plan: np.ndarray, value: np.ndarray, first: int, last: int) -> None:
     """What these bundles' sequences earn at the terminals that they end, against this plan."""
     mode = flush_denormals()
-    _multiply(matrix, plan, value, first, last)
+    multiply_bundles(matrix, plan, value, first, last)
     restore_float_mode(mode)
 
 
 @routine
-def _descend(tiles: Tiles, policy: np.ndarray, plan: np.ndarray, noise: float) -> None:
+def descend_tiles(tiles: Tiles, policy: np.ndarray, plan: np.ndarray, noise: float) -> None:
     weights, reach = rows_of(policy), rows_of(plan)
     for tile in range(len(tiles.parents)):
         for lane in range(LANES):
@@ -89,12 +91,12 @@ def _descend(tiles: Tiles, policy: np.ndarray, plan: np.ndarray, noise: float) -
 def descend(tiles: Tiles, policy: np.ndarray, plan: np.ndarray, noise: float) -> None:
     """Write the plan of a policy."""
     mode = flush_denormals()
-    _descend(tiles, policy, plan, noise)
+    descend_tiles(tiles, policy, plan, noise)
     restore_float_mode(mode)
 
 
 @inline
-def _hand_up(tiles: Tiles, tile: int, value: np.ndarray, worth: Vector) -> None:
+def hand_up(tiles: Tiles, tile: int, value: np.ndarray, worth: Vector) -> None:
     rows_of(value)[SPARE_ROW] = worth
     for lane in range(LANES):
         value[tiles.parents[tile, lane]] += value[SPARE_ROW * LANES + lane]
@@ -110,7 +112,7 @@ def ascend(tiles: Tiles, policy: np.ndarray, value: np.ndarray, noise: float, gr
             worth = best(values + row, count)
         else:
             worth = expected(weights + row, values + row, count, filled(values, noise))
-        _hand_up(tiles, tile, value, worth)
+        hand_up(tiles, tile, value, worth)
 
 
 @inline
@@ -124,8 +126,8 @@ def _learn(side: Side, task: Task) -> None:
     for tile in range(len(tiles.parents) - 1, -1, -1):
         row, count = tiles.rows[tile], tiles.rows[tile + 1] - tiles.rows[tile]
         worth = update(task.mode, factors, policy + row, regret + row, value + row, count)
-        _hand_up(tiles, tile, side.value, worth)
-    _descend(tiles, side.policy, side.plan, task.noise)
+        hand_up(tiles, tile, side.value, worth)
+    descend_tiles(tiles, side.policy, side.plan, task.noise)
 
 
 @kernel
@@ -149,7 +151,9 @@ def iterate(
                 for slot in range(len(side.value)):
                     side.value[slot] = 0
                 bundles = len(side.matrix.targets)
-                _multiply(side.matrix, sides[1 - player].plan, side.value, np.int64(0), bundles)
+                multiply_bundles(
+                    side.matrix, sides[1 - player].plan, side.value, np.int64(0), bundles
+                )
         for player in range(2):
             if task.value[player]:
                 for place in range(len(watched[player])):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,19 @@ class Play:
         """Bring the plans up to date with policies that were written from outside."""
         for side in self.sides:
             call(kernels.descend, side.tiles, side.policy, side.plan, self.noise)
+
+    def named_tables(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """What a save holds: each table, and the places of its numbers in the save's order."""
+        return {
+            f"{name}.{player}": (getattr(side, name), self.layout[player].slots)
+            for player, side in enumerate(self.sides)
+            for name in ("average", "regret", "policy")[: 2 if side.policy is side.regret else 3]
+        }
+
+    def restore(self, tables: Mapping[str, np.ndarray]) -> None:
+        for name, (table, places) in self.named_tables().items():
+            table[places] = tables[name]
+        self.replan()
 
     def value_terminals(self, player: int) -> None:
         side = self.sides[player]

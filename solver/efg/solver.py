@@ -9,6 +9,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 
 from solver.efg.layout import lay_out
+from solver.efg.meta import FALLBACK, GeneralRule, MetaPlay, read_general, shipped_rule
 from solver.efg.own_rules import UpdatePlay, UpdateRule
 from solver.efg.play import CompiledPlay, Play, noise_for
 from solver.efg.reading import read_game
@@ -16,6 +17,7 @@ from solver.efg.solution import GameSolution, probabilities_of
 from solver.engine.algorithms.catalog import CLASSIC, NETWORKS, check_updates
 from solver.engine.algorithms.classic import Rule, classic_rule
 from solver.errors import InputError
+from solver.files import StrPath
 from solver.jit import clock
 from solver.results.quality import EXPLOITABILITY
 from solver.results.solution import Check, Seconds
@@ -23,11 +25,12 @@ from solver.solving.loop import Loop
 from solver.solving.options import RunOptions, check_names, pick, positive_number
 from solver.solving.setup import chosen_threads
 
-DEFAULT_RULE = "pdcfr+"
+_OFFERED = ("meta", *CLASSIC)
 _QUICK_HISTORIES = 1_000_000
 
 
 class GameOptions(TypedDict, total=False):
+    model: StrPath | None
     updates: str | None
     threads: int | None
     max_memory: float | None  # bytes
@@ -37,13 +40,28 @@ class SolveGameOptions(GameOptions, RunOptions, total=False):
     pass
 
 
-def game_rule(algorithm: Any) -> Rule | UpdateRule:
-    if isinstance(algorithm, UpdateRule):
-        return algorithm
+def game_rule(
+    algorithm: Any, model: StrPath | None, updates: str | None
+) -> Rule | UpdateRule | GeneralRule:
+    if algorithm is None:
+        algorithm = FALLBACK if updates == "simultaneous" and model is None else "meta"
     name = str(getattr(algorithm, "name", algorithm)).lower()
-    if name == "meta" or name in NETWORKS:
-        raise InputError(f"algorithm: {name} solves only hold'em; choose from {', '.join(CLASSIC)}")
-    return classic_rule(DEFAULT_RULE if algorithm is None else algorithm)
+    if name in NETWORKS:
+        raise InputError(
+            f"algorithm: {name} solves only hold'em; choose from {', '.join(_OFFERED)}"
+        )
+    if name != "meta":
+        rule = algorithm if isinstance(algorithm, UpdateRule) else classic_rule(algorithm, _OFFERED)
+        if model is not None:
+            raise InputError(f"model: {rule.name} is not learned; drop the model or the algorithm")
+        return rule
+    if updates == "simultaneous":
+        raise InputError("updates: meta's updates alternate; drop that, or choose a classic rule")
+    if isinstance(algorithm, GeneralRule):
+        return algorithm
+    if not isinstance(algorithm, str):
+        raise InputError("algorithm: these weights are for hold'em; give the name meta instead")
+    return shipped_rule() if model is None else GeneralRule(read_general(model).weights)
 
 
 class GameSolver(Loop[GameSolution]):
@@ -55,7 +73,7 @@ class GameSolver(Loop[GameSolution]):
     def __init__(self, game: Any, algorithm: Any = None, **options: Unpack[GameOptions]) -> None:
         began = clock()
         check_names(GameOptions, options)
-        self.rule = rule = game_rule(algorithm)
+        self.rule = rule = game_rule(algorithm, options.get("model"), options.get("updates"))
         self.algorithm = rule.name
         self.updates = check_updates(options.get("updates"), rule.updates)
         threads, alternating = chosen_threads(options.get("threads")), self.updates == "alternating"
@@ -65,6 +83,8 @@ class GameSolver(Loop[GameSolution]):
         self._play: Play
         if isinstance(rule, UpdateRule):
             self._play = UpdatePlay(game, lay_out(game), rule, alternating, threads)
+        elif isinstance(rule, GeneralRule):
+            self._play = MetaPlay(game, lay_out(game), rule, threads)
         else:
             noise = noise_for(np.abs(game.payoffs).max(initial=0))
             self._play = CompiledPlay(lay_out(game), rule, alternating, noise, threads)
@@ -73,21 +93,11 @@ class GameSolver(Loop[GameSolution]):
 
     def tables(self) -> dict[str, np.ndarray]:
         """Copies of all that a compiled rule knows, by sequence. Take them inside `look`."""
-        return {name: table[slots] for name, (table, slots) in self._named_tables().items()}
+        return {name: table[places] for name, (table, places) in self._play.named_tables().items()}
 
     def restore(self, tables: Mapping[str, np.ndarray]) -> None:
-        for name, (table, slots) in self._named_tables().items():
-            table[slots] = tables[name]
-        self._play.replan()
+        self._play.restore(tables)
         self._measured = None
-
-    def _named_tables(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        names = ("average", "regret", "policy")[: self.rule.tables]
-        return {
-            f"{name}.{player}": (getattr(side, name), self._play.layout[player].slots)
-            for player, side in enumerate(self._play.sides)
-            for name in names
-        }
 
     def current_strategy(self) -> list[np.ndarray]:
         """Each player's probabilities by sequence in the next iteration."""

@@ -34,7 +34,8 @@ HALVES_VERSION = 4  # which adds tables of IEEE halves
 TABLE_VERSION = 5  # which adds the solve of a preflop table
 GAME_VERSION = 6  # which adds the solve of any game in sequence form
 FORKED_TURNS_VERSION = 7  # which adds a search whose two solves of a turn begin as one
-VERSION = 7  # the newest
+GENERAL_META_VERSION = 8  # which adds the weights and the state of `meta` in sequence form
+VERSION = 8  # the newest
 
 _PREFIX = struct.Struct("<8sII")
 _CHECKSUM = struct.Struct("<I")

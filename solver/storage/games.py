@@ -13,6 +13,8 @@ import numpy as np
 
 from solver.efg.builder import Budget
 from solver.efg.game import ExtensiveGame, Infostates
+from solver.efg.meta import GeneralRule
+from solver.efg.meta_update import WEIGHTS
 from solver.efg.reading import is_game, read_game
 from solver.efg.solution import GameSolution
 from solver.efg.solver import GameSolver
@@ -20,7 +22,7 @@ from solver.errors import InputError
 from solver.files import StrPath
 from solver.results.solution import Check, Seconds
 from solver.storage import container
-from solver.storage.snapshot import Arrays, course_in, resumed_algorithm, rule_facts
+from solver.storage.snapshot import Arrays, Facts, course_in, resumed_algorithm, rule_facts
 
 _COPIED = ("algorithm", "updates", "iterations", "value", "exploitability", "stopped", "trace")
 _MATRIX = ("rows", "columns", "payoffs")
@@ -48,12 +50,16 @@ def save_game(
         }
         facts = {name: getattr(solution, name) for name in (*_COPIED, "seconds", "checks", "notes")}
         facts |= {"resumable": False} | ({"extra": extra} if extra else {})
+        version = container.GAME_VERSION
         if solver is not None and solver.rule.compiled and not small:
             facts |= rule_facts(solver.rule) | {"resumable": True}
             arrays |= solver.tables()
+            if isinstance(solver.rule, GeneralRule):
+                facts["hand_over"], arrays["weights"] = solver.rule.hand_over, solver.rule.weights
+                version = container.GENERAL_META_VERSION
         described = {name: getattr(game, name) for name in ("name", "payoff_range", "histories")}
         described["openspiel"] = None if game.openspiel is None else str(game.openspiel)
-        container.write(path, {"game": described, "solve": facts}, arrays, container.GAME_VERSION)
+        container.write(path, {"game": described, "solve": facts}, arrays, version)
 
 
 def _require(sound: Any) -> None:
@@ -101,6 +107,14 @@ def load_game(reader: container.Reader) -> GameSolution:
     )
 
 
+def _resumed_rule(facts: Facts, arrays: Arrays) -> Any:
+    if facts["algorithm"] != "meta":
+        return resumed_algorithm(facts)
+    weights, hand_over = arrays["weights"], facts["hand_over"]
+    _require(weights.shape == (WEIGHTS,) and isinstance(hand_over, int) and hand_over >= 0)
+    return GeneralRule(weights, hand_over)
+
+
 def resume_game(
     reader: container.Reader, given: Any, threads: int | None, max_memory: float | None
 ) -> GameSolver:
@@ -108,14 +122,16 @@ def resume_game(
     if not facts["resumable"]:
         raise InputError(
             "it holds no regrets, so it can be shown but not resumed; to resume, save a solver in "
-            "full (without --small) that uses a classic rule or one from coefficient_rule"
+            "full (without --small) that uses meta, a classic rule or one from coefficient_rule"
         )
     game, arrays = _read(reader, max_memory)
     if given is not None and not (is_game(given) and read_game(given).same_as(game)):
         raise InputError(
             "it was saved from another game; resume without giving one, or solve yours afresh"
         )
-    solver = GameSolver(game, resumed_algorithm(facts), updates=facts["updates"], threads=threads)
+    solver = GameSolver(
+        game, _resumed_rule(facts, arrays), updates=facts["updates"], threads=threads
+    )
     solver.course = course_in(facts)
     solver.restore(arrays)
     return solver

@@ -45,22 +45,24 @@ class RuleModel:
 
     @classmethod
     def starting_at(cls, weights: np.ndarray, training: dict[str, Any]) -> RuleModel:
-        return cls(weights, weights, np.ones(SHAPE), np.zeros(SHAPE), training)
+        return cls(weights, weights, np.ones(weights.shape), np.zeros(weights.shape), training)
 
     @property
     def rule(self) -> LearnedRule:
         return LearnedRule(weights=self.weights)
 
 
-def write_model(model: RuleModel, path: StrPath) -> None:
+def write_model(model: RuleModel, path: StrPath, kind: ModelFormat = FORMAT) -> None:
     tensors = {name: getattr(model, name) for name in _TENSORS}
-    FORMAT.write(path, tensors, training=json.dumps(model.training))
+    kind.write(path, tensors, training=json.dumps(model.training))
 
 
-def read_model(path: StrPath) -> RuleModel:
-    with FORMAT.reading(path) as (tensors, texts):
-        if any(tensor.shape != SHAPE or tensor.dtype != np.float64 for tensor in tensors.values()):
-            raise InputError(f"its weights are not float64 of shape {SHAPE}; {AGAIN}")
+def read_model(
+    path: StrPath, kind: ModelFormat = FORMAT, shape: tuple[int, ...] = SHAPE
+) -> RuleModel:
+    with kind.reading(path) as (tensors, texts):
+        if any(tensor.shape != shape or tensor.dtype != np.float64 for tensor in tensors.values()):
+            raise InputError(f"its weights are not float64 of shape {shape}; {AGAIN}")
         if any(np.abs(tensor).max() > _LARGEST_WEIGHT for tensor in tensors.values()):
             raise InputError(f"it holds numbers that are huge; {AGAIN}")
         return RuleModel(**tensors, training=json.loads(texts["training"]))

@@ -115,7 +115,7 @@ def test_a_game_too_deep_for_its_reach_to_be_a_float_is_solved():
     assert all(sum(shares.values()) == approx(1) for shares in solution.strategy[0].values())
 
 
-@pytest.mark.parametrize("algorithm", ["meta", "npcfr+", "cfr++"])
+@pytest.mark.parametrize("algorithm", ["npcfr+", "cfr++"])
 def test_an_algorithm_that_cannot_play_is_refused_with_those_that_can(algorithm):
-    with pytest.raises(InputError, match=r"algorithm: .*choose from cfr, cfr\+"):
+    with pytest.raises(InputError, match=r"algorithm: .*choose from meta, cfr, cfr\+"):
         solve(build_game(lambda h: 0), algorithm)
