@@ -61,6 +61,11 @@ def _exact(spot: Spot, precision: float, folder: Path | None) -> Solution:
     return solution
 
 
+def on_a_new_board(spot: Spot, seed: int) -> Spot:
+    cards = np.random.default_rng([seed, *spot.cards]).choice(CARD_NAMES, len(spot.cards), False)
+    return spot.replace(board="".join(cards))
+
+
 def _verdicts(spot: Spot, line: Line, side: int, hands: Sequence[str]) -> list[list[Verdict]]:
     play = Play(streets_after(spot, "/".join(line)), line[-1] == "fold", spot.weights, spot.rake)
     judge = Judge(play, side)
@@ -171,6 +176,7 @@ def cost(paths: Sequence[Path], hero: str | None, search: Spot, rounds: int) -> 
 @click.argument("what", type=click.Choice(("accusations", "cards", "time")))
 @click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option("--set", "named", type=click.Choice(("evaluation", "tuning")), default="tuning")
+@click.option("--new-boards", is_flag=True, help="accusations: deal each spot another board.")
 @click.option("--hero", help="cards, time: the player, if the files mark none.")
 @harness.count_option("--hands", 300, "cards: at most so many.")
 @harness.count_option("--families", 60, "accusations: lines up to the river, for each flop.")
@@ -185,6 +191,7 @@ def main(
     what: str,
     paths: tuple[Path, ...],
     named: str,
+    new_boards: bool,
     hero: str | None,
     hands: int,
     families: int,
@@ -199,7 +206,8 @@ def main(
     """PATHS are hand histories. For `accusations` they are spots, in place of a held-out set."""
     if what == "accusations":
         kept, counts = Journal(journal), []
-        for spot in list(map(Spot.load, paths)) or held_out(named):
+        for given in list(map(Spot.load, paths)) or held_out(named):
+            spot = on_a_new_board(given, seed) if new_boards else given
             if estimate(spot).total_bytes <= largest * 1e9:
                 draws = [[seed, count, *spot.cards] for count in range(families)]
                 key = seed, families, spot.board, spot.pot, spot.stack, precision

@@ -1,3 +1,5 @@
+import numpy as np
+
 from benchmarks import grading, histories
 from tests.benchmarks.running import reported
 from tests.history_writers import Act, play, pokerstars
@@ -20,6 +22,14 @@ def test_accusations_are_counted_and_a_run_goes_on_from_its_journal(tmp_path, to
     assert (whole["exact"], whole["planted"]) == (0, 100)
     monkeypatch.setattr(grading, "Judge", None)
     assert reported(grading, tmp_path, *words) == rows
+
+
+def test_new_boards_come_from_the_seed(tmp_path, toy, monkeypatch):
+    boards, counts = [], np.ones((1, 3, 3, 4), int).tolist()
+    monkeypatch.setattr(grading, "_count", lambda spot, *_: boards.append(spot.board) or counts)
+    for flags in [], ["--new-boards"], ["--new-boards"], ["--new-boards", "--seed", 1]:
+        reported(grading, tmp_path, "accusations", toy, *flags)
+    assert boards[1] == boards[2] and len(set(boards)) == 3
 
 
 def test_real_cards_lose_less_than_random_ones(tmp_path):

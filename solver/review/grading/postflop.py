@@ -31,7 +31,7 @@ FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 128
 BUCKETS = 600  # a range with more hands is grouped on the flop and the turn
 # The least loss of a mistake, as a share of the pot, by the cards on the board. Solutions differ
 # more on the flop, whose values are estimates, and on the river, whose ranges two solves have made.
-BARS = {3: 0.02, 4: 0.015, 5: 0.025}
+BARS = {3: 0.02, 4: 0.015, 5: 0.04}
 _LEAST_WEIGHT, _FEWEST_HANDS = 0.005, 20  # of a range; its likeliest hand is 1
 # In the second solve each class of hand has its weight shaken by about a tenth, and this share of a
 # range comes to each street by mistake.

@@ -18,7 +18,7 @@ from solver.review.records import GRADES, Decision, range_grid
 INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
 # That a bet or a call would have won more rests on how the hand is played after it, where an
 # estimate flatters. So a fold or a check after the flop is surely a mistake only at this many bars.
-_PASSIVE_MARGIN = 3
+_PASSIVE_MARGIN = 2
 _MIXED = 0.1  # a solution that takes an action so often with a hand is at odds with any loss by it
 
 ODD_LINE = "it follows an action that the solution hardly takes, so the ranges here are a guess"

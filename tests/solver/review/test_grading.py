@@ -243,8 +243,8 @@ def test_a_flop_that_comes_again_is_not_solved_again(monkeypatch):
         ("bet 5", 2.5, 0, "mistake", ""),
         ("bet 5", 1.5, 0, "inaccuracy", ""),
         ("bet 5", 2.5, 0.2, "mistake", "itself plays"),
-        ("check", 5.5, 0, "mistake", "may fold or check"),
-        ("check", 6.5, 0, "mistake", ""),
+        ("check", 3.5, 0, "mistake", "may fold or check"),
+        ("check", 4.5, 0, "mistake", ""),
     ],
 )
 def test_a_narrow_mistake_is_unsure(action, loss, share, grade, doubt):
