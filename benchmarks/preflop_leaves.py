@@ -28,9 +28,9 @@ from solver.solving.quotas import available_cores
 
 # Training draws its tables at random, so it meets leaves that are like these, but never these.
 LEAVES = {
-    "single-raised": ("6max-100bb-rake", "BTN raise/BB call"),
-    "3-bet": ("6max-100bb", "CO raise/SB raise/CO call"),
-    "limped": ("6max-40bb-ante", "SB call/BB check"),
+    "single-raised": ("6max-100bb-rake", "CO raise/BB call"),
+    "3-bet": ("6max-100bb", "BTN raise/BB raise/BTN call"),
+    "limped": ("hu-40bb-ante", "SB call/BB check"),
 }
 _RESAMPLES = 200
 
@@ -57,7 +57,7 @@ def _labels(name: str, model: FlopModel, flops: int, cheap: bool, folder: Path) 
     effort = Effort(config.hands, config.turn_step, config.iterations)
     label = partial(draw_label, effort=effort) if cheap else searched_label
     with contextlib.closing(LocalPool(available_cores())) as pool:
-        seeds = {path: [1000, number] for number, path in enumerate(paths) if not path.exists()}
+        seeds = {path: [1001, number] for number, path in enumerate(paths) if not path.exists()}
         jobs = {p: pool.submit(label, np.random.default_rng(s), leaf) for p, s in seeds.items()}
         with ProgressBar(f"Flops of the {name} pot", len(jobs)) as bar:
             for path, job in jobs.items():

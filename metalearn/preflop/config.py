@@ -43,20 +43,20 @@ class PreflopConfig:
     """An epoch adds data and fits a network to all of it. A longer run continues a shorter one."""
 
     seed: int = 0
-    epochs: int = 3
+    epochs: int = 4
     hands: int = 144  # that a range is thinned to
     # Every so many turn cards stand for all. The players then know which can come, which costs
     # an overpair 4% of a 3-bet pot at a step of 5.
     turn_step: int = 1
     iterations: int = 56  # of the search, for a label
     shard: int = 50  # labels in one job and one file
-    invented_shards: int = 120  # of the first epoch, whose ranges come from no solver
-    shards: int = 72  # added in each later epoch
+    invented_shards: int = 80  # of the first epoch, whose ranges come from no solver
+    shards: int = 235  # added in each later epoch
     width: int = 48  # of the layers that every class goes through
     layers: int = 2
     summary: int = 64  # the width of the network that reads both ranges' means
     updates: int = 200  # in a fit, and as many more as make
-    passes: float = 6.0  # so many passes over the data
+    passes: float = 15.0  # so many passes over the data
     batch: int = 32  # labels in an update
     learning_rate: float = 0.01
     weight_decay: float = 0.03
