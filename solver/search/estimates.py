@@ -29,6 +29,10 @@ TURN_GROUPS = 6  # and so the iterations in which every turn is valued once
 AVERAGE_WEIGHT = 0.5
 # The stale turns are on average half as old as the group that is due, so they lag half as far.
 STALE_LAG = 0.5
+# A hand's lead over its anchor is valued on one turn an iteration, so the other turns' leads are
+# dozens of iterations old, and hands that differ only in what they block would chase them for ever.
+# Blockers count alike on most turns, so the mean moves by this share of what the fresh lead gained.
+LEAD_LAG = 0.7
 
 
 class Valuer(Protocol):
@@ -142,7 +146,7 @@ class EstimatedLeaves(Leaves):
         whole_first = turns[(np.arange(len(turns)) + visit) % len(turns)]
         self._value(self.ranges, self._leaves_due(), whole_first, 1, self.latest_turn_values)
         for player, sums in enumerate(all_sums):
-            sums[-1] = sums[group]
+            sums[-2], sums[-1] = sums[group], self._spreader.gained[player]
             sums[group] = weighted_sum(self.latest_turn_values[player], turns, flop.turn_chances)
             self._evs[player] = flop.symmetric(
                 player, weighted_sum(sums, np.arange(len(sums)), weights)
@@ -151,12 +155,12 @@ class EstimatedLeaves(Leaves):
 
     @functools.cached_property
     def _group_sums(self) -> PerPlayer:
-        """`[group + 1, hand, leaf]`: what each group's latest values add to the mean over the
-        turns, and last what the newest group added before.
+        """`[group + 2, hand, leaf]`: what each group's latest values add to the mean over the
+        turns, what the newest group added before, and last the `Spreader.gained` of its whole turn.
 
         It is first read in an iteration, so after a resume has put those values back.
         """
-        groups, chances = [*self._groups, self._turns[:0]], self.flop.turn_chances
+        groups, chances = [*self._groups, *[self._turns[:0]] * 2], self.flop.turn_chances
         return [
             np.array([weighted_sum(values, turns, chances) for turns in groups])
             for values in self.latest_turn_values
@@ -164,12 +168,13 @@ class EstimatedLeaves(Leaves):
 
     def _group_weights(self) -> np.ndarray:
         """Those of `_group_sums` in this iteration's estimate of the mean."""
-        weights, group = np.zeros(self.turn_groups + 1, "f4"), self.iteration % self.turn_groups
+        weights, group = np.zeros(self.turn_groups + 2, "f4"), self.iteration % self.turn_groups
+        weights[-1] = LEAD_LAG
         if self.iteration < self.turn_groups:  # those that have been valued stand for the rest
             weights[: group + 1] = 1 / sum(self._group_shares[: group + 1])
         else:
             extrapolation = (1 / self._group_shares[group] - 1) * STALE_LAG
-            weights[:-1], weights[group], weights[-1] = 1, 1 + extrapolation, -extrapolation
+            weights[:-2], weights[group], weights[-2] = 1, 1 + extrapolation, -extrapolation
         return weights
 
     def _leaves_due(self) -> np.ndarray:

@@ -23,7 +23,7 @@ from solver.search.runouts import Runouts
 
 TURNS_BESIDE_TWO_HANDS = 45
 # Hands in both ranges. With fewer, bundles cost more iterations than they save time.
-_FEWEST_BUNDLED = 240
+_FEWEST_BUNDLED = 90
 
 
 class Flop:

@@ -19,6 +19,8 @@ class Spreader:
         self._rows = [rows[:, own].copy() for own in seats]
         self._anchors = [anchors[:, own] - np.int16(own.start or 0) for own in seats]
         self._moved = [np.empty((len(h), len(flop.leaves)), "f4") for h in flop.full_game.hands]
+        # [hand, leaf]: how much further than its anchor it moved, on the latest answer's first turn
+        self.gained = [np.zeros_like(each) for each in self._moved]
         hands, groups = rows.shape[1], -(-len(flop.leaves) // LANES)
         self._lanes = aligned_zeros((groups, hands, LANES), np.float32)
         self._scratch = aligned_zeros((2 * CARDS + hands + 1, LANES), np.float32)
@@ -38,11 +40,13 @@ class Spreader:
         out: np.ndarray,
     ) -> None:
         matchup, opponent = self._flop.matchups[player], self._flop.hand_slices[1 - player]
+        moved, gained = self._moved[player], self.gained[player]
+        gained.fill(0)
         for group, values in enumerate(evs):
-            own, moved = leaves[LANES * group : LANES * (group + 1)], self._moved[player]
+            own = leaves[LANES * group : LANES * (group + 1)]
             answer = Answer(turns, whole, own, values, self._rows[player], self._anchors[player])
             opposing = self._lanes[group, opponent]
-            spread_evs(matchup, opposing, self._cards, answer, self._scratch, moved, out)
+            spread_evs(matchup, opposing, self._cards, answer, self._scratch, moved, gained, out)
 
 
 def _shares_left(flop: Flop, ranges: PerPlayer) -> PerPlayer:

@@ -103,13 +103,15 @@ def spread_evs(
     answer: Answer,
     scratch: np.ndarray,
     moved: np.ndarray,
+    gained: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """Bring the turn values `out[turn, hand, leaf]` up to date with an answer.
 
     A hand that has no new EV moves as far as its anchor did. `opposing` is the other range
     `[hand, LANES]`. `scratch` has a row for each hand, two for each card, and one more, and
-    `moved` is scratch `[hand, leaf]`.
+    `moved` is scratch `[hand, leaf]`. To `gained[hand, leaf]` is added how much further than its
+    anchor each hand moved on the first turn.
     """
     weights, by_card, count = rows_of(opposing), rows_of(scratch), len(matchup.own)
     beside, inverse, lanes = by_card + CARDS, by_card + 2 * CARDS, scratch[2 * CARDS + count]
@@ -143,11 +145,15 @@ def spread_evs(
                 for lane, leaf in enumerate(answer.leaves):
                     moved[hand, leaf] = lanes[lane] - values[hand, leaf]
                     values[hand, leaf] = lanes[lane]
-        for hand in range(0 if whole else count):
+        for hand in range(0 if whole and asked else count):
             if anchors[hand] != hand and anchors[hand] >= 0:
                 own, step = values[hand], moved[anchors[hand]]
-                for leaf in range(len(own)):
-                    own[leaf] += step[leaf]
+                if whole:
+                    for leaf in range(len(own)):
+                        gained[hand, leaf] += moved[hand, leaf] - step[leaf]
+                else:
+                    for leaf in range(len(own)):
+                        own[leaf] += step[leaf]
 
 
 @kernel

@@ -101,6 +101,25 @@ def test_extrapolating_makes_it_settle_sooner():
     assert solve(SMALL, fast=True, iterations=40).search_gap_pct < 0.2
 
 
+def test_what_a_hand_gains_on_its_anchor_on_the_whole_card_is_extrapolated():
+    leaves, valuer, reach = estimated(WIDE)
+    for _ in range(6):
+        leaves.update_ranges(reach, reach)
+    due = valuer.turns
+    for _ in range(5):
+        leaves.update_ranges(reach, reach)
+    own, anchors = leaves.flop.hand_slices[0], valuer.anchors[:, leaves.flop.hand_slices[0]]
+    never_anchor = (anchors != np.arange(own.stop))[due].all(axis=0)
+    valuer.level = np.zeros((valuer.anchors.shape[1], 1))
+    valuer.level[own, 0] = never_anchor
+    leaves.update_ranges(reach, reach)
+    gaining = never_anchor & (anchors[valuer.whole_turns[0]] >= 0)
+    evs = leaves.values(0, reach[1]) / leaves.flop.facing(0, reach[1]) / leaves.flop.pot_at_deal
+    evs = evs[:, leaves.flop.is_leaf]
+    assert gaining.sum() > 10 and evs[gaining] == approx(0.74, abs=0.04)
+    assert evs[~gaining] == approx(0)
+
+
 def test_the_leaves_that_count_most_are_revalued_most_and_none_is_forgotten():
     leaves, valuer, reach = estimated(MANY_LEAVES)
     count, pots = len(leaves.flop.leaves), leaves.flop.pot_at_deal[leaves.flop.is_leaf]
