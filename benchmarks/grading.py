@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import functools
 import hashlib
-import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -29,24 +28,6 @@ from solver.review.run import review_hands
 
 _KINDS = ("exact", "planted", "planted, costly with best play")
 _RIVERS, _DEALS = 4, 12  # lines in a family, and deals on each
-
-
-class Journal:
-    """Keeps each finished part of a run, so that a stopped one goes on where it was."""
-
-    def __init__(self, path: Path | None) -> None:
-        self._path, self._done = path, {}
-        for line in path.read_text().splitlines() if path and path.exists() else ():
-            if line.endswith("}"):
-                self._done |= json.loads(line)
-
-    def part(self, key: object, work: Callable[[], Any]) -> Any:
-        if (name := f"{grading.VERSION} {key}") not in self._done:
-            self._done[name] = work()
-            if self._path:
-                with self._path.open("a") as file:
-                    file.write("\n" + json.dumps({name: self._done[name]}))
-        return self._done[name]
 
 
 def _exact(spot: Spot, precision: float, folder: Path | None) -> Solution:
@@ -129,11 +110,11 @@ def _losses(history: History, seed: list[int] | None) -> list[list[Any]]:
     return [[d.loss_bb, d.sure] for d in grading.grade(history).decisions if d.grade]
 
 
-def cards(hands: Sequence[History], seed: int, journal: Journal) -> list[harness.Row]:
+def cards(hands: Sequence[History], seed: int, kept: harness.Kept) -> list[harness.Row]:
     rows, found = [], {"real": list[Any](), "random": list[Any]()}
     for count, hand in enumerate(hands):  # the two in turn, as they share their solves
         for losses, draw in zip(found.values(), (None, [seed, count]), strict=True):
-            losses += journal.part((hand.key, draw), functools.partial(_losses, hand, draw))
+            losses += kept([grading.VERSION, hand.key, draw], _losses, hand, draw)
     for name, losses in found.items():
         rows.append(
             {"cards": name, "hands": len(hands), "decisions": len(losses)}
@@ -204,21 +185,22 @@ def main(
     rounds: int,
 ) -> list[harness.Row]:
     """PATHS are hand histories. For `accusations` they are spots, in place of a held-out set."""
+    kept = harness.Kept(journal)
     if what == "accusations":
-        kept, counts = Journal(journal), []
+        counts = []
         for given in list(map(Spot.load, paths)) or held_out(named):
             spot = on_a_new_board(given, seed) if new_boards else given
             if estimate(spot).total_bytes <= largest * 1e9:
                 draws = [[seed, count, *spot.cards] for count in range(families)]
-                key = seed, families, spot.board, spot.pot, spot.stack, precision
-                counts += kept.part(key, functools.partial(_count, spot, draws, precision, solves))
+                key = [grading.VERSION, seed, families, spot.to_dict(), precision]
+                counts += kept(key, _count, spot, draws, precision, solves)
         if not counts:
             raise click.UsageError("every flop's exact tree is larger than --largest")
         return accusations(np.array(counts))
     if not (found := list(_histories(paths, hero))):
         raise click.UsageError("no hand shows a hero's cards; give hand histories, and --hero")
     if what == "cards":
-        return cards(found[:hands], seed, Journal(journal))
+        return cards(found[:hands], seed, kept)
     return cost(paths, hero, Spot.load(search), rounds)
 
 
