@@ -23,15 +23,12 @@ from solver.poker.cards import blocked_by, card_name
 from solver.preflop.classes import CLASS_OF, CLASSES
 from solver.preflop.postflop import POSTFLOP
 from solver.preflop.solver import table_rule
-from solver.review.grading.verdicts import Opinion, Verdict, weigh, with_a_fold
+from solver.review.grading.verdicts import POSTFLOP_MISTAKE, Opinion, Verdict, weigh, with_a_fold
 from solver.spot import Spot
 from solver.spot.rake import Rake
 
 FIRST_ITERATIONS, SECOND_ITERATIONS = 48, 128
 BUCKETS = 600  # a range with more hands is grouped on the flop and the turn
-# The least loss of a mistake, as a share of the pot, by the cards on the board. Solutions differ
-# more on the flop, whose values are estimates, and on the river, whose ranges two solves have made.
-BARS = {3: 0.02, 4: 0.015, 5: 0.04}
 _LEAST_WEIGHT, _FEWEST_HANDS = 0.005, 20  # of a range; its likeliest hand is 1
 # In the second solve each class of hand has its weight shaken by about a tenth, and this share of a
 # range comes to each street by mistake.
@@ -85,7 +82,7 @@ class Judge:
         def opinion(solved: RangeDecision) -> Opinion:
             solved = revalue(_with_values_of(solved, combo))
             solved = with_a_fold(solved) if solved.taken is None else solved
-            return Opinion(solved, combo, solved.pot, BARS[len(solved.board)])
+            return Opinion(solved, combo, solved.pot, POSTFLOP_MISTAKE)
 
         first = [opinion(each) for each in self._first]
         needed = max((n for n, each in enumerate(first, 1) if _needs_another(each)), default=0)

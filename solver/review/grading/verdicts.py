@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,14 +17,16 @@ from solver.review.records import GRADES, Decision, range_grid
 
 # The least loss of an inaccuracy, a mistake and a blunder, as shares of the pot.
 INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
-# That a bet or a call would have won more rests on how the hand is played after it, where an
-# estimate flatters. So a fold or a check after the flop is surely a mistake only at this many bars.
-_PASSIVE_MARGIN = 2
+POSTFLOP_MISTAKE = 0.015
+# What `_margin` starts from, by the cards on the board. Each street's ranges come from the solves
+# before it, so solutions differ more on each.
+_MARGINS = {3: 0.0035, 4: 0.009, 5: 0.027}
+_NEVER, _RAREST_LINE = 1e-5, 1e-4  # chances: of an action with a hand, and of the line to it
 _MIXED = 0.1  # a solution that takes an action so often with a hand is at odds with any loss by it
 
 ODD_LINE = "it follows an action that the solution hardly takes, so the ranges here are a guess"
 _SPLIT = "two solutions disagree: it loses {:.2f} big blinds in one and {:.2f} in the other"
-_NARROW = "it loses little enough that another solution may fold or check here too"
+_NARROW = "it loses little enough that another solution may play these cards so"
 _PLAYED = "the solution itself plays these cards so, and the loss may be only its error"
 
 
@@ -48,6 +51,11 @@ class Opinion(NamedTuple):
     @property
     def share(self) -> float:
         return self.loss / self.scale
+
+    @property
+    def played(self) -> float:
+        """How often the solve takes the action with this hand."""
+        return float(self.solved.strategy[self.combo, self.taken])
 
     @property
     def lead(self) -> float:
@@ -80,6 +88,20 @@ def with_a_fold(solved: RangeDecision) -> RangeDecision:
     return replace(solved, actions=actions, strategy=strategy, action_ev=values, taken=0)
 
 
+def _margin(opinions: Sequence[Opinion]) -> float:
+    """The share of the pot that a mistake after the flop must lose to be sure.
+
+    The powers were fitted to hands that exact solutions played; see docs/grading.md.
+    """
+    last = opinions[-1]
+    best = last.solved.actions[last.solved.action_ev[last.combo].argmax()]
+    line = max(_RAREST_LINE, *(each.solved.probability for each in opinions))
+    played = max(_NEVER, *(each.played for each in opinions))
+    # What a bet or a call would have won rests on the opponent's range, where an estimate flatters.
+    flattered = 1 if best in ("fold", "check") else 2
+    return _MARGINS[len(last.solved.board)] * flattered * line**-0.125 * (played / _NEVER) ** 0.2
+
+
 def weigh(opinions: Sequence[Opinion], doubt: str = "") -> Verdict:
     """The player has the benefit of the doubt: the solve in which the action loses least counts."""
     mildest, harshest = (pick(opinions, key=lambda each: each.share) for pick in (min, max))
@@ -88,10 +110,9 @@ def weigh(opinions: Sequence[Opinion], doubt: str = "") -> Verdict:
     if mildest.share < mildest.bar <= harshest.share:
         doubt = doubt or _SPLIT.format(mildest.loss, harshest.loss)
     elif mildest.share >= mildest.bar and mildest.solved.board:
-        passive = mildest.solved.actions[mildest.taken] in ("fold", "check")
-        if any(each.solved.strategy[each.combo, each.taken] >= _MIXED for each in opinions):
+        if any(each.played >= _MIXED for each in opinions):
             doubt = doubt or _PLAYED
-        elif passive and mildest.share < _PASSIVE_MARGIN * mildest.bar:
+        elif math.sqrt(mildest.share * harshest.share) < _margin(opinions):
             doubt = doubt or _NARROW
     return Verdict(mildest, doubt)
 

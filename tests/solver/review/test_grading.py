@@ -237,23 +237,43 @@ def test_a_flop_that_comes_again_is_not_solved_again(monkeypatch):
     assert len(boards) == solves >= 2
 
 
+def weighed(losses, cards=5, best="check", played=0.0, line=1.0):
+    def opinion(loss):
+        solved = types.SimpleNamespace(
+            **{"actions": ("bet 5", best), "taken": 0, "odd": False, "probability": line},
+            **{"action_ev": np.array([[0, loss]]), "strategy": np.array([[played, 1 - played]])},
+            board=tuple(range(cards)),
+        )
+        return verdicts.Opinion(solved, 0, 100, verdicts.POSTFLOP_MISTAKE)
+
+    return verdicts.weigh(list(map(opinion, losses)))
+
+
 @pytest.mark.parametrize(
-    ("action", "loss", "share", "grade", "doubt"),
+    ("facts", "margin"),
     [
-        ("bet 5", 2.5, 0, "mistake", ""),
-        ("bet 5", 1.5, 0, "inaccuracy", ""),
-        ("bet 5", 2.5, 0.2, "mistake", "itself plays"),
-        ("check", 3.5, 0, "mistake", "may fold or check"),
-        ("check", 4.5, 0, "mistake", ""),
+        ({}, 2.7),
+        ({"best": "allin 9"}, 5.4),
+        ({"line": 1 / 256}, 5.4),
+        ({"line": 0}, 8.54),
+        ({"played": 32e-5}, 5.4),
+        ({"cards": 4, "best": "call"}, 1.8),
+        ({"cards": 3, "best": "call", "played": 0.01}, 2.79),
     ],
 )
-def test_a_narrow_mistake_is_unsure(action, loss, share, grade, doubt):
-    solved = types.SimpleNamespace(
-        **{"actions": (action, "allin 9"), "taken": 0, "odd": False, "board": (0, 1, 2)},
-        **{"action_ev": np.array([[0, loss]]), "strategy": np.array([[share, 1 - share]])},
-    )
-    verdict = verdicts.weigh([verdicts.Opinion(solved, 0, 100, postflop.BARS[3])] * 2)
-    assert (verdict.grade, bool(verdict.doubt)) == (grade, bool(doubt)) and doubt in verdict.doubt
+def test_a_mistake_is_sure_from_a_margin_that_grows_with_each_reason_for_doubt(facts, margin):
+    under, over = (weighed([margin * factor] * 2, **facts) for factor in (0.99, 1.01))
+    assert under.grade == over.grade == "mistake"
+    assert "may play these cards so" in under.doubt and over.accuses
+
+
+def test_both_solves_count_towards_the_margin_but_each_must_find_a_mistake():
+    assert weighed([2, 4]).accuses and not weighed([2, 3]).accuses
+    assert weighed([1.4, 40]).grade == "inaccuracy" and "disagree" in weighed([1.4, 40]).doubt
+
+
+def test_an_action_that_the_solution_mixes_in_is_never_a_sure_mistake():
+    assert "itself plays" in weighed([50, 50], played=0.2).doubt
 
 
 def test_a_new_network_or_search_makes_stored_grades_stale(tmp_path):
