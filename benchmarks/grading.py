@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import hashlib
+import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -75,19 +76,28 @@ def _count(spot: Spot, draws: list[list[int]], precision: float, solves: Path | 
     return listed
 
 
+def _standard_error(groups: np.ndarray) -> float:
+    """In percent, of the share that is surely called a mistake, from the counts `[group, 4]`."""
+    decisions, *_, sure = groups.T
+    residuals = sure - decisions * sure.sum() / decisions.sum()
+    return float(100 * np.linalg.norm(residuals) / decisions.sum())
+
+
 def accusations(counts: np.ndarray) -> list[harness.Row]:
-    """A family's decisions are alike, so the standard error is that of a ratio over families."""
+    """From each flop's `_count`. A family's decisions are alike, and less so a flop's, so there is
+    a standard error over each."""
     table = []
-    for kind, by_street in zip(_KINDS, counts.transpose(1, 2, 0, 3), strict=True):
+    for kind, by_street in zip(_KINDS, counts.transpose(2, 3, 0, 1, 4), strict=True):
         for street, own in zip((*STREETS[1:], "all"), (*by_street, by_street.sum(0)), strict=True):
-            decisions, unsure, called, sure = own.sum(axis=0).tolist()
+            families = own.reshape(-1, 4)
+            decisions, unsure, called, sure = families.sum(axis=0).tolist()
             if decisions:
-                error = float(np.linalg.norm(own[:, 3] - own[:, 0] * sure / decisions))
                 table.append(
-                    {"play": kind, "street": street, "families": int(np.count_nonzero(own[:, 0]))}
+                    {"play": kind, "street": street, "families": int((families[:, 0] > 0).sum())}
                     | {"decisions": decisions, "% unsure": 100 * unsure / decisions}
                     | {"% mistake or worse": 100 * called / decisions}
-                    | {"% surely so": 100 * sure / decisions, "±": 100 * error / decisions}
+                    | {"% surely so": 100 * sure / decisions, "±": _standard_error(families)}
+                    | {"± by flop": _standard_error(own.sum(axis=1)) if len(own) > 1 else None}
                 )
     return table
 
@@ -166,6 +176,7 @@ def cost(paths: Sequence[Path], hero: str | None, search: Spot, rounds: int) -> 
 @click.option("--precision", default=0.1, help="The exact solves' target, in percent of the pot.")
 @click.option("--search", default=harness.SPOTS / "flop-single-raised.yaml", help="time: the unit.")
 @click.option("--seed", type=click.IntRange(min=0), default=0)
+@harness.count_option("--seeds", 1, "accusations: pool so many, from --seed on.")
 @click.option("--journal", type=Path, help="A file that lets a stopped run go on.")
 @harness.rounds_option(2)
 def main(
@@ -181,19 +192,20 @@ def main(
     precision: float,
     search: Path,
     seed: int,
+    seeds: int,
     journal: Path | None,
     rounds: int,
 ) -> list[harness.Row]:
     """PATHS are hand histories. For `accusations` they are spots, in place of a held-out set."""
     kept = harness.Kept(journal)
     if what == "accusations":
-        counts = []
-        for given in list(map(Spot.load, paths)) or held_out(named):
-            spot = on_a_new_board(given, seed) if new_boards else given
+        counts, spots = [], list(map(Spot.load, paths)) or held_out(named)
+        for own, given in itertools.product(range(seed, seed + seeds), spots):
+            spot = on_a_new_board(given, own) if new_boards else given
             if estimate(spot).total_bytes <= largest * 1e9:
-                draws = [[seed, count, *spot.cards] for count in range(families)]
-                key = [grading.VERSION, seed, families, spot.to_dict(), precision]
-                counts += kept(key, _count, spot, draws, precision, solves)
+                draws = [[own, count, *spot.cards] for count in range(families)]
+                key = [grading.VERSION, own, families, spot.to_dict(), precision]
+                counts.append(kept(key, _count, spot, draws, precision, solves))
         if not counts:
             raise click.UsageError("every flop's exact tree is larger than --largest")
         return accusations(np.array(counts))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from benchmarks import grading, histories
 from tests.benchmarks.running import reported
@@ -30,6 +31,14 @@ def test_new_boards_come_from_the_seed(tmp_path, toy, monkeypatch):
     for flags in [], ["--new-boards"], ["--new-boards"], ["--new-boards", "--seed", 1]:
         reported(grading, tmp_path, "accusations", toy, *flags)
     assert boards[1] == boards[2] and len(set(boards)) == 3
+
+
+def test_seeds_are_pooled_with_a_standard_error_over_their_flops(tmp_path, toy, monkeypatch):
+    sure = iter((1, 3))
+    monkeypatch.setattr(grading, "_count", lambda *_: [[[[10, 0, 5, next(sure)]] * 3] * 3] * 2)
+    row, *_ = reported(grading, tmp_path, "accusations", toy, "--new-boards", "--seeds", 2)
+    assert (row["families"], row["% surely so"], row["±"]) == (4, 20, 5)
+    assert row["± by flop"] == pytest.approx(50**0.5)
 
 
 def test_real_cards_lose_less_than_random_ones(tmp_path):
