@@ -20,7 +20,7 @@ INACCURACY, MISTAKE, BLUNDER = THRESHOLDS = (0.01, 0.03, 0.12)
 POSTFLOP_MISTAKE = 0.015
 # What `_margin` starts from, by the cards on the board. Each street's ranges come from the solves
 # before it, so solutions differ more on each.
-_MARGINS = {3: 0.0035, 4: 0.009, 5: 0.027}
+_MARGINS = {3: 0.005, 4: 0.009, 5: 0.027}
 _NEVER, _RAREST_LINE = 1e-5, 1e-4  # chances: of an action with a hand, and of the line to it
 _MIXED = 0.1  # a solution that takes an action so often with a hand is at odds with any loss by it
 

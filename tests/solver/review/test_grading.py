@@ -258,7 +258,7 @@ def weighed(losses, cards=5, best="check", played=0.0, line=1.0):
         ({"line": 0}, 8.54),
         ({"played": 32e-5}, 5.4),
         ({"cards": 4, "best": "call"}, 1.8),
-        ({"cards": 3, "best": "call", "played": 0.01}, 2.79),
+        ({"cards": 3, "best": "call", "played": 0.01}, 3.98),
     ],
 )
 def test_a_mistake_is_sure_from_a_margin_that_grows_with_each_reason_for_doubt(facts, margin):
