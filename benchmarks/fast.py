@@ -64,8 +64,10 @@ def share_of_peak(spot: Spot, rounds: int) -> tuple[float, float]:
     ranges = np.concatenate(flop.full_game.reach)[None, :, None].repeat(LANES, axis=2)
     turns, leaves = np.arange(len(flop.turn_cards)), np.zeros(LANES, int)
     numbers = np.full(13 * LANES, 0.5, np.float32)
+    valuer = NetworkValuer(flop, model, 1)
+    corrections = np.zeros((len(turns), valuer.correction_rows, 1), np.float32)
     calls = {
-        "network": partial(NetworkValuer(flop, model, 1), ranges, leaves, turns, len(turns)),
+        "network": partial(valuer, ranges, leaves, turns, len(turns), corrections),
         "few": partial(_multiply_and_add, numbers, count, True),
         "many": partial(_multiply_and_add, numbers, count, False),
     }

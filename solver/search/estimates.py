@@ -40,15 +40,24 @@ class Valuer(Protocol):
 
     rows: np.ndarray  # int16 [turn, hand]: where an answer has the hand's EV
     anchors: np.ndarray  # int16 [turn, hand]: its anchor, which may be itself; -1 if it is blocked
+    correction_rows: int
 
     def __call__(
-        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, whole: int
+        self,
+        ranges: np.ndarray,
+        leaves: np.ndarray,
+        turns: np.ndarray,
+        whole: int,
+        corrections: np.ndarray,
     ) -> np.ndarray:
         """The EVs `[group, turn, row, LANES]` of both players' hands, good until the next call.
 
         `leaves` and `turns` are places in the flop's lists. Each leaf is a lane of a group, and
         `ranges` is `[group, hand, LANES]` before the card. An EV is in that leaf's pots, net of
         half the pot. Past the first `whole` turns, only the anchors need one.
+
+        `corrections[turn, row, leaf]` start as zeros. There a whole turn may write what the anchors
+        alone do not show of the ranges, for when it is next valued from them.
         """
         ...
 
@@ -94,6 +103,8 @@ class EstimatedLeaves(Leaves):
         self._turns, self._leaves = np.arange(len(flop.turn_cards)), np.arange(len(flop.leaves))
         self.iteration = 0  # which decides the group that is due
         self.latest_turn_values = flop.blank_turn_values(np.float32)
+        shape = len(self._turns), valuer.correction_rows, len(self._leaves)
+        self.corrections = np.zeros(shape, np.float32)  # as the valuer has them
         self.ranges: PerPlayer = []  # [hand, leaf], as they were last valued
         self.stakes = np.zeros((2, len(flop.leaves)))  # [player, leaf]: opposing reach times pot
         self._evs: dict[int, np.ndarray] = {}  # [hand, leaf], by player
@@ -123,8 +134,9 @@ class EstimatedLeaves(Leaves):
 
     def fresh_turn_values(self, ranges: PerPlayer) -> PerPlayer:
         """Of every turn and leaf, for both players. Nothing is kept of them."""
-        values = self.flop.blank_turn_values(np.float32)
+        values, kept = self.flop.blank_turn_values(np.float32), self.corrections.copy()
         self._value(ranges, self._leaves, self._turns, len(self._turns), values)
+        self.corrections[:] = kept
         return values
 
     def anchored_turn_values(self, ranges: PerPlayer) -> PerPlayer:
@@ -190,6 +202,7 @@ class EstimatedLeaves(Leaves):
         self, ranges: PerPlayer, leaves: np.ndarray, turns: np.ndarray, whole: int, out: PerPlayer
     ) -> None:
         """Bring `out` up to date at these leaves and turns, of which the first few are `whole`."""
-        evs = self._valuer(self._spreader.in_lanes(ranges, leaves), leaves, turns, whole)
+        lanes = self._spreader.in_lanes(ranges, leaves)
+        evs = self._valuer(lanes, leaves, turns, whole, self.corrections)
         for player, values in enumerate(out):
             self._spreader.spread(player, leaves, turns, whole, evs, values)

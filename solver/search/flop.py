@@ -22,8 +22,8 @@ from solver.search.pairs import PairTable, net_win_counts, share_no_card
 from solver.search.runouts import Runouts
 
 TURNS_BESIDE_TWO_HANDS = 45
-# Hands in both ranges. With fewer, bundles cost more iterations than they save time.
-_FEWEST_BUNDLED = 90
+# Hands in both ranges. With fewer, blockers count for more, and bundles add to the flop loss.
+_FEWEST_BUNDLED = 240
 
 
 class Flop:

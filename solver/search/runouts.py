@@ -6,7 +6,7 @@ of describing a hand, and it touches only the network's inputs.
 
 A player's hands that are equally strong on every river of a turn are a *bundle*, such as all the
 ace-king that can make no flush. They differ only in what they block. One of them is the bundle's
-*anchor*, which stands for the rest wherever a whole range is described.
+*anchor*, which stands for the rest where they are not described.
 """
 
 from __future__ import annotations

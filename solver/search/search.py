@@ -74,7 +74,8 @@ class Search(Loop[Solution]):
         named = {"average": tables.average, "regret": tables.regret}
         if tables.policy is not tables.regret:
             named["policy"] = tables.policy
-        return named | {"oop_known": oop, "ip_known": ip, "owed": self.leaves.stake_since_valued}
+        named |= {"oop_known": oop, "ip_known": ip, "owed": self.leaves.stake_since_valued}
+        return named | {"corrections": self.leaves.corrections}
 
     def run(self, **options: Unpack[RunOptions]) -> Solution:
         solution = super().run(**options)

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.engine.kernels.records import LANES
 from solver.engine.kernels.traversal import ENDED, YIELD
+from solver.engine.lanes import from_lanes
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import beside, yield_address
 from solver.jit import bind
@@ -31,11 +32,13 @@ class NetworkValuer:
         contexts = [context(flop.full_game, leaf) for leaf in flop.leaves]
         self._contexts = np.reshape(contexts, (-1, CONTEXT)).T.astype(np.float32, "C")
         groups, hands = -(-len(flop.leaves) // LANES), self.rows.shape[1]
+        self.correction_rows = len(model.activations(1).means)
         self._request = request = Request(
             ranges=aligned_zeros((groups, hands, LANES), np.float32),
             contexts=aligned_zeros((groups, CONTEXT, LANES), np.float32),
             turns=np.zeros(turns, np.int64),
             values=aligned_zeros((groups, turns, hands, LANES), np.float32),
+            corrections=aligned_zeros((groups, turns, self.correction_rows, LANES), np.float32),
             signals=np.zeros(WHOLE_TURNS + 1, np.int64),
         )
         request.signals[YIELD] = yield_address()
@@ -65,13 +68,23 @@ class NetworkValuer:
             self._at_work = False
 
     def __call__(
-        self, ranges: np.ndarray, leaves: np.ndarray, turns: np.ndarray, whole: int
+        self,
+        ranges: np.ndarray,
+        leaves: np.ndarray,
+        turns: np.ndarray,
+        whole: int,
+        corrections: np.ndarray,
     ) -> np.ndarray:
         request, groups = self._request, len(ranges)
         request.ranges[:groups], request.turns[: len(turns)] = ranges, turns
         request.signals[GROUPS], request.signals[WHOLE_TURNS] = groups, whole
         pick_lanes(self._contexts, leaves, request.contexts)
         if groups:
+            given = corrections[turns].reshape(-1, corrections.shape[2])
+            pick_lanes(given, leaves, request.corrections.reshape(len(request.values), -1, LANES))
             with self.at_work():
                 self._kernel(*self._own, groups * len(turns))
+            for asked, turn in enumerate(turns[:whole]):
+                found = request.corrections[:groups, asked]
+                corrections[turn][:, leaves] = from_lanes(found, len(leaves))
         return request.values[:groups, : len(turns)]

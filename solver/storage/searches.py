@@ -124,4 +124,7 @@ def blank_solver(
     setup = set_up_search(spot, resumed_algorithm(facts), options)
     search = Search(setup, options, facts.get("phases", _UNSTATED_TURN_GROUPS))
     search.course = course_in(facts)
-    return search, search.tables
+    tables = search.tables
+    if "corrections" not in reader.arrays:  # as in version 3. They start again from zero
+        del tables["corrections"]
+    return search, tables

@@ -14,7 +14,7 @@ from solver.engine.kernels import machine
 from solver.engine.kernels.aliases import Rows, Vector
 from solver.engine.kernels.simd import filled, maximum, minimum, rows_of
 from solver.engine.kernels.traversal import CLAIMED, ENDED, FINISHED, OPENED, SIGNALS, YIELD
-from solver.jit import inline, kernel
+from solver.jit import inline, kernel, routine
 from solver.search.kernels.features import ANCHORS, END, FEATURES, START, TurnArrays, Work, describe
 from solver.search.kernels.layers import ABREAST, STRIP, multiply, multiply_narrow
 
@@ -51,6 +51,9 @@ class Request(NamedTuple):
     contexts: np.ndarray  # [group, CONTEXT, LANES]
     turns: np.ndarray  # which to value
     values: np.ndarray  # [group, turn asked for, hand, LANES] EV less half the pot
+    # [group, turn asked for, row of `means`, LANES]: all hands' means less the anchors'. A whole
+    # turn writes them, and any other is corrected by them.
+    corrections: np.ndarray
     signals: np.ndarray  # counts of jobs, as in `traversal`, and then the three below
 
 
@@ -77,29 +80,33 @@ def _multiply_abreast(
 
 
 @inline
-def _encode(
-    weights: Weights, span: np.ndarray, stop: int, work: Work, net: Activations, means: Rows
-) -> None:
-    """Take a range through the first layer, and average its anchors' features and hidden units."""
+def _encode(weights: Weights, start: int, stop: int, work: Work, net: Activations) -> None:
+    """Take a range through the first layer."""
     width, features = len(weights.encoder) * STRIP, rows_of(work.features)
-    weight, facing, total = rows_of(work.bundled), rows_of(work.facing), filled(means, 0)
-    for row in range(FEATURES + width):
-        means[row] = total
-    for first in range(span[START], stop, ABREAST):
+    for first in range(start, stop, ABREAST):
         units = rows_of(net.hidden) + first * width
         given = features + first * FEATURES
         _multiply_abreast(given, FEATURES, weights.encoder, weights.narrow, units, net)
-        for hand in range(first, min(first + ABREAST, stop)):
-            own = units + (hand - first) * width
-            for row in range(width):
-                own[row] = _activate(own[row])
-            if hand < span[ANCHORS]:
-                share = weight[hand] * facing[hand]
-                total += share
-                for row in range(FEATURES):
-                    means[row] += share * features[hand * FEATURES + row]
-                for row in range(width):
-                    means[FEATURES + row] += share * own[row]
+        for row in range(width * min(ABREAST, stop - first)):
+            units[row] = _activate(units[row])
+
+
+@routine
+def _average(
+    weight: Rows, start: int, stop: int, width: int, work: Work, net: Activations, means: Rows
+) -> None:
+    """Of these hands' features and hidden units."""
+    facing, total = rows_of(work.facing), filled(means, 0)
+    for row in range(FEATURES + width):
+        means[row] = total
+    for hand in range(start, stop):
+        features = rows_of(work.features) + hand * FEATURES
+        units, share = rows_of(net.hidden) + hand * width, weight[hand] * facing[hand]
+        total += share
+        for row in range(FEATURES):
+            means[row] += share * features[row]
+        for row in range(width):
+            means[FEATURES + row] += share * units[row]
     scale = 1 / maximum(total, 1e-20)
     for row in range(FEATURES + width):
         means[row] *= scale
@@ -164,8 +171,17 @@ def _value_turn(
     spans, values = turns.spans[turn], rows_of(request.values[group, asked])
     describe(turns, turn, rows_of(request.ranges[group]), described, work)
     for player in range(2):
-        means = rows_of(net.means) + player * (len(net.means) // 2)
-        _encode(weights, spans[player], spans[player, described], work, net, means)
+        span, pooled = spans[player], len(net.means) // 2
+        means, width = rows_of(net.means) + player * pooled, pooled - FEATURES
+        correction = rows_of(request.corrections[group, asked]) + player * pooled
+        _encode(weights, span[START], span[described], work, net)
+        _average(rows_of(work.bundled), span[START], span[ANCHORS], width, work, net, means)
+        if described == END:
+            _average(rows_of(work.weight), span[START], span[END], width, work, net, correction)
+            for row in range(pooled):
+                correction[row] -= means[row]
+        for row in range(pooled):
+            means[row] += correction[row]
     for player in range(2):
         _steer(weights, player, rows_of(request.contexts[group]), net)
         _decode(weights, spans[player, START], spans[player, described], work, net, values)

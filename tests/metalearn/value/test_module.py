@@ -31,7 +31,15 @@ def test_the_kernels_give_the_modules_values(model, narrow, error):
     leaves, turns, runouts = np.arange(len(flop.leaves)), np.array([2, 19]), flop.runouts
     ranges = np.random.default_rng(1).random((runouts.rows.shape[1], len(leaves))) ** 4
     valuer = NetworkValuer(flop, replace(model, narrow=narrow), threads=2)
-    found = from_lanes(valuer(as_lanes(ranges), leaves, turns, 1).swapaxes(0, 1), len(leaves))
+    corrections = np.zeros((len(flop.turn_cards), valuer.correction_rows, len(leaves)), "f4")
+
+    def valued(turns, whole):
+        evs = valuer(as_lanes(ranges), leaves, turns, whole, corrections)
+        return from_lanes(evs.swapaxes(0, 1), len(leaves)).copy()
+
+    found, (corrected,) = valued(turns, 1), valued(turns[:1], 0)
+    for start, anchors, _ in runouts.arrays.spans[turns[0]]:
+        np.testing.assert_allclose(corrected[start:anchors], found[0, start:anchors], atol=1e-6)
     work, network = runouts.scratch(), ValueNetwork(model.matrices)
     for values, turn, whole in zip(found, turns, (True, False), strict=True):
         spans = runouts.arrays.spans[turn]
@@ -40,7 +48,8 @@ def test_the_kernels_give_the_modules_values(model, narrow, error):
             features, shares = np.zeros((2, len(ranges), FEATURES)), np.zeros((2, len(ranges)))
             for player, (start, anchors, end) in enumerate(spans):
                 features[player, start:end] = work.features[:, 0].reshape(-1, FEATURES)[start:end]
-                shares[player, start:anchors] = (work.bundled * work.facing)[start:anchors, 0]
+                weight, stop = (work.weight[:-1], end) if whole else (work.bundled, anchors)
+                shares[player, start:stop] = (weight * work.facing)[start:stop, 0]
                 assert work.bundled[start:anchors, 0].sum() == pytest.approx(1) and anchors < end
             shares /= shares.sum(axis=1, keepdims=True)
             given = features, shares, context(flop.full_game, flop.leaves[leaf])

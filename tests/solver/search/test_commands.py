@@ -15,7 +15,7 @@ from solver import InputError, load, resume, save, start
 from solver.betting import builder
 from solver.search import setup
 from solver.search.model import FORMAT, SHIPPED, read_model
-from tests.solver.search.flops import MANY_LEAVES, SMALL
+from tests.solver.search.flops import MANY_LEAVES, SMALL, WIDE
 
 HERE = Path(__file__).parent
 TURN = "bet 40/call/3d"
@@ -49,8 +49,9 @@ def test_a_save_shows_the_strategy_that_was_verified(metacfr, spot, tmp_path):
     assert after == before
 
 
-def test_a_resumed_search_is_the_one_that_never_stopped(tmp_path):
-    search = start(SMALL, fast=True)
+@pytest.mark.parametrize("flop", [SMALL, WIDE], ids=["unbundled", "bundled"])
+def test_a_resumed_search_is_the_one_that_never_stopped(tmp_path, flop):
+    search = start(flop, fast=True)
     search.step(5)
     save(search, tmp_path / "whole")
     save(search, tmp_path / "small", small=True)

@@ -20,12 +20,12 @@ from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE
 class RecordingValuer:
     """Every EV is `level`, and it keeps what it was last asked."""
 
-    level, at_work = 0.0, contextlib.nullcontext
+    level, at_work, correction_rows = 0.0, contextlib.nullcontext, 0
 
     def __init__(self, anchors):
         self.anchors, self.rows = anchors, np.indices(anchors.shape, np.int16)[1]
 
-    def __call__(self, ranges, leaves, turns, whole):
+    def __call__(self, ranges, leaves, turns, whole, corrections):
         self.ranges, self.leaves = from_lanes(ranges, len(leaves)).copy(), leaves
         self.turns, self.whole_turns = turns, turns[:whole]
         evs = np.empty((len(ranges), len(turns), *ranges.shape[1:]), np.float32)

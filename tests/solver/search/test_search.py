@@ -29,7 +29,7 @@ from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE, whole_stra
 class ExactValuer:
     """Solves each turn that it is asked about, and gives each hand's best response there."""
 
-    at_work = contextlib.nullcontext
+    at_work, correction_rows = contextlib.nullcontext, 0
 
     def __init__(self, flop):
         self.anchors = flop.lone_anchors()
@@ -40,7 +40,7 @@ class ExactValuer:
                 game = subgame(whole, leaf + 1, (card,), own_pots=True)
                 self.traversers[turn, place] = Traverser(Layout(game, np.float32, True), 1)
 
-    def __call__(self, ranges, leaves, turns, whole):
+    def __call__(self, ranges, leaves, turns, whole, corrections):
         game, ranges = self.flop.full_game, from_lanes(ranges, len(leaves))
         evs = np.zeros((len(turns), *ranges.shape), np.float32)
         for (row, turn), (column, place) in itertools.product(enumerate(turns), enumerate(leaves)):
