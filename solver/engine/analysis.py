@@ -21,6 +21,7 @@ from solver.engine.kernels.equity import add_wins
 from solver.engine.kernels.records import BEST, CARDS, EXPECTED, LANES, TINY
 from solver.engine.layout import Layout
 from solver.engine.traverser import Traverser
+from solver.games.game import Game
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -83,10 +84,15 @@ class Analysis(ABC):
     stored_streets: int | None = None  # if later streets are solved when they are asked for
     origin: Origin | None = None  # if this is the solve of another's subgame
 
-    def __init__(self, layout: Layout, average: np.ndarray) -> None:
-        self.layout, self.game, self.nodes = layout, layout.game, layout.game.tree.nodes
+    def __init__(self, game: Game, average: np.ndarray) -> None:
+        self.game, self.nodes = game, game.tree.nodes
         self._average: np.ndarray | None = average
         self.memory: dict[str, dict[Any, Any]] = collections.defaultdict(dict)
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """A subclass that has one sets it. A flop's takes milliseconds to list its boards."""
+        return Layout(self.game, np.float32)
 
     @property
     def average(self) -> np.ndarray:
@@ -282,7 +288,8 @@ class TableAnalysis(Analysis):
     """Of a table that holds every street."""
 
     def __init__(self, traverser: Traverser, average: np.ndarray) -> None:
-        super().__init__(traverser.layout, average)
+        super().__init__(traverser.layout.game, average)
+        self.layout = traverser.layout
         self.traverser = traverser
 
     def table_for(self, players: tuple[int, ...]) -> np.ndarray:

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.engine.analysis import Analysis, Place
 from solver.engine.kernels.records import EXPECTED
-from solver.engine.layout import Layout
 from solver.engine.leaves import Leaves
+from solver.games.game import Game
 
 
 class PartialAnalysis(Analysis):
@@ -19,8 +19,8 @@ class PartialAnalysis(Analysis):
 
     stored_streets: int
 
-    def __init__(self, layout: Layout, average: np.ndarray, leaves: Leaves) -> None:
-        super().__init__(layout, average)
+    def __init__(self, game: Game, average: np.ndarray, leaves: Leaves) -> None:
+        super().__init__(game, average)
         self.leaves = leaves
 
     @abstractmethod

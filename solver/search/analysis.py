@@ -61,7 +61,7 @@ class SearchAnalysis(PartialAnalysis):
         leaves: FixedLeaves,
         settings: SearchSettings,
     ) -> None:
-        super().__init__(Layout(game, np.float32), average, leaves)  # it allocates no table
+        super().__init__(game, average, leaves)
         self.flop_layout, self.flop, self.settings = flop_layout, leaves.flop, settings
         self._flop_node = game.tree.places_below(0, streets=1)
         self._turn_roots = [

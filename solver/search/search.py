@@ -43,6 +43,7 @@ class Search(Loop[Solution]):
 
     method = SEARCH
     default_target = 0.05  # the flop loss still falls with the gap, down to about here
+    cold_start = 2.0  # it touches new memory. Bursts take half the time left, so this much is safe
 
     def __init__(
         self, setup: SearchSetup, options: SearchOptions, turn_groups: int = TURN_GROUPS

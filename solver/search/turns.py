@@ -11,7 +11,6 @@ import numpy as np
 from solver.engine.algorithms.classic import Rule
 from solver.engine.algorithms.minimizer import new_table
 from solver.engine.analysis import Analysis, Place, TableAnalysis
-from solver.engine.layout import Layout
 from solver.engine.subgames import Promise
 from solver.engine.traverser import Traverser
 from solver.games.game import Game
@@ -137,7 +136,7 @@ class AllIn(Analysis):
     """A turn with nothing to decide. It is valued in float64, as a hand may face very little."""
 
     def __init__(self, game: Game) -> None:
-        super().__init__(Layout(game, np.float32), np.zeros(0))
+        super().__init__(game, np.zeros(0))
 
     def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
         showdown, opposing = len(self.nodes) - 1, self.game.reach[1 - player]

@@ -156,6 +156,7 @@ class Loop(ABC, Generic[T]):
 
     first_check = _FIRST_CHECK  # the iteration at which a run with a target first measures
     closing_iterations = 2.0  # whose time the last measurement and the result take
+    cold_start = 1.0  # how many times as long as the next ones its very first iteration takes
     default_target = DEFAULT_TARGET  # of a run that is given no limit
 
     def __init__(self, measure: str, pot: float, most_iterations: int, quick: bool = False) -> None:
@@ -318,7 +319,8 @@ class Loop(ABC, Generic[T]):
             started = clock()
             self._advance(course.iteration, count)
             ended = clock()
-            self._pace = max(ended - started, 1e-9) / count
+            cold = self.cold_start - 1 if self._pace == math.inf else 0
+            self._pace = max(ended - started, 1e-9) / (count + cold)
             course.iteration += count
             course.iterating += ended - started
             course.spent += ended - began

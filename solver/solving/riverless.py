@@ -41,7 +41,8 @@ class RiverlessAnalysis(PartialAnalysis):
     leaves: StoredLeaves
 
     def __init__(self, layout: Layout, average: np.ndarray, threads: int) -> None:
-        super().__init__(layout, average, StoredLeaves(layout))
+        super().__init__(layout.game, average, StoredLeaves(layout))
+        self.layout = layout
         self.stored_streets, self._threads = self.game.to_come, threads
 
     @classmethod
