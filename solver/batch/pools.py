@@ -69,9 +69,12 @@ def cluster_pool(address: str) -> Iterator[Executor]:
         ) from None
     # A lost scheduler is reported with the boards that it dropped; Dask would add a traceback.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    # One that fails must be closed too. Left to the garbage collector, it can block the next one.
+    client = Client.__new__(Client)
     try:
-        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        Client.__init__(client, address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
+        client.close()
         raise InputError(
             f"scheduler: cannot reach {address!r} ({error}). "
             "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."

@@ -284,6 +284,13 @@ def test_a_silent_scheduler_and_a_file_for_a_folder(spot, boards, tmp_path, monk
         run_batch(spot, boards, boards)
 
 
+def test_a_client_with_a_bad_address_is_closed():
+    before = set(threading.enumerate())
+    with pytest.raises(InputError, match="cannot reach"), pools.cluster_pool("odd://127.0.0.1:1"):
+        pass
+    assert "IO loop" not in [thread.name for thread in set(threading.enumerate()) - before]
+
+
 def test_a_version_1_result_is_read_and_a_newer_one_is_left_alone(spot, tmp_path, capsys):
     (tmp_path / "boards").mkdir()
     path = tmp_path / "boards" / f"{BOARDS[0]}.json"
