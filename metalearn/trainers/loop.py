@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import threading
 from abc import ABC, abstractmethod
 from pathlib import Path
 
 from metalearn.trainers.request import Request
 from solver.console import ProgressBar, say
 from solver.files import check_writable
-from solver.solving.loop import interruptible
+from solver.solving.interrupts import Interrupt
 
 
 class Run(ABC):
@@ -82,24 +81,24 @@ class Run(ABC):
         return False
 
     def _short_epochs(self) -> bool:
-        with interruptible() as ctrl_c:
+        with Interrupt() as ctrl_c:
             return self._epochs(ctrl_c)
 
     def _long_epochs(self) -> bool:
         self.save()  # so that even a first epoch that is killed leaves a run to go on with
         try:
-            return self._epochs(threading.Event())
+            return self._epochs(Interrupt())
         except KeyboardInterrupt:
             return True
 
-    def _epochs(self, ctrl_c: threading.Event) -> bool:
+    def _epochs(self, ctrl_c: Interrupt) -> bool:
         """Return whether Ctrl-C ended them. However short the time, there is at least one."""
         with ProgressBar("Epochs", self.epochs, self.epoch) as bar:
             while self.epoch < self.epochs:
                 loss = self.advance()
                 if self.leader and loss is not None:
                     bar.advance(detail=f"loss {loss:.4f}")
-                if self.in_any_process(ctrl_c.is_set()):
+                if self.in_any_process(ctrl_c.pressed):
                     return True
                 if self.in_any_process(self.request.out_of_time()):
                     break

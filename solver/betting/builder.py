@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -170,8 +170,11 @@ class _Builder:
         self.decide(self.root, -1, label, spent, edits)
         if len(self.tree.nodes) > MAX_NODES:
             raise InputError(_TOO_LARGE)
-        notes = tuple([each.note(self.tree) for each in self.tallies.values()])
-        return replace(self.tree, notes=notes) if notes else self.tree
+        if not self.tallies:
+            return self.tree
+        tree = self.tree
+        notes = tuple([each.note(tree) for each in self.tallies.values()])
+        return Tree(tree.nodes, tree.pot, tree.stack, notes, tree.line, tree.sizing)
 
     def decide(
         self,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,18 @@ import numpy as np
 from solver.engine.kernels.arrange import INDEX_BITS, PLAYER_SHIFT, STRENGTH_SHIFT, arrange
 from solver.engine.kernels.records import BOARD, CARDS, HAND, LANES, TIE
 from solver.games.game import SAME_SUITS, Game, Suits, recolour
+from solver.lazy import cached_property
 
 _BATCH = 16  # final boards that are sorted at once; more would leave the heap larger
 _INDICES = np.arange(1 << INDEX_BITS)
 _IN_ORDER = _INDICES, _INDICES | 1 << PLAYER_SHIFT  # the low bits of each player's sorting keys
 # Within a tie, scatter the hands: neighbours that share a card would wait for each other.
 _SCATTERED = tuple(_INDICES * 1237 % len(_INDICES) << INDEX_BITS | keys for keys in _IN_ORDER)
+
+
+@functools.cache
+def _as_array(symmetries: tuple[Suits, ...]) -> np.ndarray:
+    return np.array(symmetries, np.int64)
 
 
 class StoredBoard(NamedTuple):
@@ -43,10 +49,12 @@ class Boards:
         self.children += [range(0)] * len(self.streets[-1])
 
         oop, ip = map(len, game.hands)
-        self.counts = np.array([(oop, ip)])  # [board, player]
-        if game.to_come:
+        if game.to_come:  # both are [board, player]
             self.counts = np.stack([live.sum(axis=1) for live in self._find_live()], axis=1)
-        self.tiles = (self.counts + (LANES - 1)) // LANES
+            self.tiles = (self.counts + (LANES - 1)) // LANES
+        else:
+            self.counts = np.array([(oop, ip)])
+            self.tiles = np.array([(-(-oop // LANES), -(-ip // LANES))])
         self.height = height or (-(-max(oop, ip) // LANES) + 1) * LANES
 
     def _find_live(self) -> Iterator[np.ndarray]:
@@ -108,17 +116,16 @@ class Boards:
         """The BOARD, HAND and TIE records."""
         game, last = self.game, self.streets[-1]
         records = np.zeros(len(self.all), BOARD)
-        records["tiles"], records["chance"] = self.tiles, [board.chance for board in self.all]
         size = LANES * sum(self.tiles.ravel().tolist())
         hands, ties = np.empty(size, HAND), np.empty(size, TIE)
         held, (oop, ip) = np.concatenate(game.hands), map(len, game.hands)
-        facts = np.array([self._facts(board) for board in self.all], np.int64)
+        facts = self.tiles, np.array([self._facts(board) for board in self.all], np.int64)
         scratch = np.empty((2, 2, CARDS * CARDS), np.uint16)
-        rest = held, oop, np.array(game.symmetries, np.int64), self.height - LANES, scratch
+        rest = held, oop, _as_array(game.symmetries), self.height - LANES, scratch
         if last.start:
             keys = np.concatenate((_IN_ORDER[0][:oop], _IN_ORDER[1][:ip]))[None]
             for board in range(last.start):
-                arrange(records, hands, ties[:0], facts, board, keys, *rest)
+                arrange(records, hands, ties[:0], *facts, board, keys, *rest)
         order = np.concatenate((_SCATTERED[0][:oop], _SCATTERED[1][:ip]))
         for first in last[::_BATCH]:
             cards = [game.board + board.dealt for board in self.all[first : first + _BATCH]]
@@ -126,8 +133,9 @@ class Boards:
             keys <<= STRENGTH_SHIFT
             keys |= order
             keys.sort()
-            arrange(records, hands, ties, facts, first, keys, *rest)
-        return records, hands, ties[: records["tie"].item(-1) + records["ties"].item(-1)].copy()
+            used = arrange(records, hands, ties, *facts, first, keys, *rest)
+        records["chance"] = [board.chance for board in self.all] if last.start else 1.0
+        return records, hands, ties[:used].copy() if last.start else ties[:used]
 
     def _facts(self, board: StoredBoard) -> tuple[int, int, int]:
         """As `arrange` takes them."""

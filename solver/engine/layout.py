@@ -6,7 +6,6 @@ import ctypes
 import itertools
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -29,6 +28,7 @@ from solver.engine.kernels.records import (
 )
 from solver.engine.program import Program, as_records, program_for
 from solver.games.game import Game
+from solver.lazy import cached_property
 
 # Rivers below a turn are cheap, so they are shared out in this many parts, not one by one.
 _RIVER_PARTS = 16
@@ -88,9 +88,10 @@ class Layout:
         self.program = program_for(game.tree)
         self._decisions, self._payoffs = self.program.priced(game, real)
         self.boards = Boards(game)
-        streets = [len(board.dealt) for board in self.boards.all]
-        sizes = self.boards.tiles * self.program.street_rows.take(streets, 0)
-        ends = list(itertools.accumulate(sizes.ravel().tolist(), initial=0))
+        ends, street_rows = [0], self.program.street_rows
+        for board, (oop, ip) in zip(self.boards.all, self.boards.tiles.tolist(), strict=True):
+            oop_rows, ip_rows = street_rows[len(board.dealt)]
+            ends += (middle := ends[-1] + oop * oop_rows), middle + ip * ip_rows
         self.first_row = np.array(ends[:-1]).reshape(-1, 2)  # [board, player]
         self.rows: int = ends[-1]  # of LANES entries, in each table
         self.early_rows: int = ends[2 * self.boards.streets[-1].start]  # before the river

@@ -67,7 +67,8 @@ class Program:
         self.members: list[list[int]] = []  # by chunk: its nodes, parents first
         self.deals: list[list[int]] = []  # by chunk: its chance nodes, in the order of their lanes
         self.below: list[range] = []  # by chunk: the chunk that each chance group leads to
-        self._street_rows, self._first_rows = [(0, 0)] * 3, list[tuple[int, int]]()
+        self.street_rows = [(0, 0)] * 3  # [street][player]
+        self._first_rows: list[tuple[int, int]] = []
         self.streets: list[int] = []  # by chunk
         self._queue = [([0], 0)]  # roots and parent of each chunk
         self._chunks: list[tuple[Any, ...]] = []
@@ -84,7 +85,6 @@ class Program:
         firsts = [lane // LANES * LANES * len(_ROWS) + lane % LANES for lane in self._lanes]
         self._payoff_places = (np.array(firsts, np.intp)[:, None] + _ROWS).ravel()
         self.first_row = np.array(self._first_rows, np.int64)  # [chunk, player], within the street
-        self.street_rows = np.array(self._street_rows, np.int64)  # [street, player]
 
     def priced(self, game: Game, real: DTypeLike) -> tuple[np.ndarray, np.ndarray]:
         """The decisions with their prices, and the payoffs, as `GameArrays` has them."""
@@ -151,8 +151,8 @@ class Program:
         self._chunks.append((*spans, rows, parent, group, chance_groups, showdown_groups, groups))
 
         self.streets.append(street := self._shape[roots[0]][2])
-        self._first_rows.append(first := self._street_rows[street])
-        self._street_rows[street] = first[0] + rows[0], first[1] + rows[1]
+        self._first_rows.append(first := self.street_rows[street])
+        self.street_rows[street] = first[0] + rows[0], first[1] + rows[1]
         deals = [index for index, _ in leaves[CHANCE]]
         self.members.append(members)
         self.deals.append(deals)

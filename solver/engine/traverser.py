@@ -15,7 +15,7 @@ import numpy as np
 
 from solver.engine.kernels.deals import read_deals, write_deals
 from solver.engine.kernels.records import BEST, EXPECTED, LANES, TASK, TINY, Route, Tables
-from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, traverse
+from solver.engine.kernels.traversal import ENDED, SIGNALS, YIELD, range_totals, traverse
 from solver.engine.lanes import as_lanes, from_lanes
 from solver.engine.layout import Layout, aligned_zeros
 from solver.games.game import Game
@@ -92,16 +92,16 @@ class Traverser:
         self._arena, rows = layout.arena(self.threads)
         self._scratch = aligned_zeros((rows, LANES), layout.real)
         self.busy = threading.RLock()  # for calls that hand each other the scratch
-        starting = np.zeros((2, layout.boards.height - LANES))
-        self._orders = [layout.boards.hands(0, player)["index"] for player in range(2)]
-        for player, order in enumerate(self._orders):
-            starting[player, : len(order)] = layout.game.reach[player].take(order)
+        boards, (oop, ip) = layout.boards, layout.game.reach
+        order, split = boards.arranged[1]["index"], boards.tiles.item(0) * LANES
+        self._orders = first, second = order[: len(oop)], order[split : split + len(ip)]
+        starting = np.zeros((2, boards.height - LANES))
+        starting[0, : len(oop)], starting[1, : len(ip)] = oop.take(first), ip.take(second)
         ranges = starting.astype(layout.real).reshape(2, -1, LANES)
         self._route = Route(
             *layout.route(0, 0, first_too=True), ranges, np.zeros(ranges.shape, layout.real)
         )
-        values = self._route.values.reshape(2, -1)
-        self._at_root = (starting[0], values[0]), (starting[1], values[1])
+        self._starting = starting
 
     def run(self, tables: Tables, tasks: np.ndarray) -> None:
         self._traverse(tables, tasks, self._route)
@@ -129,11 +129,15 @@ class Traverser:
 
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:
         """Both players' EXPECTED or BEST-response EV, given a table of strategies."""
+        return np.array(self.evs(strategy, mode))
+
+    def evs(self, strategy: np.ndarray, mode: int) -> tuple[float, float]:
+        """As `values`, in Python's own numbers."""
         with self.busy:
             self.value_hands(strategy, mode)
-            totals = [float(ranges.dot(values)) for ranges, values in self._at_root]
+            oop, ip = range_totals(self._starting, self._route.values)
         deals, pot = self.layout.game.deals, self.layout.game.payoffs.pot
-        return np.array([(totals[0] / deals + 0.5) * pot, (totals[1] / deals + 0.5) * pot])
+        return (oop / deals + 0.5) * pot, (ip / deals + 0.5) * pot
 
     def start_with(self, player: int, reach: np.ndarray) -> None:
         """Replace the reach `[hand]` that later tasks send down the tree for a player."""

@@ -6,13 +6,13 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from solver.betting.tree import Tree
 from solver.games.overlap import ROUNDING, compatible
 from solver.games.payoffs import Payoffs, Utility
+from solver.lazy import cached_property
 from solver.poker.cards import CARDS, COMBOS, blocked_by, combo_indices
 
 Suits = tuple[int, ...]  # a permutation: suit s becomes suits[s]

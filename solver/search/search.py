@@ -25,7 +25,8 @@ from solver.search.setup import SearchSetup
 from solver.search.turns import TurnSettings
 from solver.search.verifying import verify
 from solver.solving.events import Event
-from solver.solving.loop import Loop, Reading, interruptible
+from solver.solving.interrupts import Interrupt
+from solver.solving.loop import Loop, Reading
 from solver.solving.options import RunOptions, SearchOptions
 from solver.solving.resources import require_memory
 
@@ -93,10 +94,10 @@ class Search(Loop[Solution]):
             if events is not None:
                 facts = solution.iterations, solution.seconds.solve, SEARCH.measure, gap
                 events(Event("verify", *facts, None, done, None))
-            if interrupted.is_set() or self._stopping:
+            if ctrl_c.pressed or self._stopping:
                 raise KeyboardInterrupt
 
-        with interruptible() as interrupted:
+        with Interrupt() as ctrl_c:
             try:
                 found = verify(analysis, tick)
             except KeyboardInterrupt:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import signal
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from typing import Generic, NamedTuple, TypeVar, Unpack
 
 from solver.jit import clock
 from solver.solving.events import Event, EventKind
+from solver.solving.interrupts import Interrupt
 from solver.solving.options import (
     DEFAULT_TARGET,
     RunOptions,
@@ -71,21 +71,6 @@ def next_check(readings: list[Reading], goal: float) -> int:
         rate = min(max(measured, 2.0), 3.0)
     factor = min((gap / goal) ** (0.8 / rate), 2.5)
     return max(math.ceil(t * factor), t + max(1, t // 20))
-
-
-@contextlib.contextmanager
-def interruptible() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into a flag, so that the tables are never left half updated."""
-    flag = threading.Event()
-    on_main = threading.current_thread() is threading.main_thread()
-    if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield flag
-        return
-    signal.signal(signal.SIGINT, lambda *_: flag.set())
-    try:
-        yield flag
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class _FairLock:
@@ -244,10 +229,10 @@ class Loop(ABC, Generic[T]):
         """Run exactly `count` more iterations."""
         end = self.iteration + check_count("count", count, 0)
         self.course.trace = None
-        with interruptible() as interrupted:
-            while self.iteration < end and not interrupted.is_set():
+        with Interrupt() as ctrl_c:
+            while self.iteration < end and not ctrl_c.pressed:
                 self._burst(end - self.iteration)
-        if interrupted.is_set():
+        if ctrl_c.pressed:
             raise KeyboardInterrupt
 
     def run(self, **options: Unpack[RunOptions]) -> T:
@@ -260,9 +245,9 @@ class Loop(ABC, Generic[T]):
         run = _Run(options, self.default_target, self._most, self._pot, self._measure)
         course = self.course
         course.trace = (course.trace or []) if options.get("trace") else None
-        with interruptible() as interrupted:
+        with Interrupt() as ctrl_c:
             try:
-                course.stopped = self._iterate(run, interrupted)
+                course.stopped = self._iterate(run, ctrl_c)
             except KeyboardInterrupt:  # raised by a listener
                 course.stopped = "interrupt"
             finally:
@@ -279,7 +264,7 @@ class Loop(ABC, Generic[T]):
                 run.tell("finish", course)
             return result
 
-    def _iterate(self, run: _Run, interrupted: threading.Event) -> str:
+    def _iterate(self, run: _Run, ctrl_c: Interrupt) -> str:
         """Returns why it ended."""
         course, tracing = self.course, self.course.trace is not None
         due = math.inf if run.goal is None else course.iteration or self._first_due(run.goal)
@@ -295,7 +280,7 @@ class Loop(ABC, Generic[T]):
                 due = self._next_check(own, run.goal)
             if course.iteration >= run.end:
                 return "iterations"
-            if interrupted.is_set() or self._stopping:
+            if ctrl_c.pressed or self._stopping:
                 return "interrupt"
             untimed = self._pace == math.inf and run.deadline < math.inf
             affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from solver.solving.events import Event, Progress
 
 DEFAULT_TARGET = 0.1  # percent of the pot
+_WHOLE, _REAL = (int, numbers.Integral), (float, numbers.Real)  # the first is far quicker to test
 
 
 class SolverOptions(TypedDict, total=False):
@@ -58,7 +59,8 @@ class SolveOptions(StartOptions, RunOptions, total=False):
 
 def pick(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `options` that are of one of the kinds above, and were given."""
-    return {name: options[name] for name in kind.__annotations__ if options.get(name) is not None}
+    names = kind.__annotations__
+    return {name: value for name, value in options.items() if value is not None and name in names}
 
 
 def check_names(kind: type, options: Mapping[str, Any]) -> None:
@@ -70,13 +72,13 @@ def check_names(kind: type, options: Mapping[str, Any]) -> None:
 
 
 def check_count(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    if isinstance(value, bool) or not isinstance(value, _WHOLE) or int(value) < least:
         raise InputError(f"{name}: {value!r} is not a whole number of at least {least}")
     return int(value)
 
 
 def positive_number(name: str, value: Any) -> float:
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    real = isinstance(value, _REAL) and not isinstance(value, bool)
     if not real or not 0 < float(value) < math.inf:
         raise InputError(f"{name}: {value!r} is not a finite number above 0")
     return float(value)

@@ -191,8 +191,7 @@ class Solver(Loop[Solution]):
 
     def _values(self, mode: int) -> Pair[float]:
         if mode not in self._measured:
-            values = self._traverser.values(self._learner.tables.average, mode)
-            self._measured[mode] = Pair(*values.tolist())
+            self._measured[mode] = Pair(*self._traverser.evs(self._learner.tables.average, mode))
         return self._measured[mode]
 
     def _result(self, notes: tuple[str, ...], measure: bool = True) -> Solution:

@@ -211,8 +211,8 @@ class Spot:
         if self.icm:
             notes += self.icm.notes(self.pot, self.stack)
         first = len(self.cards) - 3
-        custom = [menus != (FCPA, FCPA) for menus in self.sizes.menus]
-        if any(custom) and not any(custom[first:]):
+        usual, menus = ((FCPA, FCPA),) * 3, self.sizes.menus
+        if menus[first:] == usual[first:] and menus != usual:
             notes.append(
                 f"sizes: those given are for streets before the {STREETS[first]}, "
                 "so the default 100%,a is used"

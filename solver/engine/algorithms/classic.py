@@ -117,7 +117,11 @@ class Minimizer:
                 layout.write(table, *key, np.maximum(locked, 0))
 
     def advance(self, done: int, count: int) -> None:
-        self.traverser.run(self.tables, self.rule.schedule(self.alternating, done, count))
+        schedule = _early_schedule if done + count <= _BLOCK else Rule.schedule
+        self.traverser.run(self.tables, schedule(self.rule, self.alternating, done, count))
+
+
+_early_schedule = functools.lru_cache(maxsize=256)(Rule.schedule)  # which nobody may change
 
 
 def _preset(name: str, mode: str = "discounted", **coefficients: Any) -> Rule:

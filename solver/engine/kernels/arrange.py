@@ -17,6 +17,7 @@ def arrange(
     boards: np.ndarray,
     hands: np.ndarray,
     ties: np.ndarray,
+    tiles: np.ndarray,
     facts: np.ndarray,
     first: int,
     keys: np.ndarray,
@@ -25,10 +26,10 @@ def arrange(
     suits: np.ndarray,
     spare: int,
     scratch: np.ndarray,
-) -> None:
-    """Write the records of the boards from `first` on, one for each row of `keys`.
+) -> int:
+    """Write the boards from `first` on, one for each row of `keys`, and count the ties so far.
 
-    Earlier boards must be done, and these must have only their `tiles`. A row of `keys` lists both
+    Earlier boards must be done, and these must be zeros. A row of `keys` lists both
     ranges in the order wanted. `held` has the cards of OOP's range and, from `split` on, of IP's.
     `suits` are the game's symmetries, the identity first. Only final boards are given room in
     `ties`. `scratch` is uint16 `[2, player, CARDS * CARDS]`.
@@ -36,6 +37,7 @@ def arrange(
     places, above = scratch[0], scratch[1]  # by a hand's cards: its place, and its twin's before
     for index in range(first, first + len(keys)):
         board = boards[index]
+        board.tiles[0], board.tiles[1] = tiles[index, 0], tiles[index, 1]
         if index:
             before = boards[index - 1]
             board.hand[0] = before.hand[1] + before.tiles[1] * LANES
@@ -94,3 +96,5 @@ def arrange(
                 hand.twin, hand.orbit = twin, images // fixed
                 hand.twin_first, hand.twin_second = given.first, given.second
                 hand.same = places[1 - player, given.first * CARDS + given.second]
+    last = boards[first + len(keys) - 1]
+    return last.tie + last.ties

@@ -12,7 +12,7 @@ from solver.engine.kernels import machine
 from solver.engine.kernels.aliases import Arena, Rows, Task, Vector
 from solver.engine.kernels.chunk import Pointers, ascend, descend, pointers_to
 from solver.engine.kernels.machine import records_of
-from solver.engine.kernels.records import GameArrays, Route, Tables
+from solver.engine.kernels.records import LANES, GameArrays, Route, Tables
 from solver.engine.kernels.simd import filled, rows_of
 from solver.jit import kernel, macro
 
@@ -125,3 +125,14 @@ def traverse(
         else:
             machine.call_address(signals[YIELD])
     machine.restore_float_mode(mode)
+
+
+@kernel
+def range_totals(reach: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Each player's sum of `reach[player, hand]` times `values[player, tile, LANES]`."""
+    oop, ip = 0.0, 0.0
+    for tile in range(values.shape[1]):
+        for lane in range(LANES):
+            oop += reach[0, tile * LANES + lane] * values[0, tile, lane]
+            ip += reach[1, tile * LANES + lane] * values[1, tile, lane]
+    return oop, ip
