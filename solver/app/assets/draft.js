@@ -61,17 +61,21 @@ function whole(form) {
   return structuredClone({ options: {}, seats: [], notes: [], edited: false, undo: [], ...form });
 }
 
+let begun = 0; // a draft that is begun while another is being fetched takes its place
+
 function begin(given) {
+  begun++;
   adopt({ id: newId(), revision: 0, form: whole(given) });
   draft.form.spot.pot ??= "";
   return keepDraft();
 }
 
 /** False if the folder no longer has it. */
-async function load(id) {
+async function load(id, before = begun) {
   await flush();
   const [stranded] = unsent(`draft ${id}`);
   const kept = stranded ?? (await get(`drafts/${id}`).catch(unless404));
+  if (begun !== before) return true;
   const same = kept && id === draft.id && (stranded || kept.revision <= draft.revision);
   if (kept && !same) adopt({ id, revision: kept.revision, form: whole(kept.form) });
   return Boolean(kept);
@@ -83,13 +87,14 @@ function unless404(error) {
 
 /** This tab's draft as it now stands in the folder, or else the newest there, or a ready spot. */
 export async function resumeDraft() {
-  const own = draft.id ?? tabMemory.get("draft");
+  const [own, before] = [draft.id ?? tabMemory.get("draft"), begun];
   if (own && (await load(own))) return;
   if (draft.form) return keepDraft();
   const [newest] = await get("drafts");
-  if (newest && (await load(newest.id))) return;
+  if (newest && (await load(newest.id, before))) return;
   const older = browserMemory.get("form"); // where the first release kept its one draft
-  await begin(older?.spot ? { ...older, edited: true } : readyForm((await readySpots())[0]));
+  const first = older?.spot ? { ...older, edited: true } : readyForm((await readySpots())[0]);
+  if (begun === before) await begin(first);
 }
 
 export async function openDraft(id) {

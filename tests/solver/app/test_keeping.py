@@ -197,6 +197,28 @@ def test_the_downloaded_file_keeps_the_name_and_the_settings(browser, quick):
         assert {key: float(page.input_value(field(key))) for key in options} == options
 
 
+def test_a_draft_that_is_slow_to_load_does_not_replace_a_file_that_was_dropped(browser, quick):
+    held = []
+
+    def hold_the_first_reading(route):
+        if route.request.method == "GET" and not held:
+            return held.append(route)
+        return route.continue_()
+
+    quick.solve(RIVER)
+    with opened(browser, quick) as page:
+        page.route("**/drafts/*", hold_the_first_reading)
+        press(page, "start", "New spot")
+        while not held:
+            page.wait_for_timeout(20)
+        set_up(page, "dropped.json", RIVER)
+        with page.expect_response(held[0].request.url):
+            held[0].continue_()
+        page.wait_for_timeout(200)
+        checked(page)
+        assert page.input_value(".title") == "dropped"
+
+
 def test_scores_add_up_over_tabs_and_an_old_tab_finds_its_way_back(browser, quick):
     quick.solve(TURN, name="mine")
 
