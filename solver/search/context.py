@@ -61,6 +61,11 @@ def _describe_sizes(tree: Tree, index: int | None) -> list[float]:
     return [1 - 0.5 ** len(sizes), sizes[0], largest_short_of_all_in, sizes[-1] / 2]
 
 
+def depth_at(tree: Tree, leaf: int) -> float:
+    """The logarithm of one plus the stack in pots."""
+    return math.log1p((tree.stack - tree.nodes[leaf].spent[0]) / tree.pot_after_call(leaf))
+
+
 def context(game: Game, leaf: int) -> np.ndarray:
     """`CONTEXT` numbers for the stack, the rake and the later streets' sizes at a leaf.
 
@@ -75,7 +80,7 @@ def context(game: Game, leaf: int) -> np.ndarray:
     )
     described = [_decision_after(tree, start, *line) for start in (root, river) for line in lines]
     described += [river_after_calling, _decision_after(tree, root, "bet", "bet")]
-    depth = math.log1p(behind / pot)
+    depth = depth_at(tree, leaf)
     # The most that checks, calls and the largest sizes can bring in, which a raise cap limits.
     most_spent = max(max(node.spent) for node in tree.nodes[root : tree.subtree_end(root)])
     depths = [

@@ -31,15 +31,15 @@ class DepthLimitedGame:
         """`[hand, leaf]`: those that the strategy brings to the leaves."""
         return leaf_ranges(self.flop, self.traverser.reach(strategy))
 
-    def turn_values(self, strategy: np.ndarray) -> PerPlayer:
-        """At those ranges, with every anchor valued afresh.
+    def turn_values(self, strategy: np.ndarray, sampled: bool = False) -> PerPlayer:
+        """At those ranges, with the anchors valued afresh on every turn, or on some if `sampled`.
 
-        A last check of the gap and the result share them.
+        They are kept until the next iteration, so a last check and the result share them.
         """
         ranges = self.ranges(strategy)
         key = [self.leaves.iteration, *(each.tobytes() for each in ranges)]
         if key != self._last_valued[0]:
-            self._last_valued = key, self.leaves.anchored_turn_values(ranges)
+            self._last_valued = key, self.leaves.anchored_turn_values(ranges, sampled)
         return self._last_valued[1]
 
     def values(self, strategy: np.ndarray, mode: int) -> np.ndarray:

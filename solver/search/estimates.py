@@ -1,8 +1,8 @@
 """The leaves' values while a search runs, kept up to date with a fraction of the work.
 
 Valuing every turn at every leaf is nearly all that an iteration would cost, and the values move
-together from one iteration to the next. So an iteration revalues one *group* of turn cards, and
-extrapolates the stale ones from how that group moved. Only one card of the group is valued for
+together from one iteration to the next. So an iteration revalues one *group* of turn cards, which
+stands for all: see `sampling`. At most one card of the group is valued for
 every hand. On the others each hand moves as far as its anchor, for which see `runouts`.
 """
 
@@ -21,18 +21,16 @@ from solver.engine.subgames import RANGE_FLOOR
 from solver.engine.traverser import PerPlayer
 from solver.search.flop import Flop, weighted_sum
 from solver.search.kernels.leaves import mix_ranges
+from solver.search.sampling import SampledMean
 from solver.search.spreading import Spreader
 
 TURN_GROUPS = 6  # and so the iterations in which every turn is valued once
 # The weight of the average reach in the ranges that are valued. Where a player has stopped going,
 # its range is then the one that it used to go with, and not whichever hand tries the line next.
 AVERAGE_WEIGHT = 0.5
-# The stale turns are on average half as old as the group that is due, so they lag half as far.
-STALE_LAG = 0.5
-# A hand's lead over its anchor is valued on one turn an iteration, so the other turns' leads are
-# dozens of iterations old, and hands that differ only in what they block would chase them for ever.
-# Blockers count alike on most turns, so the mean moves by this share of what the fresh lead gained.
-LEAD_LAG = 0.7
+ANCHORS_ONLY = 24  # the first iterations, in which blockers are the least of a strategy's faults
+_RAREST = 0.1  # of its starting share: a hand that has less of a range is hardly rarer
+_LEFT_BY_A_TURN = 45 / 47  # of the opposing range, on average
 
 
 class Valuer(Protocol):
@@ -41,6 +39,7 @@ class Valuer(Protocol):
     rows: np.ndarray  # int16 [turn, hand]: where an answer has the hand's EV
     anchors: np.ndarray  # int16 [turn, hand]: its anchor, which may be itself; -1 if it is blocked
     correction_rows: int
+    rarity_bonus: np.ndarray  # [leaf]: the pots that are added to an EV for each unit of `rarity`
 
     def __call__(
         self,
@@ -86,6 +85,18 @@ def leaf_ranges(flop: Flop, reach: PerPlayer) -> PerPlayer:
     return mixed_ranges(flop, reach, reach, 0.0)[0]
 
 
+def rarity(ranges: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """`[hand, leaf]`: how much less of each range a hand is than it was of the `start[hand]`.
+
+    It is a logarithm, with a mean of 0 over the range. A search sends a hand where the network
+    overrates it and keeps it from where the network underrates it, so rarity predicts that error.
+    """
+    start = start.astype(np.float32)[:, None]
+    logs = np.divide(ranges, start, out=np.ones_like(ranges), where=start > 0)
+    logs = np.log(logs + _RAREST)
+    return np.einsum("hl,hl->l", logs, ranges) - logs
+
+
 class EstimatedLeaves(Leaves):
     """Leaves that follow the ranges. See `FixedLeaves` for what turn values are.
 
@@ -114,8 +125,10 @@ class EstimatedLeaves(Leaves):
         by_suit = np.argsort(np.array(flop.turn_cards) & 3, kind="stable")
         self.turn_groups = count = min(turn_groups, len(by_suit))
         self._groups = [np.sort(by_suit[first::count]) for first in range(count)]
+        self._sample = np.sort(by_suit[:: TURN_GROUPS - 1])  # has its share of every group
         sizes = flop.orbit_sizes
-        self._group_shares = [float(sizes[turns].sum() / sizes.sum()) for turns in self._groups]
+        shares = np.array([sizes[turns].sum() for turns in self._groups]) / sizes.sum()
+        self.means = [SampledMean(shares, each.shape[1:]) for each in self.latest_turn_values]
         self._pots = flop.pot_at_deal[flop.is_leaf]
         # With more than LANES leaves, revalue about two thirds each time, in whole vectors: those
         # whose stale values weigh most.
@@ -137,13 +150,24 @@ class EstimatedLeaves(Leaves):
         values, kept = self.flop.blank_turn_values(np.float32), self.corrections.copy()
         self._value(ranges, self._leaves, self._turns, len(self._turns), values)
         self.corrections[:] = kept
-        return values
+        return self._with_bonus(ranges, values)
 
-    def anchored_turn_values(self, ranges: PerPlayer) -> PerPlayer:
-        """The same from the anchors alone: the other hands keep their latest lead over those."""
+    def anchored_turn_values(self, ranges: PerPlayer, sampled: bool = False) -> PerPlayer:
+        """The same from the anchors alone: the other hands keep their latest lead over those.
+
+        If `sampled`, only some turns of every age are valued, and the rest move as far as those
+        did. Every turn must then have been valued before.
+        """
         values = [latest.copy() for latest in self.latest_turn_values]
-        self._value(ranges, self._leaves, self._turns, 0, values)
-        return values
+        turns = self._sample if sampled else self._turns
+        self._value(ranges, self._leaves, turns, 0, values)
+        for player, own in enumerate(values if sampled else ()):
+            moved = (own[turns] - self.latest_turn_values[player][turns]).sum(axis=0)
+            live = self._live(player)
+            moved /= np.maximum(live[turns].sum(axis=0), 1)
+            live[turns] = False
+            own += live * self.flop.symmetric(player, moved)
+        return self._with_bonus(ranges, values)
 
     def values(
         self, player: int, opposing: np.ndarray, board: int = 0, chunk: int = 0
@@ -154,40 +178,38 @@ class EstimatedLeaves(Leaves):
         flop, (visit, group) = self.flop, divmod(self.iteration, self.turn_groups)
         self.ranges, arriving = mixed_ranges(flop, reach, average_reach, self._average_weight)
         self.stakes = arriving[::-1] * self._pots
-        turns, all_sums, weights = self._groups[group], self._group_sums, self._group_weights()
+        turns, due, means = self._groups[group], self._leaves_due(), self._means_in_step
         whole_first = turns[(np.arange(len(turns)) + visit) % len(turns)]
-        self._value(self.ranges, self._leaves_due(), whole_first, 1, self.latest_turn_values)
-        for player, sums in enumerate(all_sums):
-            sums[-2], sums[-1] = sums[group], self._spreader.gained[player]
-            sums[group] = weighted_sum(self.latest_turn_values[player], turns, flop.turn_chances)
-            self._evs[player] = flop.symmetric(
-                player, weighted_sum(sums, np.arange(len(sums)), weights)
-            )
+        whole = int(self.iteration >= ANCHORS_ONLY)
+        self._value(self.ranges, due, whole_first, whole, self.latest_turn_values)
+        for player, mean in enumerate(means):
+            fresh = weighted_sum(self.latest_turn_values[player], turns, flop.turn_chances)
+            evs = mean.update(self.iteration, fresh, self._spreader.gained[player])
+            self._evs[player] = flop.symmetric(player, evs) + self._bonus(player, self.ranges)
         self.iteration += 1
 
     @functools.cached_property
-    def _group_sums(self) -> PerPlayer:
-        """`[group + 2, hand, leaf]`: what each group's latest values add to the mean over the
-        turns, what the newest group added before, and last the `Spreader.gained` of its whole turn.
+    def _means_in_step(self) -> list[SampledMean]:
+        """It is first read in an iteration, so after a resume has put the turn values back."""
+        for mean, values in zip(self.means, self.latest_turn_values, strict=True):
+            for group, turns in enumerate(self._groups if self.iteration else ()):
+                mean.sums[group] = weighted_sum(values, turns, self.flop.turn_chances)
+            if self.iteration > self.turn_groups and not mean.offsets.any():  # an older save's
+                mean.restart_offsets()
+        return self.means
 
-        It is first read in an iteration, so after a resume has put those values back.
-        """
-        groups, chances = [*self._groups, *[self._turns[:0]] * 2], self.flop.turn_chances
-        return [
-            np.array([weighted_sum(values, turns, chances) for turns in groups])
-            for values in self.latest_turn_values
-        ]
+    def _bonus(self, player: int, ranges: PerPlayer) -> np.ndarray:
+        """`[hand, leaf]`: see `rarity`."""
+        return self._valuer.rarity_bonus * rarity(ranges[player], self.flop.full_game.reach[player])
 
-    def _group_weights(self) -> np.ndarray:
-        """Those of `_group_sums` in this iteration's estimate of the mean."""
-        weights, group = np.zeros(self.turn_groups + 2, "f4"), self.iteration % self.turn_groups
-        weights[-1] = LEAD_LAG
-        if self.iteration < self.turn_groups:  # those that have been valued stand for the rest
-            weights[: group + 1] = 1 / sum(self._group_shares[: group + 1])
-        else:
-            extrapolation = (1 / self._group_shares[group] - 1) * STALE_LAG
-            weights[:-2], weights[group], weights[-2] = 1, 1 + extrapolation, -extrapolation
-        return weights
+    def _with_bonus(self, ranges: PerPlayer, values: PerPlayer) -> PerPlayer:
+        for player, own in enumerate(values):
+            own += self._live(player) * (_LEFT_BY_A_TURN * self._bonus(player, ranges))
+        return values
+
+    def _live(self, player: int) -> np.ndarray:
+        """`[turn, hand, 1]`: whether the hand does not hold the card."""
+        return self._valuer.anchors[:, self.flop.hand_slices[player], None] >= 0
 
     def _leaves_due(self) -> np.ndarray:
         if self.iteration < self.turn_groups or self._leaves_revalued >= len(self._leaves):

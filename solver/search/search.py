@@ -33,6 +33,9 @@ from solver.solving.resources import require_memory
 MOST_ITERATIONS = 300  # with only a target: which the gap may never reach
 _LEAST_STEP = 12  # between checks, at most
 _USUAL_GAP = 6.0  # in pots, over the square of the iterations, for a flop that settles soon
+# A search that runs out of time before this iteration values its result on a sample of the turns.
+_HURRIED_BEFORE = 32
+_HURRIED_CLOSING = 4.0  # iterations whose time that takes
 
 
 class Search(Loop[Solution]):
@@ -44,7 +47,6 @@ class Search(Loop[Solution]):
 
     method = SEARCH
     default_target = 0.05  # the flop loss still falls with the gap, down to about here
-    cold_start = 2.0  # it touches new memory. Bursts take half the time left, so this much is safe
 
     def __init__(
         self, setup: SearchSetup, options: SearchOptions, turn_groups: int = TURN_GROUPS
@@ -59,11 +61,11 @@ class Search(Loop[Solution]):
         self._settings = SearchSettings(self.model, TurnSettings(shipped_rule()), own.threads)
         with beside(flop.prepare_all_ins, [()] * (own.threads > 1), lambda: None):
             self.leaves = self._settings.estimates(flop, turn_groups)
+            self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
         self.closing_iterations = self.leaves.iterations_a_check + 2
         self._limited = DepthLimitedGame(self.leaves, own.layout)
         alternating = self.updates == "alternating"
         self._learner = own.algorithm.start(self._limited.traverser, alternating, np.float32)
-        self._notes = (*spot.notes, *tree.notes, *search_notes(spot, tree, self.model))
         self._verified_facts: dict[str, Any] = {}  # what verifying found, until the next iteration
 
     @property
@@ -77,7 +79,12 @@ class Search(Loop[Solution]):
         if tables.policy is not tables.regret:
             named["policy"] = tables.policy
         named |= {"oop_known": oop, "ip_known": ip, "owed": self.leaves.stake_since_valued}
-        return named | {"corrections": self.leaves.corrections}
+        oop, ip = (mean.offsets for mean in self.leaves.means)
+        return named | {
+            "corrections": self.leaves.corrections,
+            "oop_offsets": oop,
+            "ip_offsets": ip,
+        }
 
     def run(self, **options: Unpack[RunOptions]) -> Solution:
         solution = super().run(**options)
@@ -115,6 +122,16 @@ class Search(Loop[Solution]):
     def _gap(self) -> float:
         return self._limited.gap(self._learner.tables.average)
 
+    def _affordable(self, deadline: float) -> float:
+        """It always values every turn once, since the result would have to."""
+        if self.iteration < self.leaves.turn_groups:
+            return 2 * (self.leaves.turn_groups - self.iteration)
+        whole = super()._affordable(deadline)
+        if self._pace == math.inf or self.iteration + whole >= _HURRIED_BEFORE:
+            return whole
+        hurried = whole + self.closing_iterations - _HURRIED_CLOSING
+        return min(hurried, _HURRIED_BEFORE - 1 - self.iteration)
+
     def _first_due(self, goal: float) -> int:
         return max(math.ceil(math.sqrt(_USUAL_GAP * self.spot.pot / goal)), self.leaves.turn_groups)
 
@@ -126,6 +143,9 @@ class Search(Loop[Solution]):
         )
 
     def _result(self, notes: tuple[str, ...]) -> Solution:
+        hurried = self.leaves.turn_groups <= self.iteration < _HURRIED_BEFORE
+        if hurried and self.course.stopped == "time":
+            self._limited.turn_values(self._learner.tables.average, sampled=True)  # kept for below
         course, gap, average = self.course, self.gap(), self._learner.tables.average.copy()
         promised, layout = self._limited.final_leaves(average), self.setup.layout
         analysis = SearchAnalysis(self._game, layout, average, promised, self._settings)

@@ -14,12 +14,13 @@ from solver.engine.lanes import from_lanes
 from solver.engine.layout import aligned_zeros
 from solver.engine.traverser import beside, yield_address
 from solver.jit import bind
-from solver.search.context import CONTEXT, context
+from solver.search.context import CONTEXT, context, depth_at
 from solver.search.flop import Flop
 from solver.search.kernels.leaves import pick_lanes
 from solver.search.kernels.network import GROUPS, WHOLE_TURNS, Request, value_turns
 from solver.search.model import ValueModel
 
+RARITY_BONUS = 0.006  # in pots, at a depth of 1. The network errs more where stacks are deeper
 _BOUND: list[Callable[..., None]] = []  # its arguments always have the same types
 
 
@@ -31,6 +32,8 @@ class NetworkValuer:
         self.rows, self.anchors = runouts.rows, runouts.anchors
         contexts = [context(flop.full_game, leaf) for leaf in flop.leaves]
         self._contexts = np.reshape(contexts, (-1, CONTEXT)).T.astype(np.float32, "C")
+        depths = [depth_at(flop.full_game.tree, leaf) for leaf in flop.leaves]
+        self.rarity_bonus = (RARITY_BONUS * np.sqrt(depths)).astype(np.float32)
         groups, hands = -(-len(flop.leaves) // LANES), self.rows.shape[1]
         self.correction_rows = len(model.activations(1).means)
         self._request = request = Request(

@@ -141,7 +141,6 @@ class Loop(ABC, Generic[T]):
 
     first_check = _FIRST_CHECK  # the iteration at which a run with a target first measures
     closing_iterations = 2.0  # whose time the last measurement and the result take
-    cold_start = 1.0  # how many times as long as the next ones its very first iteration takes
     default_target = DEFAULT_TARGET  # of a run that is given no limit
 
     def __init__(self, measure: str, pot: float, most_iterations: int, quick: bool = False) -> None:
@@ -169,6 +168,12 @@ class Loop(ABC, Generic[T]):
 
     def _next_check(self, readings: list[Reading], goal: float) -> int:
         return next_check(readings, goal)
+
+    def _affordable(self, deadline: float) -> float:
+        """How many more iterations leave time for the result. The next burst runs half of them."""
+        if self._pace == math.inf:
+            return 1
+        return (deadline - clock()) / self._pace - self.closing_iterations
 
     def _next_floor_check(self) -> float:
         """The next iteration at which to ask `_at_floor`, whatever the run's limits are."""
@@ -282,9 +287,7 @@ class Loop(ABC, Generic[T]):
                 return "iterations"
             if ctrl_c.pressed or self._stopping:
                 return "interrupt"
-            untimed = self._pace == math.inf and run.deadline < math.inf
-            affordable = 1 if untimed else (run.deadline - clock()) / min(self._pace, 1e9)
-            affordable -= 0 if untimed else self.closing_iterations
+            affordable = self._affordable(run.deadline) if run.deadline < math.inf else math.inf
             if affordable < 1:
                 return "time"
             floor_due = self._next_floor_check()
@@ -304,8 +307,7 @@ class Loop(ABC, Generic[T]):
             started = clock()
             self._advance(course.iteration, count)
             ended = clock()
-            cold = self.cold_start - 1 if self._pace == math.inf else 0
-            self._pace = max(ended - started, 1e-9) / (count + cold)
+            self._pace = max(ended - started, 1e-9) / count
             course.iteration += count
             course.iterating += ended - started
             course.spent += ended - began

@@ -33,6 +33,7 @@ from solver.storage.snapshot import (
 )
 
 _WEIGHTS = "network "  # before the name of each of the value model's matrices
+_OPTIONAL_TABLES = {"corrections", "oop_offsets", "ip_offsets"}  # a search can learn them again
 # Of a save that does not give them:
 _UNSTATED_TURN_GROUPS = 3
 _UNSTATED_TURN_SETTINGS = 18_000_000, 32, 64, 1.0, 0.05, 0.5
@@ -124,7 +125,5 @@ def blank_solver(
     setup = set_up_search(spot, resumed_algorithm(facts), options)
     search = Search(setup, options, facts.get("phases", _UNSTATED_TURN_GROUPS))
     search.course = course_in(facts)
-    tables = search.tables
-    if "corrections" not in reader.arrays:  # as in version 3. They start again from zero
-        del tables["corrections"]
-    return search, tables
+    absent = _OPTIONAL_TABLES - reader.arrays.keys()
+    return search, {name: table for name, table in search.tables.items() if name not in absent}

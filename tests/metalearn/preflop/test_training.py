@@ -29,12 +29,12 @@ def test_a_label_is_what_a_search_of_its_flop_gives():
     texts, rng = ("JJ-77,AQs,KQs,T9s:0.5", "TT+,AK,A5s,87s"), np.random.default_rng(0)
     leaf = Leaf(np.array([by_class(parse_range(text)) for text in texts]), 1.5, 0.05, 0.2)
     flop = parse_cards("Qh7c2h")
-    label, full = draw_label(rng, leaf, Effort(144, 1, 40), flop), searched_label(rng, leaf, flop)
+    label, full = draw_label(rng, leaf, Effort(144, 1, 100), flop), searched_label(rng, leaf, flop)
     for player in range(2):
         held = np.flatnonzero(leaf.ranges[player, CLASS_OF[label["combo"][player]]])
         held = held[label["combo"][player, held].argsort()]
         assert len(held) == np.count_nonzero(full["chance"][player])
-        for name, tolerance in ("combo", 0), ("facing", 1e-3), ("lead", 1e-3), ("value", 0.006):
+        for name, tolerance in ("combo", 0), ("facing", 1e-3), ("lead", 1e-3), ("value", 0.003):
             off = label[name][player, held].astype(float) - full[name][player, : len(held)]
             assert np.abs(off).mean() <= tolerance, name
 

@@ -50,12 +50,13 @@ def test_a_save_shows_the_strategy_that_was_verified(metacfr, spot, tmp_path):
 
 
 @pytest.mark.parametrize("flop", [SMALL, WIDE], ids=["unbundled", "bundled"])
-def test_a_resumed_search_is_the_one_that_never_stopped(tmp_path, flop):
+@pytest.mark.parametrize("done", [5, 6, 29])
+def test_a_resumed_search_is_the_one_that_never_stopped(tmp_path, flop, done):
     search = start(flop, fast=True)
-    search.step(5)
+    search.step(done)
     save(search, tmp_path / "whole")
     save(search, tmp_path / "small", small=True)
-    resumed, straight = resume(tmp_path / "whole").run(iterations=12), search.run(iterations=12)
+    resumed, straight = resume(tmp_path / "whole").run(iterations=36), search.run(iterations=36)
     assert resumed.at(TURN).strategy.array.tobytes() == straight.at(TURN).strategy.array.tobytes()
     assert load(tmp_path / "small").ev == load(tmp_path / "whole").ev
     with pytest.raises(InputError, match="not resumed"):
@@ -145,8 +146,9 @@ def test_flags_that_do_not_go_together_are_named(metacfr, spot, flags, words):
     assert words in metacfr("solve", spot, *flags, code=2).stderr
 
 
-def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meaning():
-    """Run this module to write the two files."""
+def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meaning(monkeypatch):
+    """Run this module to write the two files. The save's EVs are the network's alone."""
+    monkeypatch.setattr("solver.search.valuer.RARITY_BONUS", 0)
     old = load(HERE / "search-v3.mcfr")
     assert old.spot == SMALL and old.at().oop.mean_ev == approx(old.ev.oop, abs=1e-3)
     resumed = resume(HERE / "search-v3.mcfr")
@@ -156,6 +158,18 @@ def test_the_first_formats_of_a_value_model_and_a_saved_search_keep_their_meanin
     assert again.gap() == approx(old.search_gap_pct, abs=0.02)
     assert resumed.run(iterations=12).search_gap_pct < old.search_gap_pct / 2
     assert np.isfinite(old.at(TURN).action_ev.array).all()
+
+
+def test_a_save_without_offsets_goes_on_nearly_as_one_with_them(tmp_path, monkeypatch):
+    (search := start(WIDE, fast=True)).step(90)
+    tables = {name: table for name, table in search.tables.items() if "offsets" not in name}
+    with monkeypatch.context() as patch:
+        patch.setattr(type(search), "tables", tables)
+        save(search, tmp_path / "older")
+    older = resume(tmp_path / "older")
+    assert (
+        older.run(iterations=102).search_gap_pct < 1.3 * search.run(iterations=102).search_gap_pct
+    )
 
 
 def test_an_old_save_keeps_its_turns_also_when_it_is_saved_again(tmp_path):

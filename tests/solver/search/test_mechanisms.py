@@ -5,14 +5,16 @@ import contextlib
 import numpy as np
 from pytest import approx
 
+from benchmarks.search import flop_loss
 from solver import solve
 from solver.engine.analysis import History
 from solver.engine.kernels.records import EXPECTED, LANES
 from solver.engine.lanes import from_lanes
 from solver.engine.subgames import Promise, Subgame
 from solver.games.holdem import holdem
-from solver.search.estimates import EstimatedLeaves
-from solver.search.flop import Flop
+from solver.search import sampling
+from solver.search.estimates import ANCHORS_ONLY, EstimatedLeaves, rarity
+from solver.search.flop import FixedLeaves, Flop
 from solver.search.turns import SoftGadget, TurnSettings
 from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE
 
@@ -20,7 +22,7 @@ from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE
 class RecordingValuer:
     """Every EV is `level`, and it keeps what it was last asked."""
 
-    level, at_work, correction_rows = 0.0, contextlib.nullcontext, 0
+    level, at_work, correction_rows, rarity_bonus = 0.0, contextlib.nullcontext, 0, 0.0
 
     def __init__(self, anchors):
         self.anchors, self.rows = anchors, np.indices(anchors.shape, np.int16)[1]
@@ -56,9 +58,10 @@ def test_each_iteration_values_a_sixth_of_the_cards_with_its_share_of_every_suit
 def test_every_card_has_its_turn_to_be_valued_for_every_hand():
     leaves, valuer, reach = estimated(WIDE)
     whole = []
-    for _ in range(54):
+    for done in range(ANCHORS_ONLY + 54):
         leaves.update_ranges(reach, reach)
         whole += valuer.whole_turns.tolist()
+        assert bool(whole) == (done >= ANCHORS_ONLY)
     assert len(whole) == 54 and set(whole) == set(range(49))
 
 
@@ -66,7 +69,7 @@ def test_between_those_a_hand_moves_as_far_as_its_anchor():
     leaves, valuer, reach = estimated(WIDE)
     own = np.random.default_rng(0).random((valuer.anchors.shape[1], 1))
     valuer.level = own
-    for _ in range(54):
+    for _ in range(ANCHORS_ONLY + 54):
         leaves.update_ranges(reach, reach)
     assert np.concatenate(leaves.latest_turn_values, axis=1) == approx(
         np.concatenate(leaves.fresh_turn_values(leaves.ranges), axis=1), abs=1e-5
@@ -76,34 +79,55 @@ def test_between_those_a_hand_moves_as_far_as_its_anchor():
     assert anchored(leaves.ranges)[1] == approx(fresh(leaves.ranges)[1], abs=0.02)
 
 
-def test_at_the_start_the_cards_that_have_been_valued_stand_for_the_rest():
+def test_fresh_cards_in_place_of_stale_ones_make_it_settle_sooner():
+    """The gap is 0.9%, and 1.9% if the stale cards count, moved by half as far as the fresh."""
+    deeper = SMALL.replace(board="Ts9d4c", stack=400)
+    assert solve(deeper, fast=True, iterations=20).search_gap_pct < 1.2
+
+
+def test_learning_the_offsets_lets_it_settle_further(monkeypatch):
+    gap = solve(WIDE, fast=True, iterations=120).search_gap_pct
+    monkeypatch.setattr(sampling, "OFFSET_RATE", 0)
+    assert gap < solve(WIDE, fast=True, iterations=120).search_gap_pct / 3
+
+
+def test_a_hand_is_rare_where_it_has_less_than_its_starting_share():
+    start = np.array([0.5, 0.25, 0.25, 0])
+    ranges = np.array([start, [0.9, 0.1, 0, 0]], np.float32).T
+    found = rarity(ranges, start)
+    assert found[:, 0] == approx(0, abs=1e-6) and ranges[:, 1] @ found[:, 1] == approx(0, abs=1e-6)
+    assert found[1:, 1] - found[0, 1] == approx(np.log(1.9 / np.array([0.5, 0.1, 1.1])))
+
+
+def test_the_bonus_for_rare_hands_lowers_the_flop_loss(monkeypatch):
+    """It is 0.11% with it, and 0.15% without."""
+    loss = flop_loss(solve(WIDE, fast=True), 0.05)
+    monkeypatch.setattr("solver.search.valuer.RARITY_BONUS", 0)
+    assert loss < 0.85 * flop_loss(solve(WIDE, fast=True), 0.05)
+
+
+def test_the_result_has_the_bonus_that_the_iterations_had():
     leaves, valuer, reach = estimated(SMALL)
-    valuer.level, sums = 1, []
+    valuer.rarity_bonus, reach[0][:9] = 0.01, 0
+    leaves.update_ranges(reach, reach)
+    promised = FixedLeaves(leaves.flop, leaves.anchored_turn_values(leaves.ranges))
+    assert (values := leaves.values(0, reach[1])).max() > 0.1
+    assert promised.values(0, reach[1]) == approx(values, abs=1e-4)
+
+
+def test_turns_outside_a_sample_move_as_far_as_those_in_it():
+    leaves, valuer, reach = estimated(WIDE)
     for _ in range(6):
         leaves.update_ranges(reach, reach)
-        sums.append(leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum())
-    assert sums == approx([sums[-1]] * 6, rel=0.06)
-
-
-def test_stale_cards_move_by_half_of_what_the_fresh_ones_did():
-    def after(*levels):
-        leaves, valuer, reach = estimated(SMALL)
-        for valuer.level in levels:
-            leaves.update_ranges(reach, reach)
-        return leaves.values(0, reach[1])[:, leaves.flop.is_leaf].sum()
-
-    fresh = 8 / 49
-    assert after(*[0] * 7, 1) / after(*[1] * 8) == approx(fresh + (1 - fresh) / 2, abs=0.02)
-
-
-def test_extrapolating_makes_it_settle_sooner():
-    """The gap is 0.10% with it, and 0.52% without."""
-    assert solve(SMALL, fast=True, iterations=40).search_gap_pct < 0.2
+    valuer.level = 0.1
+    sampled = leaves.anchored_turn_values(leaves.ranges, sampled=True)
+    assert len(valuer.turns) == 10
+    assert sampled[0] == approx(leaves.anchored_turn_values(leaves.ranges)[0], abs=0.02)
 
 
 def test_what_a_hand_gains_on_its_anchor_on_the_whole_card_is_extrapolated():
     leaves, valuer, reach = estimated(WIDE)
-    for _ in range(6):
+    for _ in range(ANCHORS_ONLY):
         leaves.update_ranges(reach, reach)
     due = valuer.turns
     for _ in range(5):
@@ -116,7 +140,7 @@ def test_what_a_hand_gains_on_its_anchor_on_the_whole_card_is_extrapolated():
     gaining = never_anchor & (anchors[valuer.whole_turns[0]] >= 0)
     evs = leaves.values(0, reach[1]) / leaves.flop.facing(0, reach[1]) / leaves.flop.pot_at_deal
     evs = evs[:, leaves.flop.is_leaf]
-    assert gaining.sum() > 10 and evs[gaining] == approx(0.74, abs=0.04)
+    assert gaining.sum() > 10 and evs[gaining] == approx(0.76, abs=0.03)
     assert evs[~gaining] == approx(0)
 
 

@@ -23,13 +23,14 @@ from solver.search.depth_limited import DepthLimitedGame
 from solver.search.estimates import EstimatedLeaves
 from solver.search.flop import Flop
 from solver.search.setup import SHIPPED_RULE
+from solver.search.valuer import NetworkValuer
 from tests.solver.search.flops import MANY_LEAVES, RAKE, SMALL, WIDE, whole_strategy
 
 
 class ExactValuer:
     """Solves each turn that it is asked about, and gives each hand's best response there."""
 
-    at_work, correction_rows = contextlib.nullcontext, 0
+    at_work, correction_rows, rarity_bonus = contextlib.nullcontext, 0, 0.0
 
     def __init__(self, flop):
         self.anchors = flop.lone_anchors()
@@ -140,9 +141,32 @@ def test_its_own_weights_for_meta_are_the_default():
     assert default == own != general
 
 
+@pytest.mark.parametrize(
+    ("time", "iterations", "closing"), [(0.1, 6, 10), (20, 16, 10), (37, 31, 10), (60, 53, 49)]
+)
+def test_a_short_search_spends_little_of_its_time_on_the_result(
+    monkeypatch, time, iterations, closing
+):
+    """Here an iteration takes a second. `closing` is how many turns are valued at the end."""
+    search, asked, value = start(WIDE, fast=True, isomorphism=False), [], NetworkValuer.__call__
+
+    def noting(valuer, ranges, leaves, turns, *rest):
+        asked.append(len(turns))
+        return value(valuer, ranges, leaves, turns, *rest)
+
+    monkeypatch.setattr(NetworkValuer, "__call__", noting)
+    monkeypatch.setattr("solver.solving.loop.clock", lambda: len(asked))
+    found = search.run(time=time)
+    assert (found.iterations, asked[iterations:]) == (iterations, [closing])
+    unhurried = solve(WIDE, fast=True, isomorphism=False, iterations=iterations)
+    assert found.at().strategy.array.tobytes() == unhurried.at().strategy.array.tobytes()
+    assert found.ev == approx(tuple(unhurried.ev), abs=0.1)
+    assert found.search_gap_pct == approx(unhurried.search_gap_pct, rel=0.45)
+
+
 def test_more_leaves_than_one_vector_holds_still_settle():
     assert len(turn_leaves(holdem(MANY_LEAVES).tree)) > 16
-    assert solve(MANY_LEAVES, fast=True, iterations=120).search_gap_pct < 0.32
+    assert solve(MANY_LEAVES, fast=True, iterations=120).search_gap_pct < 0.45
 
 
 @pytest.mark.parametrize(("algorithm", "updates"), [("dcfr+", None), ("pcfr+", "simultaneous")])

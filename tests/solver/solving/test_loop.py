@@ -56,19 +56,6 @@ def test_the_loop_runs_anything_with_a_gap_and_never_calls_that_exploitability()
     )
 
 
-def test_a_slow_first_iteration_does_not_end_a_timed_run_early(monkeypatch):
-    class Cold(Countdown):
-        closing_iterations, cold_start, now = 8, 2, 0.0
-
-        def _advance(self, done, count):
-            self.now += count + (done == 0)
-
-    loop = Cold()
-    monkeypatch.setattr("solver.solving.loop.clock", lambda: loop.now)
-    assert loop.run(time=19)[0] == "time"
-    assert (loop.iteration, loop.now + loop.closing_iterations) == (10, 19)
-
-
 def test_events_tell_the_whole_run_and_progress_still_unpacks():
     events, progress = [], []
     solution = solve(random_spot(1), target=0.01, events=events.append, progress=progress.append)
