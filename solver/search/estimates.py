@@ -2,8 +2,8 @@
 
 Valuing every turn at every leaf is nearly all that an iteration would cost, and the values move
 together from one iteration to the next. So an iteration revalues one *group* of turn cards, which
-stands for all: see `sampling`. At most one card of the group is valued for
-every hand. On the others each hand moves as far as its anchor, for which see `runouts`.
+stands for all: see `sampling`. At most one card of the group is valued for every hand. On the
+others each hand moves as far as its anchor, for which see `runouts`.
 """
 
 from __future__ import annotations
@@ -191,11 +191,9 @@ class EstimatedLeaves(Leaves):
     @functools.cached_property
     def _means_in_step(self) -> list[SampledMean]:
         """It is first read in an iteration, so after a resume has put the turn values back."""
-        for mean, values in zip(self.means, self.latest_turn_values, strict=True):
-            for group, turns in enumerate(self._groups if self.iteration else ()):
-                mean.sums[group] = weighted_sum(values, turns, self.flop.turn_chances)
-            if self.iteration > self.turn_groups and not mean.offsets.any():  # an older save's
-                mean.restart_offsets()
+        for player, values in enumerate(self.latest_turn_values if self.iteration else ()):
+            sums = [weighted_sum(values, turns, self.flop.turn_chances) for turns in self._groups]
+            self.means[player].resume(self.iteration, sums)
         return self.means
 
     def _bonus(self, player: int, ranges: PerPlayer) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 from solver.search.flop import weighted_sum
 
 OFFSET_RATE = 0.5  # the share of an offset that each new sight of it replaces
+_UNLEARNED_ROUNDS = 2  # of all groups, in which values move too fast to show an offset
 # A hand's lead over its anchor is valued on one turn an iteration, so the other turns' leads are
 # dozens of iterations old, and hands that differ only in what they block would chase them for ever.
 # Blockers count alike on most turns, so the mean moves by this share of what the fresh lead gained.
@@ -49,16 +50,18 @@ class SampledMean:
     def _middle(self, group: int) -> int:
         return (group - self._count // 2) % self._count
 
-    def restart_offsets(self) -> None:
-        """From the latest sums alone."""
-        self.offsets[:] = self.sums / self._shares[:, None, None] - self.sums.sum(axis=0)
+    def resume(self, iteration: int, sums: list[np.ndarray]) -> None:
+        """Take the groups' sums. They also give the offsets, if a save had none to put back."""
+        self.sums[:] = sums
+        if iteration > _UNLEARNED_ROUNDS * self._count and not self.offsets.any():
+            self.offsets[:] = self.sums / self._shares[:, None, None] - self.sums.sum(axis=0)
 
     def update(self, iteration: int, fresh: np.ndarray, gained: np.ndarray) -> np.ndarray:
         """The mean, given the sum of the group that is due and its `Spreader.gained`."""
         terms, group = self._terms, iteration % self._count
         terms[-2], terms[-1], terms[group] = terms[group], gained, fresh
         mean = weighted_sum(terms, self._rows, self._reading[group])
-        if iteration >= self._count:
+        if iteration >= _UNLEARNED_ROUNDS * self._count:
             learned = weighted_sum(terms, self._rows, self._learning[group])
             self.offsets[self._middle(group)] = learned
         return mean

@@ -50,7 +50,7 @@ def test_a_save_shows_the_strategy_that_was_verified(metacfr, spot, tmp_path):
 
 
 @pytest.mark.parametrize("flop", [SMALL, WIDE], ids=["unbundled", "bundled"])
-@pytest.mark.parametrize("done", [5, 6, 29])
+@pytest.mark.parametrize("done", [5, 12, 29])
 def test_a_resumed_search_is_the_one_that_never_stopped(tmp_path, flop, done):
     search = start(flop, fast=True)
     search.step(done)

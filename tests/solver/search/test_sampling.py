@@ -45,8 +45,7 @@ def test_offsets_are_learned_while_values_drift_and_then_a_jump_is_seen_at_once(
 def test_offsets_that_were_lost_are_found_again_in_the_latest_sums():
     shares, offsets = deck(6)
     mean = SampledMean(shares, NOTHING.shape)
-    mean.sums[:] = shares[:, None, None] * (0.3 + offsets)
-    mean.restart_offsets()
+    mean.resume(50, shares[:, None, None] * (0.3 + offsets))
     assert estimates(mean, shares, offsets, [0.3] * 6, first=50) == approx(0.3, abs=1e-5)
 
 
