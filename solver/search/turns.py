@@ -35,7 +35,7 @@ class TurnSettings(NamedTuple):
     gadget_step: float = 0.5  # times a hand's gain in pots, added to its chance of entering
     pull_to_arrival: float = 0.01  # the share of the way back to its true arrival, each iteration
     least_entry_share: float = 0.75  # of its true arrival, under which the chance never falls
-    shared: int = 20  # the first iterations, run once for both if a turn cannot have the most
+    shared: int = 23  # the first iterations, run once for both if a turn cannot have the most
 
 
 class SoftGadget:

@@ -47,8 +47,8 @@ def table_of(solution):
 
 def test_a_large_turn_shares_its_first_iterations_and_leaves_ip_until_it_is_read(counted):
     found = opened()
-    assert found.at(TURN).strategy.array.any() and counted == [(0, 1)] * 9 + [(1,)] * 10
-    assert found.at(f"{TURN}/check").strategy.array.any() and counted[19:] == [(0,)] * 10
+    assert found.at(TURN).strategy.array.any() and counted == [(0, 1)] * 11 + [(1,)] * 7
+    assert found.at(f"{TURN}/check").strategy.array.any() and counted[18:] == [(0,)] * 7
 
 
 def test_a_small_turn_has_two_whole_solves_and_leaves_ip_until_it_is_read(monkeypatch):
@@ -59,7 +59,7 @@ def test_a_small_turn_has_two_whole_solves_and_leaves_ip_until_it_is_read(monkey
     assert found.at(f"{TURN}/check").strategy.array.any() and solved == [0, 1]
 
 
-@pytest.mark.parametrize("calls", [3, 12, 25])
+@pytest.mark.parametrize("calls", [3, 14, 22])
 def test_an_interrupted_solve_leaves_no_trace(calls, counted, monkeypatch):
     expected, found, iterate = table_of(opened()), opened(), turns.iterate_with_gadgets
     counted.clear()
@@ -76,12 +76,12 @@ def test_an_interrupted_solve_leaves_no_trace(calls, counted, monkeypatch):
 
 
 def test_sharing_is_less_exploitable_than_two_solves_of_the_same_cost(monkeypatch):
-    """It is 0.87% with it, and 1.24% without."""
+    """It is 0.99% with it, and 1.34% without."""
     found = []
-    for settings in {}, {"shared": 0, "min_iterations": 20}:
+    for settings in {}, {"shared": 0, "min_iterations": 19}:
         as_if_large(monkeypatch, **settings)
         found.append(solve(SIZED, fast=True, verify=True).exploitability_pct)
-    assert found[0] < 0.95 and found[1] > 1.1
+    assert found[0] < 1.08 and found[1] > 1.22
 
 
 def test_a_save_keeps_its_shared_iterations_and_an_older_one_gains_none(tmp_path):
