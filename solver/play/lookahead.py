@@ -106,9 +106,11 @@ class Lookahead:
 class _Searched(TableAnalysis):
     """Of a flop alone, whose leaves keep the values that the search ended with."""
 
-    def __init__(self, traverser: Traverser, average: np.ndarray, leaves: FixedLeaves) -> None:
+    def __init__(
+        self, traverser: Traverser, average: np.ndarray, leaves: FixedLeaves, bonus: bool
+    ) -> None:
         super().__init__(traverser, average)
-        self._leaves = leaves
+        self._leaves, self._bonus = leaves, bonus
 
     def deal_values(self, board: int, chunk: int, player: int, mode: int) -> np.ndarray:
         return self._leaves.values(player, self.facing_deals(board, chunk, player)).astype(float)
@@ -121,10 +123,12 @@ class _Searched(TableAnalysis):
         reach = [self.facing_deals(0, 0, 1 - seat) for seat in range(2)]
         reach[player] = self.game.among_every_hand(player, reach[player])
         ranges = leaf_ranges(flop, reach)
-        estimates = EstimatedLeaves(flop, NetworkValuer(flop, shipped_model(), threads))
+        estimates = EstimatedLeaves(
+            flop, NetworkValuer(flop, shipped_model(), threads, self._bonus)
+        )
         values = shift_to_constant_sum(flop, ranges, estimates.fresh_turn_values(ranges))
         traverser = Traverser(self.layout.with_game(flop.first_street), threads)
-        return _Searched(traverser, self.average, FixedLeaves(flop, values))
+        return _Searched(traverser, self.average, FixedLeaves(flop, values), self._bonus)
 
 
 class Entrant(NamedTuple):
@@ -164,9 +168,15 @@ def estimated_turn(street: Street, rules: Rules, game: Game, player: int) -> np.
 
 
 class Planner:
-    """Solves with one rule, and learns how fast it is. `buckets` overrides a budget's number."""
+    """Solves with one rule, and learns how fast it is. `buckets` overrides a budget's number.
 
-    def __init__(self, rule: Rule, threads: int, buckets: int | None = None) -> None:
+    `bonus` is that of a `NetworkValuer`.
+    """
+
+    def __init__(
+        self, rule: Rule, threads: int, buckets: int | None = None, bonus: bool = True
+    ) -> None:
+        self._bonus = bonus
         self.rule, self.threads, self._pace, self._buckets = rule, threads, Pace(), buckets
         self._searching = shipped_rule(SHIPPED_RULE) if isinstance(rule, LearnedRule) else rule
 
@@ -188,7 +198,7 @@ class Planner:
         entrant = entrant_for and entrant_for(game, buckets)
         if cards == 3:
             flop = Flop(game, turns)
-            valuer = NetworkValuer(flop, shipped_model(), self.threads)
+            valuer = NetworkValuer(flop, shipped_model(), self.threads, self._bonus)
             limited = DepthLimitedGame(EstimatedLeaves(flop, valuer))
             traverser: Traverser = limited.traverser
             with valuer.at_work():
@@ -204,7 +214,8 @@ class Planner:
             traverser.start_with(entrant.player, solved.reach[entrant.player])
         reader = traverser.with_ranges(solved) if entrant else traverser
         if cards == 3:
-            analysis: TableAnalysis = _Searched(reader, table, limited.final_leaves(table))
+            leaves = limited.final_leaves(table)
+            analysis: TableAnalysis = _Searched(reader, table, leaves, self._bonus)
         else:
             analysis = TableAnalysis(reader, table)
         if cards < 5 and budget.time is not None and turn_leaves(tree):

@@ -25,15 +25,18 @@ _BOUND: list[Callable[..., None]] = []  # its arguments always have the same typ
 
 
 class NetworkValuer:
-    """A `solver.search.estimates.Valuer`. Threads share out the turns, which changes no bit."""
+    """A `solver.search.estimates.Valuer`. Threads share out the turns, which changes no bit.
 
-    def __init__(self, flop: Flop, model: ValueModel, threads: int) -> None:
+    Without the `bonus` for rare hands, its values are the network's alone.
+    """
+
+    def __init__(self, flop: Flop, model: ValueModel, threads: int, bonus: bool = True) -> None:
         runouts, turns = flop.runouts, len(flop.turn_cards)
         self.rows, self.anchors = runouts.rows, runouts.anchors
         contexts = [context(flop.full_game, leaf) for leaf in flop.leaves]
         self._contexts = np.reshape(contexts, (-1, CONTEXT)).T.astype(np.float32, "C")
         depths = [depth_at(flop.full_game.tree, leaf) for leaf in flop.leaves]
-        self.rarity_bonus = (RARITY_BONUS * np.sqrt(depths)).astype(np.float32)
+        self.rarity_bonus = (bonus * RARITY_BONUS * np.sqrt(depths)).astype(np.float32)
         groups, hands = -(-len(flop.leaves) // LANES), self.rows.shape[1]
         self.correction_rows = len(model.activations(1).means)
         self._request = request = Request(

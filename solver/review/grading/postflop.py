@@ -136,7 +136,9 @@ def _solved(play: Play, side: int, threads: int, second: bool) -> Iterator[Range
     streets = [kind((*flop, *s.board[3:]), *s[1:]) for s in play.streets[: last + 1]]
     ranges = _trimmed(play.ranges, streets[0].board) * (_SHAKEN if second else 1)
     kept: dict[Any, Any] = vars(_kept).setdefault(f"{second} {threads}", {})
-    planner, rules = Planner(table_rule(None), threads, BUCKETS), Rules(play.rake, 1.0)
+    # The search's bonus for rare hands would favour just the actions that are mistakes.
+    planner = Planner(table_rule(None), threads, BUCKETS, bonus=False)
+    rules = Rules(play.rake, 1.0)
     walker = Walker(planner, rules, kept=kept, trace=_STRAYS if second else _TRACE)
     budget = Budget(None, SECOND_ITERATIONS if second else FIRST_ITERATIONS)
     for point in walker.walk(streets, ranges, budget):

@@ -186,6 +186,15 @@ def test_a_river_grade_on_which_two_solves_disagree_is_unsure_and_mild(monkeypat
     assert "two solutions disagree" in verdict.doubt
 
 
+def test_a_grade_on_the_flop_owes_nothing_to_the_bonus_for_rare_hands(monkeypatch):
+    spot, losses = POLAR.replace(board="2c3d7s", oop="AA,QQ,JJ", stack=400), []
+    for bonus in (0, 0.05):
+        monkeypatch.setattr("solver.search.valuer.RARITY_BONUS", bonus)
+        monkeypatch.setattr(postflop, "_kept", types.SimpleNamespace())
+        losses.append(judged("bet 10/fold", 1, "KhKd", spot).opinion.loss)
+    assert losses[0] == losses[1] > 0
+
+
 def test_the_second_solve_has_no_size_but_the_real_ones():
     def actions(line):
         (street,) = streets_after(POLAR.replace(stack=1000), line)
